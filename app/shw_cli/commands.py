@@ -1,0 +1,196 @@
+"""One function for each command."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+import shw_core as shw
+from shw_core import ShwError, cobe, limits, measure, ranks, storage
+from shw_core.comparison import global_p_text
+from shw_core.null import count_statistics, holds_model, model_of
+from shw_core.rows import rows_of
+
+from . import tables
+from .parser import MODEL_OPTIONS, SKY_OPTIONS
+from .terminal import show, show_json, tell
+
+_RUN_OPTIONS = ("n", "angles", "seed", "workers", "scheduler")
+_SLOW_NSIDE = 512
+
+
+def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
+def _sky(args: Namespace) -> shw.Sky:
+    if "preset" in args and (args.preset is None) == (args.sky is None):
+        raise ShwError("Give either a SKY or --preset paper.")
+    source = "gaussian" if getattr(args, "preset", None) else args.sky or cobe.default_sky()
+    return shw.load_sky(source, seed=args.sky_seed, **_given(args, SKY_OPTIONS))
+
+
+def _model(args: Namespace, sky: shw.Sky) -> shw.Model:
+    # Refuse a bad run before a fit, which takes long on a large map.
+    if args.n is not None:
+        limits.check_whole("The number of skies", args.n, limits.MIN_SKIES, limits.MAX_SKIES)
+    if sky.nside >= _SLOW_NSIDE:
+        tell(f"Note: simulating at Nside {sky.nside} is slow. --nside 128 or a smaller -n is much faster.")
+    return shw.make_model(sky, **_given(args, MODEL_OPTIONS))
+
+
+def _signal(args: Namespace) -> shw.Signal | None:
+    if args.inject is None:
+        if _given(args, ("amplitude", "position", "size", "sources")):
+            raise ShwError(
+                "--amplitude, --position, --size and --sources describe a signal: add --inject KIND."
+            )
+        return None
+    if "amplitude" in args and args.amplitude is None:
+        raise ShwError("--inject needs an --amplitude.")
+    count = {} if args.sources is None else {"count": args.sources}
+    return shw.Signal(args.inject, args.position, args.size, **count)
+
+
+def _about(sky: shw.Sky) -> dict[str, Any]:
+    about = {"sky": sky.label, "simulated": sky.simulated, "injected": sky.injected or None}
+    return about | {"credit": sky.credit or None, "nside": sky.nside}
+
+
+def _show_heading(sky: shw.Sky) -> None:
+    show(f"{sky.label}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky. {sky.credit}".strip())
+
+
+def _tell_remarks(warnings: Iterable[str], notes: Iterable[str]) -> None:
+    for text in notes:
+        tell(f"Note: {text}")
+    for text in warnings:
+        tell(f"Warning: {text}")
+
+
+def stats(args: Namespace) -> None:
+    signal, sky = _signal(args), _sky(args)
+    if signal:
+        sky = shw.inject(sky, signal, args.amplitude)
+    table = measure.testable(sky, args.angles or limits.PAPER_ANGLES)
+    notes = [*sky.notes, *measure.coverage_notes(sky, table)]
+    if args.json:
+        show_json(_about(sky) | {"rows": rows_of(table), "warnings": sky.warnings, "notes": notes})
+    else:
+        _show_heading(sky)
+        tables.show_statistics(table)
+    _tell_remarks(sky.warnings, notes)
+
+
+def _stored_null(args: Namespace, sky: shw.Sky, average: bool) -> xr.Dataset:
+    null = shw.load_null(args.null)
+    for flag, asked, held in (("-n", args.n, "n_simulations"), ("--seed", args.seed, "seed")):
+        if asked not in (None, null.attrs[held]):
+            raise ShwError(f"The null was made with {flag} {null.attrs[held]}, not {asked}.")
+    if _given(args, MODEL_OPTIONS) and not holds_model(null, _model(args, sky)):
+        raise ShwError(f"The null is of another model ({model_of(null).description}) than the options give.")
+    if average and "average_order" not in null:
+        raise ShwError("The null has no averaged statistics. Simulate it with --average.")
+    return null
+
+
+def _result(args: Namespace, average: bool, angles: Any = None) -> shw.Result:
+    """`angles` stand in for the default when there is no stored null."""
+    signal, sky = _signal(args), _sky(args)
+    null = None if args.null is None else _stored_null(args, sky, average)
+    model = _model(args, sky) if null is None else model_of(null)
+    if signal:
+        sky = shw.inject(sky, signal, args.amplitude, model=model)
+    if null is not None:
+        return shw.compare(sky, null, args.angles)
+    options = ({"angles": angles} if angles else {}) | _given(args, _RUN_OPTIONS)
+    return shw.analyse(sky, model, average=average, **options)
+
+
+def _summary(result: shw.Result) -> dict[str, Any]:
+    names = ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p", "global_p_error")
+    return {name: getattr(result, name) for name in names} | {"rows": rows_of(result.table)}
+
+
+def test(args: Namespace) -> None:
+    result = _result(args, args.average)
+    model = model_of(result.null).description
+    if args.json:
+        content = _about(result.sky) | {"model": model, "n_simulations": result.n_simulations}
+        content |= {"verdict": result.verdict, "warnings": result.warnings, "notes": result.notes}
+        show_json(content | _summary(result) | {"average": result.average and _summary(result.average)})
+    else:
+        _show_heading(result.sky)
+        show(f"Null: {result.n_simulations:,} simulated Gaussian skies ({model}).\n")
+        tables.show_statistics(result.table)
+        show(f"\n{result.verdict}")
+        if result.average:
+            counts = f"{result.average.n_outside_99} of {result.average.n_statistics} outside 99%"
+            show(f"Averaged over all angles about the pole: {counts}, {global_p_text(result.average)}.")
+    _tell_remarks(result.warnings, result.notes)
+
+
+def simulate(args: Namespace) -> None:
+    storage.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam)
+    sky = _sky(args)
+    model = _model(args, sky)
+    _tell_remarks(sky.warnings, sky.notes + model.notes)
+    options = _given(args, (*_RUN_OPTIONS, "average", "keep_samples", "output"))
+    null = shw.simulate(sky, model, **options)
+    n, count, chance = null.attrs["n_simulations"], count_statistics(null), shw.chance_of_any_outside_99(null)
+    error = ranks.monte_carlo_error(chance, n)
+    if args.json:
+        content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
+        show_json(content | {"chance_error": error, "model": model.description, "nside": sky.nside})
+    else:
+        show(
+            f"Wrote {args.output}: {n:,} simulated Gaussian skies at Nside {sky.nside} ({model.description})."
+        )
+        show(f"Chance that any of the {count:,} statistics is outside 99%: {chance:.3f} ± {error:.3f}.")
+
+
+def power(args: Namespace) -> None:
+    signal, sky = _signal(args), _sky(args)
+    assert signal is not None
+    model = _model(args, sky)
+    _tell_remarks((), sky.notes + model.notes)
+    found = shw.power(sky, signal, args.amplitudes, model=model, **_given(args, (*_RUN_OPTIONS, "trials")))
+    if args.json:
+        frames = {"rows": found[["power", "error"]], "response": found[["response"]]}
+        rows = {
+            key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in frames.items()
+        }
+        show_json({**found.attrs, "simulated": True, **rows})
+    else:
+        show(
+            f"Fraction of {found.attrs['trials']:,} simulated skies with an injected {signal.kind} signal that"
+        )
+        show(f"are detected at a global 5% level ({model.description}).\n")
+        tables.show_power(found)
+
+
+def report(args: Namespace) -> None:
+    from shw_app.report import write_report
+
+    storage.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam, args.null)
+    result = _result(args, False, limits.EVERY_DEGREE)
+    write_report(result, args.output)
+    show(f"Wrote {args.output}. {result.verdict}")
+    _tell_remarks(result.warnings, result.notes)
+
+
+def fetch(args: Namespace) -> None:
+    folder = shw.fetch_cobe(args.source, url=args.url)
+    _show_heading(shw.load_sky("cobe"))
+    show(f"The files are in {folder}. Next: shw test cobe, or shw serve")
+
+
+def serve(args: Namespace) -> None:
+    from shw_app.scene import Source
+    from shw_app.server import serve as run_server
+
+    source = None
+    if args.sky or _given(args, (*SKY_OPTIONS, *MODEL_OPTIONS, "sky_seed")):
+        source = Source.of(_sky(args), options=_given(args, MODEL_OPTIONS))
+    run_server(source, args.address, args.port, args.allow_origin or [], show=not args.no_browser)

@@ -1,0 +1,172 @@
+"""The command line's arguments. Nothing heavy is imported here, so `shw --help` is instant."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from shw_core import limits
+
+SKY_OPTIONS = (
+    *("mask", "cut", "column", "ordering", "mask_ordering", "unit", "frame"),
+    *("nside", "min_coverage", "remove_dipole", "axis"),
+)
+MODEL_OPTIONS = ("spectrum", "beam", "noise", "spectrum_kind", "spectrum_lmin", "spectrum_unit")
+_SKY_HELP = "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap, cobe or gaussian"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when a flag is added
+        self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --angles -30,0 is a value
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"shw: error: {message} (see {self.prog} --help)\n")
+
+
+def _numbers(text: str) -> list[float]:
+    """A comma-separated list, or START:STOP:STEP with STOP left out."""
+    try:
+        if ":" not in text:
+            return [float(part) for part in text.split(",")]
+        start, stop, step = (float(part) for part in text.split(":"))
+        count = math.ceil((stop - start) / step - 1e-9)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list like 0,30,60 or a range like 0:90:1"
+        ) from None
+    if not 1 <= count <= limits.MAX_ANGLES:
+        raise argparse.ArgumentTypeError(f"{text!r} must give from 1 to {limits.MAX_ANGLES} values")
+    return [start + index * step for index in range(count)]
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        lon, lat = (float(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not LON,LAT in degrees") from None
+    return lon, lat
+
+
+def _cut(text: str) -> float | str:
+    try:
+        return text if text == "dmr" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of degrees or 'dmr'") from None
+
+
+def _sky_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("sky options").add_argument
+    add(
+        "--mask", metavar="FILE", help="1 where the sky is kept, at any Nside; 'wmap' is WMAP's analysis mask"
+    )
+    add("--cut", metavar="DEGREES", type=_cut, help="mask Galactic |b| below this; 'dmr' is 20 with flares")
+    add("--column", metavar="NAME|INDEX", help="the map's column; indices start at 0")
+    add("--ordering", metavar="ring|nested", help="the pixel order, for files that state none")
+    add("--mask-ordering", metavar="ring|nested", help="the mask's pixel order, if it differs")
+    add("--unit", metavar="K|mK|uK", help="the map's unit")
+    add("--frame", metavar="NAME", help="the map's frame: galactic, ecliptic or equatorial")
+    add("--nside", metavar="N", type=int, help="degrade to this Nside, by the mean of the observed pixels")
+    add("--min-coverage", metavar="F", type=float, help="observed fraction that a cell's children need (1)")
+    add("--remove-dipole", action="store_const", const=True, help="remove monopole and dipole on the cut sky")
+    add("--axis", metavar="LON,LAT", type=_pair, help="turn about this axis, not the pole")
+    add("--sky-seed", metavar="S", type=int, help="which 'gaussian' sky to draw (0)")
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model options").add_argument
+    add("--spectrum", metavar="scdm|lcdm|fit|FILE", help="default: a named sky's own, and fit for a file")
+    add("--beam", metavar="FWHM_DEGREES|FILE", help="a Gaussian beam's width, or a file of b_l")
+    add("--noise", metavar="MICROKELVIN|COLUMN|FILE", help="the standard deviation of a pixel's noise")
+    add("--spectrum-kind", choices=("cl", "dl"), type=str.lower, help="for a spectrum file that does not say")
+    add("--spectrum-lmin", metavar="0|2", type=int, help="the first l of a spectrum file with no l column")
+    add("--spectrum-unit", metavar="K|mK|uK", help="the unit whose square the spectrum file is in")
+
+
+def _angles_option(add: Any, default: str = "0,30,60") -> None:
+    text = f"in degrees; a range leaves STOP out ({default})"
+    add("--angles", metavar="LIST|START:STOP:STEP", type=_numbers, help=text)
+
+
+def _run_options(parser: argparse.ArgumentParser, *, angles: bool = True) -> None:
+    add = parser.add_argument_group("run options").add_argument
+    add("-n", metavar="SKIES", type=int, help=f"Gaussian skies to simulate ({limits.DEFAULT_SKIES})")
+    if angles:
+        _angles_option(add)
+    add("--seed", metavar="S", type=int, help="the simulations' seed (0)")
+    add("--workers", metavar="N", type=int, help="threads (all cores, within the memory budget)")
+    add("--scheduler", metavar="ADDRESS", help="simulate on this Dask scheduler")
+
+
+def _signal_options(parser: argparse.ArgumentParser, *, many: bool = False) -> None:
+    add = parser.add_argument_group("injected signal").add_argument
+    add("--inject", metavar="KIND", required=many, help="spot, sources, string or quadratic")
+    if many:
+        add("--amplitudes", metavar="A,B,...", type=_numbers, required=True, help="in uK, or f for quadratic")
+        add("--trials", metavar="N", type=int, help="skies that carry the signal (1000, or SKIES if fewer)")
+    else:
+        add("--amplitude", metavar="A", type=float, help="in uK, or f for quadratic")
+    add("--position", metavar="L,B", type=_pair, help="of a spot or string, Galactic (random)")
+    add("--size", metavar="DEGREES", type=float, help="a spot's full width (10) or a string's length (60)")
+    add("--sources", metavar="N", type=int, help="how many point sources (50)")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="shw",
+        description="Is this sky Gaussian? A test with spherical Haar wavelets, at any orientation.",
+        epilog="Start with: shw serve, or shw test wmap",
+    )
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text.capitalize().replace("gauss", "Gauss"))
+
+    stats = command("stats", "print a sky's skewness, kurtosis and scale-scale correlation")
+    test = command("test", "compare a sky with Gaussian simulations and give a verdict")
+    simulate = command("simulate", "simulate Gaussian skies and store the null as netCDF")
+    power = command("power", "measure how often each method detects an injected signal")
+    report = command("report", "write one self-contained web page about a sky")
+    serve = command("serve", "open the dashboard")
+
+    for one in (stats, test):
+        one.add_argument("sky", metavar="SKY", help=_SKY_HELP)
+    for one in (simulate, power, report, serve):
+        one.add_argument("sky", metavar="SKY", nargs="?", help=_SKY_HELP)
+    for one in (simulate, power):
+        one.add_argument(
+            "--preset", choices=("paper",), help="the paper's grid, model and cut, in place of SKY"
+        )
+    for one in (stats, test, simulate, power):
+        one.add_argument("--json", action="store_true", help="print one JSON object")
+    for one in (test, simulate):
+        one.add_argument("--average", action="store_true", help="add statistics averaged over all angles")
+    for one in (test, report):
+        one.add_argument("--null", metavar="FILE", help="use this stored null and do not simulate")
+    for one in (simulate, report):
+        one.add_argument("-o", "--output", metavar="FILE", required=True, help="the file to write")
+    _angles_option(stats.add_argument)
+    simulate.add_argument("--keep-samples", action="store_true", help="also store every simulated value")
+    serve.add_argument("--port", type=int, default=5006, help="(5006)")
+    serve.add_argument("--address", default="localhost", help="where to listen (localhost)")
+    origin_help = "a name by which visitors reach the server"
+    serve.add_argument("--allow-origin", metavar="HOST:PORT", action="append", help=origin_help)
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    for one in (stats, test, simulate, power, report, serve):
+        _sky_options(one)
+        if one is not stats:
+            _model_options(one)
+    for one in (test, simulate, power, report):
+        _run_options(one)
+    for one in (stats, test, report, power):
+        _signal_options(one, many=one is power)
+
+    fetch = command("fetch", "download the real sky maps of the paper")
+    fetch.add_argument("dataset", choices=("cobe",), help="COBE-DMR, from NASA LAMBDA")
+    fetch.add_argument(
+        "--from", dest="source", metavar="FOLDER", help="copy files that you downloaded by hand"
+    )
+    fetch.add_argument("--url", help="a mirror of LAMBDA's folder")
+    return parser.parse_args(argv)

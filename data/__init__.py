@@ -1,0 +1,1 @@
+"""The bundled sky, spectra and nulls. README.md beside this file says where each came from."""

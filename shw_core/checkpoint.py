@@ -1,0 +1,63 @@
+"""Finished batches on disk, so that an interrupted run resumes."""
+
+import contextlib
+import io
+import logging
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import storage
+from .grid import Array
+from .job import Job
+
+INTERVAL = 1.0  # seconds between writes
+_ABANDONED = 30 * 86_400  # seconds after which nobody is coming back for a checkpoint
+
+_log = logging.getLogger("shw")
+
+
+class Checkpoint:
+    """A folder of files that each hold some batches. Two processes may fill the same one."""
+
+    def __init__(self, job: Job) -> None:
+        self.folder = storage.cache_folder() / "checkpoints" / job.key
+        self._unsaved: dict[str, Array] = {}
+        self._saved_at = time.monotonic()
+        self._failed = False
+
+    def read(self) -> Iterator[tuple[int, Array]]:
+        """The stored batches. Damaged files are passed over, so their batches run again."""
+        with contextlib.suppress(OSError):
+            for path in self.folder.glob("*.npz"):
+                if content := storage.read_sealed(path):
+                    with np.load(io.BytesIO(content)) as batches:
+                        yield from ((int(index), records) for index, records in batches.items())
+
+    def add(self, index: int, records: Array) -> None:
+        self._unsaved[str(index)] = records
+        if time.monotonic() - self._saved_at >= INTERVAL:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unsaved:
+            buffer = io.BytesIO()
+            np.savez(buffer, **self._unsaved)  # type: ignore[arg-type]
+            try:
+                storage.write_sealed(self.folder / f"{secrets.token_hex(8)}.npz", buffer.getvalue())
+            except OSError as error:
+                if not self._failed:
+                    _log.warning("Cannot keep a checkpoint (%s); the run goes on.", error.strerror)
+                self._failed = True
+        self._unsaved, self._saved_at = {}, time.monotonic()
+
+    def clear(self) -> None:
+        """Remove this checkpoint and any abandoned ones."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            for other in self.folder.parent.iterdir():
+                if time.time() - other.stat().st_mtime > _ABANDONED:
+                    shutil.rmtree(other, ignore_errors=True)

@@ -1,0 +1,31 @@
+"""Float32 normal deviates, about four times faster than `Generator.standard_normal`."""
+
+import numpy as np
+
+from ..grid import Array
+
+_PIECE = 2**17
+
+
+def fill_normals(out: Array, rng: np.random.Generator) -> None:
+    """Fill a contiguous float32 array by the Box-Muller method, on NumPy's vectorised log, sin and cos.
+
+    The radius comes from 31 random bits, so the tails reach 6.6 sigma.
+    """
+    flat = out.reshape(-1)
+    for start in range(0, flat.size, _PIECE):
+        piece = flat[start : start + _PIECE]
+        half = (piece.size + 1) // 2
+        radius, phase = rng.bit_generator.random_raw(half).view(np.int32).astype(np.float32).reshape(2, half)
+        radius += np.float32(0.5)
+        np.abs(radius, out=radius)
+        radius *= np.float32(2.0**-31)
+        np.log(radius, out=radius)
+        radius *= np.float32(-2)
+        np.sqrt(radius, out=radius)
+        phase *= np.float32(np.pi * 2.0**-31)
+        first, second = piece[:half], piece[half:]
+        np.cos(phase, out=first)
+        np.sin(phase[: second.size], out=second)
+        first *= radius
+        second *= radius[: second.size]

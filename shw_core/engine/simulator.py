@@ -1,0 +1,78 @@
+"""Draw blocks of Gaussian skies in float32 and analyse them."""
+
+import math
+import threading
+
+import ducc0
+import numpy as np
+
+from .. import grid, harmonics
+from ..grid import Array
+from ..job import Job
+from ..model import NULL_STREAM, generator, on_grid, variance_by_degree
+from . import kernel
+from .analyser import Analyser
+from .normals import fill_normals
+
+
+class Simulator:
+    """Runs one job's batches. Threads may share it; each gets work arrays of its own."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.analyser = analyser = Analyser(job)
+        spectrum, noise = on_grid(job.model, analyser.nside)
+        # Skies are drawn with unit variance, so a map in K is as safe in float32 as one in µK.
+        self.unit = math.sqrt(variance_by_degree(spectrum).sum() + np.mean(noise**2))
+        self._lmax = spectrum.size - 1
+        self._sigmas = harmonics.alm_sigmas(spectrum / self.unit**2).astype(np.float32)
+        noise = (noise / self.unit).astype(np.float32)
+        self._noise = np.broadcast_to(noise, job.footprint.mask.shape)[analyser.pixels]
+        self._noisy = bool(self._noise.any())
+
+        # Rings that lie wholly inside the cut are not synthesized.
+        rings, observed = grid.rings(analyser.nside), grid.to_ring(job.footprint.mask)
+        used = np.logical_or.reduceat(observed, rings["ringstart"].astype(int))
+        lengths = rings["nphi"][used]
+        self._theta = rings["theta"][used]
+        self._rings = {"nphi": lengths, "phi0": rings["phi0"][used], "ringstart": lengths.cumsum() - lengths}
+        synthesized = observed[np.repeat(used, rings["nphi"].astype(int))]
+        self._pixels = np.arange(synthesized.size, dtype=np.int32)[synthesized]
+        skies = len(analyser.width)
+        self._shapes = (
+            (skies, self._sigmas.size),
+            (skies, self._theta.size, 2 * spectrum.size),
+            (skies, synthesized.size),
+        )
+        self._local = threading.local()
+
+    def threads_within(self, budget: int) -> int:
+        """How many threads' work arrays fit in `budget` bytes beside the shared tables; at least one."""
+        shared = self.analyser.nbytes + self._sigmas.nbytes + self._noise.nbytes + self._pixels.nbytes
+        each = 4 * (sum(map(math.prod, self._shapes)) + self._pixels.size * len(self.analyser.width))
+        return max(1, (budget - shared) // each)
+
+    def draw(self, block: int) -> Array:
+        """The field of one block, in multiples of `unit`. The next call in this thread overwrites it."""
+        if not hasattr(self._local, "arrays"):
+            work = [np.empty(shape, np.float32) for shape in self._shapes]
+            self._local.arrays = (*work, self.analyser.new_field())
+        alm, legendre, maps, field = self._local.arrays
+        rng = generator(self.job.seed, NULL_STREAM, block)
+        fill_normals(alm, rng)
+        alm *= self._sigmas
+        alm, legendre = alm.view(np.complex64), legendre.view(np.complex64)
+        for sky in range(len(alm)):
+            one = slice(sky, sky + 1)
+            ducc0.sht.alm2leg(alm=alm[one], lmax=self._lmax, theta=self._theta, leg=legendre[one])
+        ducc0.sht.leg2map(leg=legendre, map=maps, **self._rings)
+        if self._noisy:
+            fill_normals(field[:-1], rng)
+        kernel.add_signal(field, maps, self._pixels, self._noise, self.analyser.width)
+        return field
+
+    def batch(self, index: int) -> Array:
+        """The records of one batch. They depend on the job and the index alone."""
+        skies, width = self.job.skies_of(index), len(self.analyser.width)
+        blocks = range(skies.start // width, math.ceil(skies.stop / width))
+        return np.concatenate([self.analyser(self.draw(block), self.unit) for block in blocks])[: len(skies)]

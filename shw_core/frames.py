@@ -1,0 +1,60 @@
+"""Galactic, ecliptic and equatorial (J2000) coordinates."""
+
+import numpy as np
+
+from . import grid
+from .grid import Array
+
+FRAMES = ("galactic", "ecliptic", "equatorial")
+
+
+def _equatorial_to_galactic() -> Array:
+    pole = grid.vector(192.85948, 27.12825)
+    centre = grid.vector(266.40499, -28.93617)
+    centre -= pole * (pole @ centre)
+    centre /= np.linalg.norm(centre)
+    return np.array([centre, np.cross(pole, centre), pole])
+
+
+def _ecliptic_to_equatorial() -> Array:
+    obliquity = np.radians(23.4392911)
+    cos, sin = np.cos(obliquity), np.sin(obliquity)
+    return np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
+
+
+_TO_GALACTIC = {
+    "galactic": np.eye(3),
+    "equatorial": _equatorial_to_galactic(),
+    "ecliptic": _equatorial_to_galactic() @ _ecliptic_to_equatorial(),
+}
+
+
+def parse_frame(text: object) -> str | None:
+    """The frame that a header or option names, or None if it names none that we know."""
+    word = str(text).strip().lower()
+    if word == "g" or word.startswith("gal"):
+        return "galactic"
+    if word == "e" or word.startswith("ecl"):
+        return "ecliptic"
+    # HEALPix writes C (celestial) or Q for equatorial, and keeps E for ecliptic.
+    if word in ("c", "q", "icrs", "fk5", "j2000", "radec") or word.startswith(("cel", "equ")):
+        return "equatorial"
+    return None
+
+
+def matrix(source: str, target: str) -> Array:
+    """The matrix that takes column vectors from one frame to another."""
+    return _TO_GALACTIC[target].T @ _TO_GALACTIC[source]
+
+
+def convert(vectors: Array, source: str, target: str) -> Array:
+    return vectors if source == target else vectors @ matrix(source, target).T
+
+
+def convert_map(values: Array, source: str, target: str) -> Array:
+    """Resample a map in another frame, by the nearest pixel."""
+    nside = grid.nside_of(values.size)
+    converted = np.empty_like(values)
+    for part, vectors in grid.vector_chunks(nside):
+        converted[part] = values[grid.base(nside).vec2pix(convert(vectors, target, source))]
+    return converted

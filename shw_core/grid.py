@@ -1,0 +1,119 @@
+"""HEALPix geometry. Every map inside shw is in NESTED order."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import ducc0
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ShwError
+
+Array = NDArray[Any]
+
+_CHUNK = 2**20
+
+
+def base(nside: int, ordering: str = "nested") -> Any:
+    return ducc0.healpix.Healpix_Base(int(nside), "NEST" if ordering == "nested" else "RING")
+
+
+def is_nside(nside: int) -> bool:
+    return nside >= 1 and nside & (nside - 1) == 0
+
+
+def nside_of(npix: int, what: str = "The map") -> int:
+    nside = math.isqrt(npix // 12)
+    if npix == 0 or 12 * nside**2 != npix:
+        raise ShwError(f"{what} has {npix:,} values, but a HEALPix map has 12 × Nside² (3,072, 12,288, …).")
+    if not is_nside(nside):
+        raise ShwError(f"{what} has Nside {nside}; Haar wavelets need an Nside that is a power of two.")
+    return nside
+
+
+def scale_of(nside: int) -> int:
+    """The scale J of a map: Nside = 2^(J-1)."""
+    return int(nside).bit_length()
+
+
+def tested_scales(nside: int) -> range:
+    return range(2, scale_of(nside))
+
+
+def cell_area(j: int) -> float:
+    """The area mu_j of a cell, in steradians."""
+    return 4 * math.pi / (12 * 4 ** (j - 1))
+
+
+def cell_degrees(j: int) -> float:
+    """The side of a square with the area of a cell at scale j."""
+    return math.degrees(math.sqrt(cell_area(j)))
+
+
+def frozen(array: Array) -> Array:
+    """Mark an array read-only, so that threads and browser tabs can share it."""
+    array.flags.writeable = False
+    return array
+
+
+def chunks(nside: int) -> Iterator[tuple[slice, Array]]:
+    """All pixel numbers in pieces, so that large grids need no large temporaries."""
+    npix = 12 * nside**2
+    for start in range(0, npix, _CHUNK):
+        stop = min(start + _CHUNK, npix)
+        yield slice(start, stop), np.arange(start, stop)
+
+
+def vector_chunks(nside: int) -> Iterator[tuple[slice, Array]]:
+    """The unit vectors (n, 3) of the pixel centres, in pieces."""
+    grid = base(nside)
+    for part, pixels in chunks(nside):
+        yield part, grid.pix2vec(pixels)
+
+
+def vector(lon: Any, lat: Any) -> Array:
+    """Unit vectors (..., 3) for longitudes and latitudes in degrees."""
+    lon, lat = np.broadcast_arrays(np.radians(lon), np.radians(lat))
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def lonlat(vectors: Array) -> tuple[Array, Array]:
+    """Longitude in [0, 360) and latitude, in degrees."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(y, x)) % 360, np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
+@lru_cache(maxsize=8)
+def ring_numbers(nside: int) -> Array:
+    """The RING number of every NESTED pixel."""
+    grid, numbers = base(nside), np.empty(12 * nside**2, np.int32)
+    for part, pixels in chunks(nside):
+        numbers[part] = grid.nest2ring(pixels)
+    return frozen(numbers)
+
+
+def to_nested(values: Array) -> Array:
+    nside = nside_of(values.size)
+    grid, nested = base(nside), np.empty_like(values)
+    for part, pixels in chunks(nside):
+        nested[part] = values[grid.nest2ring(pixels)]
+    return nested
+
+
+def to_ring(values: Array) -> Array:
+    ring = np.empty_like(values)
+    ring[ring_numbers(nside_of(values.size))] = values
+    return ring
+
+
+def rings(nside: int) -> dict[str, Array]:
+    """theta, phi0, nphi and ringstart of every ring, as ducc0 takes them."""
+    return dict(base(nside, "ring").sht_info())
+
+
+def ring_spans(nside: int) -> list[tuple[int, int]]:
+    """The first RING number and the length of every ring."""
+    info = rings(nside)
+    return list(zip(info["ringstart"].tolist(), info["nphi"].tolist(), strict=True))

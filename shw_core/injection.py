@@ -1,0 +1,144 @@
+"""Non-Gaussian signals. Every kind is a fixed template times an amplitude."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import frames, grid, harmonics, limits
+from .errors import ShwError
+from .grid import Array
+from .model import SIGNAL_STREAM, Model, generator, resized, variance_by_degree
+from .sky import Sky, origin_of, without_injection
+
+KINDS = ("spot", "sources", "string", "quadratic")
+DEFAULT_SIZES = {"spot": 10.0, "string": 60.0}
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The shape of a signal to inject. Its amplitude is given separately.
+
+    "spot"       a Gaussian spot of full width `size` (10°); the amplitude is its peak in µK before the beam.
+    "sources"    `count` point sources; the amplitude is each one's peak in µK after the beam.
+    "string"     a step across an arc of length `size` (60°), fading over a quarter of that to either
+                 side; the amplitude is the step in µK before the beam.
+    "quadratic"  T + f (T² - <T²>) / sigma; the amplitude is f.
+
+    `position` is the Galactic (l, b) of a spot or string. By default it is a random observed point.
+    """
+
+    kind: str
+    position: tuple[float, float] | None = None
+    size: float | None = None
+    count: int = 50
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise ShwError(f"The signal must be one of {', '.join(KINDS)}, not {self.kind!r}.")
+        if self.kind not in DEFAULT_SIZES and (self.position, self.size) != (None, None):
+            raise ShwError("Only a spot or a string has a position and a size.")
+        if self.size is not None and not 0 < self.size <= 180:
+            raise ShwError(f"A signal's size must be above 0 and at most 180 degrees, not {self.size:g}.")
+        if self.position is not None and not (
+            math.isfinite(self.position[0]) and abs(self.position[1]) <= 90
+        ):
+            raise ShwError("A signal's position needs a finite longitude and a latitude within ±90°.")
+        limits.check_whole("The number of sources", self.count, 1, 100_000)
+
+
+def as_signal(signal: Signal | str) -> Signal:
+    return Signal(signal) if isinstance(signal, str) else signal
+
+
+def amplitude_text(kind: str, amplitude: float) -> str:
+    return f"f = {amplitude:g}" if kind == "quadratic" else f"{amplitude:g} µK"
+
+
+def check_amplitude(amplitude: float) -> float:
+    if not abs(amplitude) <= 1e9:
+        raise ShwError(f"An amplitude must be a number within ±1e9, not {amplitude:g}.")
+    return float(amplitude)
+
+
+class Templates:
+    """Makes a signal's map, of unit amplitude and seen through a model's beam, on one sky's grid."""
+
+    def __init__(self, signal: Signal, sky: Sky, model: Model | None) -> None:
+        self.signal, self.sky = signal, sky
+        self._observed = np.flatnonzero(sky.mask)
+        size = harmonics.band_limit(sky.nside) + 1
+        beam = np.ones(size) if model is None else resized(model.beam, size)
+        # A beam much narrower than a pixel changes nothing, and a band-limited one would only ring.
+        self._beam = None if beam[-1] > 0.9 else np.trim_zeros(np.where(np.abs(beam) > 1e-7, beam, 0), "b")
+
+    def _smoothed(self, values: Array) -> Array:
+        return values if self._beam is None else harmonics.smooth(values, self._beam)
+
+    def __call__(self, rng: np.random.Generator, alm: Array | None) -> Array:
+        """`alm` is a simulated sky before its beam. Without it, the quadratic term is of the map as it is."""
+        kind, nside = self.signal.kind, self.sky.nside
+        if kind == "sources":
+            return self._sources(rng)
+        if kind != "quadratic":
+            return self._smoothed(self._shape(rng))
+        if alm is not None:
+            field = harmonics.synthesize(alm, nside)
+            return self._smoothed((field**2 - field.var()) / field.std())
+        field = self.sky.observed - np.nanmean(self.sky.observed)
+        return np.nan_to_num((field**2 - np.nanvar(field)) / np.nanstd(field))
+
+    def _sources(self, rng: np.random.Generator) -> Array:
+        npix = self.sky.mask.size
+        spikes = np.bincount(rng.choice(self._observed, self.signal.count), minlength=npix).astype(float)
+        if self._beam is None:
+            return spikes
+        return self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
+
+    def _shape(self, rng: np.random.Generator) -> Array:
+        signal, nside = self.signal, self.sky.nside
+        centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
+        if signal.position is not None:
+            centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.frame)
+        normal = np.cross(centre, rng.standard_normal(3))
+        normal /= np.linalg.norm(normal)
+        size = math.radians(signal.size or DEFAULT_SIZES[signal.kind])
+        values = np.empty(self.sky.mask.size)
+        for part, vectors in grid.vector_chunks(nside):
+            if signal.kind == "spot":
+                values[part] = 0.5 ** (2 * np.arccos((vectors @ centre).clip(-1, 1)) / size) ** 2
+            else:
+                across = np.arcsin((vectors @ normal).clip(-1, 1))
+                along = np.arctan2(vectors @ np.cross(normal, centre), vectors @ centre)
+                beyond_ends = (np.abs(along) - size / 2).clip(0)
+                fade = np.exp(-((4 * across / size) ** 2) - (16 * beyond_ends / size) ** 2)
+                values[part] = np.sign(across) * fade / 2
+        return values
+
+
+def template_for(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Array:
+    origin = origin_of(sky)
+    # A simulated sky was made with its own beam, whatever model it is tested against.
+    model = origin.model if sky.simulated else model or origin.model
+    return Templates(signal, sky, model)(generator(limits.check_seed(seed), SIGNAL_STREAM), origin.alm)
+
+
+def with_template(sky: Sky, kind: str, template: Array, amplitude: float) -> Sky:
+    label = f"{kind} ({amplitude_text(kind, amplitude)})"
+    return replace(
+        sky,
+        values=sky.values + check_amplitude(amplitude) * template,
+        injected=f"{sky.injected} and {label}" if sky.injected else label,
+        _origin=replace(origin_of(sky), uninjected=without_injection(sky)),
+    )
+
+
+def inject(
+    sky: Sky, signal: Signal | str, amplitude: float, *, model: Model | None = None, seed: int = 0
+) -> Sky:
+    """A copy of the sky with a signal added, and labelled so.
+
+    The signal passes through the beam of `model`, by default the sky's own if it has one. `seed` places it.
+    """
+    signal = as_signal(signal)
+    return with_template(sky, signal.kind, template_for(sky, signal, model, seed), amplitude)

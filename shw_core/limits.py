@@ -1,0 +1,37 @@
+"""Limits and defaults. Each limit is checked before anything of that size is allocated."""
+
+from numbers import Integral
+
+from .errors import ShwError
+
+PAPER_ANGLES = (0.0, 30.0, 60.0)
+EVERY_DEGREE = tuple(float(angle) for angle in range(90))
+DEFAULT_SKIES = 10_000
+
+MAX_FILE_BYTES = 16 * 2**30  # also after decompression
+MAX_TEXT_BYTES = 256 * 2**20
+MIN_NSIDE = 4
+MAX_NSIDE = 2048
+MAX_READ_NSIDE = 4096
+MAX_ELL = 100_000
+MIN_SKIES = 20
+MAX_SKIES = 1_000_000
+MAX_ANGLES = 360
+MAX_SAMPLE_BYTES = 4 * 2**30
+MAX_WORKERS = 1024
+
+
+def check_whole(name: str, value: int, low: int, high: int) -> int:
+    """Return `value` as an int, or say that it is not a whole number from `low` to `high`."""
+    if not isinstance(value, Integral) or not low <= value <= high:
+        raise ShwError(f"{name} must be a whole number from {low:,} to {high:,}, not {value}.")
+    return int(value)
+
+
+def check_seed(seed: int) -> int:
+    return check_whole("The seed", seed, 0, 2**63 - 1)
+
+
+def check_bytes(what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise ShwError(f"{what} is {size / 2**20:,.0f} MB; the limit is {limit / 2**20:,.0f} MB.")

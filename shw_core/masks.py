@@ -1,0 +1,51 @@
+"""Galactic cuts, and moving maps and masks between resolutions."""
+
+import numpy as np
+
+from . import frames, grid
+from .errors import ShwError
+from .grid import Array
+
+# Flares beyond |b| = 20° that approximate DMR's custom cut: first and last longitude, latitude reached.
+_DMR_FLARES = ((337, 17, 30), (158, 186, -33), (202, 214, -25))
+
+
+def galactic_cut(nside: int, cut: float | str, frame: str = "galactic") -> Array:
+    """True outside the cut, which is a half-width in degrees or "dmr"."""
+    if isinstance(cut, str) and cut != "dmr":
+        raise ShwError(f"The cut must be a number of degrees or 'dmr', not {cut!r}.")
+    width, flares = (20.0, _DMR_FLARES) if isinstance(cut, str) else (cut, ())
+    if not 0 <= width < 90:
+        raise ShwError(f"The cut must be at least 0 and below 90 degrees, not {width:g}.")
+    keep = np.empty(12 * nside**2, bool)
+    for part, vectors in grid.vector_chunks(nside):
+        lon, lat = grid.lonlat(frames.convert(vectors, frame, "galactic"))
+        keep[part] = np.abs(lat) >= width - 1e-9
+        for first, last, reach in flares:
+            between = (lon - first) % 360 <= (last - first) % 360
+            keep[part] &= ~(between & (lat * reach > 0) & (np.abs(lat) < abs(reach) - 1e-9))
+    return keep
+
+
+def resize_mask(mask: Array, nside: int, min_coverage: float) -> Array:
+    """A coarser pixel is kept when `min_coverage` of it is observed; finer pixels copy their parent."""
+    npix = 12 * nside**2
+    if mask.size <= npix:
+        return np.repeat(mask, npix // mask.size)
+    return mask.reshape(npix, -1).sum(axis=1) >= min_coverage * (mask.size // npix)
+
+
+def degrade(values: Array, observed: Array, nside: int) -> Array:
+    """The mean of the observed pixels under each coarser pixel, NaN where there are none."""
+    npix = 12 * nside**2
+    observed = observed.reshape(npix, -1)
+    counts = observed.sum(axis=1)
+    sums = values.reshape(npix, -1).sum(axis=1, where=observed, dtype=float)
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
+def degrade_noise(sigma: Array, fine: int, coarse: int) -> Array:
+    """The standard deviation of a coarser pixel's mean, from one number or a map of them."""
+    if sigma.ndim:
+        sigma = np.sqrt(degrade(sigma**2, np.isfinite(sigma), coarse))
+    return np.asarray(sigma * coarse / fine)

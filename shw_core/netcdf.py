@@ -1,0 +1,66 @@
+"""Nulls as netCDF files."""
+
+import io
+from pathlib import Path
+
+import xarray as xr
+
+from . import limits, storage
+from .errors import ShwError
+from .null import FORMAT, FORMAT_VERSION
+
+_VARIABLES = ("order", "score", "mean", "std", "variance_order", "pixel_order", "pixel_score")
+_MODEL = ("spectrum", "beam", "noise", "mask")
+_ATTRIBUTES = (
+    *("n_simulations", "seed", "nside", "min_coverage", "remove_dipole", "axis_lon", "axis_lat"),
+    *("variance_angle", "fitted", "spectrum_source", "beam_source", "noise_source"),
+)
+
+
+def check_null(null: xr.Dataset, name: str = "The dataset") -> None:
+    if not isinstance(null, xr.Dataset) or null.attrs.get("format") != FORMAT:
+        raise ShwError(f"{name} is not a null made by shw.")
+    version = null.attrs.get("format_version")
+    if version != FORMAT_VERSION:
+        raise ShwError(f"{name} has format version {version}; this shw reads {FORMAT_VERSION}. Upgrade shw.")
+    missing = [key for key in _VARIABLES + _MODEL if key not in null]
+    missing += [key for key in _ATTRIBUTES if key not in null.attrs]
+    if missing:
+        raise ShwError(f"{name} is an incomplete null: it lacks {', '.join(missing)}.")
+
+
+def to_bytes(null: xr.Dataset) -> bytes:
+    """Build the file in memory: HDF5 does not recover well from a full disk."""
+    packed = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
+    encoding = {name: packed for name, variable in null.data_vars.items() if variable.ndim}
+    return bytes(null.drop_encoding().to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def _read(source: Path | io.BytesIO, name: str) -> xr.Dataset:
+    try:
+        with xr.open_dataset(source, engine="h5netcdf", phony_dims="access") as null:
+            check_null(null, name)
+            limits.check_bytes(f"{name}, unpacked,", null.nbytes, limits.MAX_FILE_BYTES)
+            return null.load().drop_encoding()
+    except ShwError:
+        raise
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise ShwError(f"{name} is damaged, or is not a netCDF file made by shw.") from None
+
+
+def from_bytes(content: bytes, name: str) -> xr.Dataset:
+    return _read(io.BytesIO(content), name)
+
+
+def save_null(null: xr.Dataset, path: str | Path) -> None:
+    """Write a null as netCDF. An existing file is replaced only once the new one is whole."""
+    check_null(null)
+    storage.write_output(path, to_bytes(null))
+
+
+def load_null(path: str | Path) -> xr.Dataset:
+    """Read a null into memory, checking its format version."""
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise ShwError(f"There is no file {path}.")
+    return _read(file, file.name)

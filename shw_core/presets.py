@@ -1,0 +1,68 @@
+"""The named skies that need no network: `wmap`, and `gaussian`, which is the preset `paper`."""
+
+import numpy as np
+
+from . import bundled, frames, grid, harmonics, masks
+from .grid import Array
+from .model import SKY_STREAM, Model, draw, generator
+from .readers.maps import read_map
+from .readers.units import MICROKELVIN
+from .sky import Origin, Sky
+
+PAPER_NSIDE = 64
+WMAP_FILE = "wmap7_n32.fits"
+
+# DMR's relative depth against ecliptic latitude, south to north, measured from its 53 GHz noise map.
+_LATITUDES = np.arange(-85, 86, 10)
+_DEPTH_NORTH = (0.70, 0.74, 0.80, 0.88, 1.06, 1.45, 1.58, 1.28, 1.17)
+_DEPTH_SOUTH = (0.70, 0.75, 0.85, 0.96, 1.19, 1.76, 1.95, 1.57, 1.44)
+_DMR_NOISE = 182.0  # µK in an Nside 64 pixel of depth 1, for the 53+90 GHz sum
+_WMAP_FWHM = 0.28  # degrees: between the V band's 0.35 and the W band's 0.22
+
+
+def named_model(spectrum: str, fwhm: float, noise: Array, noise_source: str) -> Model:
+    power = bundled.spectrum(spectrum)
+    parts = (bundled.SPECTRA[spectrum], f"{fwhm:g}° beam", noise_source)
+    return Model(power, harmonics.gaussian_beam(fwhm, power.size), noise, parts)
+
+
+def paper_model(nside: int = PAPER_NSIDE) -> Model:
+    noise = np.empty(12 * nside**2)
+    for part, vectors in grid.vector_chunks(nside):
+        latitude = grid.lonlat(frames.convert(vectors, "galactic", "ecliptic"))[1]
+        depth = np.interp(latitude, _LATITUDES, _DEPTH_SOUTH[::-1] + _DEPTH_NORTH)
+        noise[part] = _DMR_NOISE * nside / PAPER_NSIDE / np.sqrt(depth)
+    return named_model("scdm", 7, noise, "DMR-like uneven noise")
+
+
+def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
+    model = paper_model(nside)
+    values, alm = draw(model, nside, generator(seed, SKY_STREAM))
+    return Sky(
+        values,
+        masks.galactic_cut(nside, "dmr"),
+        f"Simulated Gaussian DMR sky (seed {seed})",
+        MICROKELVIN,
+        credit="Simulated data: standard CDM, a 7° beam and DMR-like noise.",
+        simulated=True,
+        _origin=Origin(model=model, alm=grid.frozen(alm)),
+    )
+
+
+def wmap_mask() -> Array:
+    return read_map(bundled.path(WMAP_FILE), role="mask").values > 0
+
+
+def wmap() -> Sky:
+    from astropy.io import fits
+
+    path = bundled.path(WMAP_FILE)
+    noise = float(fits.getval(path, "NOISE", ext=1))
+    return Sky(
+        read_map(path).values.astype(float),
+        masks.galactic_cut(32, "dmr"),
+        "WMAP 7-year (V+W)/2",
+        MICROKELVIN,
+        credit="Data: NASA / WMAP Science Team.",
+        _origin=Origin(model=named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise")),
+    )

@@ -1,0 +1,118 @@
+"""Order statistics and extremeness scores, as plain array numerics.
+
+A distribution is stored as its sorted samples at chosen 1-based `positions`, along the last axis. The
+sample at position k of n has a fraction k / (n + 1) of fresh skies below it.
+
+A score is a two-sided tail rank (1 for the most extreme sky) plus a fraction that shrinks with distance
+from the median, in units of the envelope's own distance. Lower is more extreme. Without the fraction,
+hundreds of skies would tie for first place.
+"""
+
+import math
+
+import numpy as np
+
+from .grid import Array
+
+LEVELS = (68, 95, 99)
+
+
+def tail(level: float) -> float:
+    return (100 - level) / 200
+
+
+def rank_outside_99(n: int) -> int:
+    """The highest tail rank that lies outside the 99% envelope."""
+    return max(1, (n + 1) // 200)
+
+
+def _yardstick(n: int) -> int:
+    """The rank that sets the unit of distance: the 99% envelope, or one further in if few skies fix it."""
+    return max(rank_outside_99(n), min(10, n // 5))
+
+
+def positions(n: int) -> Array:
+    """Every position in the far tails and beside the envelopes, and enough others to interpolate."""
+    half = (n + 1) / 2
+    exact = [half, _yardstick(n), _yardstick(n) - 1, *(tail(level) * (n + 1) for level in LEVELS)]
+    spread = [*range(1, 17), *np.geomspace(16, max(n / 10, 16), 26), *np.linspace(n / 10, half, 21)]
+    lower = np.concatenate([np.floor(exact), np.ceil(exact), np.round(spread)]).clip(1, n).astype(np.int32)
+    return np.union1d(lower, n + 1 - lower)
+
+
+def at_position(order: Array, stored: Array, position: float) -> Array:
+    position = min(max(position, stored[0]), stored[-1])
+    right = max(int(np.searchsorted(stored, position)), 1)
+    weight = (position - stored[right - 1]) / (stored[right] - stored[right - 1])
+    return (1 - weight) * order[..., right - 1].astype(float) + weight * order[..., right].astype(float)
+
+
+def quantile(order: Array, stored: Array, fraction: float) -> Array:
+    return at_position(order, stored, fraction * (stored[-1] + 1))
+
+
+def position_of(values: Array, order: Array, stored: Array) -> Array:
+    """Where fresh values fall: 0.5 below every sample, n + 0.5 above them all, NaN if undefined."""
+    below = (order <= values[..., None]).sum(axis=-1)
+    right = below.clip(1, stored.size - 1)
+    low, high = (np.take_along_axis(order, index[..., None], -1)[..., 0] for index in (right - 1, right))
+    weight = (values - low) / np.where(high > low, high - low, np.inf)
+    position = stored[right - 1] + weight * (stored[right] - stored[right - 1])
+    position = np.where(below == 0, 0.5, np.where(below == stored.size, stored[-1] + 0.5, position))
+    return np.where(np.isfinite(values) & np.isfinite(low), position, np.nan)
+
+
+def _scores(values: Array, rank: Array, median: Array, lower: Array, upper: Array) -> Array:
+    unit = np.where(values > median, upper - median, median - lower)
+    with np.errstate(invalid="ignore"):
+        return (rank + np.nan_to_num(unit / (unit + np.abs(values - median)))).astype(np.float32)
+
+
+def score(values: Array, order: Array, stored: Array) -> Array:
+    """The scores of fresh values, as if each had been ranked among the samples. Undefined ones are inf."""
+    n, k = int(stored[-1]), _yardstick(int(stored[-1]))
+    below = np.floor(position_of(values, order, stored))
+    # Among the samples, a value beyond the yardstick would itself push the yardstick one place outwards.
+    lower = np.clip(values, at_position(order, stored, k - 1), at_position(order, stored, k))
+    upper = np.clip(values, at_position(order, stored, n + 1 - k), at_position(order, stored, n + 2 - k))
+    scores = _scores(values, 1 + np.minimum(below, n - below), quantile(order, stored, 0.5), lower, upper)
+    return np.where(np.isnan(below), np.inf, scores)
+
+
+def summarise(samples: Array) -> tuple[Array, Array]:
+    """From samples (sky, ...): the order statistics (..., position), and each sky's lowest score."""
+    n, k = len(samples), _yardstick(len(samples))
+    stored = positions(n)
+    columns = np.ascontiguousarray(samples.reshape(n, -1).T)
+    order = np.full((len(columns), stored.size), np.nan, samples.dtype)
+    lowest = np.full(n, np.inf, np.float32)
+    tail_rank = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1))
+    for index, column in enumerate(columns):
+        if np.isfinite(column).all():
+            skies = np.argsort(column)
+            ordered = column[skies]
+            if (ordered[1:] == ordered[:-1]).any():  # equal values: let no sorting algorithm choose
+                ties = np.flatnonzero(np.isin(ordered, ordered[1:][ordered[1:] == ordered[:-1]]))
+                skies[ties] = skies[ties][np.lexsort((skies[ties], ordered[ties]))]
+            order[index] = ordered[stored - 1]
+            median = (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
+            scores = _scores(ordered, tail_rank, median, ordered[k - 1], ordered[n - k])
+            lowest[skies] = np.minimum(lowest[skies], scores)
+    return order.reshape(*samples.shape[1:], stored.size), lowest
+
+
+def p_value(lowest: float, simulated: Array) -> float:
+    """The fraction of skies, the data among them, whose lowest score is at most the data's."""
+    return (1 + int(np.count_nonzero(simulated <= lowest))) / (simulated.size + 1)
+
+
+def monte_carlo_error(fraction: float, n: int) -> float:
+    """One standard error, never less than that of one sky in n."""
+    return math.sqrt(max(fraction * (1 - fraction), 1 / (n + 1)) / n)
+
+
+def p_value_error(lowest: float, simulated: Array) -> float:
+    """One standard error. Most of it comes from the few samples that fix the data's own tail rank."""
+    shift = math.sqrt(math.floor(lowest) - 1) if math.isfinite(lowest) else 0.0
+    from_rank = (p_value(lowest + shift, simulated) - p_value(lowest - shift, simulated)) / 2
+    return math.hypot(from_rank, monte_carlo_error(p_value(lowest, simulated), simulated.size))

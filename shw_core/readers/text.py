@@ -1,0 +1,143 @@
+"""Text tables as people, Fortran programs and spreadsheets save them."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import ShwError
+from ..grid import Array
+
+_COMMENT = ("#", "%", "!", "//")
+_MISSING = ("", "na", "n/a", "#n/a", "null", "none", "--", "-", "unseen")
+_PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""})
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eEdD][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Array  # (column, row)
+    names: list[str]  # "" where there is none
+    preamble: str  # all text above the numbers
+
+
+def _decode(content: bytes, name: str) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif content[:40].count(0) >= 15:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:  # numbers read the same in every legacy code page
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise ShwError(f"{name} is not FITS, .npy or a text table.")
+    return text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return [cell.strip("\"'") for cell in line.split()]
+    return [cell.strip(" '") for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def _number(cell: str) -> float:
+    if cell.lower() in _MISSING:
+        return np.nan
+    if _DECIMAL_COMMA.fullmatch(cell):
+        cell = cell.replace(",", ".")
+    return float(cell.replace("D", "e").replace("d", "e").replace("_", "?"))  # Fortran writes 1.0D+03
+
+
+def _without_comment(line: str) -> str:
+    return re.split(r"#(?!N/A)", line, maxsplit=1)[0]
+
+
+def _is_data(line: str) -> bool:
+    cells = [cell for cell in re.split(r"[\s,;|\"']+", _without_comment(line)) if cell]
+    try:
+        numbers = [_number(cell) for cell in cells]
+    except ValueError:
+        return False
+    return any(cell.lower() not in _MISSING for cell in cells) and bool(numbers)
+
+
+def _delimiter(rows: list[str]) -> str | None:
+    sample = [_without_comment(row) for row in rows[:: max(1, len(rows) // 200)]]
+    for delimiter in ";|":
+        if delimiter in sample[0]:
+            return delimiter
+    text = "\n".join(sample)
+    if "," not in text:
+        ragged = len({len(row.split()) for row in sample}) > 1  # tabs around empty cells
+        return "\t" if ragged and "\t" in text else None
+    spaced = re.search(r"\d[ \t]+[-+\d]", text) or any("," not in row for row in sample)
+    return None if spaced and "." not in text else ","  # commas inside spaced numbers are decimal marks
+
+
+def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str) -> Array:
+    lines = [line for _, line in numbered]
+    try:
+        return np.loadtxt(lines, delimiter=delimiter, ndmin=2)
+    except ValueError:
+        pass  # go line by line, to read what NumPy does not or to name the line at fault
+    rows: list[list[float]] = []
+    marks = set()
+    for number, line in numbered:
+        try:
+            cells = _split(_without_comment(line), delimiter)
+            rows.append([_number(cell) for cell in cells])
+        except (ValueError, csv.Error):
+            raise ShwError(f"Line {number} of {name} is not all numbers: {line.strip()[:60]!r}.") from None
+        marks |= {mark for mark in ".," for cell in cells if mark in cell}
+        if len(marks) > 1:
+            raise ShwError(
+                f"{name} has both points and commas in its numbers (line {number}: {line.strip()[:60]!r}). "
+                "Save it with one decimal mark and no thousands separator."
+            )
+        if len(cells) != len(rows[0]):
+            raise ShwError(
+                f"Line {number} of {name} has {len(cells)} values, but the first row has {len(rows[0])}."
+            )
+    return np.array(rows)
+
+
+def _names(preamble: list[str], delimiter: str | None, count: int) -> list[str]:
+    for line in reversed(preamble[-4:]):
+        line = re.sub(r"\s+(?=[\[(])", "", line.lstrip("#%!/ "))  # "T [mK]" is one name
+        for attempt in (delimiter, "\t", None):
+            try:
+                cells = _split(line, attempt)
+            except csv.Error:
+                continue
+            if len(cells) == count and (count > 1 or " " not in line.strip()) and re.search(r"[^\W\d]", line):
+                return [re.sub(r"^\d+:", "", cell) for cell in cells]  # CLASS writes 1:l 2:TT
+    return [""] * count
+
+
+def read_table(content: bytes, name: str) -> Table:
+    lines = _decode(content, name).splitlines()
+    first = next((index for index, line in enumerate(lines[:10_000]) if _is_data(line)), None)
+    if first is None:
+        raise ShwError(f"{name} is not FITS or .npy, and has no rows of numbers.")
+    numbered = [
+        (number, line)
+        for number, line in enumerate(lines[first:], first + 1)
+        if line.strip(' \t,;|"') and (line.startswith("#N/A") or not line.lstrip().startswith(_COMMENT))
+    ]
+    delimiter = _delimiter([line for _, line in numbered])
+    columns = _parse(numbered, delimiter, name).T
+    preamble = [line.strip("\r\n") for line in lines[:first] if line.strip(' \t,;|"')]
+    names = _names(preamble, delimiter, len(columns))
+    filled = ~np.isnan(columns).all(axis=1)  # a spreadsheet leaves empty columns at either side
+    if filled.any() and not filled.all():
+        named = names if any(names) else [""] * len(columns)
+        columns, names = columns[filled], [label for label, kept in zip(named, filled, strict=True) if kept]
+        names = names if any(names) else _names(preamble, delimiter, len(columns))
+    return Table(columns, names, "\n".join(preamble))

@@ -1,0 +1,16 @@
+"""A table of statistics as plain rows, for JSON and CSV."""
+
+from typing import Any
+
+import xarray as xr
+
+from .measure import DIMS
+
+_COLUMNS = ("value", "count", "percentile", "outside")
+
+
+def rows_of(table: xr.Dataset) -> list[dict[str, Any]]:
+    """One row for each defined statistic, holding only Python's own types."""
+    columns = table[[name for name in _COLUMNS if name in table]]
+    frame = columns.to_dataframe([dim for dim in DIMS if dim in columns.dims]).dropna().reset_index()
+    return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]

@@ -1,0 +1,68 @@
+"""Writing files whole or not at all, and where shw keeps its own."""
+
+import contextlib
+import hashlib
+import os
+import secrets
+from pathlib import Path
+
+import platformdirs
+
+from .errors import ShwError
+
+_DIGEST_BYTES = 32
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("SHW_CACHE") or platformdirs.user_cache_dir("shw")).expanduser()
+
+
+def replace_file(path: Path, *parts: bytes) -> None:
+    """Write beside `path` and then rename, so that readers see the old file or the whole new one."""
+    partial = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.writelines(parts)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def check_writable(path: str | Path, *inputs: str | None) -> Path:
+    """Refuse an output path before any long work starts. It may not be one of the `inputs`."""
+    target = Path(path).expanduser().resolve()
+    if target.exists() and any(name and Path(name).expanduser().resolve() == target for name in inputs):
+        raise ShwError(f"Will not write {path}: it is one of the input files.")
+    if target.exists() and not target.is_file():
+        raise ShwError(f"Cannot write {path}: it is not a regular file.")
+    if not target.parent.is_dir():
+        raise ShwError(f"Cannot write {path}: its folder does not exist.")
+    if not os.access(target.parent, os.W_OK):
+        raise ShwError(f"Cannot write {path}: its folder is read-only.")
+    return target
+
+
+def write_output(path: str | Path, content: bytes) -> None:
+    try:
+        replace_file(check_writable(path), content)
+    except OSError as error:
+        raise ShwError(f"Cannot write {path}: {error.strerror}. Any earlier file is unchanged.") from None
+
+
+def write_sealed(path: Path, content: bytes) -> None:
+    """Write one of shw's own files, followed by its checksum."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    replace_file(path, content, hashlib.sha256(content).digest())
+
+
+def read_sealed(path: Path) -> bytes | None:
+    """The content, or None if the file is missing or damaged."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    content = stored[:-_DIGEST_BYTES]
+    return content if hashlib.sha256(content).digest() == stored[-_DIGEST_BYTES:] else None
