@@ -1,0 +1,28 @@
+"""One visitor's page: a dashboard of their own, tied to the address bar."""
+
+from typing import Any
+
+import panel as pn
+
+from . import url
+from .dashboard import TABS, Dashboard
+from .scene import Source
+from .state import OWN, State
+
+
+def page(own: Source | None = None) -> Any:
+    """`own` is a sky that the server was started with."""
+    values, notice = url.parse(pn.state.session_args, list(TABS.values()), own is not None)
+    tab, name = values.pop("view", "explore"), values.pop("sky", OWN if own else None)
+    state = State(name, own=own, notice=notice, **values)
+    dashboard = Dashboard(state, tab=tab)
+    address = url.Address(width=0, height=0, margin=0)
+
+    def remember(*events: Any) -> None:
+        address.query = url.query_of(state, dashboard.tab)
+
+    state.param.watch(remember, ["sky", *url.KEYS])
+    dashboard.param.watch(remember, "tab")
+    dashboard.layout.param.update(height=None, sizing_mode="stretch_both")
+    dashboard.layout.append(address)
+    return dashboard.layout

@@ -1,0 +1,1 @@
+"""Bokeh figures that update in place. They know nothing of Panel, so the report uses them too."""

@@ -1,0 +1,46 @@
+"""Simulating a scene's null in the background, with ever sharper versions along the way."""
+
+import time
+from collections.abc import Callable
+
+import xarray as xr
+
+from shw_core import cache, simulation
+from shw_core.grid import Array
+from shw_core.job import Job
+from shw_core.null import build_null
+
+from .tasks import SIMULATING, Task
+
+_FIRST_ENVELOPES = 200  # the fewest skies that fix a 99% envelope
+_REPORT_EVERY = 0.3  # seconds
+
+
+def workers() -> int:
+    """Each job's share of the cores."""
+    from shw_core.engine.backends import cores
+
+    return max(1, cores() // SIMULATING.threads)
+
+
+def simulate(
+    job: Job, task: Task, progress: Callable[[int], None], draft: Callable[[xr.Dataset], None]
+) -> xr.Dataset:
+    null = cache.get(job)  # another visitor may have finished it while this one waited
+    if null is not None:
+        return null
+    next_draft, next_report = _FIRST_ENVELOPES, 0.0
+
+    def watcher(records: Array) -> None:
+        nonlocal next_draft, next_report
+        task.check()
+        if time.monotonic() >= next_report:
+            task.send(progress, len(records))
+            next_report = time.monotonic() + _REPORT_EVERY
+        if next_draft <= len(records) < 0.8 * job.n:
+            task.send(draft, build_null(job, records))
+            next_draft = 2 * len(records)
+
+    null = build_null(job, simulation.run(job, workers=workers(), watcher=watcher))
+    cache.put(job, null)
+    return null

@@ -1,0 +1,1 @@
+"""Small views that each watch a State."""
