@@ -51,10 +51,12 @@ class Result:
 
     @property
     def verdict(self) -> str:
+        angles, verb = self.table.sizes.get("angle", 0), "is" if self.n_outside_99 == 1 else "are"
+        tried = f"statistics at {angles} angle{'s' * (angles > 1)}" if angles else "averaged statistics"
         evidence = (
-            f"{self.n_outside_99} of {self.n_statistics:,} statistics {'is' if self.n_outside_99 == 1 else 'are'} "
-            f"outside the 99% envelope, {self.chance_of_any_outside_99:.0%} of Gaussian skies have at least "
-            f"one, and {global_p_text(self)}"
+            f"{self.n_outside_99} of {self.n_statistics:,} {tried} {verb} outside the 99% envelope, "
+            f"{self.chance_of_any_outside_99:.0%} of Gaussian skies have at least one, "
+            f"and {global_p_text(self)}"
         )
         return f"{conclusion(self)}: {evidence}."
 

@@ -12,6 +12,8 @@ from .model import SIGNAL_STREAM, Model, generator, resized, variance_by_degree
 from .sky import Sky, origin_of, without_injection
 
 KINDS = ("spot", "sources", "string", "quadratic")
+# The local model holds on the Sachs-Wolfe plateau. A fixed limit also makes f mean the same at any Nside.
+LOCAL_LMAX = 50
 DEFAULT_SIZES = {"spot": 10.0, "string": 60.0}
 
 
@@ -23,7 +25,7 @@ class Signal:
     "sources"    `count` point sources; the amplitude is each one's peak in µK after the beam.
     "string"     a step across an arc of length `size` (60°), fading over a quarter of that to either
                  side; the amplitude is the step in µK before the beam.
-    "quadratic"  T + f (T² - <T²>) / sigma; the amplitude is f.
+    "quadratic"  T + f (T² - <T²>) / sigma, with T² and sigma from l ≤ 50; the amplitude is f.
 
     `position` is the Galactic (l, b) of a spot or string. By default it is a random observed point.
     """
@@ -82,11 +84,14 @@ class Templates:
             return self._sources(rng)
         if kind != "quadratic":
             return self._smoothed(self._shape(rng))
+        large = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
         if alm is not None:
-            field = harmonics.synthesize(alm, nside)
+            field = harmonics.synthesize(harmonics.filtered(alm, large), nside)
             return self._smoothed((field**2 - field.var()) / field.std())
-        field = self.sky.observed - np.nanmean(self.sky.observed)
-        return np.nan_to_num((field**2 - np.nanvar(field)) / np.nanstd(field))
+        field = harmonics.smooth(
+            np.nan_to_num(self.sky.observed - np.nanmean(self.sky.observed)), large[large]
+        )
+        return (field**2 - np.mean(field**2, where=self.sky.mask)) / field.std(where=self.sky.mask)
 
     def _sources(self, rng: np.random.Generator) -> Array:
         npix = self.sky.mask.size

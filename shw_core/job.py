@@ -20,7 +20,7 @@ ENGINE_VERSION = 1
 
 def block_size(nside: int) -> int:
     """Skies that share one random stream and go through the kernel side by side."""
-    return min(16, max(1, 16 * 256**2 // nside**2))
+    return min(16, max(1, 16 * 512**2 // nside**2))
 
 
 @dataclass(frozen=True, eq=False)

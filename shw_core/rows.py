@@ -14,3 +14,8 @@ def rows_of(table: xr.Dataset) -> list[dict[str, Any]]:
     columns = table[[name for name in _COLUMNS if name in table]]
     frame = columns.to_dataframe([dim for dim in DIMS if dim in columns.dims]).dropna().reset_index()
     return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]
+
+
+def percentile_text(percentile: float) -> str:
+    """Two decimals, and never 0 or 100, which no finite number of skies can show."""
+    return f"{min(max(percentile, 0.01), 99.99):.2f}"

@@ -131,13 +131,13 @@ def measure_power(
     # Trials and thresholds are both finite samples, and each adds its own binomial error.
     error = np.vectorize(ranks.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
     defined = np.isfinite(null["order"].values[0, ..., 0])
-    return xr.Dataset(
+    return xr.Dataset(  # a dimension named `method` would clash with xarray's .sel(method=…)
         {
-            "power": (("amplitude", "method"), fraction),
-            "error": (("amplitude", "method"), error),
+            "power": (("amplitude", "approach"), fraction),
+            "error": (("amplitude", "approach"), error),
             "response": (("amplitude", *measure.DIMS[1:]), np.where(defined, outliers / trials, np.nan)),
         },
-        coords={"amplitude": amplitudes, "method": runner.methods, **measure.coordinates(sky.nside)},
+        coords={"amplitude": amplitudes, "approach": runner.methods, **measure.coordinates(sky.nside)},
         attrs={"kind": signal.kind, "trials": trials, "n_simulations": job.n, "model": job.model.description},
     )
 
@@ -167,8 +167,8 @@ def power(
 
     `n` Gaussian skies set the thresholds, and `trials` others (1,000, or `n` if that is fewer) carry the
     signal; all have the mask and model of `sky`. The result has `power` and its standard `error` by
-    (amplitude, method), and `response` by (amplitude, statistic, j, m): the fraction of trials outside
-    the 99% envelope at 0°. The methods are "single", "paper", "all", "average" and "pixels", and
+    (amplitude, approach), and `response` by (amplitude, statistic, j, m): the fraction of trials outside
+    the 99% envelope at 0°. The approaches are "single", "paper", "all", "average" and "pixels", and
     "chosen" if `angles` are given.
     """
     signal, amplitudes, sky = as_signal(signal), check_amplitudes(amplitudes), without_injection(sky)
@@ -210,5 +210,5 @@ def amplitude_at(curve: xr.DataArray, level: float = 0.95) -> float:
 
 def telling_amplitude(found: xr.Dataset) -> float:
     """The amplitude that best shows which statistics respond: where the best Haar method nears 90%."""
-    best = found["power"].drop_sel(method="pixels").max("method").values
+    best = found["power"].drop_sel(approach="pixels").max("approach").values
     return float(found["amplitude"][np.argmin(np.abs(best - 0.9))])

@@ -15,7 +15,7 @@ from . import bundled, cache, limits, storage
 from .checkpoint import Checkpoint
 from .grid import Array
 from .job import Job, make_job
-from .measure import testable
+from .measure import statistics, testable
 from .model import Model
 from .modelling import make_model
 from .netcdf import save_null
@@ -122,7 +122,8 @@ def simulate(
     if output is not None:
         storage.check_writable(output)
     job = make_job(sky, model or make_model(sky), n, angles, seed, average)
-    testable(sky, job.angles)
+    if statistics(sky, job.angles[0])["value"].isnull().all():  # one angle nearly always settles it
+        testable(sky, job.angles)
     checkpoint = Checkpoint(job)
     records = run(job, workers=workers, scheduler=scheduler, progress=progress, checkpoint=checkpoint)
     null = build_null(job, records, keep_samples=keep_samples)

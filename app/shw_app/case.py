@@ -12,6 +12,7 @@ from shw_core.comparison import LEVEL, conclusion, global_p_text, judge
 from shw_core.grid import Array
 from shw_core.limits import PAPER_ANGLES
 from shw_core.null import at_angles, chance_from_scores
+from shw_core.rows import percentile_text
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def readout(table: xr.Dataset, case: Case, index: int, angle: float) -> str:
         return f"{text}; no envelopes yet"
     outside = case.of(table["outside"])[index]
     place = f"outside {outside}%" if outside else "inside 68%"
-    return f"{text}, percentile <b>{case.of(table['percentile'])[index]:.2f}</b>, {place}"
+    return f"{text}, percentile <b>{percentile_text(float(case.of(table['percentile'])[index]))}</b>, {place}"
 
 
 def verdict(result: shw.Result, case: Case, index: int, angle: float) -> str:
@@ -97,7 +98,7 @@ def average_text(result: shw.Result, case: Case) -> str:
         return ""
     value, percentile = (case.of(result.average.table[name]) for name in ("value", "percentile"))
     return (
-        f"Averaged over angles: <b>{value:.3f}</b>, percentile {percentile:.1f}. "
+        f"Averaged over angles: <b>{value:.3f}</b>, percentile {percentile_text(float(percentile))}. "
         f"All {result.average.n_statistics} averages: {global_p_text(result.average)}"
     )
 

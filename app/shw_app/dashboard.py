@@ -53,7 +53,9 @@ class Dashboard(View):
     tab = param.Selector(objects=TABS)
     watches = ("notice",)
 
-    def __init__(self, state: State | None = None, *, height: int | None = None, tab: str = "explore") -> None:
+    def __init__(
+        self, state: State | None = None, *, height: int | None = None, tab: str = "explore"
+    ) -> None:
         self._first_tab = tab
         super().__init__(state, height=height)
 

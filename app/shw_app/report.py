@@ -123,7 +123,9 @@ def write_report(result: shw.Result, path: str | Path) -> None:
         provenance=provenance_html(sky, model_of(result.null), result),
         method=theme.asset("method.html"),
         style=theme.TEXT_CSS,
-        scripts="".join(f"<script>{code}</script>" for code in Resources("inline", components=["bokeh"]).js_raw),
+        scripts="".join(
+            f"<script>{code}</script>" for code in Resources("inline", components=["bokeh"]).js_raw
+        ),
         plots=script,
         frames=json.dumps(base64.b64encode(packed).decode()),
         script=theme.asset("report.js"),

@@ -157,7 +157,10 @@ def power(args: Namespace) -> None:
     _tell_remarks((), sky.notes + model.notes)
     found = shw.power(sky, signal, args.amplitudes, model=model, **_given(args, (*_RUN_OPTIONS, "trials")))
     if args.json:
-        frames = {"rows": found[["power", "error"]], "response": found[["response"]]}
+        frames = {
+            "rows": found[["power", "error"]].rename(approach="method"),
+            "response": found[["response"]],
+        }
         rows = {
             key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in frames.items()
         }

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from shw_core import sensitivity
-from shw_core.rows import rows_of
+from shw_core.rows import percentile_text, rows_of
 
 from .terminal import show, show_table
 
@@ -21,7 +21,7 @@ def _name(row: dict[str, Any]) -> str:
 
 def _cell(row: dict[str, Any]) -> str:
     if "percentile" in row:
-        return f"{row['value']:.3f} {row['percentile']:6.2f}%{_STARS[row['outside']]}"
+        return f"{row['value']:.3f} {percentile_text(row['percentile']):>6}%{_STARS[row['outside']]}"
     return f"{row['value']:.4f} {'(' + str(row['count']) + ')':>8}"
 
 
@@ -55,14 +55,19 @@ def _show_outliers(rows: list[dict[str, Any]]) -> None:
 
 
 def show_power(found: xr.Dataset) -> None:
-    methods = found["method"].values.tolist()
+    methods = found["approach"].values.tolist()
     lines = [["f" if found.attrs["kind"] == "quadratic" else "µK", *methods]]
     for amplitude in found["amplitude"].values:
         at = found.sel(amplitude=amplitude)
         cells = [f"{p:.3f} ± {e:.3f}" for p, e in zip(at["power"].values, at["error"].values, strict=True)]
         lines.append([f"{amplitude:g}", *cells])
-    reached = [sensitivity.amplitude_at(found["power"].sel(method=method)) for method in methods]
-    show_table([*lines, ["95% at", *("-" if math.isnan(value) else f"{value:.3g}" for value in reached)]])
+    reached = [sensitivity.amplitude_at(found["power"].sel(approach=method)) for method in methods]
+    show_table(
+        [
+            *lines,
+            ["95% at", *("-" if math.isnan(value) else f"{float(f'{value:.3g}'):g}" for value in reached)],
+        ]
+    )
     show("; ".join(f"{method}: {sensitivity.METHODS[method]}" for method in methods) + ".")
     amplitude = sensitivity.telling_amplitude(found)
     response = found["response"].sel(amplitude=amplitude, drop=True).to_series().nlargest(3)

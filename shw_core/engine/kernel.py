@@ -173,12 +173,15 @@ def pixel_sums(field: Array, totals: Array, width: Any) -> None:
 
 
 @_compiled
-def add_signal(field: Array, maps: Array, pixels: Array, noise: Array, width: Any) -> None:
-    """Turn a field of unit normals into signal plus noise. `maps` is (sky, pixel) and `pixels` indexes it."""
+def add_signal(field: Array, maps: Array, pixels: Array, noise: Array, first: int, group: Any) -> None:
+    """Turn some skies of a field, from `first` on, from unit normals into signal plus noise.
+
+    `maps` is (sky, pixel), with a sky for each item of `group`, and `pixels` indexes it.
+    """
     for row in range(pixels.size):
-        pixel, sigma = pixels[row], noise[row]
-        for sky in range(len(width)):
-            field[row, sky] = field[row, sky] * sigma + maps[sky, pixel]
+        pixel, sigma, skies = pixels[row], noise[row], field[row, first:]
+        for sky in range(len(group)):
+            skies[sky] = skies[sky] * sigma + maps[sky, pixel]
 
 
 @_compiled

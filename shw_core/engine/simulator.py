@@ -38,7 +38,9 @@ class Simulator:
         self._rings = {"nphi": lengths, "phi0": rings["phi0"][used], "ringstart": lengths.cumsum() - lengths}
         synthesized = observed[np.repeat(used, rings["nphi"].astype(int))]
         self._pixels = np.arange(synthesized.size, dtype=np.int32)[synthesized]
-        skies = len(analyser.width)
+        # On large grids a block is synthesized a few skies at a time, to save memory.
+        self._group = analyser.width[: max(1, 16 * 256**2 // analyser.nside**2)]
+        skies = len(self._group)
         self._shapes = (
             (skies, self._sigmas.size),
             (skies, self._theta.size, 2 * spectrum.size),
@@ -59,16 +61,16 @@ class Simulator:
             self._local.arrays = (*work, self.analyser.new_field())
         alm, legendre, maps, field = self._local.arrays
         rng = generator(self.job.seed, NULL_STREAM, block)
-        fill_normals(alm, rng)
-        alm *= self._sigmas
-        alm, legendre = alm.view(np.complex64), legendre.view(np.complex64)
-        for sky in range(len(alm)):
-            one = slice(sky, sky + 1)
-            ducc0.sht.alm2leg(alm=alm[one], lmax=self._lmax, theta=self._theta, leg=legendre[one])
-        ducc0.sht.leg2map(leg=legendre, map=maps, **self._rings)
         if self._noisy:
             fill_normals(field[:-1], rng)
-        kernel.add_signal(field, maps, self._pixels, self._noise, self.analyser.width)
+        complex_alm, legendre = alm.view(np.complex64), legendre.view(np.complex64)
+        for first in range(0, field.shape[1], len(alm)):
+            fill_normals(alm, rng)
+            alm *= self._sigmas
+            for one, out in zip(complex_alm, legendre, strict=True):
+                ducc0.sht.alm2leg(alm=one[None], lmax=self._lmax, theta=self._theta, leg=out[None])
+            ducc0.sht.leg2map(leg=legendre, map=maps, **self._rings)
+            kernel.add_signal(field, maps, self._pixels, self._noise, first, self._group)
         return field
 
     def batch(self, index: int) -> Array:

@@ -122,11 +122,19 @@ class SkyPlot(_Maps):
         plot.text(x, y, [f"{value % 360}°" for value in lon], text_align="center", y_offset=-1, **style)
         x, y = projection.project(np.full(5, 180), lat)
         labels = [f"{value:+}°".replace("-", "−").replace("+0", "0") for value in lat]
-        plot.text(x - np.abs(y) ** 3 / 10, y * 1.06, labels, x_offset=-5, text_align="right", text_baseline="middle", **style)
+        plot.text(
+            x - np.abs(y) ** 3 / 10,
+            y * 1.06,
+            labels,
+            x_offset=-5,
+            text_align="right",
+            text_baseline="middle",
+            **style,
+        )
         plot.scatter(
             [-2.22, 2.02], [0, 0], alpha=0
         )  # room for the labels, which have no extent in data units
-        self._bar = self._finish(color_mapper=self.mappers[0])
+        self._bar = self._finish(color_mapper=self.mappers[0], title="µK")
 
     def show(self, sky: shw.Sky, angle: float) -> None:
         self._sky, self._values = sky, sky.observed

@@ -31,6 +31,7 @@ def _value_range(table: xr.Dataset, case: Case, margin: float) -> tuple[float, f
 class DistributionPlot:
     def __init__(self) -> None:
         self.figure = plot = new_figure("distribution", x_range=Range1d(0, 1), y_range=Range1d(0, 1.12))
+        plot.xaxis.axis_label = "statistic"
         plot.yaxis.update(axis_label="simulated skies", ticker=FixedTicker(ticks=[]))
         self.sources = {
             "bands": new_source("left", "right", "colour", name="distribution-bands"),
@@ -87,6 +88,7 @@ class CurvePlot:
             | {angle: f"{angle}° {name}" for name, (angle, _) in theme.ORIENTATIONS.items()}
             | {_AVERAGE_AT: "mean"},
         )
+        plot.yaxis.axis_label = "statistic"
         self._bands = new_source("left", "right", "lower", "upper", "colour", name="curve-bands")
         self._line = new_source("angle", "value", "percentile", name="curve-line")
         self._outliers = new_source("angle", "value", name="curve-outliers")

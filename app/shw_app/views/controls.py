@@ -54,7 +54,7 @@ _STENCIL_CSS += "".join(
 def amplitude_reach(kind: str, state: Any) -> float:
     """A round amplitude at which a signal is usually obvious on this sky."""
     if kind == "quadratic" or state.scene is None:
-        return 1.0
+        return 2.0
     return float(f"{np.nanstd(without_injection(state.scene.sky).observed) * 8:.1g}")
 
 

@@ -102,7 +102,11 @@ class Power(View):
         if null is not self._null or null is None:  # curves of another model must not stay
             self._null = null
             self._clear()
-            self._end("Choose a signal and press Measure power." if null is not None else "Power can be measured once the null is simulated.")
+            self._end(
+                "Choose a signal and press Measure power."
+                if null is not None
+                else "Power can be measured once the null is simulated."
+            )
             self._suggest()
 
     def _clear(self) -> None:
@@ -153,7 +157,7 @@ class Power(View):
         self.found, kind, x = found, found.attrs["kind"], found["amplitude"].values
         reached = []
         for name, source in self._sources.items():
-            y, error = (found[column].sel(method=name) for column in ("power", "error"))
+            y, error = (found[column].sel(approach=name) for column in ("power", "error"))
             source.data = {"x": x, "y": y.values, "low": (y - error).values, "high": (y + error).values}
             at = float(f"{sensitivity.amplitude_at(y):.2g}")
             reached.append(

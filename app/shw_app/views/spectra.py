@@ -39,13 +39,17 @@ class Spectra(View):
                 )
             plot.xaxis.ticker = FixedTicker(ticks=list(range(2, 9)))
             plot.min_border_left = 52
+            if m == 1:
+                plot.yaxis.axis_label = statistic
             if statistic == "skewness":
                 plot.title.update(text=f"m = {m}", align="center")
             if statistic == "correlation":
                 plot.xaxis.axis_label = "scale j"
             self._panels[statistic, m] = plot, source
         panes = [share(self._figure(plot), 1) for plot, _ in self._panels.values()]
-        rows = [share(pn.Row(*panes[first : first + 3]), part) for first, part in ((0, 1.1), (3, 1), (6, 1.1))]
+        rows = [
+            share(pn.Row(*panes[first : first + 3]), part) for first, part in ((0, 1.1), (3, 1), (6, 1.1))
+        ]
         key = "".join(
             symbol(colour, _MARKS[name][1], f"{name}, {angle}°")
             for name, (angle, colour) in theme.ORIENTATIONS.items()
@@ -61,7 +65,9 @@ class Spectra(View):
             empty(*(source for _, source in self._panels.values()))
             return
         result = at_paper_angles(self.state.result)
-        self._title.object = f'{sky_title(result.sky)} at three orientations<div class="verdict">{result.verdict}</div>'
+        self._title.object = (
+            f'{sky_title(result.sky)} at three orientations<div class="verdict">{result.verdict}</div>'
+        )
         table = spectra_table(result, self.state.normalise)
         scales = table["j"].values
         for (statistic, m), (plot, source) in self._panels.items():
