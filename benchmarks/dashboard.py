@@ -27,7 +27,8 @@ _MOVE = """async ({angles, gap}) => {
   const page = Bokeh.documents[0], views = [...Bokeh.index.all_views()], last = angles.at(-1)
   const withClass = (name) => views.find((view) => view.model.css_classes?.includes(name))
   const slider = withClass("shw-angle").model
-  const sources = {sky: "sky-0", coefficients: "coefficients-3", distribution: "distribution-point", curve: "curve-cursor"}
+  const sources = {sky: "sky-0", coefficients: "coefficients-3",
+    distribution: "distribution-point", curve: "curve-cursor"}
   const waiting = new Set(), undo = []
   const listen = (signal, slot) => { signal.connect(slot); undo.push(() => signal.disconnect(slot)) }
   for (const [name, source] of Object.entries(sources)) {
@@ -51,7 +52,7 @@ _MOVE = """async ({angles, gap}) => {
   undo.forEach((step) => step())
   return elapsed
 }"""
-_DRAWN = "() => window.Bokeh?.documents[0]?.is_idle && Bokeh.documents[0].get_model_by_name('sky-0').value_at !== undefined"
+_DRAWN = "() => window.Bokeh?.documents[0]?.is_idle"
 
 
 def mollview_milliseconds() -> float:
@@ -120,9 +121,8 @@ def crowd(page: Page, url: str, pid: int, visitors: int) -> None:
     server = psutil.Process(pid)
     before = server.memory_info().rss / 2**20
     others = [Visitor(url) for _ in range(visitors - 1)]
-    print(
-        f"server memory: {before:.0f} MB with one visitor, {server.memory_info().rss / 2**20:.0f} MB with {visitors}"
-    )
+    after = server.memory_info().rss / 2**20
+    print(f"server memory: {before:.0f} MB with one visitor, {after:.0f} MB with {visitors}")
     print(f"slider, {len(others)} others idle: median {median(moves(page, 15)):.0f} ms")
     times = []
     for angle in range(20, 29):
@@ -151,11 +151,10 @@ def main() -> None:
         print(f"first view: {cold:.1f} s for a new server's first visitor, {warm:.1f} s for the next")
         times, baseline = moves(page, 43)[3:], mollview_milliseconds()
         print(
-            f"slider to all views repainted: median {median(times):.0f} ms, 90% within {np.quantile(times, 0.9):.0f} ms"
+            f"slider to all views repainted: median {median(times):.0f} ms, "
+            f"90% within {np.quantile(times, 0.9):.0f} ms"
         )
-        print(
-            f"four healpy.mollview maps: {baseline:.0f} ms, which is {baseline / median(times):.1f} times as long"
-        )
+        print(f"four healpy.mollview maps: {baseline:.0f} ms, {baseline / median(times):.1f} times as long")
         for steps in (20, 89, 356):
             angles = [1 + step % 88 for step in range(steps)] + [90 - steps % 2]
             lag = page.evaluate(_MOVE, {"angles": angles, "gap": 8})

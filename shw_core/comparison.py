@@ -92,7 +92,8 @@ def _place(sky: Sky, null: xr.Dataset, measured: xr.Dataset, prefix: str = "") -
     table = measured.assign(
         percentile=(dims, 100 * ranks.position_of(values, order.values, stored) / (stored[-1] + 1)),
         outside=(dims, np.array([0, *ranks.LEVELS])[beyond.sum(axis=0)]),
-        **edges.data_vars,
+        lower=edges["lower"],
+        upper=edges["upper"],
     )
     simulated = lowest_scores(null[f"{prefix}score"])
     lowest = float(ranks.score(values, order.values, stored).min())

@@ -37,7 +37,7 @@ def transform(
     approximation is the mean of the observed pixels under it. A cell keeps its details when each of its
     four children has at least `min_coverage` of its pixels observed.
     """
-    pixels = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    pixels: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     if pixels.ndim != 1:
         raise ShwError(f"A map has one dimension, but this array has shape {pixels.shape}.")
     top = grid.scale_of(grid.nside_of(pixels.size))

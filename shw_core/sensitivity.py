@@ -61,7 +61,7 @@ class _Trials:
         return np.array([ranks.score(values, order, self.stored) for values in records[name]])
 
     def block(self, trials: range, amplitudes: Array) -> tuple[Array, Array]:
-        """Detections (amplitude, method), and 99% outliers at the first angle (amplitude, statistic, j, m)."""
+        """Detections (amplitude, method), and 99% outliers at 0° (amplitude, statistic, j, m)."""
         job, analyser = self.job, self.analyser
         skies, signals, field = (analyser.new_field() for _ in range(3))
         unit = 0.0

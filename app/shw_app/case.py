@@ -43,7 +43,7 @@ def why_undefined(table: xr.Dataset, case: Case, index: int) -> str:
     if np.isfinite(case.of(table["value"])[index]):
         return ""
     if case.statistic == "correlation" and case.j == table["j"].values[-1]:
-        return f"The correlation pairs scale j with j + 1, and j = {case.j} is this map's finest. Pick a lower j."
+        return f"The correlation needs a finer scale, and j = {case.j} is this map's finest. Pick a lower j."
     cells = Case("skewness", case.j, case.m).of(table["count"])[index]
     if cells >= moments.MIN_CELLS and case.statistic != "correlation":
         return "The details do not vary at this scale, so the statistic is undefined."

@@ -1,6 +1,7 @@
 """The paper's figures for print, drawn with Matplotlib."""
 
 import io
+import textwrap
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -22,7 +23,7 @@ _lock = threading.Lock()  # Matplotlib's fonts and caches are not safe across th
 
 def _new(result: shw.Result, size: tuple[float, float], *, simulations: bool = True) -> Figure:
     figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle(result.sky.label, parse_math=False, wrap=True)
+    figure.suptitle(textwrap.fill(result.sky.label, 70), parse_math=False)
     credit = result.sky.credit + f" Null: {result.n_simulations:,} simulated Gaussian skies." * simulations
     figure.supxlabel(credit.strip(), fontsize=8, color=theme.FAINT, parse_math=False)
     return figure

@@ -100,7 +100,7 @@ class State(param.Parameterized):
         self.param.watch(self._scale_changed, "j")
 
         self._settings = self._current_settings()
-        served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+        served = self.tasks.served
         if served:
             pn.state.on_session_destroyed(lambda _: self.close())
         if served and self._settings not in scenes.READY:

@@ -71,13 +71,16 @@ class Tasks:
     def __init__(self) -> None:
         self._running: set[Task] = set()
         self._mail: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._delivering = threading.RLock()
         self._wake: Callable[[Callable[[], None]], Any] | None = None
         document = pn.state.curdoc
-        if document is not None and document.session_context is not None:
-            self._wake = document.add_next_tick_callback
-        else:
-            with contextlib.suppress(RuntimeError):  # a plain script has no loop, and calls wait()
-                self._wake = asyncio.get_running_loop().call_soon_threadsafe
+        self.served = document is not None and document.session_context is not None
+        if self.served:  # changes made while the browser is still drawing the page would be lost
+            pn.state.onload(lambda: self._connect(document))
+
+    def _connect(self, document: Any) -> None:
+        self._wake = document.add_next_tick_callback
+        self._deliver()
 
     def start(
         self,
@@ -87,6 +90,10 @@ class Tasks:
         failed: Callable[[str], None],
     ) -> Task:
         task = Task(self._post)
+        if not self.served:
+            # A kernel may run cells and widgets on different loops. A plain script has none and calls wait().
+            with contextlib.suppress(RuntimeError):
+                self._wake = asyncio.get_running_loop().call_soon_threadsafe
 
         def finish(receiver: Callable[[Any], None], value: Any) -> None:
             self._running.discard(task)
@@ -117,8 +124,8 @@ class Tasks:
                 self._wake(lambda: self._deliver())
 
     def _deliver(self) -> None:
-        while not self._mail.empty():
-            with pn.io.hold():  # all the views' changes go to the browser together
+        with self._delivering, pn.io.hold():  # all the views' changes go to the browser together
+            while not self._mail.empty():
                 self._mail.get()()
 
     def wait(self, timeout: float) -> None:

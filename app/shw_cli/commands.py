@@ -144,9 +144,7 @@ def simulate(args: Namespace) -> None:
         content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
         show_json(content | {"chance_error": error, "model": model.description, "nside": sky.nside})
     else:
-        show(
-            f"Wrote {args.output}: {n:,} simulated Gaussian skies at Nside {sky.nside} ({model.description})."
-        )
+        show(f"Wrote {args.output}: {n:,} simulated Gaussian skies ({model.description}).")
         show(f"Chance that any of the {count:,} statistics is outside 99%: {chance:.3f} ± {error:.3f}.")
 
 
@@ -166,9 +164,7 @@ def power(args: Namespace) -> None:
         }
         show_json({**found.attrs, "simulated": True, **rows})
     else:
-        show(
-            f"Fraction of {found.attrs['trials']:,} simulated skies with an injected {signal.kind} signal that"
-        )
+        show(f"Fraction of {found.attrs['trials']:,} simulated skies with injected {signal.kind} that")
         show(f"are detected at a global 5% level ({model.description}).\n")
         tables.show_power(found)
 

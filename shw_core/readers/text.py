@@ -135,9 +135,8 @@ def read_table(content: bytes, name: str) -> Table:
     columns = _parse(numbered, delimiter, name).T
     preamble = [line.strip("\r\n") for line in lines[:first] if line.strip(' \t,;|"')]
     names = _names(preamble, delimiter, len(columns))
-    filled = ~np.isnan(columns).all(axis=1)  # a spreadsheet leaves empty columns at either side
-    if filled.any() and not filled.all():
-        named = names if any(names) else [""] * len(columns)
-        columns, names = columns[filled], [label for label, kept in zip(named, filled, strict=True) if kept]
+    filled = np.flatnonzero([not np.isnan(column).all() for column in columns])
+    if 0 < filled.size < len(columns):  # a spreadsheet leaves empty columns at either side
+        columns, names = columns[filled], [names[index] for index in filled]
         names = names if any(names) else _names(preamble, delimiter, len(columns))
     return Table(columns, names, "\n".join(preamble))

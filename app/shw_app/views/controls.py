@@ -13,7 +13,7 @@ from shw_core.sky import without_injection
 
 from .. import theme
 from ..case import scale_label
-from .base import View, bound, button, text
+from .base import NumberField, View, bound, button, text
 
 _SKIES = {"wmap": "WMAP 7-year", "cobe": "COBE-DMR 53+90 GHz", "gaussian": "Simulated Gaussian sky"}
 _SIGNALS = {
@@ -40,13 +40,15 @@ def stencil_picture(m: int) -> str:
 
 _CHOICE_CSS = """
 .bk-btn { padding: 5px 2px; font-size: 12px; flex: 1; }
-.bk-btn.bk-active { background: #dcebf6 !important; box-shadow: inset 0 0 0 2px #0072b2 !important; font-weight: 600; }
+.bk-btn.bk-active { background: #dcebf6 !important;
+  box-shadow: inset 0 0 0 2px #0072b2 !important; font-weight: 600; }
 """
 _STENCIL_CSS = (
     ".bk-btn::before { content: ''; display: block; height: 38px; background: center/contain no-repeat; }"
 )
 _STENCIL_CSS += "".join(
-    f'.bk-btn:nth-child({m})::before {{ background-image: url("data:image/svg+xml,{quote(stencil_picture(m))}"); }}'
+    f".bk-btn:nth-child({m})::before "
+    f'{{ background-image: url("data:image/svg+xml,{quote(stencil_picture(m))}"); }}'
     for m in moments.TYPES
 )
 
@@ -87,7 +89,7 @@ class Controls(View):
         self._play = button(
             "Play", self._toggle, margin=(3, 2, 3, 8), color="primary", width=64, sizing_mode=None
         )
-        state.cleanups.append(lambda: self._player and self._player.running and self._toggle())
+        state.cleanups.append(lambda: self._player and self._player.stop())
         orientations = [
             button(name, partial(setattr, state, "angle", angle), margin=(3, 8 if name == "C" else 2, 3, 2))
             for name, (angle, _) in theme.ORIENTATIONS.items()
@@ -152,7 +154,7 @@ class Injection(View):
         self._amplitude.param.update(margin=(6, 14, 0, 14), format="0[.]000")
         self._amplitude.param.watch(lambda event: setattr(state, "amplitude", event.new), "value")
         self._kind = state.signal
-        number = partial(bound, pn.widgets.FloatInput, state, step=1, styles={"min-width": "0"})
+        number = partial(bound, NumberField, state, step=1, styles={"min-width": "0"})
         self._size = number("signal_size", "Size (°)", margin=(3, 8, 3, 2))
         self._shape = pn.Row(
             number("signal_lon", "l (°)", margin=(3, 2, 3, 8)),
@@ -207,10 +209,8 @@ class Status(View):
         elif state.problem:
             lines.append(f"<b>{escape(state.problem)}</b>")
         if state.result:
-            model = escape(state.scene.job.model.description)
-            lines.append(
-                f'<span class="faint">Envelopes from {state.result.n_simulations:,} simulated skies: {model}.</span>'
-            )
+            skies, model = state.result.n_simulations, escape(state.scene.job.model.description)
+            lines.append(f'<span class="faint">Envelopes from {skies:,} simulated skies: {model}.</span>')
         self._text.object = "<br>".join(lines)
         self._cancel.visible, self._retry.visible = (
             state.progress is not None,

@@ -100,8 +100,8 @@ class HeatMap(View):
         self._plot.yaxis.update(ticker=FixedTicker(ticks=list(labels)), major_label_overrides=labels)
         self._plot.y_range.end, self._plot.x_range.end = len(cases), table.sizes["angle"] - 0.5
         self._title.object = (
-            f"{sky_title(result.sky)}<br>{result.n_outside_99} of {result.n_statistics:,} cases are outside 99%, where "
-            f"chance gives {result.n_statistics / 100:.0f} on average. Click one to select it."
+            f"{sky_title(result.sky)}<br>{result.n_outside_99} of {result.n_statistics:,} cases are "
+            f"outside 99%, where chance gives {result.n_statistics / 100:.0f} on average. Click to select."
         )
 
 

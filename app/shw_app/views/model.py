@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from ..state import OWN
-from .base import View, bound, button, text
+from .base import NumberField, View, bound, button, text
 from .controls import Status
 
 _SPECTRA = {
@@ -22,7 +22,7 @@ class ModelEditor(View):
 
     def _build(self) -> Any:
         state = self.state
-        number = partial(bound, pn.widgets.FloatInput, state, step=1)
+        number = partial(bound, NumberField, state, step=1)
         own = partial(number, placeholder="the sky's own")
         self.status = Status(state)
         return pn.Column(

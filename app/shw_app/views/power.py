@@ -22,8 +22,8 @@ from .controls import amplitude_reach
 _STEPS = 11
 _MARKS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
 _INTRODUCTION = (
-    "<h3>What can the test see?</h3><br>Each trial is a new simulated sky of the current model, with the signal "
-    "injected at a random place. Other, Gaussian skies set each method's global 5% threshold."
+    "<h3>What can the test see?</h3><br>Each trial is a new simulated sky of the current model, with "
+    "the signal injected at a random place. Other, Gaussian skies set each method's global 5% threshold."
 )
 
 
@@ -160,9 +160,8 @@ class Power(View):
             y, error = (found[column].sel(approach=name) for column in ("power", "error"))
             source.data = {"x": x, "y": y.values, "low": (y - error).values, "high": (y + error).values}
             at = float(f"{sensitivity.amplitude_at(y):.2g}")
-            reached.append(
-                f"{sensitivity.METHODS[name]}, {'not reached' if np.isnan(at) else injection.amplitude_text(kind, at)}"
-            )
+            where = "not reached" if np.isnan(at) else injection.amplitude_text(kind, at)
+            reached.append(f"{sensitivity.METHODS[name]}, {where}")
         self._curves.x_range.update(start=x[0] - 0.02 * np.ptp(x), end=x[-1] + 0.02 * np.ptp(x))
         self._curves.xaxis.axis_label = (
             f"amplitude of the injected {kind} signal ({'f' if kind == 'quadratic' else 'µK'})"
@@ -178,6 +177,7 @@ class Power(View):
             "text": [f"{share:.0%}" for share in shares],
             "ink": ["white" if share > 0.6 else theme.INK for share in shares],
         }
-        self._caption.object = f"<h3>Which statistics respond</h3><br>Trials outside 99% at 0°, for {injection.amplitude_text(kind, amplitude)}"
+        where = injection.amplitude_text(kind, amplitude)
+        self._caption.object = f"<h3>Which statistics respond</h3><br>Trials outside 99% at 0°, for {where}"
         self._end(f"95% power in {found.attrs['trials']} simulated trials: {'; '.join(reached)}.")
         self._push()

@@ -36,7 +36,7 @@ class Distribution(View):
 
 
 class AngleCurve(View):
-    """The statistic at every degree within that angle's envelopes, and its average. A click sets the angle."""
+    """The statistic at every degree within its envelopes, and its average. A click sets the angle."""
 
     watches = ("scene", "result", *SELECTION)
 

@@ -13,7 +13,7 @@ from shw_core import fetch, frames, modelling
 from ..scene import MAX_NSIDE, Source
 from ..tasks import PREPARING, SIMULATING, Task
 from ..uploads import MAX_UPLOAD_BYTES, FileField
-from .base import View, button, text
+from .base import NumberField, View, button, text
 
 _STATED = "As the file states"
 _fetching = threading.Lock()
@@ -60,10 +60,10 @@ class Upload(View):
             "frame": select("Frame", *frames.FRAMES),
             "mask_ordering": select("Mask ordering", "ring", "nested"),
             "nside": select("Degrade to Nside", 16, 32, 64, 128, 256, default=f"Only if above {MAX_NSIDE}"),
-            "cut": pn.widgets.FloatInput(
+            "cut": NumberField(
                 label="Galactic cut (°)", value=None, start=0, end=80, step=1, placeholder="none", **field
             ),
-            "min_coverage": pn.widgets.FloatInput(
+            "min_coverage": NumberField(
                 label="Minimum coverage", value=1, start=0.05, end=1, step=0.05, **field
             ),
         }
@@ -76,16 +76,16 @@ class Upload(View):
         return pn.Column(
             text(
                 "<h2>Your own map</h2>A HEALPix map as FITS (plain or gzip), .npy or text, up to "
-                f"{MAX_UPLOAD_BYTES >> 30} GB. Its null is fitted to the map; Model offers others. Uploads are "
-                "removed when this tab closes."
+                f"{MAX_UPLOAD_BYTES >> 30} GB. Its null is fitted to the map; Model offers others. "
+                "Uploads are removed when this tab closes."
             ),
             pn.FlexBox(*self._files.values()),
             pn.FlexBox(*self._options.values(), self._noise_column, max_width=720),
             self._analyse,
             self._outcome,
             text(
-                "<h2>The paper's data</h2>Five small files from NASA LAMBDA: DMR's 53 and 90 GHz channels and "
-                "its Galactic cut. This is the only thing in shw that uses the internet."
+                "<h2>The paper's data</h2>Five small files from NASA LAMBDA: DMR's 53 and 90 GHz channels "
+                "and its Galactic cut. This is the only thing in shw that uses the internet."
             ),
             self._download,
             self._fetch_outcome,

@@ -1,0 +1,30 @@
+# Each target first installs what it needs into .venv. Set PYTHON to choose an interpreter (3.11 or newer).
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: serve test lint lessons
+
+serve: .venv/app.stamp
+	$(BIN)/shw serve
+
+test: .venv/dev.stamp
+	$(BIN)/python -m pytest
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lessons: .venv/lessons.stamp
+	$(BIN)/jupyter lab notebooks
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "shw needs Python 3.11 or newer: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/app.stamp: EXTRAS :=
+.venv/dev.stamp: EXTRAS := [dev]
+.venv/lessons.stamp: EXTRAS := [notebooks]
+.venv/%.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.$(EXTRAS)'
+	touch $@

@@ -1,0 +1,27 @@
+# conda env create -f environment.yml, from the top of the checkout. A test keeps this in step with pyproject.toml.
+name: shw
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - astropy>=6.1
+  - bokeh>=3.8,<4
+  - ducc0>=0.39
+  - h5netcdf>=1.6
+  - h5py>=3.11
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - panel>=1.9,<2
+  - param>=2.2
+  - platformdirs>=4.0
+  - pooch>=1.8
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - xarray>=2025.9
+  - distributed>=2025.1
+  - jupyterlab>=4.2
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,61 @@
+import os
+
+import pytest
+from playwright.sync_api import expect
+
+from harness import chromium, find_chromium, panel_serve
+from pages import Tab
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """One for each module: Playwright keeps an event loop running, which other tests must not find."""
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH or in SHW_CHROMIUM")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens tabs. The test fails if one logs an error or asks for anything beyond its own server."""
+    tabs = []
+
+    def visit(url, width=1440, height=900):
+        tabs.append(Tab(browser, url, width, height))
+        return tabs[-1]
+
+    yield visit
+    for tab in tabs:
+        tab.page.context.close()
+    faults = [fault for tab in tabs for fault in tab.faults]
+    assert not faults, "\n".join(faults)
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """The server's cache, temporary files and log."""
+    folder = tmp_path_factory.mktemp("server")
+    (folder / "tmp").mkdir()
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server_env():
+    return {}
+
+
+@pytest.fixture(scope="module")
+def server(browser, home, server_env):
+    env = {"SHW_CACHE": str(home / "cache"), "TMPDIR": str(home / "tmp"), **server_env}
+    quick = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "500")
+    with panel_serve(*quick, env=env, log=home / "log") as started:
+        yield started
+    assert "Traceback" not in (home / "log").read_text(), (home / "log").read_text()
+
+
+@pytest.fixture
+def app(server, visit):
+    return lambda query="", **size: visit(f"{server[0]}?{query}", **size).ready()

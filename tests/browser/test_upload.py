@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import shw_core as shw
+from pages import expected_value
+from shw_core import cobe, masks
+from support import archive, gaussian_map, real, until, write_dmr, write_fits
+
+
+@pytest.fixture(scope="module")
+def mirror(tmp_path_factory):
+    folder, faults = tmp_path_factory.mktemp("lambda"), {cobe.CUT: "missing"}
+    write_dmr(folder)
+    with archive(folder, faults) as (url, requests):
+        yield folder, url, requests, faults
+
+
+@pytest.fixture(scope="module")
+def server_env(mirror):
+    return {"SHW_COBE_URL": mirror[1]}
+
+
+def upload(tab, **files):
+    for role, path in files.items():
+        tab.part(f"file-{role}").locator("input").set_input_files(path)
+        tab.shows(f"file-{role}", "Uploaded")
+
+
+def analyse(tab, sky):
+    tab.press("Analyse this map")
+    tab.shows("upload", f"Loaded {sky.name}")
+    tab.press("Explore")
+    tab.shows("readout", expected_value(sky, 0, "kurtosis", 4, 3))
+    tab.shows("readout", "percentile")
+
+
+def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, home):
+    files = {
+        "map": write_fits(
+            tmp_path / "<img src=x onerror=alert(1)>.fits", {"T": gaussian_map(512, noise=100.0)}
+        ),
+        "mask": write_fits(tmp_path / "mask.fits.gz", {"M": masks.galactic_cut(16, 25)}, form="B"),
+        "noise": write_fits(tmp_path / "noise.fits", {"SIGMA": np.full(12288, 100 / 16)}),
+    }
+    assert files["map"].stat().st_size > 20 * 2**20
+    tab = app("view=upload")
+    upload(tab, **files)
+    tab.choose("Degrade to Nside", "32")
+    analyse(tab, shw.load_sky(files["map"], mask=files["mask"], nside=32))
+    tab.shows("status", "noise from noise.fits")
+    assert len(list(home.glob("tmp/shw-upload-*/*"))) == 3
+    tab.page.close()
+    until(lambda: not list(home.glob("tmp/shw-upload-*")))
+
+
+def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
+    tab = app("view=upload")
+    tab.press("Analyse this map")
+    tab.shows("upload", "Choose a map")
+    (tmp_path / "short.fits").write_bytes(
+        write_fits(tmp_path / "whole.fits", {"T": np.arange(768)}).read_bytes()[:7000]
+    )
+    upload(tab, map=tmp_path / "short.fits")
+    tab.press("Analyse this map")
+    tab.shows("upload", "truncated")
+    tab.press("Remove")
+    np.save(path := tmp_path / "map.npy", gaussian_map(16))
+    upload(tab, map=path)
+    tab.press("Analyse this map")
+    tab.shows("upload", "pixel order")
+    tab.choose("Ordering", "nested")
+    tab.choose("Frame", "ecliptic")
+    tab.type("Galactic cut (°)", 15)
+    analyse(tab, shw.load_sky(path, ordering="nested", frame="ecliptic", cut=15))
+
+
+def test_planck_through_the_browser(app):
+    files = {"map": real("planck_smica_n128.fits"), "mask": real("planck_common_mask_n128.fits")}
+    tab = app("view=upload")
+    upload(tab, **files)
+    tab.type("Minimum coverage", 0.5)
+    analyse(tab, shw.load_sky(files["map"], mask=files["mask"], min_coverage=0.5))
+    tab.shows("verdict", "consistent with a Gaussian sky")
+
+
+def test_the_real_dmr_text_file_through_the_browser(app):
+    path = real("cobe_dmr_31a_53a_n32.txt")
+    tab = app("view=upload")
+    upload(tab, map=path)
+    tab.type("Column (name, or index from 0)", 1)
+    tab.choose("Ordering", "nested")
+    tab.choose("Unit", "mK")
+    tab.type("Galactic cut (°)", 20)
+    analyse(tab, shw.load_sky(path, column=1, ordering="nested", unit="mK", cut=20))
+
+
+def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(app, mirror):
+    folder, _, requests, faults = mirror
+    tab = app("view=upload")
+    assert requests == []
+    tab.press("Download COBE-DMR")
+    tab.shows("fetch", "404")
+    faults.clear()
+    tab.press("Download COBE-DMR")
+    tab.shows("fetch", "ready")
+    expect(tab.page.get_by_label("Sky", exact=True)).to_have_value("COBE-DMR 53+90 GHz")
+    app().shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))

@@ -1,0 +1,39 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import shw_core as shw
+
+settings.register_profile(
+    "shw",
+    derandomize=True,
+    max_examples=60,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("shw")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _never_the_users_cache(tmp_path_factory):
+    os.environ["SHW_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache for one test."""
+    monkeypatch.setenv("SHW_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture(scope="session")
+def small():
+    """A simulated sky of the paper's model on a coarse grid, where simulating is quick."""
+    return shw.load_sky("gaussian", nside=16)
+
+
+@pytest.fixture(scope="session")
+def small_null(small):
+    return shw.simulate(small, n=2000, progress=False)

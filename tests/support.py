@@ -1,0 +1,127 @@
+"""What several test modules share."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+from astropy.io import fits
+
+from shw_core import cobe, grid, masks, presets
+from shw_core.model import draw
+
+ROOT = Path(__file__).resolve().parents[1]
+SHW = [sys.executable, "-m", "shw_cli"]
+
+
+def real(name):
+    """A file of real data, which is not part of the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip("the real data in ../shared/data are not here")
+    return path
+
+
+def run(*arguments, **options):
+    return subprocess.run(
+        [*SHW, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+
+
+def until(condition, timeout=60):
+    deadline = time.monotonic() + timeout
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+    return found
+
+
+def gaussian_map(nside, seed=0, fwhm=7, noise=10.0):
+    """A simulated NESTED map in µK."""
+    model = presets.named_model("scdm", fwhm, np.array(noise), "")
+    return draw(model, nside, np.random.default_rng(seed))[0]
+
+
+def pixel_vectors(nside):
+    return grid.base(nside).pix2vec(np.arange(12 * nside**2))
+
+
+def write_fits(path, columns, *, primary=(), form="D", units=(), **keywords):
+    """A binary table of named columns. A keyword given as None is left out."""
+    table = fits.BinTableHDU.from_columns(
+        [
+            fits.Column(name, form, array=values, unit=dict(units).get(name))
+            for name, values in columns.items()
+        ]
+    )
+    table.header.update(
+        {key: value for key, value in ({"ORDERING": "NESTED"} | keywords).items() if value is not None}
+    )
+    first = fits.PrimaryHDU()
+    first.header.update(dict(primary))
+    fits.HDUList([first, table]).writeto(path, overwrite=True)
+    return path
+
+
+NOISE_PER_OBSERVATION = (23_000.0, 27_000.0, 39_000.0, 31_000.0)  # µK
+
+
+def write_dmr(folder, dipole=0.0):
+    """Simulated files in the layout of LAMBDA's. Returns the sky and the noise that their sum should have."""
+    folder.mkdir(parents=True, exist_ok=True)
+    rng, vectors = np.random.default_rng(4), pixel_vectors(32)
+    signal = gaussian_map(32, noise=0.0) + dipole * vectors[:, 0]
+    observations = np.round(20_000 * (1 + 0.8 * vectors[:, 1] ** 2))
+    grid_keywords = {"ORDERING": "NESTED", "NSIDE": 32, "SKYCOORD": "GALACTIC"}
+    for name, sigma in zip(cobe.CHANNELS, NOISE_PER_OBSERVATION, strict=True):
+        values = (signal + sigma / np.sqrt(observations) * rng.standard_normal(signal.size)) / 1000
+        columns = {"TEMPERATURE": values, "N_OBS": observations}
+        write_fits(
+            folder / name, columns, primary=grid_keywords | {"CHAN_ID": name[4:7]}, form="E", ORDERING=None
+        )
+    cut = {"TEMPERATURE": np.zeros(signal.size), "N_OBS": masks.galactic_cut(32, "dmr")}
+    write_fits(folder / cobe.CUT, cut, primary=grid_keywords, form="E", ORDERING=None)
+    return signal, (observations * np.sum(np.array(NOISE_PER_OBSERVATION) ** -2)) ** -0.5
+
+
+@contextmanager
+def archive(folder, faults=None):
+    """Serves a folder on loopback. `faults` maps a file name to "missing", "cut", "stall" or "page"."""
+    requests, faults, over = [], {} if faults is None else faults, threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            name = self.path.rsplit("/", 1)[-1]
+            requests.append(name)
+            fault = faults.get(name)
+            if fault == "stall":
+                over.wait(10)
+                return
+            content = (
+                b"<html>Down for maintenance</html>" if fault == "page" else (folder / name).read_bytes()
+            )
+            self.send_response(404 if fault == "missing" else 200)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            self.wfile.write(b"" if fault == "missing" else content[:5000] if fault == "cut" else content)
+
+        def log_message(self, *args):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/hpx4/", requests
+        finally:
+            over.set()
+            server.shutdown()

@@ -1,0 +1,120 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import shw_core as shw
+from shw_cli.main import main
+from support import gaussian_map, strict_json, write_fits
+
+ROW = {"angle", "statistic", "j", "m", "value", "count"}
+
+
+@pytest.fixture
+def call(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_fits(tmp_path / "map.fits", {"T": gaussian_map(16)})
+
+    def call(line):
+        try:
+            status = main(line.split() if isinstance(line, str) else line)
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_stats_as_json(call):
+    _, out, err = call("stats map.fits --cut 20 --angles -30:60:30 --json")
+    found = strict_json(out)
+    expected = shw.statistics(shw.load_sky("map.fits", cut=20), [-30, 0, 30])["value"]
+    assert (found["nside"], len(found["rows"]), set(found["rows"][0])) == (16, 72, ROW)
+    assert [row["value"] for row in found["rows"]] == expected.to_series().dropna().tolist()
+    assert "No unit" in err
+
+
+def test_test_as_json(call):
+    found, expected = strict_json(call("test wmap --average --json")[1]), shw.analyse(shw.load_sky("wmap"))
+    assert set(found["rows"][0]) == ROW | {"percentile", "outside"}
+    for key in ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p"):
+        assert found[key] == getattr(expected, key)
+    assert (found["average"]["n_statistics"], found["simulated"]) == (33, False)
+    assert "WMAP" in found["credit"]
+
+
+def test_tables_for_people(call):
+    assert "kurtosis    j=3 m=2" in call("stats wmap --angles 0:90:10")[1]
+    assert "Consistent with a Gaussian sky" in call("test wmap")[1]
+    assert "most extreme of 2,970" in call("test wmap --angles 0:90:1")[1]
+    heading = call("test gaussian --sky-seed 2 --inject spot --amplitude -900")[1].splitlines()[0]
+    assert "Simulated Gaussian DMR sky (seed 2) + injected spot (-900 µK)" in heading
+
+
+def test_a_stored_null_gives_the_same_test(call):
+    made = strict_json(call("simulate map.fits --cut 20 -n 200 --seed 3 -o null.nc --json")[1])
+    assert (made["n_simulations"], made["n_statistics"]) == (200, 72)
+    stored = strict_json(call("test map.fits --cut 20 --null null.nc --json")[1])
+    assert stored == strict_json(call("test map.fits --cut 20 -n 200 --seed 3 --json")[1])
+    for extra, cause in (
+        ("--cut 30", "mask"),
+        ("--cut 20 --spectrum lcdm", "another model"),
+        ("--cut 20 -n 99", "-n"),
+    ):
+        status, _, err = call(f"test map.fits --null null.nc {extra}")
+        assert (status, cause in err) == (1, True)
+
+
+def test_power(call):
+    line = "power --preset paper --nside 16 --inject spot --amplitudes 0,3000 -n 200 --trials 32"
+    rows = strict_json(call(f"{line} --json")[1])["rows"]
+    assert len(rows) == 10
+    assert {"amplitude": 3000, "method": "average", "power": 1}.items() <= rows[8].items()
+    assert "95% at" in call(line)[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("stats nowhere.fits", "no file nowhere.fits"),
+        ("stats map.fits --angles 0:90:0", "range"),
+        ("stats map.fits --angles 0:1e12:1", "360"),
+        ("stats map.fits --angles nan", "angle"),
+        ("stats map.fits --nside 12", "power of two"),
+        ("stats map.fits --nside 64", "not raise"),
+        ("stats map.fits --cut 95", "below 90"),
+        ("stats map.fits --cut 86", "No statistic"),
+        ("stats map.fits --axis 3", "LON,LAT"),
+        ("stats map.fits --unit Jy", "K, mK or uK"),
+        ("stats map.fits --column 7", "no column"),
+        ("stats map.fits --min-coverage 2", "coverage"),
+        ("stats wmap --unit K", "named sky"),
+        ("test map.fits --spectrum cdm", "scdm, lcdm, fit"),
+        ("test map.fits --spectrum lcdm --beam nan", "beam"),
+        ("test map.fits --null map.fits", "not a netCDF"),
+        ("test wmap -n 1000000000", "number of skies"),
+        ("test wmap --inject spot", "--amplitude"),
+        ("simulate -o null.nc", "--preset"),
+        ("simulate wmap -o missing/null.nc", "folder"),
+        ("simulate map.fits -o map.fits", "input"),
+        ("power --preset paper --inject blob --amplitudes 1", "one of"),
+        ("serve --port 99999", "port"),
+    ],
+)
+def test_bad_input_gets_one_plain_message(call, line, cause):
+    status, out, err = call(line)
+    assert (status != 0, out, len(err.splitlines())) == (True, "", 1)
+    assert cause in err
+
+
+def test_a_file_name_cannot_send_control_codes(call):
+    np.save("\x1b[2J.npy", gaussian_map(8))
+    status, out, err = call(["stats", "\x1b[2J.npy", "--ordering", "nested"])
+    assert status == 0
+    assert "\x1b" not in out + err
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, shw_cli.main; print({'numpy', 'xarray', 'numba', 'panel'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

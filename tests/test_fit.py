@@ -1,0 +1,77 @@
+"""The fitted null, and the warnings that keep a mistake from passing as a discovery."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import false_alarms
+import shw_core as shw
+from shw_core import grid, measure, moments
+from support import gaussian_map, pixel_vectors
+
+VALUES = gaussian_map(32)
+MODEL = {"spectrum": "scdm", "beam": 7, "noise": 10}
+
+
+def analysed(values, model=MODEL, **options):
+    sky = shw.load_sky(values, **({"ordering": "nested", "cut": 20} | options))
+    return shw.analyse(sky, shw.make_model(sky, **model), n=300, progress=False)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "noisy", "holey"])
+def test_false_alarms_come_at_the_stated_rate(kind):
+    p, warned = false_alarms.outcomes(kind, 30, 99)
+    assert stats.binomtest(int((p <= 0.05).sum()), p.size, 0.05).pvalue > 0.005
+    assert stats.kstest(p, "uniform").pvalue > 0.005
+    assert warned.sum() <= 1
+
+
+def test_no_power_leaks_into_the_finest_scale_of_a_smooth_map():
+    result = analysed(gaussian_map(64, noise=0.0), {})
+    finest = moments.spectra(measure.turned(result.sky, 0)).variances[-1]
+    assert finest / result.null["variance_order"].sel(j=6, position=150).values == pytest.approx(1, abs=0.1)
+
+
+def test_the_fit_finds_white_noise_and_leaves_known_noise_alone():
+    sky = shw.load_sky(gaussian_map(32, noise=50.0), ordering="nested", cut=20)
+    assert shw.make_model(sky).noise == pytest.approx(50, rel=0.05)
+    assert shw.make_model(sky, noise=50).noise == pytest.approx(50, rel=0.05)
+
+
+def test_the_fitted_verdict_does_not_depend_on_the_unit():
+    assert analysed(VALUES * 1e-6 + 2.7, {}).global_p == pytest.approx(
+        analysed(VALUES, {}).global_p, abs=0.02
+    )
+
+
+def test_the_right_model_draws_no_warning():
+    assert analysed(VALUES).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("values", "model", "cause"),
+    [
+        (VALUES / 1000, MODEL, "Check the unit"),
+        (VALUES, MODEL | {"beam": 3}, "does not fit"),
+        (grid.to_ring(VALUES), MODEL, "--ordering ring"),
+        (grid.to_ring(VALUES), {}, "--ordering ring"),
+        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "--remove-dipole"),
+        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "--remove-dipole"),
+        (np.where(pixel_vectors(32)[:, 2] > 0.8, 0, VALUES), {}, "exactly 0"),
+    ],
+)
+def test_mistakes_draw_a_warning_and_no_discovery(values, model, cause):
+    result = analysed(values, model)
+    assert cause in " ".join(result.warnings)
+    assert not result.verdict.startswith("Not Gaussian")
+    assert "warnings" in result.verdict
+
+
+def test_nested_read_as_ring_draws_a_warning():
+    assert "--ordering nested" in shw.load_sky(VALUES, ordering="ring").warnings[0]
+
+
+def test_galaxy_counts_work():
+    counts = np.random.default_rng(0).poisson(400 * (1 + VALUES / 2000))
+    result = analysed(counts, {})
+    assert (result.n_statistics, result.warnings) == (99, ())

@@ -1,0 +1,144 @@
+"""Interrupted runs, full disks and shared caches, with real processes."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+
+import shw_core as shw
+from harness import free_port, listening
+from shw_core import simulation
+from support import SHW, run, strict_json, until
+
+SKIES = 16_000
+LONG = ["simulate", "--preset", "paper", "--nside", "32", "-n", str(SKIES)]
+SHORT = ["test", "gaussian", "--nside", "16", "-n", "3000", "--json"]
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    return shw.simulate(shw.load_sky("gaussian", nside=32), n=SKIES, progress=False)
+
+
+def start(*arguments):
+    def interruptible():  # a shell's background job ignores Ctrl-C, and children inherit that
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*SHW, *map(str, arguments)], preexec_fn=interruptible, **pipes)
+
+
+def checkpoints(cache):
+    return list(cache.glob("checkpoints/*/*.npz"))
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_run_resumes_to_the_same_dataset(cache, tmp_path, unbroken, how):
+    (output := tmp_path / "null.nc").write_text("an earlier file")
+    with start(*LONG, "--workers", 1, "-o", output) as process:
+        until(lambda: len(checkpoints(cache)) >= 2)
+        process.send_signal(how)
+        _, err = process.communicate()
+    assert (process.returncode != 0, "Traceback" in err) == (True, False)
+    assert output.read_text() == "an earlier file"
+    damaged = checkpoints(cache)[0]
+    damaged.write_bytes(damaged.read_bytes()[:-100])
+    assert "Resuming" in run(*LONG, "-o", output).stderr
+    xr.testing.assert_identical(shw.load_null(output), unbroken)
+    assert checkpoints(cache) == []
+
+
+@pytest.mark.parametrize("room", [2_000, 200_000])
+def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room):
+    """A limit on file size fails writes part-way, as a full disk does."""
+    (output := tmp_path / "null.nc").write_text("an earlier file")
+    done = run(
+        *LONG, "-o", output, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "Cannot write" in done.stderr
+    assert output.read_text() == "an earlier file"
+    assert list(tmp_path.rglob("*.partial")) == []
+    assert run(*LONG, "-o", output).returncode == 0
+    xr.testing.assert_identical(shw.load_null(output), unbroken)
+
+
+def test_a_failed_save_keeps_the_whole_run(cache, small, tmp_path, monkeypatch, caplog):
+    def full(*_):
+        raise shw.ShwError("No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(shw.ShwError):
+        patch.setattr(simulation, "save_null", full)
+        shw.simulate(small, n=300, output=tmp_path / "null.nc", progress=False)
+    shw.simulate(small, n=300, output=tmp_path / "null.nc", progress=False)
+    assert "300 of 300" in caplog.text
+
+
+def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache):
+    with start(*SHORT) as one, start(*SHORT) as two:
+        first, second = (strict_json(process.communicate()[0]) for process in (one, two))
+    assert first == second
+    (entry,) = (cache / "nulls").iterdir()
+    sound = entry.read_bytes()
+    assert "Simulating" not in run(*SHORT).stderr
+    entry.write_bytes(sound[:9000] + bytes(100) + sound[9100:])
+    again = run(*SHORT)
+    assert "Simulating" in again.stderr
+    assert strict_json(again.stdout) == first
+
+
+def test_the_cache_is_bounded_and_keeps_the_newest(cache, small, monkeypatch):
+    monkeypatch.setenv("SHW_CACHE_MB", "0.5")
+    for seed in range(6):
+        shw.analyse(small, n=100, seed=seed, progress=False)
+    assert 0 < sum(entry.stat().st_size for entry in (cache / "nulls").iterdir()) <= 2**19
+    monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
+    shw.analyse(small, n=100, seed=5)
+
+
+def test_an_unwritable_cache_costs_only_time(cache, small, caplog):
+    cache.write_text("a file where the folder should be")
+    assert shw.analyse(small, n=100, progress=False).n_simulations == 100
+    assert "Cannot cache" in caplog.text
+
+
+def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, unbroken):
+    import distributed
+
+    port = free_port()
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    worker = [sys.executable, "-m", "dask", "worker", address, "--no-nanny", "--nthreads", "1", *local]
+    with listening(["-m", "dask", "scheduler", "--port", str(port), *local], port):
+        workers = [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=tmp_path) for _ in range(2)]
+        try:
+            with distributed.Client(address, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=120)
+                with start(*LONG, "--scheduler", address, "-o", tmp_path / "null.nc") as process:
+                    until(lambda: checkpoints(cache))
+                    assert process.poll() is None
+                    os.kill(workers[0].pid, signal.SIGKILL)
+                    _, err = process.communicate(timeout=300)
+                assert process.returncode == 0, err
+                xr.testing.assert_identical(shw.load_null(tmp_path / "null.nc"), unbroken)
+
+                sky = shw.load_sky("gaussian", nside=8)
+                remote = shw.simulate(sky, n=500, scheduler=client, progress=False)
+                xr.testing.assert_identical(remote, shw.simulate(sky, n=500, progress=False))
+                assert client.status == "running"
+        finally:
+            for one in workers:
+                one.kill()
+                one.wait()
+
+
+def test_an_absent_scheduler_is_a_plain_error(tmp_path):
+    done = run(*LONG, "--scheduler", f"127.0.0.1:{free_port()}", "-o", tmp_path / "null.nc")
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "Cannot reach" in done.stderr

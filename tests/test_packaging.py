@@ -1,0 +1,106 @@
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+import urllib.request
+import zipfile
+
+import pytest
+import yaml
+
+import shw_core as shw
+from harness import free_port, listening
+from support import ROOT, strict_json
+
+
+def python(code, **options):
+    return subprocess.check_output([sys.executable, "-c", code], text=True, **options).strip()
+
+
+def test_environment_yml_matches_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    wanted = [
+        f"python{project['requires-python']}",
+        *project["dependencies"],
+        *extras["dask"],
+        *extras["notebooks"],
+    ]
+    assert yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"] == [
+        *wanted,
+        "pip",
+        {"pip": ["-e ."]},
+    ]
+
+
+def test_bundled_data_stay_small():
+    assert sum(path.stat().st_size for path in (ROOT / "data").glob("*.*")) < 15e6
+
+
+def test_every_public_name_is_documented():
+    import shw_app
+
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    for package in (shw, shw_app):
+        for name in package.__all__:
+            assert getattr(package, name).__doc__
+            assert f"`{name}" in manual
+
+
+def test_the_core_imports_no_plotting():
+    code = "import sys; from shw_core import *; print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+    assert python(code) == "set()"
+
+
+def test_the_dashboard_opens_without_compiling():
+    code = "import sys, shw_app as a; a.Dashboard(a.State('gaussian')); print('numba' in sys.modules)"
+    assert python(code) == "False"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The wheel's contents, ahead of the checkout on the path."""
+    folder = tmp_path_factory.mktemp("wheel")
+    shutil.copytree(
+        ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "*.egg-info", "build", "__pycache__")
+    )
+    python("from setuptools import build_meta; build_meta.build_wheel('..')", cwd=folder / "source")
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    return {"PYTHONPATH": str(folder / "site"), "PYTHONSAFEPATH": "1"}
+
+
+def test_the_wheel_works_outside_the_checkout(installed, tmp_path):
+    options = {"env": os.environ | installed, "cwd": tmp_path}
+    homes = python("import shw_core, shw_app, shw_data; print(shw_core, shw_app, shw_data)", **options)
+    assert homes.count(installed["PYTHONPATH"]) == 3
+    tested = python("from shw_cli.main import main; main(['test', 'wmap', '--json'])", **options)
+    assert strict_json(tested)["n_statistics"] == 99
+    port = free_port()
+    with (
+        listening(
+            ["-m", "shw_cli", "serve", "--no-browser", "--address", "127.0.0.1", "--port", str(port)],
+            port,
+            installed,
+        ),
+        urllib.request.urlopen(f"http://127.0.0.1:{port}/") as page,
+    ):
+        assert b"is this sky Gaussian" in page.read()
+
+
+def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_path):
+    code = (
+        "import shw_core as shw; from shw_core.engine import kernel;"
+        "shw.simulate(shw.load_sky('gaussian', nside=8), n=20, progress=False);"
+        "print(len(kernel.analyse.stats.cache_hits))"
+    )
+    # Files where the cache folders would be stop even root from writing there.
+    blocked = tmp_path / "blocked"
+    for path in (blocked, tmp_path / installed["PYTHONPATH"] / "shw_core" / "engine" / "__pycache__"):
+        shutil.rmtree(path, ignore_errors=True)
+        path.touch()
+    nowhere = os.environ | installed | {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
+    assert python(code, env=nowhere) == "0"
+    home = nowhere | {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    assert [python(code, env=home) for _ in range(2)] == ["0", "1"]

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import orientation
+import shw_core as shw
+from shw_core import grid, injection
+from support import pixel_vectors
+
+
+def added(sky, signal, amplitude, **options):
+    return shw.inject(sky, signal, amplitude, **options).values - sky.values
+
+
+def test_a_spot_has_its_place_size_and_peak_before_the_beam():
+    sky, spot = shw.load_sky("gaussian"), shw.Signal("spot", (209, -57), 14)
+    values = added(sky, spot, -100)
+    distance = np.degrees(np.arccos(pixel_vectors(64) @ grid.vector(209, -57)))
+    width = np.hypot(14, 7)
+    assert_allclose(values, -100 * (14 / width) ** 2 * 0.5 ** (2 * distance / width) ** 2, atol=0.3)
+
+
+@pytest.mark.parametrize("name", ["gaussian", "wmap"])
+def test_a_source_has_its_peak_after_the_beam(name):
+    assert added(shw.load_sky(name), shw.Signal("sources", count=1), 250).max() == pytest.approx(
+        250, rel=0.01
+    )
+
+
+def test_a_string_is_a_step_of_its_amplitude():
+    values = added(shw.load_sky("wmap"), shw.Signal("string", (90, 50)), 80)
+    assert (values.min(), values.max()) == pytest.approx((-40, 40), rel=0.02)
+    assert np.abs(values[pixel_vectors(32) @ grid.vector(90, 50) < 0.5]).max() < 0.1
+
+
+def test_the_quadratic_term_of_a_large_scale_map():
+    field = 50 * pixel_vectors(32)[:, 0] * pixel_vectors(32)[:, 1]
+    values = added(shw.load_sky(field, ordering="nested"), "quadratic", 0.3)
+    assert_allclose(values, 0.3 * (field**2 - field.var()) / field.std(), atol=0.1)
+
+
+@pytest.mark.parametrize("kind", injection.KINDS)
+def test_injection_is_labelled_and_leaves_the_model_alone(small, kind):
+    sky = shw.inject(small, kind, 2)
+    assert f"injected {kind}" in str(shw.analyse(sky, n=50, progress=False))
+    assert shw.make_model(sky).description == shw.make_model(small).description
+    assert (added(small, kind, 0) == 0).all()
+
+
+def test_bad_signals():
+    for arguments, cause in (
+        (("blob",), "one of"),
+        (("spot", (0, 95)), "latitude"),
+        (("sources", None, 5), "Only"),
+    ):
+        with pytest.raises(shw.ShwError, match=cause):
+            shw.Signal(*arguments)
+
+
+def test_every_method_detects_five_percent_of_gaussian_skies(small):
+    found = shw.power(small, "spot", [0], n=2000, trials=2000, progress=False)
+    assert found["approach"].values.tolist() == ["single", "paper", "all", "average", "pixels"]
+    assert_allclose(found["power"], 0.05, atol=3 * np.sqrt(0.05 * 0.95 * 2 / 2000))
+    assert found["response"].mean().item() == pytest.approx(0.01, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("kind", "amplitudes"),
+    [
+        ("spot", [0, 450, 2000]),
+        ("sources", [0, 200, 1000]),
+        ("string", [0, 300, 3000]),
+        ("quadratic", [0, 0.7, 4]),
+    ],
+)
+def test_power_rises_with_amplitude(small, kind, amplitudes):
+    found = shw.power(small, kind, amplitudes, n=2000, trials=100, angles=[0, 45], progress=False)
+    assert (found["power"].diff("amplitude") >= -0.03).all()
+    assert (found["power"][-1] > 0.85).all()
+    assert found["response"][-1].max() > 0.5
+    assert "chosen" in found["approach"]
+
+
+def test_the_average_moves_far_less_than_one_orientation():
+    found = orientation.shifts(8).median()
+    assert found["average"] < 0.35
+    assert found["single"] > 3 * found["average"]
+
+
+def test_the_average_is_the_mean_over_every_degree(small):
+    result = shw.analyse(small, n=50, angles=[10], average=True, progress=False)
+    assert_allclose(
+        result.average.table["value"], shw.statistics(small, range(90))["value"].values.mean(axis=0)
+    )

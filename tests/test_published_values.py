@@ -1,0 +1,80 @@
+"""The paper's results, and values from a separate implementation of the same method."""
+
+import csv
+
+import pytest
+import xarray as xr
+
+import shw_core as shw
+from support import real, run, strict_json
+
+
+def test_reference_statistics():
+    with real("reference_statistics.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    tables = {}
+    for row in rows:
+        if row["map"] not in tables:
+            mask = real(row["mask"]) if row["mask"] else None
+            sky = shw.load_sky(real(row["map"]), mask=mask, min_coverage=float(row["min_coverage"]))
+            tables[row["map"]] = shw.statistics(sky, [0, 30, 45, 60])["value"]
+        at = {
+            "angle": float(row["angle"]),
+            "statistic": row["statistic"],
+            "j": int(row["j"]),
+            "m": int(row["m"]),
+        }
+        assert tables[row["map"]].sel(at).item() == pytest.approx(float(row["value"]), abs=1e-5), row
+    assert len(rows) == 174
+
+
+def test_the_preset_gives_the_papers_chance_and_the_bundled_null(tmp_path):
+    path = tmp_path / "null.nc"
+    done = run("simulate", "--preset", "paper", "-n", 10000, "--angles", "0,30,60", "-o", path, "--json")
+    found = strict_json(done.stdout)
+    assert (found["n_simulations"], found["n_statistics"]) == (10000, 126)
+    assert found["chance_of_any_outside_99"] == pytest.approx(0.69, abs=0.03)
+    bundled = shw.analyse(shw.load_sky("gaussian")).null
+    with xr.open_dataset(path) as fresh:
+        xr.testing.assert_allclose(fresh["order"], bundled["order"], atol=1e-3)
+
+
+def test_the_plain_cut_with_even_noise():
+    sky = shw.load_sky("gaussian", cut=20)
+    null = shw.simulate(sky, shw.make_model(sky, noise=182), n=6000, angles=range(90), progress=False)
+    assert shw.chance_of_any_outside_99(null, [0, 30, 60]) == pytest.approx(0.69, abs=0.03)
+    assert shw.chance_of_any_outside_99(null, [0]) == pytest.approx(0.33, abs=0.03)
+    assert shw.chance_of_any_outside_99(null) == pytest.approx(1, abs=0.005)
+
+
+def test_the_real_dmr_map_has_the_papers_one_outlier():
+    model = ("--spectrum", "scdm", "--beam", 7, "--noise", "SIGMA")
+    found = strict_json(run("test", real("cobe_dmr_53ghz_n16.fits"), *model, "--json").stdout)
+    (outlier,) = (row for row in found["rows"] if row["outside"] == 99)
+    assert [outlier[key] for key in ("statistic", "j", "m", "angle", "count")] == ["kurtosis", 2, 3, 0, 21]
+    assert outlier["value"] == pytest.approx(-1.515, abs=5e-4)
+    assert outlier["percentile"] == pytest.approx(0.23, abs=0.15)  # three errors of 23 skies in 10,000
+    assert (found["n_statistics"], found["n_outside_99"], found["warnings"]) == (72, 1, [])
+    assert found["chance_of_any_outside_99"] == pytest.approx(0.46, abs=0.03)
+    assert found["global_p"] == pytest.approx(0.25, abs=3 * found["global_p_error"])
+
+
+def test_wmap_with_the_plain_cut():
+    result = shw.analyse(shw.load_sky("wmap", cut=20), progress=False)
+    assert (result.n_statistics, result.warnings) == (99, ())
+    assert result.chance_of_any_outside_99 == pytest.approx(0.58, abs=0.03)
+    # The reference, about 0.3, lies between ours and that of skies with no power beyond l = 3 Nside - 1.
+    # docs/method.md has the figures. Only our skies have the variance of the real map.
+    truncated = shw.make_model(result.sky, spectrum=shw.make_model(result.sky).spectrum[:96])
+    other = shw.analyse(result.sky, truncated, progress=False)
+    assert other.global_p < 0.3 < result.global_p < 0.6
+    assert "at j = 5" in other.warnings[0]
+
+
+def test_planck_is_consistent_with_its_fitted_null():
+    sky = shw.load_sky(
+        real("planck_smica_n128.fits"), mask=real("planck_common_mask_n128.fits"), min_coverage=0.5
+    )
+    result = shw.analyse(sky, n=500, progress=False)
+    assert (result.n_statistics, result.warnings) == (153, ())
+    assert result.global_p > 0.05

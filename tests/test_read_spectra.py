@@ -1,0 +1,77 @@
+import healpy
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import shw_core as shw
+from shw_core import bundled
+from support import real
+
+CL = bundled.spectrum("lcdm")[:200]
+ELL = np.arange(200)
+DL = CL * ELL * (ELL + 1) / (2 * np.pi)
+CLASS = "dimensionless total [l(l+1)/2pi] C_l's\nfor l=2 to 199\n\n1:l   2:TT   3:EE"
+CLASS_AS_CAMB = "total [l(l+1)/2pi] C_l's (units: [microK]^2)\n1:l   2:TT   3:EE"
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "options"),
+    [
+        ("   L    TT    EE    BB    TE", [ELL[2:], DL[2:], *[DL[2:] / 50] * 3], {}),
+        (CLASS, [ELL[2:], DL[2:] / 2.7255e6**2, DL[2:] * 0], {}),
+        (CLASS_AS_CAMB, [ELL[2:], DL[2:], DL[2:] * 0], {}),
+        ("l Dl -dDl +dDl", [ELL[2:], DL[2:], DL[2:] / 9, DL[2:] / 9], {}),
+        ("ell C_ell", [ELL, CL], {}),
+        ("l  C_l [mK^2]", [ELL, CL / 1e6], {}),
+        ("l  l(l+1)C_l/2pi", [ELL[2:], DL[2:]], {}),
+        ("", [ELL[2:], DL[2:]], {"spectrum_kind": "dl"}),
+        ("", [CL], {"spectrum_kind": "cl"}),
+        ("", [CL[2:] / 1e12], {"spectrum_kind": "cl", "spectrum_lmin": 2, "spectrum_unit": "K"}),
+    ],
+)
+def test_one_spectrum_however_it_is_saved(small, tmp_path, header, columns, options):
+    np.savetxt(tmp_path / "spectrum.txt", np.transpose(columns), header=header)
+    assert_allclose(shw.make_model(small, spectrum=tmp_path / "spectrum.txt", **options).spectrum, CL)
+
+
+def test_spectra_and_beams_as_fits_and_arrays(small, tmp_path):
+    beam = healpy.gauss_beam(np.radians(5), 199)
+    healpy.write_cl(tmp_path / "cl.fits", [CL, CL / 9, CL / 99, CL / 5])
+    healpy.write_cl(tmp_path / "bl.fits", beam)
+    for sources in ((tmp_path / "cl.fits", tmp_path / "bl.fits"), (CL, beam)):
+        model = shw.make_model(small, spectrum=sources[0], beam=sources[1])
+        assert_allclose([model.spectrum, model.beam], [CL, beam], rtol=1e-6, atol=1e-30)
+        assert "µK²" in model.notes[0]
+
+
+def test_a_beam_from_l_2(small, tmp_path):
+    np.savetxt(tmp_path / "beam.txt", [[2, 0.99], [3, 0.9], [4, 0.5]])
+    assert shw.make_model(small, beam=tmp_path / "beam.txt").beam[2:6].tolist() == [0.99, 0.9, 0.5, 0]
+
+
+def test_the_real_dmr_beam(small):
+    assert shw.make_model(small, beam=real("cobe_dmr_beam.txt")).beam[2] == pytest.approx(0.99513602)
+
+
+@pytest.mark.parametrize(
+    ("option", "content", "cause"),
+    [
+        ("spectrum", "2 900\n3 800\n4 700", "--spectrum-kind"),
+        ("spectrum", "# Dl\n900\n800\n700", "--spectrum-lmin"),
+        ("spectrum", "# l Dl\n2 900\n3 -1\n4 700", "at l = 3"),
+        ("spectrum", "# l Dl\n2 900\n2 800\n4 700", "repeated"),
+        ("spectrum", "# l Dl\n2 900\n3 800\n4e12 700", "limit"),
+        ("beam", "0 900\n1 800\n2 700", "near 1"),
+    ],
+)
+def test_ambiguous_or_wrong_files(small, tmp_path, option, content, cause):
+    (tmp_path / "file.txt").write_text(content)
+    with pytest.raises(shw.ShwError, match=cause):
+        shw.make_model(small, **{option: tmp_path / "file.txt"})
+
+
+def test_the_bundled_cdm_spectrum():
+    ell = np.array([2, 10, 20, 50])
+    assert_allclose(
+        bundled.spectrum("scdm")[ell] * ell * (ell + 1) / (2 * np.pi), [778, 860, 986, 1356], rtol=2e-3
+    )
