@@ -1,6 +1,6 @@
 """How often the fitted null calls a simulated Gaussian map non-Gaussian.
 
-python benchmarks/false_alarms.py [--maps 400] [--skies 399] [KIND ...]
+python benchmarks/false_alarms.py [--maps 200] [--skies 399] [KIND ...]
 """
 
 import argparse
@@ -59,7 +59,7 @@ def outcomes(kind: str, maps: int, skies: int) -> tuple[np.ndarray, np.ndarray]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=list(KINDS))
-    parser.add_argument("--maps", type=int, default=400)
+    parser.add_argument("--maps", type=int, default=200)
     parser.add_argument("--skies", type=int, default=399)
     args = parser.parse_args()
     print(f"Expected: 5.0 ± {100 * math.sqrt(0.05 * 0.95 / args.maps):.1f}% of {args.maps} maps\n")

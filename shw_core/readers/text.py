@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from ..errors import ShwError
 from ..grid import Array
 
-_COMMENT = ("#", "%", "!", "//")
+_COMMENT = ("%", "!", "//")
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none", "--", "-", "unseen")
-_PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""})
+_PLAIN = str.maketrans({"−": "-", "\ufeff": "", "\x1a": ""})
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eEdD][-+]?\d+)?")
 
 
@@ -38,7 +39,7 @@ def _decode(content: bytes, name: str) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise ShwError(f"{name} is not FITS, .npy or a text table.")
-    return text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)
+    return text if text.isascii() and "\x1a" not in text else unicodedata.normalize("NFKC", text).translate(_PLAIN)
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -56,16 +57,26 @@ def _number(cell: str) -> float:
 
 
 def _without_comment(line: str) -> str:
-    return re.split(r"#(?!N/A)", line, maxsplit=1)[0]
+    return re.split(r"#(?!N/A|[A-Z/0]+[!?])", line, maxsplit=1)[0]  # not a spreadsheet's #REF!
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        _number(cell)
+    except ValueError:
+        return False
+    return cell.lower() not in _MISSING
+
+
+def _numeric_cells(line: str) -> list[bool]:
+    cells = re.split(r"[\s,;|\"']+", _without_comment(line))
+    return [_is_number(cell) for cell in cells if cell.lower() not in _MISSING]
 
 
 def _is_data(line: str) -> bool:
-    cells = [cell for cell in re.split(r"[\s,;|\"']+", _without_comment(line)) if cell]
-    try:
-        numbers = [_number(cell) for cell in cells]
-    except ValueError:
-        return False
-    return any(cell.lower() not in _MISSING for cell in cells) and bool(numbers)
+    """All numbers, or two numbers and then anything, such as a column of remarks."""
+    numeric = _numeric_cells(line)
+    return bool(numeric) and all(numeric[:2])
 
 
 def _delimiter(rows: list[str]) -> str | None:
@@ -84,27 +95,28 @@ def _delimiter(rows: list[str]) -> str | None:
 def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str) -> Array:
     lines = [line for _, line in numbered]
     try:
-        return np.loadtxt(lines, delimiter=delimiter, ndmin=2)
+        return np.loadtxt(lines, delimiter=delimiter, ndmin=2, comments=None)
     except ValueError:
         pass  # go line by line, to read what NumPy does not or to name the line at fault
-    rows: list[list[float]] = []
-    marks = set()
-    for number, line in numbered:
+    try:
+        table = [_split(_without_comment(line), delimiter) for line in lines]
+    except csv.Error:
+        raise ShwError(f"{name} has a cell far too long to be a number.") from None
+    width = len(table[0])
+    remarks = [not any(_is_number(row[at]) for row in table if at < len(row)) for at in range(width)]
+    rows, marks = [], set()
+    for (number, line), cells in zip(numbered, table, strict=True):
+        where = f"Line {number} of {name}, {line.strip()[:60]!r},"
+        if len(cells) != width:
+            raise ShwError(f"{where} has {len(cells)} values, but the first row has {width}.")
+        cells = ["" if remark else cell for cell, remark in zip(cells, remarks, strict=True)]
         try:
-            cells = _split(_without_comment(line), delimiter)
             rows.append([_number(cell) for cell in cells])
-        except (ValueError, csv.Error):
-            raise ShwError(f"Line {number} of {name} is not all numbers: {line.strip()[:60]!r}.") from None
+        except ValueError:
+            raise ShwError(f"{where} is not all plain numbers. Use no thousands separator.") from None
         marks |= {mark for mark in ".," for cell in cells if mark in cell}
         if len(marks) > 1:
-            raise ShwError(
-                f"{name} has both points and commas in its numbers (line {number}: {line.strip()[:60]!r}). "
-                "Save it with one decimal mark and no thousands separator."
-            )
-        if len(cells) != len(rows[0]):
-            raise ShwError(
-                f"Line {number} of {name} has {len(cells)} values, but the first row has {len(rows[0])}."
-            )
+            raise ShwError(f"{where} mixes decimal points and commas. Use one, and no thousands separator.")
     return np.array(rows)
 
 
@@ -129,11 +141,14 @@ def read_table(content: bytes, name: str) -> Table:
     numbered = [
         (number, line)
         for number, line in enumerate(lines[first:], first + 1)
-        if line.strip(' \t,;|"') and (line.startswith("#N/A") or not line.lstrip().startswith(_COMMENT))
+        if line.strip(' \t,;|"') and (_without_comment(line).strip() and not line.lstrip().startswith(_COMMENT))
     ]
     delimiter = _delimiter([line for _, line in numbered])
     columns = _parse(numbered, delimiter, name).T
     preamble = [line.strip("\r\n") for line in lines[:first] if line.strip(' \t,;|"')]
+    above = preamble[-1] if preamble else ""  # a damaged first row must not pass for a title
+    if _numeric_cells(above)[:1] == [True] and len(_split(above[:1000], delimiter)) == len(columns):
+        raise ShwError(f"The first row of {name}, {above.strip()[:60]!r}, is not all plain numbers.")
     names = _names(preamble, delimiter, len(columns))
     filled = np.flatnonzero([not np.isnan(column).all() for column in columns])
     if 0 < filled.size < len(columns):  # a spreadsheet leaves empty columns at either side
