@@ -39,7 +39,11 @@ def _decode(content: bytes, name: str) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise ShwError(f"{name} is not FITS, .npy or a text table.")
-    return text if text.isascii() and "\x1a" not in text else unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    return (
+        text
+        if text.isascii() and "\x1a" not in text
+        else unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    )
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -141,7 +145,8 @@ def read_table(content: bytes, name: str) -> Table:
     numbered = [
         (number, line)
         for number, line in enumerate(lines[first:], first + 1)
-        if line.strip(' \t,;|"') and (_without_comment(line).strip() and not line.lstrip().startswith(_COMMENT))
+        if line.strip(' \t,;|"')
+        and (_without_comment(line).strip() and not line.lstrip().startswith(_COMMENT))
     ]
     delimiter = _delimiter([line for _, line in numbered])
     columns = _parse(numbered, delimiter, name).T
