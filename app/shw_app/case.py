@@ -87,7 +87,7 @@ def verdict(result: shw.Result, case: Case, index: int, angle: float) -> str:
         here = f"At {angle:g}° the {case} is <b>{_place(outside)}</b> (local p = {local_p:.2g})"
         if outside == 99 and result.global_p > LEVEL:
             chance = f"{result.chance_of_any_outside_99:.0%} of Gaussian skies have such an outlier"
-            sentence = f"{here}, but among {tried} {chance}, and {overall}"
+            sentence = f"{here}, but when {tried} are tried, {chance}, and {overall}"
         else:
             sentence = f"{here}, and {tried} together give {overall}"
     return f'<div class="verdict {style}"><span>{sentence}</span></div>'

@@ -10,10 +10,11 @@ from .scene import Source
 from .state import OWN, State
 
 
-def page(own: Source | None = None) -> Any:
-    """`own` is a sky that the server was started with."""
+def page(first: Source | str | None = None) -> Any:
+    """`first` is the sky that the server was started with: a user's own, or a name."""
+    own = first if isinstance(first, Source) else None
     values, notice = url.parse(pn.state.session_args, list(TABS.values()), own is not None)
-    tab, name = values.pop("view", "explore"), values.pop("sky", OWN if own else None)
+    tab, name = values.pop("view", "explore"), values.pop("sky", OWN if own else first)
     state = State(name, own=own, notice=notice, **values)
     dashboard = Dashboard(state, tab=tab)
     address = url.Address(width=0, height=0, margin=0)

@@ -8,12 +8,12 @@ from .page import page
 from .scene import Source
 
 
-def serve(own: Source | None, address: str, port: int, origins: list[str], *, show: bool) -> None:
+def serve(first: Source | str | None, address: str, port: int, origins: list[str], *, show: bool) -> None:
     limits.check_whole("The port", port, 1, 65535)
     allowed = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", address))] + origins
     try:
         server = pn.serve(
-            {"/": lambda: page(own)},
+            {"/": lambda: page(first)},
             title="shw: is this sky Gaussian?",
             address=address,
             port=port,

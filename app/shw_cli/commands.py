@@ -9,6 +9,7 @@ import xarray as xr
 import shw_core as shw
 from shw_core import ShwError, cobe, limits, measure, ranks, storage
 from shw_core.comparison import global_p_text
+from shw_core.loading import NAMES
 from shw_core.null import count_statistics, holds_model, model_of
 from shw_core.rows import rows_of
 
@@ -189,7 +190,7 @@ def serve(args: Namespace) -> None:
     from shw_app.scene import Source
     from shw_app.server import serve as run_server
 
-    source = None
-    if args.sky or _given(args, (*SKY_OPTIONS, *MODEL_OPTIONS, "sky_seed")):
-        source = Source.of(_sky(args), options=_given(args, MODEL_OPTIONS))
+    sky, source = _sky(args), args.sky  # loading first refuses a bad sky before the server starts
+    if source not in (None, *NAMES) or _given(args, (*SKY_OPTIONS, *MODEL_OPTIONS, "sky_seed")):
+        source = Source.of(sky, options=_given(args, MODEL_OPTIONS))
     run_server(source, args.address, args.port, args.allow_origin or [], show=not args.no_browser)

@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import shw_core as shw
+from harness import free_port, listening
 from pages import expected_value
 from shw_core import cobe, masks
 from support import archive, gaussian_map, real, until, write_dmr, write_fits
@@ -73,6 +74,20 @@ def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
     tab.choose("Frame", "ecliptic")
     tab.type("Galactic cut (°)", 15)
     analyse(tab, shw.load_sky(path, ordering="nested", frame="ecliptic", cut=15))
+
+
+@pytest.mark.parametrize("own", [True, False])
+def test_shw_serve_opens_on_the_sky_that_it_is_given(visit, tmp_path, own):
+    source, port = (
+        write_fits(tmp_path / "map.fits", {"T": gaussian_map(16)}) if own else "gaussian",
+        free_port(),
+    )
+    where = ["--no-browser", "--address", "127.0.0.1", "--port", str(port)]
+    with listening(["-m", "shw_cli", "serve", str(source), *where], port):
+        tab = visit(f"http://127.0.0.1:{port}/").ready()
+        tab.shows("readout", expected_value(shw.load_sky(source), 0, "kurtosis", 4, 3))
+        tab.shows("verdict", "global p")
+        tab.page.close()
 
 
 def test_planck_through_the_browser(app):

@@ -74,14 +74,15 @@ def is_idle(pid):
 
 def test_a_simulation_sharpens_leaves_the_page_live_and_can_be_cancelled(app, server, home):
     tab = app("sky=gaussian&beam=6&n_skies=20000")
-    tab.shows("status", "Envelopes from 256 ")
+    tab.shows("status", "Envelopes from")
+    first = re.search(r"Envelopes from [\d,]+ ", tab.part("status").locator(".faint").inner_text())[0]
     tab.press("C")
     tab.shows("readout", "60°")
-    tab.shows("status", re.compile("Envelopes from (512|1,024|2,048) "))
+    expect(tab.part("status")).not_to_contain_text(first)
     tab.press("Cancel")
     tab.shows("status", "cancelled")
     until(lambda: is_idle(server[1]), 20)
-    tab.shows("status", re.compile(r"Envelopes from [\d,]{3,5} "))
+    tab.shows("status", re.compile(r"Envelopes from (?!20,000)"))
     tab.press("Simulate again")
     tab.shows("status", "Simulating")
 

@@ -121,9 +121,7 @@ class FalseAlarms(View):
         plot.xaxis.update(
             axis_label="orientations tried", ticker=FixedTicker(ticks=ticks), major_label_overrides=labels
         )
-        plot.yaxis.update(
-            axis_label="simulated skies with an outlier", formatter=NumeralTickFormatter(format="0%")
-        )
+        plot.yaxis.update(axis_label="chance of an outlier", formatter=NumeralTickFormatter(format="0%"))
         plot.ygrid.grid_line_color = "#e3e8ed"
         return self._card(self._title, self._figure(plot))
 
@@ -137,6 +135,6 @@ class FalseAlarms(View):
         self._curve.data = {"x": np.arange(1, chance.size + 1), "y": chance}
         self._marks.data = {"x": marked, "y": chance[marked - 1]}
         self._title.object = (
-            f"<h3>The chance of a false 99% detection</h3><br><b>{chance[0]:.0%}</b> at one orientation, "
+            f"<h3>False 99% detections in simulations</h3><br><b>{chance[0]:.0%}</b> at one orientation, "
             f"<b>{chance[2]:.0%}</b> at the paper's three, <b>{chance[-1]:.0%}</b> at all {chance.size}"
         )
