@@ -30,7 +30,7 @@ def _new(result: shw.Result, size: tuple[float, float], *, simulations: bool = T
 
 
 def sky_figure(result: shw.Result, case: Case, angle: float, normalise: bool) -> Figure:
-    sky, figure = result.sky, _new(result, (8, 5.2), simulations=False)
+    sky, figure = result.sky, _new(result, (8, 5.8), simulations=False)
     values = measure.turned(sky, angle).approximations[sky.nside.bit_length()]
     axes: Any = figure.subplots()
     axes.fill(*projection.outline(), color=theme.MASK, zorder=0)
