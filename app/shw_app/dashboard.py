@@ -9,7 +9,7 @@ import param
 
 from . import theme
 from .state import State
-from .views.base import View, button, share, text
+from .views.base import View, share
 from .views.controls import Controls, Injection, Status
 from .views.downloads import Downloads
 from .views.elsewhere import FalseAlarms, HeatMap
@@ -20,6 +20,7 @@ from .views.power import Power
 from .views.spectra import Spectra
 from .views.statistic import AngleCurve, Distribution, Verdict
 from .views.upload import Upload
+from .widgets import button, text
 
 TABS = {
     "Explore": "explore",

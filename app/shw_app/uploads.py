@@ -15,6 +15,7 @@ from panel.custom import JSComponent
 from shw_core import ShwError, limits
 
 from . import theme
+from .widgets import Locked
 
 MAX_UPLOAD_BYTES = 2**30
 MAX_TOTAL_BYTES = 8 * 2**30  # of all visitors together
@@ -71,7 +72,7 @@ class Slot:
             _reserved.pop(self, None)
 
 
-class FileField(JSComponent):
+class FileField(Locked, JSComponent):
     """A file input that sends one small chunk at a time. Panel's own drops the connection above 20 MB."""
 
     label = param.String()

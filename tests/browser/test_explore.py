@@ -36,6 +36,13 @@ def test_each_control_shows_the_cores_value(app):
     tab.shows("verdict", "outside the 99% envelope")
 
 
+def test_a_click_on_the_heels_of_a_change_is_not_lost(app):
+    tab = app()
+    buttons = [tab.page.get_by_role("button", name=name, exact=True) for name in ("Skewness", "B")]
+    tab.page.evaluate("(all) => all.forEach((one) => one.click())", [one.element_handle() for one in buttons])
+    tab.shows("readout", expected_value(WMAP, 30, "skewness", 4, 3))
+
+
 def test_dragging_is_live_and_ends_where_the_hand_does(app):
     tab = app()
     box, mouse = tab.part("angle").locator(".noUi-base").bounding_box(), tab.page.mouse

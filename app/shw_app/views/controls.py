@@ -13,7 +13,8 @@ from shw_core.sky import without_injection
 
 from .. import theme
 from ..case import scale_label
-from .base import NumberField, View, bound, button, text
+from ..widgets import LiveSlider, NumberField, bound, button, text
+from .base import View
 
 _SKIES = {"wmap": "WMAP 7-year", "cobe": "COBE-DMR 53+90 GHz", "gaussian": "Simulated Gaussian sky"}
 _SIGNALS = {
@@ -60,19 +61,6 @@ def amplitude_reach(kind: str, state: Any) -> float:
     return float(f"{np.nanstd(without_injection(state.scene.sky).observed) * 8:.1g}")
 
 
-class _LiveSlider(pn.widgets.IntSlider):
-    """Answers without Panel's usual 50 ms pause, and in one message, so that the page repaints once.
-
-    Moves that arrive while one is being answered still collapse into the latest.
-    """
-
-    _debounce = 2
-
-    def _process_events(self, events: dict[str, Any]) -> None:
-        with pn.io.hold():
-            super()._process_events(events)
-
-
 class Controls(View):
     """Sky, angle, scale j, type m and statistic."""
 
@@ -100,7 +88,7 @@ class Controls(View):
         return pn.Column(
             self._sky,
             bound(
-                _LiveSlider,
+                LiveSlider,
                 state,
                 "angle",
                 "Angle (°)",

@@ -13,7 +13,8 @@ import shw_core as shw
 from shw_core import netcdf
 from shw_core.rows import rows_of
 
-from .base import View, text
+from ..widgets import text
+from .base import View
 
 _FIGURES = {
     "sky": "The sky map at the selected angle",

@@ -13,7 +13,8 @@ from .. import theme
 from ..case import Case, false_alarm_curve, sky_title
 from ..plots.common import empty, new_figure, new_source, swatch
 from ..state import SELECTION
-from .base import View, text
+from ..widgets import text
+from .base import View
 
 _CLASS_NAMES = ("below 0.5", "to 2.5", "to 16", "to 84", "to 97.5", "to 99.5", "above")
 

@@ -9,7 +9,8 @@ from .. import theme
 from ..case import scale_label, sky_title
 from ..plots.common import swatch, symbol
 from ..plots.maps import CoefficientPlot, SkyPlot
-from .base import View, text
+from ..widgets import text
+from .base import View
 
 
 class SkyMap(View):

@@ -6,7 +6,8 @@ import panel as pn
 
 from .. import theme
 from ..provenance import provenance_html
-from .base import View, text
+from ..widgets import text
+from .base import View
 
 
 class Method(View):

@@ -6,7 +6,8 @@ from typing import Any
 import panel as pn
 
 from ..state import OWN
-from .base import NumberField, View, bound, button, text
+from ..widgets import NumberField, bound, button, text
+from .base import View
 from .controls import Status
 
 _SPECTRA = {

@@ -16,7 +16,8 @@ from shw_core.sky import without_injection
 from .. import simulating, theme
 from ..plots.common import empty, new_figure, new_source, symbol
 from ..tasks import SIMULATING, Task
-from .base import View, button, share, text
+from ..widgets import button, text
+from .base import View, share
 from .controls import amplitude_reach
 
 _STEPS = 11

@@ -13,7 +13,8 @@ from .. import theme
 from ..case import at_paper_angles, sky_title
 from ..plots.common import BANDS_KEY, empty, new_figure, new_source, padded, symbol
 from ..spectra import axis_label, spectra_table
-from .base import View, bound, share, text
+from ..widgets import bound, text
+from .base import View, share
 
 _MARKS = {"A": ("square", "■", -0.14), "B": ("x", "✕", 0.0), "C": ("star", "★", 0.14)}
 _COLUMNS = ("j", "mean", *_MARKS, *(f"{end}{level}" for end in ("lower", "upper") for level in ranks.LEVELS))

@@ -9,7 +9,8 @@ from bokeh.events import Tap
 from .. import case as sentences
 from ..plots.statistic import CURVE_KEY, DISTRIBUTION_KEY, CurvePlot, DistributionPlot
 from ..state import SELECTION
-from .base import View, text
+from ..widgets import text
+from .base import View
 
 
 class Distribution(View):

@@ -13,7 +13,8 @@ from shw_core import fetch, frames, modelling
 from ..scene import MAX_NSIDE, Source
 from ..tasks import PREPARING, SIMULATING, Task
 from ..uploads import MAX_UPLOAD_BYTES, FileField
-from .base import NumberField, View, button, text
+from ..widgets import NumberField, TextField, button, text
+from .base import View
 
 _STATED = "As the file states"
 _fetching = threading.Lock()
@@ -54,7 +55,7 @@ class Upload(View):
             )
 
         self._options = {
-            "column": pn.widgets.TextInput(label="Column (name, or index from 0)", max_length=70, **field),
+            "column": TextField(label="Column (name, or index from 0)", max_length=70, **field),
             "ordering": select("Ordering", "ring", "nested"),
             "unit": select("Unit", "K", "mK", "µK"),
             "frame": select("Frame", *frames.FRAMES),
@@ -67,9 +68,7 @@ class Upload(View):
                 label="Minimum coverage", value=1, start=0.05, end=1, step=0.05, **field
             ),
         }
-        self._noise_column = pn.widgets.TextInput(
-            label="Noise column in the map's file", max_length=70, **field
-        )
+        self._noise_column = TextField(label="Noise column in the map's file", max_length=70, **field)
         self._analyse = button("Analyse this map", self._load, color="primary", sizing_mode=None, **field)
         self._download = button("Download COBE-DMR", self._fetch, sizing_mode=None, **field)
         self._outcome, self._fetch_outcome = text(css_classes=["shw-upload"]), text(css_classes=["shw-fetch"])
