@@ -47,6 +47,17 @@ class Tab:
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
 
+    def hurry(self, *labels, pause=0):
+        """Press buttons `pause` milliseconds apart, without waiting for the server."""
+        buttons = [self.page.get_by_role("button", name=one, exact=True).element_handle() for one in labels]
+        script = """async ([buttons, pause]) => {
+            for (const button of buttons) {
+                button.click()
+                if (pause) await new Promise((resume) => setTimeout(resume, pause))
+            }
+        }"""
+        self.page.evaluate(script, [buttons, pause])
+
     def choose(self, label, option):
         self.page.get_by_label(label, exact=True).locator("visible=true").select_option(label=option)
 

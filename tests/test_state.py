@@ -216,3 +216,15 @@ def test_uploads_stay_in_their_folder_and_within_their_size():
     with pytest.raises(shw.ShwError, match="limit"):
         slot.begin("large.fits", uploads.MAX_UPLOAD_BYTES + 1)
     assert not path.parent.exists()
+
+
+def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
+    view = shw_app.Power(state)
+    view.active = False
+    state.sky = "gaussian"
+    state.wait()
+    view.layout.select(pn.widgets.Select)[-1].value = 48
+    view.measure()
+    state.wait()
+    view.active = True
+    assert view.found["j"].values.tolist() == [2, 3, 4, 5, 6]

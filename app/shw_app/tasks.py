@@ -14,6 +14,8 @@ import panel as pn
 
 from shw_core import ShwError
 
+from .traffic import together
+
 _log = logging.getLogger("shw")
 
 
@@ -124,7 +126,7 @@ class Tasks:
                 self._wake(lambda: self._deliver())
 
     def _deliver(self) -> None:
-        with self._delivering, pn.io.hold():  # all the views' changes go to the browser together
+        with self._delivering, together():
             while not self._mail.empty():
                 self._mail.get()()
 

@@ -15,7 +15,7 @@ from panel.custom import JSComponent
 from shw_core import ShwError, limits
 
 from . import theme
-from .widgets import Locked
+from .traffic import Locked
 
 MAX_UPLOAD_BYTES = 2**30
 MAX_TOTAL_BYTES = 8 * 2**30  # of all visitors together

@@ -1,4 +1,4 @@
-"""The widgets that the views are made of, with every correction to Panel's own."""
+"""The widgets that the views are made of."""
 
 from collections.abc import Callable
 from html import escape
@@ -9,18 +9,7 @@ import param
 
 from . import theme
 from .state import State
-
-
-class Locked:
-    """A mixin for every widget that sends events: clicks, the Enter key, messages.
-
-    An event that comes within 50 ms of a change to any widget makes Panel handle both at once, without the
-    document's lock. Bokeh then refuses every change to a figure, and both are lost.
-    """
-
-    @pn.io.with_lock
-    async def _event_coroutine(self, doc: Any, event: Any) -> None:
-        await super()._event_coroutine(doc, event)  # type: ignore[misc]
+from .traffic import Locked, together
 
 
 class _Button(Locked, pn.widgets.Button):
@@ -40,7 +29,7 @@ class LiveSlider(pn.widgets.IntSlider):
     _debounce = 2
 
     def _process_events(self, events: dict[str, Any]) -> None:
-        with pn.io.hold():
+        with together():
             super()._process_events(events)
 
 
@@ -93,4 +82,9 @@ def bound(kind: Any, state: State, name: str, label: str, **options: Any) -> Any
 
 def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.Button:
     options = {"sizing_mode": "stretch_width", "margin": (3, 8)} | options
-    return _Button(label=label, on_click=lambda _: action(), **options)
+
+    def clicked(event: Any) -> None:
+        with together():
+            action()
+
+    return _Button(label=label, on_click=clicked, **options)

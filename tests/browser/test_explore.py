@@ -38,9 +38,19 @@ def test_each_control_shows_the_cores_value(app):
 
 def test_a_click_on_the_heels_of_a_change_is_not_lost(app):
     tab = app()
-    buttons = [tab.page.get_by_role("button", name=name, exact=True) for name in ("Skewness", "B")]
-    tab.page.evaluate("(all) => all.forEach((one) => one.click())", [one.element_handle() for one in buttons])
+    tab.hurry("Skewness", "B")
     tab.shows("readout", expected_value(WMAP, 30, "skewness", 4, 3))
+
+
+def test_figures_change_only_after_their_tab_has_arrived(app):
+    for pause in (0, 10, 30):
+        tab = app()
+        tab.hurry("Model", "Skewness", "C", "m = 1", "Look elsewhere", "m = 2", "A", "B", pause=pause)
+        tab.shows("heat", "WMAP")
+        tab.shows("readout", value := expected_value(WMAP, 30, "skewness", 4, 2))
+        assert not tab.faults
+        tab.press("Model")
+        tab.shows("readout", value)
 
 
 def test_dragging_is_live_and_ends_where_the_hand_does(app):

@@ -9,6 +9,7 @@ import param
 
 from ..case import Case
 from ..state import State
+from ..traffic import together
 
 
 def share(part: Any, weight: float) -> Any:
@@ -63,7 +64,8 @@ class View(pn.viewable.Viewer):
         self._stale |= {event.name for event in events}
         if self.active and self._stale:
             changed, self._stale = self._stale, set()
-            self._draw(changed)
+            with together():
+                self._draw(changed)
             self._push()
 
     def _push(self) -> None:

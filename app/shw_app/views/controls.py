@@ -13,6 +13,7 @@ from shw_core.sky import without_injection
 
 from .. import theme
 from ..case import scale_label
+from ..traffic import together
 from ..widgets import LiveSlider, NumberField, bound, button, text
 from .base import View
 
@@ -127,7 +128,7 @@ class Controls(View):
         self._play.label = "Pause" if playing else "Play"
 
     def _step(self) -> None:
-        with pn.io.hold():
+        with together():
             self.state.angle = (self.state.angle + 1) % 91
 
 

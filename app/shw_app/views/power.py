@@ -99,7 +99,7 @@ class Power(View):
         state = self.state
         if "signal" in changed and state.signal != "none":
             self._kind.value = state.signal
-        null = state.result.null if state.result and state.progress is None else None
+        null = self._finished_null()
         if null is not self._null or null is None:  # curves of another model must not stay
             self._null = null
             self._clear()
@@ -109,6 +109,10 @@ class Power(View):
                 else "Power can be measured once the null is simulated."
             )
             self._suggest()
+
+    def _finished_null(self) -> xr.Dataset | None:
+        state = self.state
+        return state.result.null if state.result and state.progress is None else None
 
     def _clear(self) -> None:
         self.found, self._caption.object = None, ""
@@ -122,7 +126,8 @@ class Power(View):
 
     def measure(self) -> None:
         """Start the measurement that the form describes."""
-        scene, null, kind, trials = self.state.scene, self._null, self._kind.value, self._trials.value
+        self._null = null = self._finished_null()  # a view that is not active may hold an older one
+        scene, kind, trials = self.state.scene, self._kind.value, self._trials.value
         if null is None or not self._reach.value:
             self._end("Give a largest amplitude other than 0, once the null is simulated.")
             return
