@@ -228,3 +228,16 @@ def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
     state.wait()
     view.active = True
     assert view.found["j"].values.tolist() == [2, 3, 4, 5, 6]
+
+
+def test_advice_names_controls_and_leaves_file_names_alone(tmp_path, cache):
+    z = grid.base(16).pix2vec(np.arange(3072))[:, 2]
+    values = gaussian_map(16)
+    np.save(path := tmp_path / "a --unit b.npy", values + 100 * values.std() * z)
+    sky = shw.load_sky(path, ordering="nested", cut=40)
+    assert "--remove-dipole" in " ".join(sky.warnings)
+    state = State(sky, n_skies=200).wait()
+    shown = texts(shw_app.Verdict(state)) + texts(shw_app.Method(state))
+    assert "“Remove monopole and dipole”" in shown
+    assert path.name in shown
+    assert " --" not in shown.replace(path.name, "")

@@ -1,5 +1,6 @@
 """One statistic of a result, through every angle, and the sentences that describe it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 
@@ -111,8 +112,8 @@ def sky_title(sky: shw.Sky) -> str:
     )
 
 
-def warnings_html(warnings: tuple[str, ...]) -> str:
-    return "".join(f'<div class="warning">{escape(text)}</div>' for text in warnings)
+def warnings_html(warnings: tuple[str, ...], as_html: Callable[[str], str] = escape) -> str:
+    return "".join(f'<div class="warning">{as_html(text)}</div>' for text in warnings)
 
 
 def scale_label(j: int) -> str:

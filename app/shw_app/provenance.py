@@ -1,11 +1,14 @@
 """Where a sky came from, and how it is analysed, as HTML."""
 
+from collections.abc import Callable
 from html import escape
 
 import shw_core as shw
 
 
-def provenance_html(sky: shw.Sky, model: shw.Model, result: shw.Result | None) -> str:
+def provenance_html(
+    sky: shw.Sky, model: shw.Model, result: shw.Result | None, as_html: Callable[[str], str] = escape
+) -> str:
     lon, lat = sky.axis
     rows = {
         "Sky": sky.label,
@@ -19,5 +22,5 @@ def provenance_html(sky: shw.Sky, model: shw.Model, result: shw.Result | None) -
     if result:
         rows["Null"] = f"{result.n_simulations:,} simulated Gaussian skies, seed {result.null.attrs['seed']}"
     table = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in rows.items())
-    notes = "".join(f"<p>{escape(note)}</p>" for note in (result.notes if result else sky.notes))
+    notes = "".join(f"<p>{as_html(note)}</p>" for note in (result.notes if result else sky.notes))
     return f"<h2>This sky</h2><table>{table}</table>{notes}"

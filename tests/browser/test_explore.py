@@ -120,6 +120,21 @@ def test_clicks_pick_a_cell_and_set_the_angle(app):
     tab.shows("readout", expected_value(WMAP, 53, "kurtosis", 2, 1))
 
 
+def test_the_keyboard_picks_a_cell(app):
+    tab = app("j=2")
+    field = tab.page.get_by_label("Cell", exact=True)
+    tab.type("Cell", 7)
+    expect(tab.page).to_have_url(re.compile("cell=7$"))
+    field.press("ArrowUp")
+    expect(tab.page).to_have_url(re.compile("cell=8$"))
+    np.testing.assert_allclose(tab.data("sky-picked", "x"), projection.cell_outline(2, 8)[0])
+    tab.type("Cell", 1000)
+    expect(field).to_have_value("47")
+    tab.choose("Scale", "j = 3 (15° cells)")
+    expect(field).to_have_value("")
+    tab.wait_for_data("sky-picked", "x", "x.length == 0")
+
+
 def test_an_undefined_case_says_why_and_leaves_no_stale_plot(app):
     tab = app("j=5")
     tab.press("Correlation")

@@ -1,12 +1,12 @@
 """What every view shares."""
 
 import sys
-from html import escape
 from typing import Any, ClassVar
 
 import panel as pn
 import param
 
+from ..advice import advice_html
 from ..case import Case
 from ..state import State
 from ..traffic import together
@@ -99,4 +99,4 @@ class View(pn.viewable.Viewer):
         waiting = (
             "Preparing the sky…" if self.state.scene is None else "Simulating Gaussian skies for this model…"
         )
-        return escape(self.state.problem or waiting)
+        return advice_html(self.state.problem or waiting)

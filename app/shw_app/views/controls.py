@@ -12,6 +12,7 @@ from shw_core import injection, moments
 from shw_core.sky import without_injection
 
 from .. import theme
+from ..advice import advice_html
 from ..case import scale_label
 from ..traffic import together
 from ..widgets import LiveSlider, NumberField, bound, button, text
@@ -196,7 +197,7 @@ class Status(View):
             )
             lines.append(f'{doing}<progress value="{state.progress}" max="{total}"></progress>')
         elif state.problem:
-            lines.append(f"<b>{escape(state.problem)}</b>")
+            lines.append(f"<b>{advice_html(state.problem)}</b>")
         if state.result:
             skies, model = state.result.n_simulations, escape(state.scene.job.model.description)
             lines.append(f'<span class="faint">Envelopes from {skies:,} simulated skies: {model}.</span>')

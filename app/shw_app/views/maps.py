@@ -3,14 +3,21 @@
 from html import escape
 from typing import Any
 
+import panel as pn
 from bokeh.events import Tap
 
 from .. import theme
 from ..case import scale_label, sky_title
 from ..plots.common import swatch, symbol
 from ..plots.maps import CoefficientPlot, SkyPlot
-from ..widgets import text
+from ..widgets import NumberField, text
 from .base import View
+
+_SMALL_CSS = """
+.bk-input-group { flex-direction: row; align-items: center; gap: 5px; font-size: 12px; }
+.bk-input { min-height: 0; height: 22px; padding: 0 6px; }
+.bk-spin-btn { display: none !important; }
+"""
 
 
 class SkyMap(View):
@@ -58,7 +65,25 @@ class CoefficientMaps(View):
             swatch(theme.MASK, "dropped")
             + '<span class="key">Details are γ/μ. Click a cell to find it.</span>'
         )
-        return self._card(self._title, self._figure(self._plot.figure), text(key), height=420)
+        self._number = NumberField(
+            label="Cell",
+            value=None,
+            start=0,
+            step=1,
+            width=90,
+            height=24,
+            margin=(0, 8, 0, 0),
+            stylesheets=[_SMALL_CSS],
+        )
+        self._number.param.watch(self._typed, "value")
+        below = pn.Row(text(key), self._number, sizing_mode="stretch_width")
+        return self._card(self._title, self._figure(self._plot.figure), below, height=420)
+
+    def _typed(self, event: Any) -> None:
+        last = 12 * 4 ** (self.state.j - 1) - 1
+        self.state.cell = self._number.value = (
+            None if event.new is None else min(max(round(event.new), 0), last)
+        )
 
     def _tapped(self, event: Any) -> None:
         index, cell = self._plot.cell_at(event.x, event.y, self.state.j) or (0, None)
@@ -67,6 +92,7 @@ class CoefficientMaps(View):
     def _draw(self, changed: set[str]) -> None:
         state = self.state
         self._title.object = f"<h3>Haar coefficients at {scale_label(state.j)}</h3>"
+        self._number.value = state.cell
         if not self._ready:
             self._plot.clear()
         elif changed == {"angle"}:

@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 
 from .. import theme
+from ..advice import advice_html
 from ..provenance import provenance_html
 from ..widgets import text
 from .base import View
@@ -23,4 +24,6 @@ class Method(View):
 
     def _draw(self, changed: set[str]) -> None:
         scene = self.state.scene
-        self._sky.object = provenance_html(scene.sky, scene.job.model, self.state.result) if scene else ""
+        self._sky.object = (
+            provenance_html(scene.sky, scene.job.model, self.state.result, advice_html) if scene else ""
+        )

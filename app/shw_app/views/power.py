@@ -1,6 +1,5 @@
 """What the test can detect."""
 
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from shw_core import injection, moments, sensitivity
 from shw_core.sky import without_injection
 
 from .. import simulating, theme
+from ..advice import advice_html
 from ..plots.common import empty, new_figure, new_source, symbol
 from ..tasks import SIMULATING, Task
 from ..widgets import button, text
@@ -121,7 +121,7 @@ class Power(View):
     def _end(self, message: str) -> None:
         if self._task:
             self._task.cancel()
-        self._status.object = escape(message)
+        self._status.object = advice_html(message)
         self._run.disabled, self._stop.disabled = self._null is None, True
 
     def measure(self) -> None:

@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.events import Tap
 
 from .. import case as sentences
+from ..advice import advice_html
 from ..plots.statistic import CURVE_KEY, DISTRIBUTION_KEY, CurvePlot, DistributionPlot
 from ..state import SELECTION
 from ..widgets import text
@@ -87,4 +88,4 @@ class Verdict(View):
         else:
             self._sentence.object = f'<div class="verdict">{self._waiting()}</div>'
         source = result or (state.scene and state.scene.sky)
-        self._warnings.object = sentences.warnings_html(source.warnings if source else ())
+        self._warnings.object = sentences.warnings_html(source.warnings if source else (), advice_html)

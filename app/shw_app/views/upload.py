@@ -10,6 +10,7 @@ import panel as pn
 import shw_core as shw
 from shw_core import fetch, frames, modelling
 
+from ..advice import advice_html
 from ..scene import MAX_NSIDE, Source
 from ..tasks import PREPARING, SIMULATING, Task
 from ..uploads import MAX_UPLOAD_BYTES, FileField
@@ -107,7 +108,10 @@ class Upload(View):
         )
 
     def _refused(self, message: str) -> None:
-        self._analyse.disabled, self._outcome.object = False, f'<div class="warning">{escape(message)}</div>'
+        self._analyse.disabled, self._outcome.object = (
+            False,
+            f'<div class="warning">{advice_html(message)}</div>',
+        )
 
     def _loaded(self, source: Source) -> None:
         sky = source.sky
@@ -117,7 +121,7 @@ class Upload(View):
         lines += [*sky.notes, *(source.model.notes if source.model else ()), *sky.warnings]
         self._analyse.disabled, self._outcome.object = (
             False,
-            "".join(f"<p>{escape(line)}</p>" for line in lines),
+            "".join(f"<p>{advice_html(line)}</p>" for line in lines),
         )
         self.state.show_own(source)
 
