@@ -30,7 +30,7 @@ class Tab:
 
         page.route("**/*", guard)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         page.on("dialog", lambda dialog: (self.faults.append("a script opened a dialog"), dialog.dismiss()))
         page.goto(url)
 

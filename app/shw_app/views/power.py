@@ -21,6 +21,8 @@ from .base import View, share
 from .controls import amplitude_reach
 
 _STEPS = 11
+# Light enough for one ink: BokehJS fails on emptying a text glyph that has a colour for each row.
+_SHADES = Oranges256[:100:-1]
 _MARKS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
 _INTRODUCTION = (
     "<h3>What can the test see?</h3><br>Each trial is a new simulated sky of the current model, with "
@@ -84,11 +86,11 @@ class Power(View):
     def _response_figure(self) -> Any:
         types = FactorRange(*(f"m = {m}" for m in moments.TYPES))
         self._response = plot = new_figure("response", x_range=types, y_range=FactorRange(" "))
-        self._cells = new_source("m", "row", "share", "text", "ink", name="power-response")
-        colour = {"field": "share", "transform": LinearColorMapper(Oranges256[::-1], low=0, high=1)}
+        self._cells = new_source("m", "row", "share", "text", name="power-response")
+        colour = {"field": "share", "transform": LinearColorMapper(_SHADES, low=0, high=1)}
         plot.rect("m", "row", 1, 1, fill_color=colour, line_color="white", source=self._cells)
         style = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
-        plot.text("m", "row", "text", text_color="ink", source=self._cells, **style)
+        plot.text("m", "row", "text", text_color=theme.INK, source=self._cells, **style)
         return plot
 
     def _suggest(self) -> None:
@@ -181,7 +183,6 @@ class Power(View):
             "row": rows,
             "share": shares.values,
             "text": [f"{share:.0%}" for share in shares],
-            "ink": ["white" if share > 0.6 else theme.INK for share in shares],
         }
         where = injection.amplitude_text(kind, amplitude)
         self._caption.object = f"<h3>Which statistics respond</h3><br>Trials outside 99% at 0°, for {where}"
