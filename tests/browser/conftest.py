@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -7,6 +8,18 @@ from harness import chromium, find_chromium, panel_serve
 from pages import Tab
 
 expect.set_options(timeout=60_000)
+
+# What Tornado logs when a tab closes while a message is on its way to it.
+CLOSED_TAB = re.compile(r"^future: .*write_message.* exception=WebSocketClosedError\(\)>$", re.MULTILINE)
+
+
+def faults_in(log):
+    entries = re.split(r"^(?=\d{4}-\d\d-\d\d )", log, flags=re.MULTILINE)
+    return [
+        entry
+        for entry in entries
+        if entry.count("Traceback") > (2 if CLOSED_TAB.search(entry) else 0)  # it has a cause, so two
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +66,8 @@ def server(browser, home, server_env):
     quick = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "500")
     with panel_serve(*quick, env=env, log=home / "log") as started:
         yield started
-    assert "Traceback" not in (home / "log").read_text(), (home / "log").read_text()
+    faults = faults_in((home / "log").read_text())
+    assert not faults, "".join(faults)
 
 
 @pytest.fixture
