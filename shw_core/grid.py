@@ -42,9 +42,13 @@ def tested_scales(nside: int) -> range:
     return range(2, scale_of(nside))
 
 
+def cell_count(j: int) -> int:
+    return 12 * 4 ** (j - 1)
+
+
 def cell_area(j: int) -> float:
     """The area mu_j of a cell, in steradians."""
-    return 4 * math.pi / (12 * 4 ** (j - 1))
+    return 4 * math.pi / cell_count(j)
 
 
 def cell_degrees(j: int) -> float:

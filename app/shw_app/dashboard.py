@@ -1,13 +1,13 @@
 """All the views, assembled into tabs."""
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import panel as pn
 import param
 
 from . import theme
+from .case import warnings_html
 from .state import State
 from .views.base import View, share
 from .views.controls import Controls, Injection, Status
@@ -94,7 +94,7 @@ class Dashboard(View):
         )
 
     def _draw(self, changed: set[str]) -> None:
-        self._notice.object = f'<div class="warning">{escape(self.state.notice)}</div>'
+        self._notice.object = warnings_html((self.state.notice,))
         self._notice_row.visible = bool(self.state.notice)
 
     def _open(self, *events: Any) -> None:

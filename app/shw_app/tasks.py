@@ -14,7 +14,7 @@ import panel as pn
 
 from shw_core import ShwError
 
-from .traffic import together
+from .traffic import is_served, together
 
 _log = logging.getLogger("shw")
 
@@ -76,7 +76,7 @@ class Tasks:
         self._delivering = threading.RLock()
         self._wake: Callable[[Callable[[], None]], Any] | None = None
         document = pn.state.curdoc
-        self.served = document is not None and document.session_context is not None
+        self.served = is_served()
         if self.served:  # changes made while the browser is still drawing the page would be lost
             pn.state.onload(lambda: self._connect(document))
 

@@ -6,15 +6,19 @@ from typing import Any
 import panel as pn
 
 
+def is_served() -> bool:
+    """Whether this code runs for a server's visitor, and not in a notebook or a script."""
+    document = pn.state.curdoc
+    return document is not None and document.session_context is not None
+
+
 def together() -> AbstractContextManager[Any]:
     """Send a block's changes as one message, through Panel's queue. Change a Bokeh figure only in here.
 
     Bokeh would otherwise send the change itself, and overtake messages that wait for a busy socket. Panel
     drops what is held before the page has loaded, or in a notebook, so nothing is held there.
     """
-    document = pn.state.curdoc
-    live = document is not None and document.session_context is not None and pn.state.loaded
-    return pn.io.hold() if live else nullcontext()
+    return pn.io.hold() if is_served() and pn.state.loaded else nullcontext()
 
 
 class Locked:

@@ -69,6 +69,7 @@ def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
     np.save(path := tmp_path / "map.npy", gaussian_map(16))
     upload(tab, map=path)
     tab.press("Analyse this map")
+    tab.shows("upload", "pixel order")
     tab.shows("upload", "set “Ordering” to ring or nested")
     tab.choose("Ordering", "nested")
     tab.choose("Frame", "ecliptic")

@@ -88,7 +88,7 @@ class _Maps:
             self._table.data = {"pixels": [projection.lookup(nside, self._ordering, self._width)]}
 
     def pick(self, j: int, cell: int | None) -> None:
-        if cell is None or cell >= 12 * 4 ** (j - 1):
+        if cell is None or cell >= grid.cell_count(j):
             empty(self._picked)
         else:
             x, y = projection.cell_outline(j, cell)

@@ -6,6 +6,8 @@ from typing import Any
 import panel as pn
 from bokeh.events import Tap
 
+from shw_core import grid
+
 from .. import theme
 from ..case import scale_label, sky_title
 from ..plots.common import swatch, symbol
@@ -80,7 +82,7 @@ class CoefficientMaps(View):
         return self._card(self._title, self._figure(self._plot.figure), below, height=420)
 
     def _typed(self, event: Any) -> None:
-        last = 12 * 4 ** (self.state.j - 1) - 1
+        last = grid.cell_count(self.state.j) - 1
         self.state.cell = self._number.value = (
             None if event.new is None else min(max(round(event.new), 0), last)
         )

@@ -1,7 +1,6 @@
 """Bringing in a map: a visitor's own, or the real COBE-DMR data."""
 
 import threading
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import shw_core as shw
 from shw_core import fetch, frames, modelling
 
 from ..advice import advice_html
+from ..case import warnings_html
 from ..scene import MAX_NSIDE, Source
 from ..tasks import PREPARING, SIMULATING, Task
 from ..uploads import MAX_UPLOAD_BYTES, FileField
@@ -108,10 +108,7 @@ class Upload(View):
         )
 
     def _refused(self, message: str) -> None:
-        self._analyse.disabled, self._outcome.object = (
-            False,
-            f'<div class="warning">{advice_html(message)}</div>',
-        )
+        self._analyse.disabled, self._outcome.object = False, warnings_html((message,), advice_html)
 
     def _loaded(self, source: Source) -> None:
         sky = source.sky
@@ -148,6 +145,4 @@ class Upload(View):
             self.state.sky = "cobe"
 
         self._download.disabled, self._fetch_outcome.object = True, "Connecting…"
-        self.state.tasks.start(
-            SIMULATING, work, fetched, lambda why: ended(f'<div class="warning">{escape(why)}</div>')
-        )
+        self.state.tasks.start(SIMULATING, work, fetched, lambda why: ended(warnings_html((why,))))
