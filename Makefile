@@ -2,21 +2,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint lessons
+.PHONY: serve test lint lessons figures
 
 serve: .venv/app.stamp
 	$(BIN)/shw serve
 
 test: .venv/dev.stamp
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 lessons: .venv/lessons.stamp
 	$(BIN)/jupyter lab notebooks
+
+# Runs the lessons again and stores their figures, and redraws the manual's. It needs Chromium.
+figures: .venv/dev.stamp
+	$(BIN)/python notebooks/rebuild.py
+	PYTHONPATH=benchmarks $(BIN)/python docs/figures/rebuild.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "shw needs Python 3.11 or newer: make PYTHON=python3.12")'

@@ -9,6 +9,8 @@ dependencies:
   - ducc0>=0.39
   - h5netcdf>=1.6
   - h5py>=3.11
+  - holoviews>=1.21
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
@@ -21,7 +23,9 @@ dependencies:
   - tqdm>=4.66
   - xarray>=2025.9
   - distributed>=2025.1
+  - jupyter_bokeh>=4.0
   - jupyterlab>=4.2
   - pip
   - pip:
+      - healpy>=1.18; sys_platform != 'win32'  # here, because conda cannot leave it out on Windows
       - -e .
