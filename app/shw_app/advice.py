@@ -1,28 +1,62 @@
-"""The core's advice names command-line flags. In a view it names the controls instead."""
+"""The core's advice, with its options spelt as the controls that set them."""
 
+from collections.abc import Iterable
 from html import escape
 
-# Whole phrases, so that a flag in a user's file name stays as it is.
-_PHRASES = {
-    "Try --remove-dipole": "Under Model, tick “Remove monopole and dipole”",
-    "lower --min-coverage": "lower “Minimum coverage”",
-    "use --spectrum fit": "choose the spectrum “Fitted to the map” under Model",
-    "Give one with --spectrum": "Keep more of the sky, or choose another spectrum",
-    "give a noise map with --noise": "upload a noise map",
-    "give a --mask": "upload a mask",
-    "leave out --axis": "set “Axis latitude” to 90° under Model",
-    "Try --ordering": "Upload it with “Ordering” set to",
-    "it is: --ordering": "it is: set “Ordering” to",
-    "it is: --mask-ordering": "it is: set “Mask ordering” to",
-    "Choose one with --column": "Give one in “Column”",
-    "; --unit says otherwise": "; set “Unit” on upload to say otherwise",
-    "(see --frame)": "(see “Frame” on upload)",
-    "; --nside can lower": "; “Degrade to Nside” can lower",
-    "or less with --nside": "or less with “Degrade to Nside”",
+from shw_core.base import Option, render
+
+# The label of each option's control. The forms take their labels from here.
+MODEL_LABELS = {
+    "cut": "Galactic cut (°)",
+    "min_coverage": "Minimum coverage",
+    "min_energy": "Minimum energy",
+    "remove_dipole": "Remove monopole and dipole",
+    "spectrum": "Spectrum",
+    "axis": "Axis latitude (°)",
 }
+UPLOAD_LABELS = {
+    "column": "Column",
+    "ordering": "Ordering",
+    "unit": "Unit",
+    "frame": "Frame",
+    "nside": "Degrade to Nside",
+    "mask": "Mask",
+    "mask_column": "Mask column",
+    "mask_ordering": "Mask ordering",
+    "mask_frame": "Mask frame",
+    "mask_threshold": "Mask threshold",
+    "noise": "Noise map",
+    "noise_column": "Noise column",
+    "noise_kind": "Kind of noise",
+    "noise_sigma0": "Noise of one hit (µK)",
+    "noise_unit": "Noise unit",
+    "noise_ordering": "Noise ordering",
+    "noise_frame": "Noise frame",
+    "spectrum_column": "Spectrum column",
+    "spectrum_kind": "Kind of spectrum",
+    "spectrum_lmin": "First l",
+    "spectrum_unit": "Spectrum unit",
+    "beam": "Beam file",
+    "beam_column": "Beam column",
+    "fetch_cobe": "Download COBE-DMR",
+}
+_VALUES = {"fit": "“Fitted to the map”"}
+
+
+def _control(option: Option) -> str:
+    if option.name == "fetch_cobe" and option.value:
+        return f"shw fetch cobe --from {option.value} in a terminal"
+    tabs = ((MODEL_LABELS, "Model"), (UPLOAD_LABELS, "Your map"))
+    known = (f"“{labels[option.name]}” (under {tab})" for labels, tab in tabs if option.name in labels)
+    control = next(known, f"the {option.name.replace('_', ' ')}")
+    if option.value is None or option.value is True:
+        return control
+    return f"{control} as {option.values(lambda value: _VALUES.get(value, str(value)))}"
 
 
 def advice_html(message: str) -> str:
-    for flag, control in _PHRASES.items():
-        message = message.replace(flag, control)
-    return escape(message)
+    return escape(render(message, _control))
+
+
+def warnings_html(warnings: Iterable[str]) -> str:
+    return "".join(f'<div class="warning">{advice_html(text)}</div>' for text in warnings)

@@ -3,8 +3,6 @@
 Numba's own vectoriser keeps running sums in memory and guards each short loop with overlap checks.
 With this type the kernel reads as code for one sky, and runs in registers on whatever vector unit the
 machine has. Lanes never mix, so a sky's result does not depend on its neighbours.
-
-Numba's cache watches only the file of the cached function: after editing this one, touch kernel.py.
 """
 
 import operator
@@ -83,6 +81,20 @@ def add_into(typing: Any, array: Any, row: Any, value: Any) -> Any:
         builder.store(builder.fadd(total, builder.fpext(args[2], total.type)), address, align=8)
 
     return types.void(array, row, value), build
+
+
+@intrinsic
+def smaller(typing: Any, left: Any, right: Any) -> Any:
+    return left(left, right), lambda _, builder, __, args: builder.select(
+        builder.fcmp_ordered("<", *args), *args
+    )
+
+
+@intrinsic
+def larger(typing: Any, left: Any, right: Any) -> Any:
+    return left(left, right), lambda _, builder, __, args: builder.select(
+        builder.fcmp_ordered(">", *args), *args
+    )
 
 
 def _define(function: Any, instruction: str) -> None:

@@ -1,8 +1,9 @@
 """Limits and defaults. Each limit is checked before anything of that size is allocated."""
 
+import os
 from numbers import Integral
 
-from .errors import ShwError
+from .advice import ShwError
 
 PAPER_ANGLES = (0.0, 30.0, 60.0)
 EVERY_DEGREE = tuple(float(angle) for angle in range(90))
@@ -14,6 +15,7 @@ MIN_NSIDE = 4
 MAX_NSIDE = 2048
 MAX_READ_NSIDE = 4096
 MAX_ELL = 100_000
+MAX_VALUE = 1e60  # the fourth power of a far larger number would overflow
 MIN_SKIES = 20
 MAX_SKIES = 1_000_000
 MAX_ANGLES = 360
@@ -35,3 +37,7 @@ def check_seed(seed: int) -> int:
 def check_bytes(what: str, size: int, limit: int) -> None:
     if size > limit:
         raise ShwError(f"{what} is {size / 2**20:,.0f} MB; the limit is {limit / 2**20:,.0f} MB.")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

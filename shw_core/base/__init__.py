@@ -1,0 +1,5 @@
+"""What every stage needs: advice and errors, limits, and units. Importing it loads nothing heavy."""
+
+from . import limits
+from .advice import Advice, Call, Option, ShwError, options_of, render
+from .limits import cores
