@@ -9,11 +9,13 @@ import ducc0
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import ShwError
+from ..base.advice import ShwError
 
 Array = NDArray[Any]
 
+NO_VALUES = np.empty(0)
 _CHUNK = 2**20
+_REMEMBERED_NSIDE = 1024  # above this, a table of pixel numbers takes too much memory to keep
 
 
 def base(nside: int, ordering: str = "nested") -> Any:
@@ -24,12 +26,16 @@ def is_nside(nside: int) -> bool:
     return nside >= 1 and nside & (nside - 1) == 0
 
 
+def is_map_size(npix: int) -> bool:
+    return npix >= 12 and 12 * math.isqrt(npix // 12) ** 2 == npix
+
+
 def nside_of(npix: int, what: str = "The map") -> int:
     nside = math.isqrt(npix // 12)
-    if npix == 0 or 12 * nside**2 != npix:
+    if not is_map_size(npix):
         raise ShwError(f"{what} has {npix:,} values, but a HEALPix map has 12 × Nside² (3,072, 12,288, …).")
     if not is_nside(nside):
-        raise ShwError(f"{what} has Nside {nside}; Haar wavelets need an Nside that is a power of two.")
+        raise ShwError(f"{what} has Nside {nside}; shw needs an Nside that is a power of two.")
     return nside
 
 
@@ -107,8 +113,12 @@ def to_nested(values: Array) -> Array:
 
 
 def to_ring(values: Array) -> Array:
-    ring = np.empty_like(values)
-    ring[ring_numbers(nside_of(values.size))] = values
+    nside, ring = nside_of(values.size), np.empty_like(values)
+    if nside <= _REMEMBERED_NSIDE:
+        ring[ring_numbers(nside)] = values
+    else:
+        for part, pixels in chunks(nside):
+            ring[base(nside).nest2ring(pixels)] = values[part]
     return ring
 
 

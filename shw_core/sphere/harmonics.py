@@ -40,6 +40,36 @@ def synthesize(alm: Array, nside: int) -> Array:
     return ring[grid.ring_numbers(nside)]
 
 
+class Rings:
+    """Transforms of the pixels in a RING mask, in the precision of their input. Empty rings are skipped."""
+
+    def __init__(self, mask: Array) -> None:
+        info, self.npix = grid.rings(grid.nside_of(mask.size)), mask.size
+        used = np.logical_or.reduceat(mask, info["ringstart"].astype(int))
+        lengths = info["nphi"][used]
+        self.theta = info["theta"][used]
+        self.layout = {"nphi": lengths, "phi0": info["phi0"][used], "ringstart": lengths.cumsum() - lengths}
+        self.wanted = mask[np.repeat(used, info["nphi"].astype(int))]  # among the pixels of the used rings
+
+    def analyse(self, pixels: Array, lmax: int) -> Array:
+        """a_lm by plain quadrature, with the other pixels at 0."""
+        filled = np.zeros((1, self.wanted.size), pixels.dtype)
+        filled[0][self.wanted] = pixels
+        alm = ducc0.sht.adjoint_synthesis(map=filled, lmax=lmax, spin=0, theta=self.theta, **self.layout)[0]
+        alm *= 4 * math.pi / self.npix
+        return alm
+
+    def synthesize(self, alm: Array, window: Array) -> Array:
+        """The wanted pixels of a_lm w_l, as far as the window goes."""
+        if not self.theta.size:
+            return np.empty(0, alm.real.dtype)
+        size, held, weights = window.size, lmax_of(alm) + 1, window.astype(alm.real.dtype)
+        starts = (m * held - m * (m - 1) // 2 for m in range(size))
+        part = np.concatenate([alm[start : start + size - m] * weights[m:] for m, start in enumerate(starts)])
+        found = ducc0.sht.synthesis(alm=part[None], lmax=size - 1, spin=0, theta=self.theta, **self.layout)[0]
+        return found if self.wanted.all() else found[self.wanted]
+
+
 def smooth(values: Array, window: Array) -> Array:
     """Apply a window of l = 0 … lmax to a NESTED map, by plain quadrature."""
     nside, mean = grid.nside_of(values.size), values.mean()

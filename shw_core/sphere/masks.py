@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..base.advice import ShwError
+from ..base.quantities import degrees
 from . import frames, grid
-from .errors import ShwError
 from .grid import Array
 
 # Flares beyond |b| = 20° that approximate DMR's custom cut: first and last longitude, latitude reached.
@@ -12,6 +13,7 @@ _DMR_FLARES = ((337, 17, 30), (158, 186, -33), (202, 214, -25))
 
 def galactic_cut(nside: int, cut: float | str, frame: str = "galactic") -> Array:
     """True outside the cut, which is a half-width in degrees or "dmr"."""
+    cut = degrees(cut, "The cut")
     if isinstance(cut, str) and cut != "dmr":
         raise ShwError(f"The cut must be a number of degrees or 'dmr', not {cut!r}.")
     width, flares = (20.0, _DMR_FLARES) if isinstance(cut, str) else (cut, ())
@@ -25,6 +27,13 @@ def galactic_cut(nside: int, cut: float | str, frame: str = "galactic") -> Array
             between = (lon - first) % 360 <= (last - first) % 360
             keep[part] &= ~(between & (lat * reach > 0) & (np.abs(lat) < abs(reach) - 1e-9))
     return keep
+
+
+def outside_disc(nside: int, lon: float, lat: float, radius: float) -> Array:
+    centre = grid.vector(lon, lat)
+    return np.concatenate(
+        [vectors @ centre < np.cos(np.radians(radius)) for _, vectors in grid.vector_chunks(nside)]
+    )
 
 
 def resize_mask(mask: Array, nside: int, min_coverage: float) -> Array:

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import grid, limits
-from .errors import ShwError
+from ..base import limits
+from ..base.advice import ShwError
+from ..base.quantities import degrees
+from . import grid
 from .grid import Array
 
 Axis = tuple[float, float]
@@ -18,7 +21,9 @@ POLE: Axis = (0.0, 90.0)
 def check_axis(axis: Iterable[float]) -> Axis:
     """The axis as (longitude in [0, 360), latitude), with one spelling for each pole."""
     try:
-        lon, lat = (float(part) for part in axis)
+        lon, lat = (float(part) for part in degrees(axis, "The axis"))
+    except ShwError:
+        raise
     except (TypeError, ValueError):
         raise ShwError("The axis must be two numbers: longitude and latitude in degrees.") from None
     if not (math.isfinite(lon) and abs(lat) <= 90):
@@ -27,6 +32,7 @@ def check_axis(axis: Iterable[float]) -> Axis:
 
 
 def check_angles(angles: ArrayLike) -> tuple[float, ...]:
+    angles = degrees(angles, "An angle")
     try:
         values = np.asarray(angles, dtype=float).ravel()
     except (TypeError, ValueError):
@@ -56,10 +62,16 @@ _remembered = lru_cache(maxsize=200)(_source_pixels)
 def _shift_rings(nside: int, angle: float) -> Array:
     """A cyclic shift of each ring is a permutation, so nothing is smoothed, doubled or lost."""
     pixels = grid.to_ring(np.arange(12 * nside**2, dtype=np.int32))
-    for start, length in grid.ring_spans(nside):
-        cut = start + -math.floor(angle * length / 360 + 0.5) % length
-        pixels[start : start + length] = np.concatenate([pixels[cut : start + length], pixels[start:cut]])
+    turn_rings(pixels, 0.0, angle)
     return pixels[grid.ring_numbers(nside)]
+
+
+def turn_rings(ring: Array, before: float, angle: float) -> None:
+    """In place, bring a RING map that stands at the angle `before` to `angle`."""
+    for start, length in grid.ring_spans(grid.nside_of(ring.size)):
+        old, new = (math.floor(one * length / 360 + 0.5) for one in (before, angle))
+        cut = start + (old - new) % length
+        ring[start : start + length] = np.concatenate([ring[cut : start + length], ring[start:cut]])
 
 
 def _nearest_pixels(nside: int, angle: float, axis: Axis) -> Array:
@@ -72,12 +84,12 @@ def _nearest_pixels(nside: int, angle: float, axis: Axis) -> Array:
     return pixels
 
 
-def rotate(values: ArrayLike, angle: float, *, axis: Axis = POLE) -> Array:
-    """Turn a NESTED map by `angle` degrees, right-handed about `axis` (longitude, latitude).
+def rotate(values: Any, angle: float, *, axis: Axis = POLE) -> Array:
+    """Turn a NESTED map, or a Sky's, by `angle` degrees, right-handed about `axis` (longitude, latitude).
 
     About the pole, a positive angle moves features to higher longitude and each ring shifts by a whole
     number of pixels. About any other axis, each pixel takes the value of the nearest one.
     """
-    pixels = np.asanyarray(values)
+    pixels = np.asanyarray(getattr(values, "observed", values))
     (angle,) = check_angles([angle])
     return pixels[..., source_pixels(grid.nside_of(pixels.shape[-1]), angle, check_axis(axis))]

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from shw_core import dipole, frames, grid, harmonics, masks
+from shw_core.sphere import dipole, frames, grid, harmonics, masks
 from support import pixel_vectors
 
 

@@ -1,0 +1,7 @@
+"""HEALPix geometry and harmonics. Every map inside shw is in NESTED order."""
+
+from . import frames
+from .footprint import Footprint
+from .grid import Array, base, cell_area, cell_count, cell_degrees, frozen, lonlat, nside_of, scale_of, vector
+from .masks import degrade
+from .rotation import POLE, Axis, rotate
