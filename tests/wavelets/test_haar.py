@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from shw_core import grid
+from shw_core.sphere import grid
+from shw_core.wavelets.haar import pyramid as haar
 
 
 def test_one_cell_by_hand():
@@ -65,3 +66,17 @@ def test_partial_coverage_uses_the_mean_of_the_observed_pixels():
 def test_bad_input(values, options, cause):
     with pytest.raises(shw.ShwError, match=cause):
         shw.transform(values, **options)
+
+
+@pytest.mark.parametrize("child", range(4))
+def test_the_table_of_stencils_is_what_one_hot_child_gives(child):
+    details = shw.transform(np.eye(48)[child]).details[1][:, 0] / grid.cell_area(2)
+    assert_allclose(details, [signs[child] for signs in haar.STENCILS.values()])
+
+
+def test_the_stencils_in_words():
+    assert list(map(haar.stencil_text, (1, 2, 3))) == [
+        "south + west − east − north",
+        "east − north",
+        "south − west",
+    ]

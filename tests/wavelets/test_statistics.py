@@ -4,7 +4,9 @@ import xarray as xr
 from scipy.stats import kstat
 
 import shw_core as shw
-from shw_core import masks, measure
+from shw_core.skies import measure
+from shw_core.sphere import masks
+from shw_core.wavelets.haar import sums
 from support import gaussian_map, pixel_vectors
 
 VALUES = gaussian_map(16)
@@ -74,4 +76,14 @@ def test_fewer_than_four_cells_is_undefined_and_explained():
     assert table["value"].sel(j=3).notnull().all()
     (note,) = measure.coverage_notes(sky, table)
     assert "j = 2 " in note
-    assert "--min-coverage" in note
+    assert "min_coverage=0.5" in note
+
+
+@pytest.mark.parametrize("options", [{}, {"min_coverage": 0.6}, {"axis": (30, 10)}, {"axis": (0, -90)}])
+def test_large_maps_go_in_tiles_and_give_the_same(options, monkeypatch):
+    mask = masks.galactic_cut(32, "dmr") & (np.random.default_rng(0).random(12288) > 0.002)
+    sky = shw.load_sky(gaussian_map(32), mask=mask, ordering="nested", **options)
+    whole = shw.statistics(sky, [0, 30, -47.5])
+    monkeypatch.setattr(sums, "TILED_FROM", 32)
+    monkeypatch.setattr(sums, "_TILE", 256)
+    xr.testing.assert_allclose(shw.statistics(sky, [0, 30, -47.5]), whole, rtol=0, atol=1e-11)

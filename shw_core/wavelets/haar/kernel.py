@@ -1,59 +1,43 @@
-"""Rotate, transform and sum the moments of several skies at once.
+"""Rotate, transform and sum the moments of a field of skies at once."""
 
-A `field` has one row for each observed pixel and one column for each sky, and ends in a row of zeros
-that stands for every masked pixel. Float32 sums run over at most RUN terms before they are added into
-float64, so they do not drift at high Nside.
-"""
-
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 
-from ..grid import Array
-from .lanes import add_into, load, splat, store, zeros
+from ...base.compiled import RUN, compiled, inner
+from ...base.lanes import load, splat, store, zeros
+from ...sphere.grid import Array
+from ..field import add_powers, flush
+from .pyramid import STENCILS, children_with
 
-RUN = 256
 SUMS = 7  # for each scale and type: four power sums, then the correlation's sums of u, v and uv
 _TILE_LEVELS = 5  # a tile of 4^5 pixels is transformed while it is in the processor's cache
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(nogil=True, error_model="numpy")(function)
+# Each detail as differences between pairs of children: two pairs for m = 1, and one for m = 2 and m = 3.
+(_P1, _M1), (_P2, _M2), (_P3, _M3), (_P4, _M4) = (
+    pair for m in STENCILS for pair in zip(children_with(1, m), children_with(-1, m), strict=True)
+)
 
 
-_inner = numba.njit(nogil=True, error_model="numpy", forceinline=True)
+@inner
+def _details(x: Any) -> Any:
+    return (x[_P1] - x[_M1]) + (x[_P2] - x[_M2]), x[_P3] - x[_M3], x[_P4] - x[_M4]
 
 
-@_inner
-def _add_powers(sums: Any, value: Any) -> Any:
-    square = value * value
-    return sums[0] + value, sums[1] + square, sums[2] + square * value, sums[3] + square * square
-
-
-@_inner
+@inner
 def _add_pairs(sums: Any, u: Any, v: Any, pairs: Any) -> Any:
     return sums[0] + u * pairs, sums[1] + v, sums[2] + u * v
 
 
-@_inner
-def _flush(totals: Array, row: int, sums: Any) -> None:
-    for k in range(len(sums)):
-        add_into(totals, row + k, sums[k])
-
-
-@_inner
+@inner
 def _keep(cells: Array, cell: int, g1: Any, g2: Any, g3: Any) -> None:
     store(cells, 4 * cell + 1, g1 * g1)
     store(cells, 4 * cell + 2, g2 * g2)
     store(cells, 4 * cell + 3, g3 * g3)
 
 
-@_inner
+@inner
 def _children_squares(cells: Array, child: int, m: int, zero: Any) -> Any:
     row = 4 * child + m
     first = load(cells, row, zero) + load(cells, row + 4, zero)
@@ -64,7 +48,7 @@ def _children_squares(cells: Array, child: int, m: int, zero: Any) -> Any:
 # zero if dropped) and two numbers in `cover` (observed pixels, and 1 if kept).
 
 
-@_inner
+@inner
 def _finest(
     field: Array, rows: Array, n: int, cells: Array, cover: Array, totals: Array, tally: Array, zero: Any
 ) -> None:
@@ -79,21 +63,21 @@ def _finest(
         c, d = load(field, ic, zero), load(field, id_, zero)
         cover[cell, 0], cover[cell, 1] = observed, observed == 4
         if observed == 4:
-            g1, g2, g3 = (a - b) + (c - d), b - d, a - c
-            s1, s2, s3 = _add_powers(s1, g1), _add_powers(s2, g2), _add_powers(s3, g3)
+            g1, g2, g3 = _details((a, b, c, d))
+            s1, s2, s3 = add_powers(s1, g1), add_powers(s2, g2), add_powers(s3, g3)
             store(cells, 4 * cell, ((a + c) + (b + d)) * quarter)
             _keep(cells, cell, g1, g2, g3)
             kept += 1
         else:
             store(cells, 4 * cell, ((a + c) + (b + d)) * splat(1 / max(observed, 1), zero))
             _keep(cells, cell, zero, zero, zero)
-    _flush(totals, 0, s1)
-    _flush(totals, SUMS, s2)
-    _flush(totals, 2 * SUMS, s3)
+    flush(totals, 0, s1)
+    flush(totals, SUMS, s2)
+    flush(totals, 2 * SUMS, s3)
     tally[0] += kept
 
 
-@_inner
+@inner
 def _coarser(
     cells: Array, cover: Array, first: int, last: int, need: float, totals: Array, tally: Array, zero: Any
 ) -> None:
@@ -108,8 +92,8 @@ def _coarser(
         c, d = load(cells, 4 * child + 8, zero), load(cells, 4 * child + 12, zero)
         kept = min(min(na, nb), min(nc, nd)) >= need
         if kept:
-            g1, g2, g3 = (a - b) + (c - d), b - d, a - c
-            s1, s2, s3 = _add_powers(s1, g1), _add_powers(s2, g2), _add_powers(s3, g3)
+            g1, g2, g3 = _details((a, b, c, d))
+            s1, s2, s3 = add_powers(s1, g1), add_powers(s2, g2), add_powers(s3, g3)
             weight = splat(pairs, zero)
             p1 = _add_pairs(p1, g1 * g1, _children_squares(cells, child, 1, zero), weight)
             p2 = _add_pairs(p2, g2 * g2, _children_squares(cells, child, 2, zero), weight)
@@ -125,11 +109,11 @@ def _coarser(
         store(cells, 4 * cell, total * splat(1 / max(observed, 1), zero))
         cover[cell, 0], cover[cell, 1] = observed, kept
     for m, (powers, products) in enumerate(((s1, p1), (s2, p2), (s3, p3))):
-        _flush(totals, m * SUMS, powers)
-        _flush(totals, m * SUMS + 4, products)
+        flush(totals, m * SUMS, powers)
+        flush(totals, m * SUMS + 4, products)
 
 
-@_compiled
+@compiled
 def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Array, width: Any) -> None:
     """Add the sums of each orientation to `totals` (angle, j, m, SUMS, sky).
 
@@ -159,51 +143,3 @@ def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Ar
             for first in range(0, n, RUN):
                 last = min(first + RUN, n)
                 _coarser(top_cells, top_cover, first, last, need, sums[-1 - level], counts[-1 - level], zero)
-
-
-@_compiled
-def pixel_sums(field: Array, totals: Array, width: Any) -> None:
-    """Add the first four power sums of the pixels to `totals` (4, sky)."""
-    zero = zeros(width)
-    for first in range(0, field.shape[0], RUN):
-        sums = (zero, zero, zero, zero)
-        for row in range(first, min(first + RUN, field.shape[0])):
-            sums = _add_powers(sums, load(field, row, zero))
-        _flush(totals, 0, sums)
-
-
-@_compiled
-def add_signal(field: Array, maps: Array, pixels: Array, noise: Array, first: int, group: Any) -> None:
-    """Turn some skies of a field, from `first` on, from unit normals into signal plus noise.
-
-    `maps` is (sky, pixel), with a sky for each item of `group`, and `pixels` indexes it.
-    """
-    for row in range(pixels.size):
-        pixel, sigma, skies = pixels[row], noise[row], field[row, first:]
-        for sky in range(len(group)):
-            skies[sky] = skies[sky] * sigma + maps[sky, pixel]
-
-
-@_compiled
-def remove_dipole(field: Array, design: Array, inverse_normal: Array, width: Any) -> None:
-    """Subtract each sky's least-squares fit of the four columns of `design` (row, 4)."""
-    zero = zeros(width)
-    projections = np.zeros((4, len(width)))
-    for first in range(0, design.shape[0], RUN):
-        for k in range(4):
-            total = zero
-            for row in range(first, min(first + RUN, design.shape[0])):
-                total = total + load(field, row, zero) * splat(design[row, k], zero)
-            add_into(projections, k, total)
-    fit = np.empty((4, len(width)), np.float32)
-    for k in range(4):
-        for sky in range(len(width)):
-            amplitude = 0.0
-            for other in range(4):
-                amplitude += inverse_normal[k, other] * projections[other, sky]
-            fit[k, sky] = amplitude
-    for row in range(design.shape[0]):
-        value = load(field, row, zero)
-        for k in range(4):
-            value = value - load(fit, k, zero) * splat(design[row, k], zero)
-        store(field, row, value)

@@ -1,13 +1,32 @@
 """The spherical Haar transform and its inverse, in float64 NumPy."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import grid
-from .errors import ShwError
-from .grid import Array
+from ...base.advice import ShwError
+from ...sphere import grid
+from ...sphere.grid import Array
+from ...sphere.missing import as_pixels
+
+# A cell's children in NESTED order, and their signs in each type of detail m. The transform, its inverse,
+# the compiled kernel, and every icon and formula that shw shows are derived from this one table.
+CHILDREN = ("south", "east", "west", "north")
+STENCILS = {1: (1, -1, 1, -1), 2: (0, 1, 0, -1), 3: (1, 0, -1, 0)}
+
+
+def children_with(sign: int, m: int) -> tuple[int, ...]:
+    """The children that enter detail m with this sign."""
+    return tuple(child for child, own in enumerate(STENCILS[m]) if own == sign)
+
+
+def stencil_text(m: int) -> str:
+    """A detail in words, such as "east − north"."""
+    plus, minus = ([CHILDREN[child] for child in children_with(sign, m)] for sign in (1, -1))
+    return " − ".join([" + ".join(plus), *minus])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,37 +48,61 @@ def check_coverage(min_coverage: float) -> float:
 
 
 def transform(
-    values: ArrayLike, mask: ArrayLike | None = None, *, min_coverage: float = 1.0, j0: int = 1
+    values: Any, mask: Any = None, *, min_coverage: float | None = None, j0: int = 1
 ) -> Coefficients:
-    """Decompose a NESTED map down to scale `j0`.
+    """Decompose a NESTED map, or a Sky, down to scale `j0`.
 
-    `mask` is true where the sky is observed; values that are not finite count as masked too. An
+    `mask` is true where the sky is observed; UNSEEN and values that are not finite count as masked too. An
     approximation is the mean of the observed pixels under it. A cell keeps its details when each of its
-    four children has at least `min_coverage` of its pixels observed.
+    four children has at least `min_coverage` (1, or a Sky's own) of its pixels observed.
     """
-    pixels: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    coverage = check_coverage(getattr(values, "min_coverage", 1.0) if min_coverage is None else min_coverage)
+    pixels = as_pixels(values)
     if pixels.ndim != 1:
         raise ShwError(f"A map has one dimension, but this array has shape {pixels.shape}.")
     top = grid.scale_of(grid.nside_of(pixels.size))
-    check_coverage(min_coverage)
     if not 1 <= j0 <= top:
         raise ShwError(f"j0 must be from 1 to the map's own scale, {top}, not {j0}.")
-    observed = np.isfinite(pixels)
     if mask is not None:
+        mask = mask.mask if hasattr(mask, "observed") else mask
         if np.shape(mask) != pixels.shape:
             raise ShwError(f"The mask has shape {np.shape(mask)}, but the map has {pixels.shape}.")
-        observed &= np.asarray(mask, dtype=bool)
+        pixels = np.where(np.asarray(mask, dtype=bool), pixels, np.nan)
+    levels = list(descend(finest(pixels, top), j0, coverage))
+    approximations = {top: pixels} | {level.j: level.means for level, _ in levels}
+    return Coefficients(approximations, {level.j: details for level, details in levels})
 
-    sums, counts = np.where(observed, pixels, 0.0), observed.astype(np.int32)
-    approximations, details = {top: np.where(observed, pixels, np.nan)}, {}
-    for j in range(top - 1, j0 - 1, -1):
-        a, b, c, d = approximations[j + 1].reshape(-1, 4).T
-        enough = (counts >= min_coverage * 4 ** (top - j - 1)).reshape(-1, 4).T
-        weight = np.where(enough[0] & enough[1] & enough[2] & enough[3], grid.cell_area(j + 1), np.nan)
-        details[j] = weight * np.array([(a + c) - (b + d), b - d, a - c])
-        sums, counts = _sum_children(sums), _sum_children(counts)
-        approximations[j] = sums / np.where(counts > 0, counts, np.nan)
-    return Coefficients(approximations, details)
+
+class Level(NamedTuple):
+    """Any run of whole cells at scale j, each `depth` scales above the pixels."""
+
+    j: int
+    depth: int
+    means: Array
+    sums: Array  # of the observed pixels
+    counts: Array
+
+
+def finest(pixels: Array, j: int) -> Level:
+    observed = ~np.isnan(pixels)
+    return Level(j, 0, pixels, np.where(observed, pixels, 0.0), observed.astype(np.int32))
+
+
+def descend(level: Level, j0: int, min_coverage: float) -> Iterator[tuple[Level, Array]]:
+    """Each coarser level down to `j0`, with its details."""
+    while level.j > j0:
+        enough = (level.counts >= min_coverage * 4**level.depth).reshape(-1, 4).T
+        weight = np.where(enough[0] & enough[1] & enough[2] & enough[3], grid.cell_area(level.j), np.nan)
+        children = level.means.reshape(-1, 4).T
+        details = weight * np.array([_detail(children, m) for m in STENCILS])
+        sums, counts = _sum_children(level.sums), _sum_children(level.counts)
+        level = Level(level.j - 1, level.depth + 1, sums / np.where(counts > 0, counts, np.nan), sums, counts)
+        yield level, details
+
+
+def _detail(children: Array, m: int) -> Array:
+    plus, minus = (reduce(np.add, (children[child] for child in children_with(sign, m))) for sign in (1, -1))
+    return plus - minus
 
 
 def _sum_children(values: Array) -> Array:
@@ -72,14 +115,8 @@ def inverse(coefficients: Coefficients) -> Array:
     The result is NaN under any dropped cell.
     """
     values = coefficients.approximations[min(coefficients.approximations)]
+    signs = np.array(list(STENCILS.values()))
+    shares = signs / (signs**2).sum(axis=1, keepdims=True)  # the stencils are orthogonal
     for j in sorted(coefficients.details):
-        cross, east_west, south_north = coefficients.details[j] / grid.cell_area(j + 1)
-        upright, sideways = values + cross / 4, values - cross / 4
-        children = [
-            upright + south_north / 2,
-            sideways + east_west / 2,
-            upright - south_north / 2,
-            sideways - east_west / 2,
-        ]
-        values = np.stack(children, axis=1).ravel()
+        values = (values[:, None] + coefficients.details[j].T / grid.cell_area(j + 1) @ shares).ravel()
     return values

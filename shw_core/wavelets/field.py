@@ -1,0 +1,106 @@
+"""A block of skies side by side, as the compiled kernels take them.
+
+A `field` is float32, has one row for each observed pixel and one column for each sky, and ends in a row of
+zeros that stands for every masked pixel. Its rows are in RING order, the order in which they are drawn.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..base.compiled import RUN, compiled, inner
+from ..base.lanes import add_into, load, splat, store, zeros
+from ..sphere import dipole, grid
+from ..sphere.footprint import Footprint
+from ..sphere.grid import Array
+
+
+def aligned(rows: int, skies: int) -> Array:
+    """Zeros (rows, skies), placed so that no row straddles two cache lines."""
+    memory = np.zeros(rows * skies + 16, np.float32)
+    skip = -memory.ctypes.data % 64 // 4
+    return memory[skip : skip + rows * skies].reshape(rows, skies)
+
+
+class Layout:
+    """Where one mask's pixels are in a field. Threads may share it."""
+
+    def __init__(self, footprint: Footprint, skies: int) -> None:
+        self.footprint, mask = footprint, footprint.mask
+        self.width = (0,) * skies  # a kernel is compiled for the length of this tuple
+        self.pixels = grid.to_ring(np.arange(mask.size, dtype=np.int32))[grid.to_ring(mask)]
+        self.row_of = np.full(mask.size, self.pixels.size, np.int32)
+        self.row_of[self.pixels] = np.arange(self.pixels.size, dtype=np.int32)
+
+    def new_field(self) -> Array:
+        return aligned(self.pixels.size + 1, len(self.width))
+
+    def maps(self, field: Array) -> Iterator[Array]:
+        """Each sky as a float64 NESTED map, NaN where it is masked."""
+        for sky in field.T:
+            yield np.where(self.footprint.mask, sky[self.row_of], np.nan).astype(float)
+
+    @cached_property
+    def _dipole(self) -> tuple[Array, Array]:
+        design, mask = np.empty((self.pixels.size, 4), np.float32), self.footprint.mask
+        for part, vectors in grid.vector_chunks(self.footprint.nside):
+            design[self.row_of[part][mask[part]]] = dipole.design(vectors[mask[part]])
+        return design, dipole.inverse_normal_matrix(mask)
+
+    def remove_dipole(self, field: Array) -> None:
+        _remove_dipole(field, *self._dipole, self.width)
+
+    def power_sums(self, field: Array) -> Array:
+        """The first four power sums (4, sky) of the pixels."""
+        totals = np.zeros((4, len(self.width)))
+        _power_sums(field, totals, self.width)
+        return totals
+
+
+@inner
+def add_powers(sums: Any, value: Any) -> Any:
+    square = value * value
+    return sums[0] + value, sums[1] + square, sums[2] + square * value, sums[3] + square * square
+
+
+@inner
+def flush(totals: Array, row: int, sums: Any) -> None:
+    for k in range(len(sums)):
+        add_into(totals, row + k, sums[k])
+
+
+@compiled
+def _power_sums(field: Array, totals: Array, width: Any) -> None:
+    zero = zeros(width)
+    for first in range(0, field.shape[0], RUN):
+        sums = (zero, zero, zero, zero)
+        for row in range(first, min(first + RUN, field.shape[0])):
+            sums = add_powers(sums, load(field, row, zero))
+        flush(totals, 0, sums)
+
+
+@compiled
+def _remove_dipole(field: Array, design: Array, inverse_normal: Array, width: Any) -> None:
+    """Subtract each sky's least-squares fit of the four columns of `design` (row, 4)."""
+    zero = zeros(width)
+    projections = np.zeros((4, len(width)))
+    for first in range(0, design.shape[0], RUN):
+        for k in range(4):
+            total = zero
+            for row in range(first, min(first + RUN, design.shape[0])):
+                total = total + load(field, row, zero) * splat(design[row, k], zero)
+            add_into(projections, k, total)
+    fit = np.empty((4, len(width)), np.float32)
+    for k in range(4):
+        for sky in range(len(width)):
+            amplitude = 0.0
+            for other in range(4):
+                amplitude += inverse_normal[k, other] * projections[other, sky]
+            fit[k, sky] = amplitude
+    for row in range(design.shape[0]):
+        value = load(field, row, zero)
+        for k in range(4):
+            value = value - load(fit, k, zero) * splat(design[row, k], zero)
+        store(field, row, value)

@@ -1,0 +1,100 @@
+"""The Haar statistics of one map in float64, through sums that can be added piece by piece."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ...base.limits import cores
+from ...sphere import grid
+from ...sphere.grid import Array
+from ...sphere.rotation import source_pixels, turn_rings
+from .. import moments
+from ..family import Measured, Orientation
+from .pyramid import Level, descend, finest
+
+STATISTICS = ("skewness", "kurtosis", "correlation")
+TILED_FROM = 512  # Nside. Larger maps go in tiles, so that no temporary is as large as the map.
+_TILE = 4**9
+_TILE_DEPTH = 3
+# A table of sums is (sum, j, m): kept cells, four power sums, parents, pairs, and the sums of u, v and uv.
+_MOMENTS, _PAIRS = slice(0, 5), slice(5, 10)
+
+
+def from_sums(sums: Sequence[Array] | Array) -> tuple[Array, Array]:
+    """From sums (sum, …, j, m), the values (…, statistic, j, m) and the variances (…, j, m)."""
+    variance, skewness, kurtosis = moments.k_statistics(*sums[_MOMENTS])
+    parents, pairs, su, sv, suv = sums[_PAIRS]
+    product = su * sv  # one parent alone always gives 1, so the correlation too needs four
+    correlation = pairs * suv / np.where((parents >= moments.MIN_CELLS) & (product != 0), product, np.nan)
+    return np.stack([skewness, kurtosis, correlation], axis=-3), variance
+
+
+def _measured(sums: Array) -> Measured:
+    values, variances = from_sums(sums)
+    return {"value": values, "count": sums[[0, 0, 6]].astype(int), "variance": variances}
+
+
+def _sums(levels: Sequence[tuple[Level, Array]], top: int, p: int, *, centred: bool = True) -> Array:
+    """The sums of some neighbouring scales, finest first."""
+    sums, finer = np.zeros((10, top - 2, 3)), None
+    for level, details in levels:
+        row, kept = sums[:, level.j - 2], ~np.isnan(details[0])
+        row[0] = cells = np.count_nonzero(kept)
+        chosen = details if cells == kept.size else details.compress(kept, axis=1)
+        row[1:5] = moments.power_sums(chosen / grid.cell_area(level.j + 1), centred=centred)
+        powers = details**p if cells == kept.size else np.where(kept, details, 0.0) ** p
+        if finer is not None:
+            pairs = np.where(kept, finer[0].reshape(-1, 4).sum(axis=1), 0)
+            v = ((finer[1][:, 0::4] + finer[1][:, 1::4]) + (finer[1][:, 2::4] + finer[1][:, 3::4])) * kept
+            row[5], row[6] = np.count_nonzero(pairs), pairs.sum()
+            row[7:] = (powers * pairs).sum(axis=1), v.sum(axis=1), (powers * v).sum(axis=1)
+        finer = kept, powers
+    return sums
+
+
+def measure(values: Array, min_coverage: float, p: int) -> Measured:
+    top = grid.scale_of(grid.nside_of(values.size))
+    return _measured(_sums(list(descend(finest(values, top), 2, min_coverage)), top, p))
+
+
+def _measure_tiles(read: Callable[[slice], Array], nside: int, min_coverage: float, p: int) -> Measured:
+    """The finest scales tile by tile, and then the others from the tiles' means."""
+    top = grid.scale_of(nside)
+
+    def tile(start: int) -> tuple[Array, Level]:
+        levels = list(
+            descend(finest(read(slice(start, start + _TILE)), top), top - _TILE_DEPTH, min_coverage)
+        )
+        return _sums(levels, top, p, centred=False), levels[-2][0]
+
+    with ThreadPoolExecutor(min(cores(), 4)) as pool:
+        fine, parts = zip(*pool.map(tile, range(0, 12 * nside**2, _TILE)), strict=True)
+    joined = Level(*parts[0][:2], *map(np.concatenate, zip(*(part[2:] for part in parts), strict=True)))
+    sums = _sums(list(descend(joined, 2, min_coverage)), top, p)
+    sums[:, -_TILE_DEPTH:] = np.sum(fine, axis=0)[:, -_TILE_DEPTH:]
+    return _measured(sums)
+
+
+def measure_large(
+    values: Array, orientations: Sequence[Orientation], min_coverage: float, p: int
+) -> Iterator[Measured]:
+    """About the pole, one RING copy of the map is turned in place."""
+    nside, ring, standing = grid.nside_of(values.size), None, 0.0
+
+    def from_ring(part: slice) -> Array:
+        assert ring is not None
+        return ring.take(grid.base(nside).nest2ring(np.arange(part.start, part.stop)))
+
+    def from_table(table: Array) -> Callable[[slice], Array]:
+        return lambda part: values.take(table[part])
+
+    for angle, axis in orientations:
+        read: Callable[[slice], Array] = values.__getitem__
+        if angle and abs(axis[1]) == 90:
+            ring = grid.to_ring(values) if ring is None else ring
+            turn_rings(ring, standing, standing := angle * axis[1] / 90)
+            read = from_ring
+        elif angle:
+            read = from_table(source_pixels(nside, angle, axis))
+        yield _measure_tiles(read, nside, min_coverage, p)
