@@ -4,13 +4,16 @@ python benchmarks/orientation.py [--skies 100]
 """
 
 import argparse
+import itertools
 
+import ducc0
 import numpy as np
 import xarray as xr
+from scipy.spatial.transform import Rotation
 
 import shw_core as shw
-from shw_core import harmonics, masks
-from shw_core.model import draw
+from shw_core.skies.model import draw
+from shw_core.sphere import grid, harmonics, masks
 
 
 def turned_pair(index: int, model: shw.Model) -> list[shw.Sky]:
@@ -42,6 +45,30 @@ def shifts(skies: int, noise: float | None = None) -> xr.Dataset:
     return (xr.Dataset({"single": single, "average": average}) ** 2).mean("sky", skipna=False) ** 0.5
 
 
+def isotropic_shifts(skies: int, wavelet: str, *, tilted: bool) -> xr.DataArray:
+    """The same for the Mexican hat or needlets.
+
+    With `tilted`, a sky with no noise is turned exactly about a random axis, and its cut is drawn anew.
+    """
+    sky = shw.load_sky("gaussian")
+    model, changes = shw.make_model(sky, noise=0 if tilted else None), []
+    for index in range(skies):
+        pair = tilted_pair(index, model) if tilted else turned_pair(index, model)
+        before, after = (shw.statistics(one, wavelet=wavelet)["value"] for one in pair)
+        changes.append(after - before)
+    null = shw.analyse(sky, model, wavelet=wavelet, progress=False).null
+    return ((xr.concat(changes, "sky") / null["std"]) ** 2).mean("sky") ** 0.5
+
+
+def tilted_pair(index: int, model: shw.Model) -> list[shw.Sky]:
+    rng = np.random.default_rng([2, index])
+    alm, turn = harmonics.filtered(draw(model, 64, rng)[1], model.beam), rng.uniform(0, np.pi, 3)
+    turned, mask = ducc0.sht.rotate_alm(alm, 191, *turn), masks.galactic_cut(256, "dmr")
+    vectors = Rotation.from_euler("zyz", turn).inv().apply(grid.base(64).pix2vec(np.arange(12 * 64**2)))
+    pairs = ((alm, masks.galactic_cut(64, "dmr")), (turned, mask[grid.base(256).vec2pix(vectors)]))
+    return [shw.load_sky(harmonics.synthesize(one, 64), mask=kept, ordering="nested") for one, kept in pairs]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skies", type=int, default=100)
@@ -56,6 +83,10 @@ def main() -> None:
                 for name, one in found.items()
             }
         )
+    for wavelet, tilted in itertools.product(("hat", "needlet"), (False, True)):
+        moved = isotropic_shifts(skies, wavelet, tilted=tilted)
+        how = "no noise, turned exactly about any axis" if tilted else "preset paper, turned by whole pixels"
+        print(f"{wavelet}, {how}: median {float(moved.median()):.2f}, largest {float(moved.max()):.2f}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,71 @@
+"""The tables of Legendre functions, sines and cosines with which the kernel transforms one grid."""
+
+import ducc0
+import numpy as np
+
+from ...sphere import grid, harmonics
+from ...sphere.grid import Array
+from .kernel import ROWS
+
+_NEGLIGIBLE = 1e-7
+
+
+def _padded(count: Array | int) -> Array:
+    return np.asarray(-(-count // ROWS) * ROWS)
+
+
+class Tables:
+    """For l < size, and the pairs of rings (poles first) that hold a pixel of the RING mask `wanted`.
+
+    `slots` (point, hemisphere, mirror image) are RING pixel numbers, with the number of pixels for none.
+    """
+
+    def __init__(self, wanted: Array, size: int) -> None:
+        nside = grid.nside_of(wanted.size)
+        info = grid.rings(nside)
+        start, length = info["ringstart"].astype(int), info["nphi"].astype(int)
+        used = np.logical_or.reduceat(wanted, start)
+        north = np.flatnonzero((used | used[::-1])[: 2 * nside])
+        self.rings, self.size = int(_padded(north.size)), size
+
+        slots, waves = [], []
+        for ring in north:
+            n, half = length[ring], int(info["phi0"][ring] > 0)
+            q = np.arange(n // 4 + 1 - half)
+            images = np.column_stack([q, (n - half - q) % n, n // 2 + q, n // 2 - half - q])
+            found = np.full((_padded(q.size), 2, 4), wanted.size)
+            found[: q.size, 0] = start[ring] + images
+            if ring < 2 * nside - 1:  # the equator has no partner
+                found[: q.size, 1] = start[-1 - ring] + images
+            if not half:  # a pixel on a mirror is its own image
+                found[[0, q.size - 1], :, 1::2] = wanted.size
+            phases = np.outer(np.arange(size), (np.arange(len(found)) + half / 2) * 2 * np.pi / n)
+            slots.append(found)
+            waves.append(np.stack([np.cos(phases), np.sin(phases)], axis=1).astype(np.float32).ravel())
+        self.slots = np.concatenate(slots)
+        counts = np.pad([len(one) for one in slots], (1, self.rings - north.size))
+        self.starts, self.points = counts.cumsum(), int(counts.max())
+        fourier = np.concatenate([*waves, np.zeros(4 * (ROWS + 1) * self.points, np.float32)])
+
+        self._degrees = harmonics.degrees_of_alm(size - 1)
+        legendre = np.zeros((self._degrees.size + 2 * ROWS + 1, self.rings), np.float32)
+        for ell in range(size):
+            unit = (harmonics.degrees_of_alm(ell) == ell).astype(complex)
+            values = ducc0.sht.alm2leg(alm=unit[None], lmax=ell, theta=info["theta"][north])[0].real.T
+            # Subnormal numbers would slow the products down many times.
+            legendre[np.flatnonzero(self._degrees == ell), : north.size] = np.where(
+                np.abs(values) > 1e-12, values, 0
+            )
+        self._legendre = legendre[: self._degrees.size]
+        self.for_kernel = (legendre.ravel(), fourier, self.starts, size)
+        self.nbytes = legendre.nbytes + fourier.nbytes
+
+    def reach(self, window: Array) -> Array:
+        """How many m each ring needs, for a band with this window. Near the poles it is few."""
+        weights = np.pad(np.abs(window), (0, self.size - window.size))[self._degrees].astype(np.float32)
+        by_order = np.maximum.reduceat(
+            np.abs(self._legendre) * weights[:, None],
+            np.flatnonzero(np.diff(self._degrees, prepend=self.size) <= 0),
+        )
+        needed = by_order > _NEGLIGIBLE * by_order.max()
+        return np.maximum.accumulate((needed * np.arange(1, self.size + 1)[:, None]).max(axis=0))
