@@ -13,11 +13,20 @@ import numpy as np
 import pytest
 from astropy.io import fits
 
-from shw_core import cobe, grid, masks, presets
-from shw_core.model import draw
+from shw_core.skies import cobe, presets
+from shw_core.skies.model import draw
+from shw_core.sphere import grid, masks
 
 ROOT = Path(__file__).resolve().parents[1]
 SHW = [sys.executable, "-m", "shw_cli"]
+
+
+def fault(name):
+    """One of the simulated faulty inputs, which are not part of the project either."""
+    path = ROOT.parent / "shared" / "faults" / name
+    if not path.exists():
+        pytest.skip("the faulty inputs in ../shared/faults are not here")
+    return path
 
 
 def real(name):

@@ -4,15 +4,29 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .. import grid, limits
-from ..errors import ShwError
-from ..grid import Array
+from ..base import limits
+from ..base.advice import Advice, ShwError
+from ..sphere import grid
+from ..sphere.grid import Array
+from .reading import option
 
-# Column names that hold each kind of map, best first. LAMBDA's DMR cut is its N_OBS column.
+TEMPERATURE_NAMES = (
+    "TEMPERATURE",
+    "ISTOKES",
+    "T",
+    "I",
+    "TEMP",
+    "SIGNAL",
+    "INTENSITY",
+    "STOKESI",
+    "MAP",
+    "IML",
+)
+# Column names that hold each kind of map, best first.
 PREFERRED = {
-    "map": ("TEMPERATURE", "ISTOKES", "T", "I", "TEMP", "SIGNAL", "INTENSITY", "STOKESI", "MAP", "IML"),
-    "mask": ("MASK", "TMASK", "NOBS"),
-    "noise": ("SIGMA", "RMS", "NOISE", "ERROR", "SERROR", "IICOV", "VARIANCE"),
+    "map": TEMPERATURE_NAMES,
+    "mask": ("MASK", "TMASK"),
+    "noise": ("SIGMA", "RMS", "NOISE", "ERROR", "SERROR", "IICOV", "VARIANCE", "IVAR", "NOBS", "HITS"),
 }
 INDEX_NAMES = ("PIXEL", "PIX", "IPIX", "PIXNUM", "INDEX", "HPXPIX", "HEALPIX")
 _POLARISATION = re.compile(r"(STOKES)?[QU](STOKES|POLARI[SZ]ATION)?")
@@ -28,11 +42,32 @@ class Column:
     ordering: str | None = None
     frame: str | None = None
     notes: list[str] = field(default_factory=list)
+    index: int = 0
+    table: str | None = None
+    assumed: set[str] = field(default_factory=set)
+    antenna: bool = False  # antenna, not thermodynamic, temperature
+    placed: bool = False  # by the pixels' directions, so that there is no ordering to choose
+    saved: dict[str, object] = field(default_factory=dict)  # the keywords that `Sky.save` wrote
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.index)
+
+
+class NoSuchColumn(ShwError):
+    pass
+
+
+class SeveralColumns(ShwError):
+    """More than one column could be meant. `names` are all of them, and `candidates` their indices."""
+
+    names: Sequence[str]
+    candidates: Sequence[int]
 
 
 def plain(name: str) -> str:
     """A column's name without case, punctuation or a bracketed unit."""
-    return re.sub(r"[\[(].*|[^A-Z0-9]", "", name.upper())
+    return re.sub(r"[\[(].*|[^A-Z0-9]", "", name.upper().replace("ℓ".upper(), "L"))
 
 
 def check_nside(nside: int, source: str, largest: int) -> None:
@@ -47,31 +82,88 @@ def pixels_at_most(nside: int = limits.MAX_READ_NSIDE) -> int:
     return 12 * nside**2
 
 
+def listing(names: Sequence[str], indices: Sequence[int] | None = None) -> str:
+    chosen = range(len(names)) if indices is None else indices
+    return ", ".join(f"{index} ({names[index]})" if names[index] else str(index) for index in chosen[:20])
+
+
+def ask(
+    names: Sequence[str], candidates: Sequence[int], role: str, source: str, problem: str
+) -> SeveralColumns:
+    error = SeveralColumns(
+        f"{source} has {problem}: {listing(names, candidates)}. Choose one with ", option(role, "column"), "."
+    )
+    error.names, error.candidates = names, candidates
+    return error
+
+
+def split_table(wanted: str | int | None) -> tuple[str | None, str | int | None]:
+    """A column may be given as TABLE:COLUMN, each by name or number. Either part may be empty."""
+    if not isinstance(wanted, str) or ":" not in wanted:
+        return None, wanted
+    table, column = wanted.split(":", 1)
+    return table.strip().upper() or None, column.strip() or None
+
+
+def find(names: Sequence[str], wanted: str | int, role: str, source: str) -> int:
+    """The column that a user asked for, by name or by index."""
+    text = str(wanted).strip()
+    if text not in names and text.isdecimal() and int(text) < len(names):
+        return int(text)
+    found = [index for index, name in enumerate(names) if name == text]
+    found = found or [index for index, name in enumerate(names) if plain(text) and plain(name) == plain(text)]
+    if not found:
+        raise NoSuchColumn(f"{source} has no column {text!r}. Its columns are {listing(names)}.")
+    if len(found) > 1:
+        raise ask(names, found, role, source, f"the name {text!r} more than once, so give an index")
+    return found[0]
+
+
 def choose(
-    names: Sequence[str], wanted: str | int | None, role: str, source: str, notes: list[str], *, first: bool
-) -> int:
-    """The index of the column to read. `first` allows falling back on column 0, as FITS maps expect."""
-    listing = ", ".join(f"{index} ({name})" if name else str(index) for index, name in enumerate(names[:20]))
-    keys = [plain(name) for name in names]
-    if not names:
-        raise ShwError(f"{source} has no column of numbers.")
+    names: Sequence[str],
+    wanted: str | int | None,
+    role: str,
+    source: str,
+    *,
+    first: bool = False,
+    trusted: bool = True,
+    skip: Sequence[int] = (),
+) -> Column:
+    """The column to read, as yet without its values.
+
+    `first` allows falling back on column 0, as FITS maps expect. Names that are not `trusted` may be a
+    title's words, and choose nothing. The columns in `skip` are coordinates.
+    """
+    candidates = [index for index in range(len(names)) if index not in skip]
+    keys = [plain(name) if trusted and index in candidates else "" for index, name in enumerate(names)]
+
+    def column(index: int) -> Column:
+        return Column(grid.NO_VALUES, names[index], index=index)
+
+    if not candidates:
+        raise ShwError(f"{source} has no column of values.")
     if wanted is not None:
-        text = str(wanted).strip()
-        if text in names:
-            return names.index(text)
-        if text.isdecimal() and int(text) < len(names):
-            return int(text)
-        if plain(text) and plain(text) in keys:
-            return keys.index(plain(text))
-        raise ShwError(f"{source} has no column {text!r}. Its columns are {listing}.")
-    if len(names) == 1:
-        return 0
+        return column(find(names, wanted, role, source))
+    if len(candidates) == 1:
+        return column(candidates[0])
     for key in PREFERRED[role]:
+        if keys.count(key) > 1:
+            same = [index for index in candidates if keys[index] == key]
+            raise ask(names, same, role, source, "several columns of one name")
         if key in keys:
-            return keys.index(key)
-    if first and not _POLARISATION.fullmatch(keys[0]):
-        notes.append(f"{source} has columns {listing}; the first is used.")
-        return 0
-    problem = "no temperature column" if role == "map" and any(names) else "several columns"
-    remedy = "Choose one with --column" if role == "map" else f"Save the {role} in a file of its own"
-    raise ShwError(f"{source} has {problem}: {listing}. {remedy}.")
+            return column(keys.index(key))
+    leading = keys[candidates[0]]
+    other = _POLARISATION.fullmatch(leading) or leading in (*PREFERRED["mask"], *PREFERRED["noise"])
+    if first and not other and (role == "map" or (role == "noise" and leading in TEMPERATURE_NAMES)):
+        found = column(candidates[0])
+        found.assumed.add("column")
+        found.notes.append(
+            Advice(
+                f"{source} has columns {listing(names)}; the first is used (see ",
+                option(role, "column"),
+                ").",
+            )
+        )
+        return found
+    problem = "no temperature column" if role == "map" and any(keys) else "several columns"
+    raise ask(names, candidates, role, source, problem)

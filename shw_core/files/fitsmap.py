@@ -7,17 +7,27 @@ only, works on a compressed stream, and lets every size be checked before anythi
 import math
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import grid
-from ..errors import ShwError
-from ..frames import parse_frame
-from ..grid import Array
-from . import files
-from .columns import INDEX_NAMES, Column, check_nside, choose, pixels_at_most, plain
+from ..base.advice import ShwError
+from ..sphere import grid
+from ..sphere.frames import parse_frame
+from ..sphere.grid import Array
+from . import directions, streams, units
+from .columns import (
+    INDEX_NAMES,
+    Column,
+    NoSuchColumn,
+    check_nside,
+    choose,
+    pixels_at_most,
+    plain,
+    split_table,
+)
 
 _BLOCK = 2880
 _MAX_HEADER_BLOCKS = 1000
@@ -29,18 +39,18 @@ _WIDTHS = {"A": 1, "C": 8, "M": 16, "P": 8, "Q": 16, "X": 1 / 8}
 Header = dict[str, Any]
 
 
-def _read_header(stream: files.Stream, name: str) -> Header | None:
+def _read_header(stream: streams.Stream, name: str) -> Header | None:
     """The next header, or None at the end of the file."""
     from astropy.io import fits
 
     text = stream.read(_BLOCK)
     if not text.startswith((b"SIMPLE", b"XTENSION")):
         return None
-    text += files.read_exactly(stream, _BLOCK - len(text), name)
+    text += streams.read_exactly(stream, _BLOCK - len(text), name)
     while not any(text[start:].startswith(b"END     ") for start in range(-_BLOCK, 0, 80)):
         if len(text) > _MAX_HEADER_BLOCKS * _BLOCK:
             raise ShwError(f"{name} has a FITS header with no end.")
-        text += files.read_exactly(stream, _BLOCK, name)
+        text += streams.read_exactly(stream, _BLOCK, name)
     header = {}
     with warnings.catch_warnings(action="ignore"):
         for card in fits.Header.fromstring(text.decode("latin-1")).cards:
@@ -59,37 +69,54 @@ def _data_bytes(header: Header) -> int:
     return abs(int(header["BITPIX"])) // 8 * (math.prod(axes) + int(header.get("PCOUNT", 0))) if axes else 0
 
 
+def _names(header: Header, fields: list[Any]) -> list[str]:
+    return [str(header.get(f"TTYPE{field[0]}", "")).strip() for field in fields]
+
+
 def _could_be_map(header: Header) -> bool:
     if "NSIDE" in header or "ORDERING" in header:
         return True
-    count = int(header["NAXIS2"]) * _fields(header)[0][2]
-    return count >= 12 and 12 * math.isqrt(count // 12) ** 2 == count
+    return grid.is_map_size(int(header["NAXIS2"]) * _fields(header)[0][2])
 
 
-def _find_table(stream: files.Stream, path: Path) -> Header:
-    """Move to the data of the first table that can be a map. Its header inherits the primary's keywords."""
+def _tables(stream: streams.Stream, path: Path, wanted: str | None) -> Iterator[tuple[str, Header]]:
+    """Move to each table that can be a map, or else the first. Each inherits the primary's keywords."""
     primary: Header = {}
-    found, image = None, False
-    for _ in range(_MAX_HDUS):
+    other, image, any_map = None, False, False
+    for number in range(_MAX_HDUS):
         header = _read_header(stream, path.name)
         if header is None:
             break
-        primary = primary or header
-        size = _data_bytes(header)
-        if str(header.get("XTENSION")).strip() == "BINTABLE" and not header.get("ZIMAGE"):
-            if _could_be_map(header):
-                return primary | header
-            found = found or (stream.tell(), primary | header)
-        else:
+        if str(header.get("PIXTYPE")).strip().upper() == "HEALSPARSE":
+            raise ShwError(
+                f"{path.name} is a healsparse file, not a plain HEALPix map. Export it first: read it with "
+                "healsparse.HealSparseMap.read, and save generate_healpix_map() with "
+                "healpy.write_map(nest=True)."
+            )
+        primary, start, size = primary or header, stream.tell(), _data_bytes(header)
+        title = str(header.get("EXTNAME", "")).strip()
+        if str(header.get("XTENSION")).strip() != "BINTABLE" or header.get("ZIMAGE"):
             image |= size > 0 and str(header.get("XTENSION")).strip() != "TABLE"
-        files.check_room(stream, size, path)
+        elif wanted in (None, str(number), title.upper()):
+            table = f"{number} {title}".removesuffix("xtension").strip(), primary | header
+            if _could_be_map(header):
+                any_map = True
+                yield table
+            other = other or (start, table)
+        stream.seek(start)
+        streams.check_room(stream, size, path)
         stream.seek(-(-size // _BLOCK) * _BLOCK, 1)
-    if found:
-        stream.seek(found[0])
-        return found[1]
-    if image:
+    if any_map:
+        return
+    if other:
+        stream.seek(other[0])
+        yield other[1]
+    elif wanted:
+        raise ShwError(f"{path.name} has no table {wanted!r}.")
+    elif image:
         raise ShwError(f"{path.name} is a FITS image, not a HEALPix table. Reproject it to HEALPix first.")
-    raise ShwError(f"{path.name} has no binary table, which is where a HEALPix map is kept.")
+    else:
+        raise ShwError(f"{path.name} has no binary table, which is where a HEALPix map is kept.")
 
 
 def _fields(header: Header) -> list[tuple[int, str, int, int]]:
@@ -105,9 +132,9 @@ def _fields(header: Header) -> list[tuple[int, str, int, int]]:
     return fields
 
 
-def _read_fields(stream: files.Stream, path: Path, header: Header, fields: list[Any]) -> list[Array]:
+def _read_fields(stream: streams.Stream, path: Path, header: Header, fields: list[Any]) -> list[Array]:
     rows, width, start = int(header["NAXIS2"]), int(header["NAXIS1"]), stream.tell()
-    files.check_room(stream, rows * width, path)
+    streams.check_room(stream, rows * width, path)
     types = [np.dtype(_NUMBERS[letter]) for _, letter, _, _ in fields]
     arrays = [np.empty((rows, f[2]), kind.newbyteorder("=")) for f, kind in zip(fields, types, strict=True)]
     wanted = list(zip(fields, types, arrays, strict=True))
@@ -115,7 +142,7 @@ def _read_fields(stream: files.Stream, path: Path, header: Header, fields: list[
     for row in range(0, rows, max(step, 1)):
         if step:
             count = min(step, rows - row)
-            piece = files.read_exactly(stream, count * width, path.name)
+            piece = streams.read_exactly(stream, count * width, path.name)
             for (_, _, repeat, offset), kind, array in wanted:
                 array[row : row + count] = np.ndarray(
                     (count, repeat), kind, piece, offset, (width, kind.itemsize)
@@ -124,7 +151,7 @@ def _read_fields(stream: files.Stream, path: Path, header: Header, fields: list[
             for (_, _, repeat, offset), kind, array in wanted:
                 stream.seek(start + row * width + offset)
                 array[row] = np.frombuffer(
-                    files.read_exactly(stream, repeat * kind.itemsize, path.name), kind
+                    streams.read_exactly(stream, repeat * kind.itemsize, path.name), kind
                 )
     stream.read(_BLOCK)  # reaching the end makes gzip verify its checksum
     return [array.ravel() for array in arrays]
@@ -145,7 +172,8 @@ def _physical(raw: Array, field: Any, header: Header) -> Array:
     bad = header.get("BAD_DATA")
     if isinstance(bad, int | float) and not isinstance(bad, bool) and abs(bad) < 3e38:
         missing = missing | (values == bad) | (values == np.float32(bad))
-    values[missing] = np.nan
+    if missing is not False:
+        values[missing] = np.nan
     return values
 
 
@@ -165,57 +193,81 @@ def spread_partial(values: Array, pixels: Array, nside: int, source: str) -> Arr
 
 
 def read_fits_map(
-    stream: files.Stream, path: Path, column: str | int | None, role: str, largest: int
+    stream: streams.Stream, path: Path, column: str | int | None, role: str, largest: int
 ) -> Column:
+    """The first table of maps serves, unless a column is asked for that only a later one has."""
+    (wanted, column), missing = split_table(column), []
     try:
-        return _read(stream, path, _find_table(stream, path), column, role, largest)
+        for table, header in _tables(stream, path, wanted):
+            try:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    found = _read(stream, path, header, column, role, largest)
+            except NoSuchColumn as error:
+                missing.append(error)
+                continue
+            return _described(found, table, header)
     except ShwError:
         raise
     except (KeyError, IndexError, ValueError, TypeError, OverflowError, ZeroDivisionError):
         raise ShwError(f"{path.name} has a damaged FITS header.") from None
+    raise missing[0]
+
+
+def _described(found: Column, table: str, header: Header) -> Column:
+    # WMAP and COBE name the frame in SKYCOORD.
+    found.frame = parse_frame(header.get("COORDSYS")) or parse_frame(header.get("SKYCOORD")) or found.frame
+    found.table, found.ordering = table, str(header.get("ORDERING", "")).strip() or None
+    found.antenna = units.is_antenna(header.get("TEMPTYPE")) or units.is_antenna(found.unit)
+    found.saved = {key: value for key, value in header.items() if key.startswith("SHW")}
+    return found
 
 
 def _read(
-    stream: files.Stream, path: Path, header: Header, column: str | int | None, role: str, largest: int
+    stream: streams.Stream, path: Path, header: Header, column: str | int | None, role: str, largest: int
 ) -> Column:
-    source, notes = path.name, list[str]()
+    source = path.name
     fields = [field for field in _fields(header) if field[1] in _NUMBERS and field[2]]
-    names = [str(header.get(f"TTYPE{field[0]}", "")).strip() for field in fields]
-    keys = [plain(name) for name in names]
-    ordering = str(header.get("ORDERING", "")).strip()
-    if ordering.upper() in ("NUNIQ", "RANGE") or "UNIQ" in keys:
+    keys = [plain(name) for name in _names(header, fields)]
+    if str(header.get("ORDERING", "")).strip().upper() in ("NUNIQ", "RANGE") or "UNIQ" in keys:
         raise ShwError(
             f"{source} is a multi-order map, and shw needs a single Nside. Flatten it first, for example "
             "with ligo-skymap-flatten."
         )
     indexed = str(header.get("INDXSCHM", "")).strip().upper() == "EXPLICIT"
     index = next((i for i, key in enumerate(keys) if key in INDEX_NAMES), 0 if indexed else None)
-    if index is not None:
-        index_field, _ = fields.pop(index), names.pop(index)
-    chosen = choose(names, column, role, source, notes, first=True)
-    field = fields[chosen]
+    index_field = None if index is None else fields.pop(index)
+    names = _names(header, fields)
+    coordinates = directions.named(names)[1]
+    found = choose(names, column, role, source, first=True, skip=coordinates)
+    field = fields[found.index]
+    found.unit = str(header.get(f"TUNIT{field[0]}") or header.get("BUNIT") or "") or None
     count = int(header["NAXIS2"]) * field[2]
     if count > pixels_at_most(largest):
         raise ShwError(f"{source} has {count:,} pixels; the limit is Nside {largest}.")
 
-    if index is not None and "NSIDE" not in header and indexed:
+    def read(*wanted: Any) -> list[Array]:
+        raw = _read_fields(stream, path, header, list(wanted))
+        return [_physical(values, one, header) for values, one in zip(raw, wanted, strict=True)]
+
+    if coordinates and index_field is None and not (grid.is_map_size(count) and "ORDERING" in header):
+        *where, found.values = read(*(fields[at] for at in coordinates), field)
+        if placed := directions.place([*(names[at] for at in coordinates), ""], where, source):
+            found.values = spread_partial(found.values, placed.pixels, placed.nside, source)
+            found.placed, found.frame = True, placed.frame
+        return found
+    if index_field is not None and "NSIDE" not in header and indexed:
         raise ShwError(f"{source} lists its pixels by number but has no NSIDE keyword.")
     nside = int(header["NSIDE"]) if "NSIDE" in header else grid.nside_of(count, source)
     check_nside(nside, source, largest)
-    if index is None:
+    if index_field is None:
         if count != 12 * nside**2:
             raise ShwError(
                 f"{source} states Nside {nside}, which needs {12 * nside**2:,} values, not {count:,}."
             )
-        values = _physical(_read_fields(stream, path, header, [field])[0], field, header)
+        (found.values,) = read(field)
     else:
         if index_field[2] != field[2]:
             raise ShwError(f"{source} does not have one pixel number for each value.")
-        pixels, raw = _read_fields(stream, path, header, [index_field, field])
-        pixels = _physical(pixels, index_field, header)
-        values = spread_partial(_physical(raw, field, header), pixels, nside, source)
-
-    # WMAP and COBE name the frame in SKYCOORD.
-    frame = parse_frame(header.get("COORDSYS")) or parse_frame(header.get("SKYCOORD"))
-    unit = header.get(f"TUNIT{field[0]}") or header.get("BUNIT")
-    return Column(values, names[chosen], unit, ordering or None, frame, notes)
+        pixels, values = read(index_field, field)
+        found.values = spread_partial(values, pixels, nside, source)
+    return found

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import platformdirs
 
-from .errors import ShwError
+from ..base.advice import ShwError
 
 _DIGEST_BYTES = 32
 

@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import io
+import tokenize
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import limits
-from ..errors import ShwError
-from ..grid import Array
+from ..base import limits
+from ..base.advice import ShwError
+from ..sphere.grid import Array
 
 Stream = io.BufferedIOBase
 
@@ -84,8 +86,9 @@ def read_npy(stream: Stream, path: Path, longest: int) -> Array:
     try:
         old = np.lib.format.read_magic(stream) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        shape, fortran, dtype = read(stream)
-    except ValueError:
+        with warnings.catch_warnings(action="ignore"):  # the header is parsed as Python
+            shape, fortran, dtype = read(stream)
+    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
         raise ShwError(f"{path.name} has a damaged .npy header.") from None
     if dtype.kind not in "biuf":
         raise ShwError(f"{path.name} holds {dtype} values, not real numbers.")

@@ -8,13 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import ShwError
-from ..grid import Array
+from ..base.advice import ShwError
+from ..sphere.grid import Array
+from . import headings
 
 _COMMENT = ("%", "!", "//")
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none", "--", "-", "unseen")
 _PLAIN = str.maketrans({"−": "-", "\ufeff": "", "\x1a": ""})
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eEdD][-+]?\d+)?")
+# Thousands that cannot be mistaken, because a decimal mark or a second separator follows.
+_GROUPED = re.compile(r"[-+]?\d{1,3}([,.' ])\d{3}(?:(?:\1\d{3})*(?!\1)[.,]\d+|(?:\1\d{3})+)")
+_COMMA_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Table:
     columns: Array  # (column, row)
     names: list[str]  # "" where there is none
     preamble: str  # all text above the numbers
+    trusted: bool  # that the names are not the words of a title
+    notes: tuple[str, ...]
 
 
 def _decode(content: bytes, name: str) -> str:
@@ -52,7 +58,13 @@ def _split(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip(" '") for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
 
+def _ungrouped(cell: str) -> str:
+    match = _GROUPED.fullmatch(cell)
+    return cell.replace(match[1], "") if match else cell
+
+
 def _number(cell: str) -> float:
+    cell = _ungrouped(cell)
     if cell.lower() in _MISSING:
         return np.nan
     if _DECIMAL_COMMA.fullmatch(cell):
@@ -96,7 +108,20 @@ def _delimiter(rows: list[str]) -> str | None:
     return None if spaced and "." not in text else ","  # commas inside spaced numbers are decimal marks
 
 
-def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str) -> Array:
+def _check_commas(table: list[list[str]], delimiter: str | None, name: str, notes: list[str]) -> None:
+    """1,014 is a thousand in one country and about one in another."""
+    marked = [cell for cells in table for cell in cells if "," in cell and _is_number(cell)]
+    if marked and all(map(_COMMA_OR_THOUSANDS.fullmatch, marked)):
+        whole = any(
+            0 < sum("," in cell for cell in column) < len(column) for column in zip(*table, strict=True)
+        )
+        doubt = f"In {name}, the comma of {marked[0]!r} could be a thousands separator or a decimal mark"
+        if delimiter == "," or whole:
+            raise ShwError(f"{doubt}. Save the numbers with a decimal point and no thousands separator.")
+        notes.append(f"{doubt}; it is taken as a decimal mark.")
+
+
+def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str, notes: list[str]) -> Array:
     lines = [line for _, line in numbered]
     try:
         return np.loadtxt(lines, delimiter=delimiter, ndmin=2, comments=None)
@@ -107,7 +132,12 @@ def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str) ->
     except csv.Error:
         raise ShwError(f"{name} has a cell far too long to be a number.") from None
     width = len(table[0])
-    remarks = [not any(_is_number(row[at]) for row in table if at < len(row)) for at in range(width)]
+    remarks = [
+        not any(
+            _is_number(row[at]) or re.fullmatch(r"[-+\d][\d.,' ]+", row[at]) for row in table if at < len(row)
+        )
+        for at in range(width)
+    ]
     rows, marks = [], set()
     for (number, line), cells in zip(numbered, table, strict=True):
         where = f"Line {number} of {name}, {line.strip()[:60]!r},"
@@ -118,13 +148,14 @@ def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str) ->
             rows.append([_number(cell) for cell in cells])
         except ValueError:
             raise ShwError(f"{where} is not all plain numbers. Use no thousands separator.") from None
-        marks |= {mark for mark in ".," for cell in cells if mark in cell}
+        marks |= {mark for mark in ".," for cell in cells if mark in _ungrouped(cell)}
         if len(marks) > 1:
             raise ShwError(f"{where} mixes decimal points and commas. Use one, and no thousands separator.")
+    _check_commas(table, delimiter, name, notes)
     return np.array(rows)
 
 
-def _names(preamble: list[str], delimiter: str | None, count: int) -> list[str]:
+def _names(preamble: list[str], delimiter: str | None, count: int) -> tuple[list[str], bool]:
     for line in reversed(preamble[-4:]):
         line = re.sub(r"\s+(?=[\[(])", "", line.lstrip("#%!/ "))  # "T [mK]" is one name
         for attempt in (delimiter, "\t", None):
@@ -133,8 +164,10 @@ def _names(preamble: list[str], delimiter: str | None, count: int) -> list[str]:
             except csv.Error:
                 continue
             if len(cells) == count and (count > 1 or " " not in line.strip()) and re.search(r"[^\W\d]", line):
-                return [re.sub(r"^\d+:", "", cell) for cell in cells]  # CLASS writes 1:l 2:TT
-    return [""] * count
+                cells = [re.sub(r"^\d+:", "", cell) for cell in cells]  # CLASS writes 1:l 2:TT
+                if not headings.is_title(cells, attempt is None):
+                    return cells, headings.are_names(cells, attempt is None)
+    return [""] * count, False
 
 
 def read_table(content: bytes, name: str) -> Table:
@@ -149,14 +182,17 @@ def read_table(content: bytes, name: str) -> Table:
         and (_without_comment(line).strip() and not line.lstrip().startswith(_COMMENT))
     ]
     delimiter = _delimiter([line for _, line in numbered])
-    columns = _parse(numbered, delimiter, name).T
+    if not numbered:
+        raise ShwError(f"{name} has no rows of numbers.")
+    notes: list[str] = []
+    columns = _parse(numbered, delimiter, name, notes).T
     preamble = [line.strip("\r\n") for line in lines[:first] if line.strip(' \t,;|"')]
     above = preamble[-1] if preamble else ""  # a damaged first row must not pass for a title
     if _numeric_cells(above)[:1] == [True] and len(_split(above[:1000], delimiter)) == len(columns):
         raise ShwError(f"The first row of {name}, {above.strip()[:60]!r}, is not all plain numbers.")
-    names = _names(preamble, delimiter, len(columns))
+    names, trusted = _names(preamble, delimiter, len(columns))
     filled = np.flatnonzero([not np.isnan(column).all() for column in columns])
     if 0 < filled.size < len(columns):  # a spreadsheet leaves empty columns at either side
         columns, names = columns[filled], [names[index] for index in filled]
-        names = names if any(names) else _names(preamble, delimiter, len(columns))
-    return Table(columns, names, "\n".join(preamble))
+        names, trusted = (names, trusted) if any(names) else _names(preamble, delimiter, len(columns))
+    return Table(columns, names, "\n".join(preamble), trusted, tuple(notes))

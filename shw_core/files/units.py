@@ -2,17 +2,20 @@
 
 import re
 import unicodedata
+from typing import Any
 
-from ..errors import ShwError
+from ..base.advice import Option, ShwError
+from ..base.quantities import magnitude
 
 MICROKELVIN = "µK"
+CMB_MICROKELVIN = 2.7255e6
 IN_MICROKELVIN = {"K": 1e6, "mK": 1e3, MICROKELVIN: 1.0, "nK": 1e-3}
 
 _PREFIXES = {"": "K", "m": "mK", "milli": "mK", "n": "nK", "nano": "nK"}
 _PREFIXES |= dict.fromkeys(("u", "μ", "mu", "micro"), MICROKELVIN)
 # Planck writes K_CMB and Kcmb; WMAP writes "mK, thermodynamic"; Commander writes uK_RJ.
 _TEMPERATURE = re.compile(r"(|m|milli|n|nano|u|μ|mu|micro)k(?:elvins?)?(?:cmb|rj|thermo\w*|antenna|ant|t)?")
-_SQUARE = re.compile(r"(?:\^|\*\*)?\{?2\}?|squared")
+_POWER = re.compile(r"(1/|inverse)?(.*?)(?:\^|\*\*)?(~?[12]|squared)?")
 
 
 def _bare(text: str) -> str:
@@ -28,15 +31,32 @@ def parse_unit(text: object) -> str | None:
     return _PREFIXES[match[1]] if match else word
 
 
+def parse_power(text: object) -> tuple[str, int] | None:
+    """A temperature unit and its power, from spellings such as "K_CMB^2", "uK^-2" and "1 / mK2"."""
+    signed = re.sub(r"[-−](?=[12])", "~", unicodedata.normalize("NFKC", str(text or "")))
+    inverse, root, power = _POWER.fullmatch(_bare(signed)).groups()  # type: ignore[union-attr]
+    unit, exponent = parse_unit(root), int((power or "1").replace("squared", "2").replace("~", "-"))
+    return (unit, -exponent if inverse else exponent) if unit in IN_MICROKELVIN else None
+
+
 def parse_squared(text: object) -> str | None:
     """The temperature unit whose square this is, if it is one."""
-    root, found = _SQUARE.subn("", _bare(str(text or "")))
-    unit = parse_unit(root)
-    return unit if found == 1 and unit in IN_MICROKELVIN else None
+    unit, power = parse_power(text) or (None, 0)
+    return unit if power == 2 else None
 
 
-def temperature_option(text: str, option: str) -> str:
+def is_antenna(text: object) -> bool:
+    return bool(re.search("antenna|rj", _bare(str(text or ""))))
+
+
+def temperature_option(text: object, option: str) -> str:
     unit = parse_unit(text)
     if unit not in IN_MICROKELVIN:
-        raise ShwError(f"{option} must be K, mK or uK, not {text!r}.")
+        raise ShwError(Option(option), f" must be K, mK or uK, not {text!r}.")
     return unit
+
+
+def in_microkelvin(value: Any, what: str) -> Any:
+    """A Quantity as plain numbers in µK. Anything else comes back as it is."""
+    unit = parse_unit(getattr(value, "unit", None))  # by name, since K_CMB and its like do not convert
+    return value.value * IN_MICROKELVIN[unit] if unit in IN_MICROKELVIN else magnitude(value, "uK", what)

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from shw_core import frames, grid, limits, masks
-from shw_core.readers import fitsmap
+from shw_core.base import limits
+from shw_core.files import fitsmap
+from shw_core.sphere import frames, grid, masks
 from support import gaussian_map, pixel_vectors, real, write_fits
 
 VALUES = gaussian_map(8)
@@ -160,9 +161,9 @@ def test_a_missing_unit_is_stated_and_another_is_kept(new_path):
 
 def test_an_unknown_ordering_is_asked_for(new_path):
     for source in (VALUES, write_fits(new_path(), {"T": VALUES}, ORDERING=None)):
-        with pytest.raises(shw.ShwError, match="--ordering"):
+        with pytest.raises(shw.ShwError, match=" ordering='ring' or 'nested'"):
             shw.load_sky(source)
-    with pytest.raises(shw.ShwError, match="--mask-ordering"):
+    with pytest.raises(shw.ShwError, match="mask_ordering="):
         shw.load_sky(write_fits(new_path(), {"T": VALUES}), mask=VALUES > 0)
 
 
@@ -212,7 +213,7 @@ def test_noise_from_a_column_a_variance_a_file_and_a_degraded_map(new_path):
         assert_allclose(shw.make_model(sky, spectrum="scdm", noise=noise).noise, sigma)
     coarse = shw.make_model(shw.load_sky(path, nside=4), spectrum="scdm", noise="SIGMA")
     assert_allclose(coarse.noise, np.sqrt((sigma**2).reshape(-1, 4).sum(axis=1)) / 4)
-    for noise, cause in (("N_OBS", "weight"), ("RMS", "no column 'RMS'"), (-1, "at least 0")):
+    for noise, cause in (("N_OBS", "noise_sigma0="), ("RMS", "no column 'RMS'"), (-1, "at least 0")):
         with pytest.raises(shw.ShwError, match=cause):
             shw.make_model(sky, noise=noise)
 
@@ -229,7 +230,7 @@ def test_hopeless_files_get_one_plain_message(new_path):
         (short, "truncated"),
         (empty, "empty"),
         (ragged, "Line 3"),
-        (two, "--column"),
+        (two, " column="),
         (objects, "not real numbers"),
         (new_path(), "no file"),
         (np.ones(768), "constant"),
@@ -272,7 +273,7 @@ def test_other_programs_maps_read_as_healpy_reads_them(name, masked):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("qu_only_n32.fits.gz", "Q_POLARISATION.*U_POLARISATION.*--column"),
+        ("qu_only_n32.fits.gz", "Q_POLARISATION.*U_POLARISATION.* column="),
         ("multiorder_nuniq.fits", "multi-order.*single Nside"),
         ("healpixjl_many_columns_n1.fits", "too coarse"),
     ],

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import shw_core as shw
-from shw_core import bundled
+from shw_core.files import shipped as bundled
 from support import real
 
 CL = bundled.spectrum("lcdm")[:200]
@@ -61,8 +61,8 @@ def test_the_real_dmr_beam(small):
 @pytest.mark.parametrize(
     ("option", "content", "cause"),
     [
-        ("spectrum", "2 900\n3 800\n4 700", "--spectrum-kind"),
-        ("spectrum", "# Dl\n900\n800\n700", "--spectrum-lmin"),
+        ("spectrum", "2 900\n3 800\n4 700", "spectrum_kind="),
+        ("spectrum", "# Dl\n900\n800\n700", "spectrum_lmin="),
         ("spectrum", "# l Dl\n2 900\n3 -1\n4 700", "at l = 3"),
         ("spectrum", "# l Dl\n2 900\n2 800\n4 700", "repeated"),
         ("spectrum", "# l Dl\n2 900\n3 800\n4e12 700", "limit"),

@@ -1,0 +1,235 @@
+"""Functions of l, from text, FITS, .npy or an array: finding the column of l and the column of values."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base import limits
+from ..base.advice import Advice, ShwError
+from ..sphere.grid import Array, is_map_size
+from . import columns as named
+from . import streams
+from .columns import plain
+from .reading import Reading, describe, option
+from .text import read_table
+
+_ELL_NAMES = ("L", "ELL", "MULTIPOLE", "LEFF", "LMEAN", "LCENTRE", "LCENTER")
+_EDGE_NAMES = ("LMIN", "LMAX", "ELLMIN", "ELLMAX", "LLO", "LHI", "LLOW", "LHIGH")
+_VALUE_NAMES = {
+    "spectrum": ("TT", "DLTT", "CLTT", "DL", "CL", "DELL", "CELL", "TEMPERATURE", "T", "POWER"),
+    # Planck's CMB maps keep their beam as INT_BEAM, in a table of its own.
+    "beam": ("BL", "BEAM", "INTBEAM", "TT", "TEMPERATURE", "T"),
+}
+_OTHER_SPECTRA = ("EE", "BB", "TE", "TB", "EB", "PP", "GRADIENT", "CURL", "POLBEAM")
+_FAINTER = 0.6  # errors and polarisation are below this share of the temperature's column
+
+
+@dataclass
+class Curve:
+    """A function of l as it was stored."""
+
+    reading: Reading
+    values: Array
+    ell: Array | None = None
+    label: str = ""  # the column's name
+    text: str = ""  # comments and units
+    names: tuple[str, ...] = ()
+    healpix: bool = False  # an array or FITS table, where HEALPix's convention is C_l from l = 0
+    camb: bool = False  # an array (l, 4) with no monopole or dipole, as CAMB returns
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.reading.file
+
+    def assume(self, fact: str) -> None:
+        self.reading = replace(self.reading, assumed=(*self.reading.assumed, fact))
+
+
+def _rises(column: Array) -> bool:
+    return bool(column[0] >= 0 and (np.diff(column) >= 1).all())
+
+
+def _ell_column(keys: Sequence[str], columns: Array, healpix: bool) -> int | None:
+    at = next((keys.index(key) for key in _ELL_NAMES if key in keys), None)
+    if at is not None or len(columns) == 1:
+        return at
+    if (keys[0] in _EDGE_NAMES or not (healpix and any(keys))) and _rises(columns[0]):
+        return 0
+    counting = [index for index, column in enumerate(columns) if (np.diff(column) == 1).all()]
+    return counting[0] if counting else None
+
+
+def _is_edge(column: Array, ell: Array) -> bool:
+    """Whether a column is the lower or upper edges of bins: rising, and never a whole bin away from l."""
+    if ell.size < 3 or not _rises(column):
+        return False
+    gaps = np.diff(ell)
+    return bool(
+        (np.abs(column - ell) <= 2 * np.maximum(np.append(gaps, gaps[-1]), np.append(gaps[0], gaps))).all()
+    )
+
+
+def _value_column(curve: Curve, names: Sequence[str], columns: Array, candidates: list[int]) -> int:
+    role, keys = curve.reading.role, curve.names
+    for key in _VALUE_NAMES[role]:
+        same = [index for index in candidates if keys[index] == key]
+        if same:
+            candidates = same
+            break
+    first, *others = candidates
+    if keys[first].removeprefix("DL").removeprefix("CL") in _OTHER_SPECTRA:
+        raise named.ask(names, candidates, role, curve.name, "no column of temperature")
+    if others:
+        with warnings.catch_warnings(action="ignore"):
+            shares = np.nan_to_num(np.nanmedian(np.abs(columns[others] / columns[first]), axis=1))
+        # healpy's own arrays begin with the temperature, also where polarisation has the same beam.
+        by_convention = curve.healpix and curve.ell is None and not any(keys)
+        if not by_convention and ((shares > _FAINTER) & (shares != 1)).any():
+            raise named.ask(names, candidates, role, curve.name, f"several columns that could be the {role}")
+        curve.assume("column")
+        if not by_convention:
+            taken = (
+                f"{curve.name} has columns {named.listing(names, candidates)} beside l. Column {first} is "
+                "used"
+            )
+            curve.notes.append(
+                Advice(taken, ", as the others are fainter (see ", option(role, "column"), ").")
+            )
+    return first
+
+
+def _from_columns(curve: Curve, columns: Array, names: Sequence[str], wanted: str | int | None) -> Curve:
+    """Fill in a curve, whose `names` are those that can be trusted."""
+    role, keys = curve.reading.role, curve.names
+    at = _ell_column(keys, columns, curve.healpix)
+    unlabelled = wanted is None and not curve.healpix and not set(keys) & set(_VALUE_NAMES[role])
+    if at is None and len(columns) > 1 and unlabelled:
+        raise ShwError(f"{curve.name} has several columns, but none is a rising list of l.")
+    of_ell = {index for index, key in enumerate(keys) if index == at or key in _EDGE_NAMES}
+    if at is not None:
+        curve.ell = columns[at]
+        unnamed = [index for index, key in enumerate(keys) if key not in _VALUE_NAMES[role]]
+        of_ell |= {index for index in unnamed if _is_edge(columns[index], columns[at])}
+        edges = sorted(of_ell)
+        if len(edges) == 2 and keys[at] not in _ELL_NAMES:  # bins with no centre
+            curve.ell = columns[edges].mean(axis=0)
+    elif len(columns) == 1 and (np.diff(columns[0]) == 1).all():
+        of_ell = {0}
+    candidates = [index for index in range(len(columns)) if index not in of_ell]
+    if not candidates:
+        raise ShwError(f"{curve.name} has no values beside l.")
+    if wanted is None:
+        chosen = _value_column(curve, names, columns, candidates)
+    elif (chosen := named.find(names, wanted, role, curve.name)) in of_ell:
+        raise named.ask(names, candidates, role, curve.name, f"l in column {chosen}. Its other columns are")
+    curve.values, curve.label = columns[chosen], names[chosen] if keys[chosen] else ""
+    if len(columns) > 1 or curve.label:
+        curve.reading = replace(curve.reading, column=curve.label or str(chosen))
+    return curve
+
+
+def _from_array(reading: Reading, source: Any, wanted: str | int | None) -> Curve:
+    if isinstance(source, Mapping) and "total" in source:  # CAMB's get_cmb_power_spectra
+        source, reading = source["total"], replace(reading, table="total")
+    try:
+        array = np.asarray(getattr(source, "value", source), dtype=float)
+    except (TypeError, ValueError):
+        raise ShwError(f"There is something other than numbers in {reading.file}.") from None
+    if array.ndim not in (1, 2) or array.size < 3:
+        raise ShwError(
+            f"The shape of {reading.file} is {array.shape}; give one value for each l, from l = 0."
+        )
+    columns = np.atleast_2d(array if array.ndim == 1 or len(array) < array.shape[1] else array.T)
+    names = ("",) * len(columns)
+    curve = Curve(reading, array, text=str(getattr(source, "unit", "")), names=names, healpix=True)
+    curve.camb = array.ndim == 2 and array.shape[1] == 4 < len(array) and not array[:2].any()
+    return _from_columns(curve, columns, names, wanted)
+
+
+def _is_map(header: Any) -> bool:
+    repeat = "".join(filter(str.isdecimal, str(header.get("TFORM1", ""))[:-1])) or 1
+    whole = header.get("XTENSION") == "BINTABLE" and is_map_size(header.get("NAXIS2", 0) * int(repeat))
+    return "NSIDE" in header and "ORDERING" in header and (whole or header.get("INDXSCHM") == "EXPLICIT")
+
+
+def _names(hdu: Any) -> list[str]:
+    return [str(hdu.header.get(f"TTYPE{at + 1}", "")) for at in range(hdu.header.get("TFIELDS", 0))]
+
+
+def _choose_hdu(hdus: Any, reading: Reading, table: str | None, wanted: str | int | None) -> int:
+    filled = [at for at, hdu in enumerate(hdus) if hdu.size]
+    curves = [at for at in filled if not _is_map(hdus[at].header)]
+    if filled and not curves:
+        raise ShwError(f"{reading.file} is a map, not a function of l.")
+    keys = _VALUE_NAMES[reading.role] if wanted is None else (plain(str(wanted)),)
+    if table is not None:
+        likely = [at for at in curves if table in (str(at), hdus[at].name)]
+    else:
+        likely = [at for at in curves if set(keys) & set(map(plain, _names(hdus[at])))] or curves
+    if len(likely) == 1 or not curves:
+        return likely[0]
+    tables = ", ".join(f"{at} ({hdus[at].name})" for at in (likely or curves)[:30])
+    choice = option(reading.role, "column", f"{(likely or curves)[0]}:")
+    raise ShwError(f"{reading.file} has the tables {tables}. Put one before a colon, as in ", choice, ".")
+
+
+def _from_fits(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
+    from astropy.io import fits
+
+    table, wanted = named.split_table(wanted)
+    try:
+        with warnings.catch_warnings(action="ignore"), fits.open(path, memmap=False) as hdus:
+            at = _choose_hdu(hdus, reading, table, wanted)
+            hdu, reading = hdus[at], replace(reading, table=f"{at} {hdus[at].name}".strip())
+            limits.check_bytes(f"That table of {reading.file}", hdu.size, limits.MAX_TEXT_BYTES)
+            if hdu.is_image:
+                return replace(_from_array(reading, hdu.data, wanted), text=str(hdu.header.get("BUNIT", "")))
+            names = _names(hdu)
+            for index in range(len(names)):  # astropy refuses a name that is repeated or missing
+                hdu.header[f"TTYPE{index + 1}"] = f"c{index}"
+            columns = np.array([np.ravel(hdu.data[f"c{index}"]) for index in range(len(names))], dtype=float)
+            curve = Curve(reading, columns, names=tuple(map(plain, names)), healpix=True)
+            curve = _from_columns(curve, columns, names, wanted)
+            chosen = next(index for index, one in enumerate(columns) if np.shares_memory(one, curve.values))
+            curve.text = str(hdu.header.get(f"TUNIT{chosen + 1}", ""))
+            return curve
+    except ShwError:
+        raise
+    except Exception:  # astropy raises many kinds for a damaged header, assertions among them
+        raise ShwError(f"{reading.file} is a damaged FITS file, or has no table of numbers.") from None
+
+
+def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
+    with streams.opened(path) as (stream, kind):
+        if kind == "npy":
+            return _from_array(reading, streams.read_npy(stream, path, limits.MAX_ELL + 1), wanted)
+        if kind == "fits":
+            return _from_fits(reading, path, wanted)
+        table = read_table(streams.read_small(stream, path.name), path.name)
+    keys = tuple(plain(name) if table.trusted else "" for name in table.names)
+    curve = Curve(reading, table.columns, text=table.preamble, names=keys, notes=list(table.notes))
+    return _from_columns(curve, table.columns, table.names, wanted)
+
+
+def read_curve(source: Any, role: str, column: str | int | None) -> Curve:
+    """`role` is "spectrum" or "beam". The result is sorted by l."""
+    reading = Reading(role, describe(source, role))
+    if isinstance(source, str | Path):
+        curve = _from_file(reading, Path(source).expanduser(), column)
+    else:
+        curve = _from_array(reading, source, column)
+    if curve.values.size < 3:
+        raise ShwError(f"There are fewer than three values in {curve.name}.")
+    if curve.ell is not None:
+        rows = np.argsort(curve.ell)
+        curve.ell, curve.values = curve.ell[rows], curve.values[rows]
+        if not (curve.ell[0] >= 0 and np.isfinite(curve.ell).all() and (np.diff(curve.ell) > 0).all()):
+            raise ShwError(f"The l column of {curve.name} has a negative, missing or repeated value.")
+    if not 1 <= (curve.values.size - 1 if curve.ell is None else curve.ell[-1]) <= limits.MAX_ELL:
+        raise ShwError(f"The limit for a {role} is l = {limits.MAX_ELL:,}, and {curve.name} goes beyond.")
+    return curve

@@ -1,0 +1,51 @@
+"""What was read from one input, so that a misread can be seen."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..base.advice import Option
+
+FACTS = ("table", "column", "unit", "ordering", "frame", "kind")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`role` is map, mask, noise, spectrum or beam. `assumed` names the facts that nothing stated."""
+
+    role: str
+    file: str
+    table: str | None = None
+    column: str | None = None
+    unit: str | None = None  # of the stored numbers
+    ordering: str | None = None
+    frame: str | None = None
+    kind: str | None = None  # what the numbers mean
+    assumed: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    path: Path | None = field(default=None, repr=False)
+    ordering_given: bool = field(default=False, repr=False)  # then it also serves files that state none
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("role", "file", *FACTS)} | {
+            "assumed": list(self.assumed)
+        }
+
+    def __str__(self) -> str:
+        facts = [
+            f"{name} {value}".removeprefix("kind ") + " (assumed)" * (name in self.assumed)
+            for name in FACTS
+            if (value := getattr(self, name)) is not None
+        ]
+        return f"{self.role.capitalize()}: {', '.join([self.file, *facts])}"
+
+
+def option(role: str, name: str, value: Any = None) -> Option:
+    """The option that settles one fact about one input, such as the mask's column."""
+    return Option(name if role == "map" else f"{role}_{name}", value)
+
+
+def describe(source: Any, role: str = "map") -> str:
+    if isinstance(source, str | Path):
+        return Path(source).name
+    return source.name if hasattr(source, "observed") else f"the {role} array"
