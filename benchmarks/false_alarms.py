@@ -1,6 +1,6 @@
 """How often the fitted null calls a simulated Gaussian map non-Gaussian.
 
-python benchmarks/false_alarms.py [--maps 200] [--skies 399] [KIND ...]
+python benchmarks/false_alarms.py [--maps 200] [--skies 399] [--wavelet haar] [KIND ...]
 """
 
 import argparse
@@ -10,8 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import shw_core as shw
-from shw_core import grid, presets
-from shw_core.model import draw
+from shw_core.skies import presets
+from shw_core.skies.model import draw
+from shw_core.sphere import grid
 
 KINDS = {
     "smooth": "Nside 64, 7° beam, no noise, 20° cut",
@@ -46,10 +47,10 @@ def gaussian_skies(kind: str, count: int, seed: int = 0) -> Iterator[shw.Sky]:
             yield shw.load_sky(values, ordering="nested", cut=20, nside=32 if kind == "degraded" else None)
 
 
-def outcomes(kind: str, maps: int, skies: int) -> tuple[np.ndarray, np.ndarray]:
+def outcomes(kind: str, maps: int, skies: int, wavelet: str = "haar") -> tuple[np.ndarray, np.ndarray]:
     """Each map's global p against a null fitted to that map, and whether it drew a warning."""
     results = (
-        shw.compare(sky, shw.simulate(sky, n=skies, seed=index, progress=False))
+        shw.compare(sky, shw.simulate(sky, n=skies, seed=index, wavelet=wavelet, progress=False))
         for index, sky in enumerate(gaussian_skies(kind, maps))
     )
     p, warned = np.array([(result.global_p, bool(result.warnings)) for result in results]).T
@@ -61,11 +62,12 @@ def main() -> None:
     parser.add_argument("kinds", nargs="*", default=list(KINDS))
     parser.add_argument("--maps", type=int, default=200)
     parser.add_argument("--skies", type=int, default=399)
+    parser.add_argument("--wavelet", default="haar")
     args = parser.parse_args()
     print(f"Expected: 5.0 ± {100 * math.sqrt(0.05 * 0.95 / args.maps):.1f}% of {args.maps} maps\n")
     print("| kind | maps | p ≤ 0.05 | median p | warned |\n| --- | --- | --- | --- | --- |")
     for kind in args.kinds:
-        p, warned = outcomes(kind, args.maps, args.skies)
+        p, warned = outcomes(kind, args.maps, args.skies, args.wavelet)
         row = f"{np.mean(p <= 0.05):.1%} | {np.median(p):.2f} | {warned.mean():.1%}"
         print(f"| {kind} | {KINDS[kind]} | {row} |", flush=True)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from astropy.io import fits
 
-from shw_core import grid, masks
+from shw_core.sphere import grid, masks
 
 DATA = Path(__file__).resolve().parents[1]
 

@@ -1,22 +1,26 @@
 """The sky `cobe`: the inverse-variance sum of DMR's 53 and 90 GHz channels, from NASA LAMBDA's files."""
 
+import math
 from pathlib import Path
 
 import numpy as np
 
-from . import grid, inspection, masks, storage
-from .errors import ShwError
-from .grid import Array
+from ..base.advice import Call, ShwError
+from ..files import storage, units
+from ..files.columns import Column
+from ..files.maps import read_map
+from ..sphere import grid, masks
+from ..sphere.grid import Array
+from . import inspection
 from .presets import named_model
-from .readers import units
-from .readers.columns import Column
-from .readers.maps import read_map
-from .sky import Origin, Sky
+from .sky import Sky
 
 CHANNELS = tuple(f"dmr_{channel}_imap_4yr.fits" for channel in ("53a", "53b", "90a", "90b"))
 CUT = "dmr_gal_mask_4yr.fits"
 FILES = (*CHANNELS, CUT)
 NSIDE = 32
+_GIGAHERTZ = {"53": 53.0, "90": 90.0}
+_PLANCK_OVER_KT = 0.0479924 / 2.7255  # h / kT, for each GHz
 _PLAUSIBLE_NOISE = (20, 2000)  # µK a pixel; channel 53A has about 140
 
 
@@ -30,7 +34,7 @@ def is_fetched() -> bool:
 
 def default_sky() -> str:
     """The sky to open when none is named."""
-    return "cobe" if is_fetched() else "wmap"
+    return "cobe" if is_fetched() else "wmap-masked"
 
 
 def _read(path: Path, column: str | None, role: str) -> Column:
@@ -48,22 +52,27 @@ def read_cut(path: Path) -> Array:
 
 
 def read_channel(path: Path) -> tuple[Array, Array]:
-    """A channel's temperature and the inverse of its noise variance, in µK; both 0 where unobserved.
+    """A channel's temperature and the inverse of its noise variance, in thermodynamic µK;
+    both 0 where unobserved.
 
-    The files do not state the noise per observation. Within four sibling pixels, a + c - b - d cancels
-    the beam-smoothed sky and its gradient, and has the variance of that noise times the sum of 1/N_OBS.
+    The files do not state the noise per observation. Within four sibling pixels, south + north - east -
+    west (which is no Haar detail) cancels the beam-smoothed sky and its gradient, and has the variance of
+    that noise times the sum of 1/N_OBS.
     """
     found = _read(path, None, "map")
     unit = units.parse_unit(found.unit) or "mK"  # LAMBDA's DMR maps are in thermodynamic mK
     if unit not in units.IN_MICROKELVIN:
         raise ShwError(f"{path.name} is in {unit!r}, which is not a temperature.")
     values = found.values.astype(float) * units.IN_MICROKELVIN[unit]
+    if found.antenna:
+        x = _GIGAHERTZ[path.name[4:6]] * _PLANCK_OVER_KT
+        values *= math.expm1(x) ** 2 / (x**2 * math.exp(x))  # to thermodynamic temperature
     observations = _read(path, "N_OBS", "noise").values.astype(float)
     good = np.isfinite(values) & (observations > 0)
     if good.mean() < 0.5:
         raise ShwError(f"Less than half of the sky is observed in {path.name}.")
     usable = np.where(good & masks.galactic_cut(NSIDE, "dmr"), observations, np.nan)
-    scatter = (values.reshape(-1, 4) @ [1, -1, -1, 1]) ** 2 / (1 / usable).reshape(-1, 4).sum(axis=1)
+    scatter = (values.reshape(-1, 4) @ inspection.CURVATURE) ** 2 / (1 / usable).reshape(-1, 4).sum(axis=1)
     variance = np.ma.masked_invalid(scatter).mean() if np.isfinite(scatter).any() else 0.0
     typical = float(np.sqrt(variance / np.median(observations[good])))
     if not _PLAUSIBLE_NOISE[0] < typical < _PLAUSIBLE_NOISE[1]:
@@ -84,13 +93,16 @@ def find_files(source: Path) -> dict[str, Path]:
 
 def load(source: Path | None = None) -> Sky:
     if source is None and not is_fetched():
-        raise ShwError("The COBE-DMR maps are not downloaded yet. Run: shw fetch cobe")
+        raise ShwError("The COBE-DMR maps are not downloaded yet. Use ", Call("fetch_cobe"), ".")
     paths = find_files(source or folder())
     values, weights = np.swapaxes([read_channel(paths[name]) for name in CHANNELS], 0, 1)
     weight = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     summed = (values * weights).sum(axis=0) / weight
     mask = read_cut(paths[CUT]) & np.isfinite(summed)
     dipole = inspection.has_dipole(summed, mask)
+    notes = ["The DMR files hold a dipole, so it is removed on the cut sky."] * dipole
+    if antenna := [name for name in CHANNELS if _read(paths[name], None, "map").antenna]:
+        notes.append(f"Antenna temperature is converted to thermodynamic in {', '.join(antenna)}.")
     return Sky(
         summed,
         mask,
@@ -98,8 +110,6 @@ def load(source: Path | None = None) -> Sky:
         units.MICROKELVIN,
         remove_dipole=dipole,
         credit="Data: NASA / COBE Science Working Group, from LAMBDA.",
-        notes=("The DMR files hold a dipole, so it is removed on the cut sky.",) if dipole else (),
-        _origin=Origin(
-            model=named_model("scdm", 7, grid.frozen(np.nan_to_num(weight**-0.5)), "DMR noise map")
-        ),
+        notes=tuple(notes),
+        model=named_model("scdm", 7, grid.frozen(np.nan_to_num(weight**-0.5)), "DMR noise map"),
     )

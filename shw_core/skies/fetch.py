@@ -6,8 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from . import cobe, storage
-from .errors import ShwError
+from ..base.advice import Call, ShwError
+from ..files import storage
+from . import cobe
 
 LAMBDA = "https://lambda.gsfc.nasa.gov/data/cobe/dmr/hpx4/"
 TIMEOUT = 30.0  # seconds without an answer
@@ -52,7 +53,9 @@ def _download(url: str, name: str, target: Path, report: Progress | None) -> Non
             reason = "there is no network connection to the server, or it broke off"
         raise ShwError(
             f"Cannot download {name}: {reason}. Try again later, or download {', '.join(cobe.FILES)} from "
-            f"{url} by hand and run: shw fetch cobe --from FOLDER"
+            f"{url} by hand and use ",
+            Call("fetch_cobe", "FOLDER"),
+            ".",
         ) from None
 
 

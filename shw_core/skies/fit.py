@@ -3,9 +3,9 @@
 A mask's edges leak large-scale power into a pseudo-spectrum's high l, where a smooth map has almost
 none. So no harmonic transform of the map is used. The map is summarised by the variances of local
 filters that lie wholly on observed pixels: differences of order 1, 2 and 4 along the rings at strides
-from one pixel to a quarter turn, and the finest Haar details. The expected value of each is an exact
-linear function of C_l and the white noise, whatever the mask. A smooth curve times a Gaussian beam,
-plus white noise, is fitted to them.
+from one pixel to a quarter turn, and three differences within each four sibling pixels. The expected
+value of each is an exact linear function of C_l and the white noise, whatever the mask. A smooth curve
+times a Gaussian beam, plus white noise, is fitted to them.
 """
 
 import math
@@ -15,13 +15,15 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
-from . import dipole, grid, harmonics
-from .errors import ShwError
-from .grid import Array
+from ..base.advice import Option, ShwError
+from ..sphere import dipole, grid, harmonics
+from ..sphere.grid import Array
 from .model import variance_by_degree
 from .sky import Sky
 
 _ORDERS = (1, 2, 4)
+# South + north - east - west, east - west and south - north. These are not the Haar details: the first
+# ignores a gradient, which tells white noise from a smooth sky.
 _STENCILS = ((1, -1, -1, 1), (0, 1, -1, 0), (1, 0, 0, -1))
 _MAX_RINGS = 512  # more would sharpen nothing that matters, so large maps use every few rings
 _MAX_CELLS = 2000  # whose shapes stand for those of all finest cells
@@ -83,7 +85,7 @@ def _ring_filters(values: Array, noise: Array) -> list[_Filter]:
     return filters
 
 
-def _haar_filters(values: Array, noise: Array) -> list[_Filter]:
+def _sibling_filters(values: Array, noise: Array) -> list[_Filter]:
     cells = np.flatnonzero(np.isfinite(values).reshape(-1, 4).all(axis=1))
     if cells.size < _MIN_TERMS:
         return []
@@ -131,9 +133,11 @@ def fit_spectrum(sky: Sky, noise: Array) -> tuple[Array, float]:
     if not unit > 1e-10 * np.nanstd(sky.observed):
         raise ShwError(f"There is nothing but a dipole in {sky.name}, so no spectrum can be fitted.")
     values, noise = values / unit, np.broadcast_to(noise / unit, values.shape)
-    filters = _ring_filters(values, noise) + _haar_filters(values, noise)
+    filters = _ring_filters(values, noise) + _sibling_filters(values, noise)
     if len(filters) < 3:
-        raise ShwError(f"Too little of {sky.name} is observed to fit a spectrum. Give one with --spectrum.")
+        raise ShwError(
+            f"Too little of {sky.name} is observed to fit a spectrum. Give one with ", Option("spectrum"), "."
+        )
     size = harmonics.band_limit(sky.nside) + 1
     responses = _responses(filters, size)[:, 2:]
     measured, known, gain, freedom = np.array(

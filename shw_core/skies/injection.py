@@ -2,18 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from . import frames, grid, harmonics, limits
-from .errors import ShwError
-from .grid import Array
+from ..base import limits
+from ..base.advice import ShwError
+from ..base.quantities import degrees, magnitude
+from ..files.units import in_microkelvin
+from ..sphere import frames, grid, harmonics
+from ..sphere.grid import Array
 from .model import SIGNAL_STREAM, Model, generator, resized, variance_by_degree
-from .sky import Sky, origin_of, without_injection
+from .sky import Mark, Sky
 
 KINDS = ("spot", "sources", "string", "quadratic")
 # The local model holds on the Sachs-Wolfe plateau. A fixed limit also makes f mean the same at any Nside.
 LOCAL_LMAX = 50
+_MOST_MARKS, _SOURCE_RADIUS = 500, 3.0  # the circles that show point sources on a map
 DEFAULT_SIZES = {"spot": 10.0, "string": 60.0}
 
 
@@ -36,6 +41,9 @@ class Signal:
     count: int = 50
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "size", degrees(self.size, "A signal's size"))
+        if self.position is not None:
+            object.__setattr__(self, "position", tuple(degrees(self.position, "A signal's position")))
         if self.kind not in KINDS:
             raise ShwError(f"The signal must be one of {', '.join(KINDS)}, not {self.kind!r}.")
         if self.kind not in DEFAULT_SIZES and (self.position, self.size) != (None, None):
@@ -57,10 +65,17 @@ def amplitude_text(kind: str, amplitude: float) -> str:
     return f"f = {amplitude:g}" if kind == "quadratic" else f"{amplitude:g} µK"
 
 
-def check_amplitude(amplitude: float) -> float:
+def check_amplitude(kind: str, amplitude: float) -> float:
+    what = "The amplitude"
+    amplitude = magnitude(amplitude, "", what) if kind == "quadratic" else in_microkelvin(amplitude, what)
     if not abs(amplitude) <= 1e9:
         raise ShwError(f"An amplitude must be a number within ±1e9, not {amplitude:g}.")
     return float(amplitude)
+
+
+class Template(NamedTuple):
+    values: Array
+    marks: tuple[Mark, ...] = ()
 
 
 class Templates:
@@ -77,37 +92,48 @@ class Templates:
     def _smoothed(self, values: Array) -> Array:
         return values if self._beam is None else harmonics.smooth(values, self._beam)
 
-    def __call__(self, rng: np.random.Generator, alm: Array | None) -> Array:
+    def __call__(self, rng: np.random.Generator, alm: Array | None) -> Template:
         """`alm` is a simulated sky before its beam. Without it, the quadratic term is of the map as it is."""
         kind, nside = self.signal.kind, self.sky.nside
         if kind == "sources":
             return self._sources(rng)
         if kind != "quadratic":
-            return self._smoothed(self._shape(rng))
+            values, centre = self._shape(rng)
+            return Template(self._smoothed(values), self._marks(centre[None], self._size / 2))
         large = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
         if alm is not None:
             field = harmonics.synthesize(harmonics.filtered(alm, large), nside)
-            return self._smoothed((field**2 - field.var()) / field.std())
+            return Template(self._smoothed((field**2 - field.var()) / field.std()))
         field = harmonics.smooth(
             np.nan_to_num(self.sky.observed - np.nanmean(self.sky.observed)), large[large]
         )
-        return (field**2 - np.mean(field**2, where=self.sky.mask)) / field.std(where=self.sky.mask)
+        return Template((field**2 - np.mean(field**2, where=self.sky.mask)) / field.std(where=self.sky.mask))
 
-    def _sources(self, rng: np.random.Generator) -> Array:
-        npix = self.sky.mask.size
-        spikes = np.bincount(rng.choice(self._observed, self.signal.count), minlength=npix).astype(float)
-        if self._beam is None:
-            return spikes
-        return self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
+    @property
+    def _size(self) -> float:
+        return self.signal.size or DEFAULT_SIZES[self.signal.kind]
 
-    def _shape(self, rng: np.random.Generator) -> Array:
+    def _marks(self, centres: Array, radius: float) -> tuple[Mark, ...]:
+        lon, lat = (one.tolist() for one in grid.lonlat(centres))
+        return tuple(Mark(*where, radius) for where in zip(lon, lat, strict=True))
+
+    def _sources(self, rng: np.random.Generator) -> Template:
+        npix, pixels = self.sky.mask.size, rng.choice(self._observed, self.signal.count)
+        spikes = np.bincount(pixels, minlength=npix).astype(float)
+        if self._beam is not None:
+            spikes = self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
+        return Template(
+            spikes, self._marks(grid.base(self.sky.nside).pix2vec(pixels[:_MOST_MARKS]), _SOURCE_RADIUS)
+        )
+
+    def _shape(self, rng: np.random.Generator) -> tuple[Array, Array]:
         signal, nside = self.signal, self.sky.nside
         centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
         if signal.position is not None:
             centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.frame)
         normal = np.cross(centre, rng.standard_normal(3))
         normal /= np.linalg.norm(normal)
-        size = math.radians(signal.size or DEFAULT_SIZES[signal.kind])
+        size = math.radians(self._size)
         values = np.empty(self.sky.mask.size)
         for part, vectors in grid.vector_chunks(nside):
             if signal.kind == "spot":
@@ -118,23 +144,24 @@ class Templates:
                 beyond_ends = (np.abs(along) - size / 2).clip(0)
                 fade = np.exp(-((4 * across / size) ** 2) - (16 * beyond_ends / size) ** 2)
                 values[part] = np.sign(across) * fade / 2
-        return values
+        return values, centre
 
 
-def template_for(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Array:
-    origin = origin_of(sky)
+def template_for(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
     # A simulated sky was made with its own beam, whatever model it is tested against.
-    model = origin.model if sky.simulated else model or origin.model
-    return Templates(signal, sky, model)(generator(limits.check_seed(seed), SIGNAL_STREAM), origin.alm)
+    model = (sky.model or model) if sky.simulated else (model or sky.model)
+    return Templates(signal, sky, model)(generator(limits.check_seed(seed), SIGNAL_STREAM), sky.alm)
 
 
-def with_template(sky: Sky, kind: str, template: Array, amplitude: float) -> Sky:
+def with_template(sky: Sky, kind: str, template: Template, amplitude: float) -> Sky:
+    amplitude = check_amplitude(kind, amplitude)
     label = f"{kind} ({amplitude_text(kind, amplitude)})"
     return replace(
         sky,
-        values=sky.values + check_amplitude(amplitude) * template,
+        values=sky.values + amplitude * template.values,
         injected=f"{sky.injected} and {label}" if sky.injected else label,
-        _origin=replace(origin_of(sky), uninjected=without_injection(sky)),
+        marks=sky.marks + template.marks,
+        uninjected=sky.without_injection,
     )
 
 

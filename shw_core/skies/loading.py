@@ -1,21 +1,26 @@
 """From a name, a file or an array to a Sky."""
 
+import contextlib
+import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from . import cobe, frames, grid, inspection, limits, masks, presets
-from .errors import ShwError
-from .grid import Array
-from .haar import check_coverage
-from .readers import units
-from .readers.maps import describe, read_map
-from .rotation import Axis, check_axis
-from .sky import Origin, Sky, origin_of
+from ..base import limits
+from ..base.advice import Advice, Option, ShwError
+from ..files import export, units
+from ..files.columns import Column, NoSuchColumn
+from ..files.maps import read_map, reading_of
+from ..files.reading import describe
+from ..sphere import grid, masks
+from ..sphere.rotation import Axis, check_axis
+from ..wavelets.haar.pyramid import check_coverage
+from . import cobe, inspection, masking, presets
+from .sky import SAVED, Sky
 
-NAMES = ("wmap", "cobe", "gaussian")
+NAMES = ("wmap-masked", "wmap", "cobe", "gaussian")
 
 
 def load_sky(
@@ -33,17 +38,23 @@ def load_sky(
     remove_dipole: bool | None = None,
     axis: Axis | None = None,
     seed: int | None = None,
+    mask_column: str | int | None = None,
+    mask_frame: str | None = None,
+    mask_threshold: float | None = None,
 ) -> Sky:
-    """Load "wmap", "cobe" or "gaussian", a file, an array, a folder of DMR files, or change a Sky.
+    """Load a named sky, a file, an array or a folder of DMR files, or change a Sky.
 
-    A file or array is analysed as it is unless these options say otherwise.
+    The names are "wmap-masked", "wmap", "cobe" and "gaussian". A file or array is analysed as it is unless
+    these options say otherwise. An angle may be an astropy Quantity.
 
     mask, cut
-        A file or array that is 1 where the sky is kept (or "wmap" for WMAP's analysis mask), and a
+        A file, array or Sky that is 1 where the sky is kept (or "wmap" for WMAP's analysis mask), and a
         Galactic cut in degrees (or "dmr"). Either replaces the mask of a named sky or a Sky.
     column, ordering, unit, frame
         What the file does not say: a column's name or index from 0; "ring" or "nested"; "K", "mK" or
         "uK"; "galactic", "ecliptic" or "equatorial". `ordering` also serves a mask that states none.
+    mask_column, mask_ordering, mask_frame, mask_threshold
+        The same for the mask, and the value from which an apodised one keeps a pixel (0.5).
     nside
         Degrade: a coarse pixel is the mean of its observed pixels, kept if `min_coverage` of them are.
     min_coverage
@@ -65,19 +76,36 @@ def load_sky(
     if remove_dipole is not None:
         steps["remove_dipole"] = bool(remove_dipole)
 
-    sky = _ready_made(source, seed, nside)
-    frame_known = True
-    if sky is None:
-        sky, frame_known = _read_sky(source, column, ordering, unit, frame)
-    elif (column, unit, frame) != (None, None, None) or (ordering is not None and mask is None):
-        raise ShwError("--column, --ordering, --unit and --frame describe a file, not a named sky.")
+    about_mask = {
+        "column": mask_column,
+        "ordering": mask_ordering,
+        "frame": mask_frame,
+        "threshold": mask_threshold,
+    }
+    for fact in ("column", "frame", "threshold"):
+        if mask is None and about_mask[fact] is not None:
+            raise ShwError(Option(f"mask_{fact}"), " describes a mask: give one with ", Option("mask"), ".")
+    ready = _ready_made(source, seed, nside)
+    if ready is not None:
+        given = {
+            "column": column,
+            "unit": unit,
+            "frame": frame,
+            "ordering": ordering if mask is None else None,
+        }
+        for name, value in given.items():
+            if value is not None:
+                raise ShwError(Option(name), " describes a file, not a named sky.")
+    sky = replace(ready or _read_sky(source, column, ordering, unit, frame), **steps)
     if sky.nside > limits.MAX_NSIDE and nside is None:
         raise ShwError(
-            f"{sky.name} has Nside {sky.nside}. Degrade it to {limits.MAX_NSIDE} or less with --nside."
+            f"{sky.name} has Nside {sky.nside}. Degrade it to {limits.MAX_NSIDE} or less with ",
+            Option("nside"),
+            ".",
         )
-    sky = replace(sky, **steps)
     if mask is not None or cut is not None:
-        sky = _masked(sky, mask, cut, mask_ordering, ordering, frame_known)
+        found = None if mask is None else masking.read_mask(mask, fallback=ordering, **about_mask)  # type: ignore[arg-type]
+        sky = masking.masked(sky, mask, found, cut, fresh=ready is not None)
     if nside is not None and nside != sky.nside:
         sky = _degraded(sky, nside)
     return _checked(sky)
@@ -90,11 +118,11 @@ def _ready_made(source: Any, seed: int | None, nside: int | None) -> Sky | None:
     if seed is not None:
         raise ShwError("Only the sky 'gaussian' is drawn from a seed.")
     if isinstance(source, Sky):
-        if source.injected:
+        if source.uninjected:
             raise ShwError("Change the sky first, and then inject the signal.")
         return source
-    if name in ("wmap", "cobe"):
-        return presets.wmap() if name == "wmap" else cobe.load()
+    if name in NAMES:
+        return cobe.load() if name == "cobe" else presets.wmap(masked=name == "wmap-masked")
     if isinstance(source, str | Path):
         path = Path(source).expanduser()
         try:
@@ -109,90 +137,70 @@ def _ready_made(source: Any, seed: int | None, nside: int | None) -> Sky | None:
 
 def _read_sky(
     source: Any, column: str | int | None, ordering: str | None, unit: str | None, frame: str | None
-) -> tuple[Sky, bool]:
-    """A file or array as it is, and whether its frame is known. Float32 stays so until it is degraded."""
+) -> Sky:
+    """A file or array as it is. Float32 stays so until it is degraded."""
     name = describe(source)
-    given_frame = None if frame is None else frames.parse_frame(frame)
-    if frame is not None and given_frame is None:
-        raise ShwError(f"The frame must be one of {', '.join(frames.FRAMES)}, not {frame!r}.")
-    given_unit = None if unit is None else units.temperature_option(unit, "--unit")
-    found = read_map(source, column=column, ordering=ordering)
+    given_unit = None if unit is None else units.temperature_option(unit, "unit")
+    found = read_map(source, column=column, ordering=ordering, frame=frame)
     notes, stated = found.notes, units.parse_unit(found.unit)
     if given_unit and stated and given_unit != stated:
         notes.append(f"The unit of {name} is stated as {stated}, but taken as {given_unit} as asked.")
     stored = given_unit or stated
     if stored is None:
-        notes.append(
+        found.assumed.add("unit")
+        taken = (
             f"No unit is stated for {name}. The statistics need none, but a physical spectrum, noise level "
-            "or injected signal takes the values as µK; --unit says otherwise."
+            "or injected signal takes the values as µK (see "
         )
-    path = Path(source).expanduser().resolve() if isinstance(source, str | Path) else None
-    scrambled = tuple(inspection.ordering_warnings(found.values, str(found.ordering)))
+        notes.append(Advice(taken, Option("unit"), ")."))
+    if found.antenna:
+        notes.append(
+            f"{name} is in antenna temperature, and is not converted; scdm and lcdm are thermodynamic."
+        )
+    if found.frame is None:
+        found.assumed.add("frame")
+    found.unit, found.frame = stored or units.MICROKELVIN, found.frame or "galactic"
+    scrambled = () if found.placed else tuple(inspection.ordering_warnings(found.values, str(found.ordering)))
+    reading = reading_of(
+        found, source, "map", warnings=scrambled, ordering_given=bool(ordering) and not found.placed
+    )
     sky = Sky(
         found.values,
         np.isfinite(found.values),
         name,
         stored or "",
-        given_frame or found.frame or "galactic",
+        found.frame,
         notes=tuple(notes),
-        _origin=Origin(path, ordering, stored, scrambled),
+        inputs=(reading,),
     )
-    return sky, bool(given_frame or found.frame)
+    return _as_saved(sky, source, found) if export.ABOUT in found.saved and found.index == 0 else sky
 
 
-def _masked(
-    sky: Sky,
-    mask: Any,
-    cut: float | str | None,
-    ordering: str | None,
-    fallback: str | None,
-    frame_known: bool,
-) -> Sky:
-    notes, keep, frame = list(sky.notes), np.isfinite(sky.values), sky.frame
-    if mask is not None:
-        kept, mask_frame = _read_mask(mask, ordering, fallback, notes)
-        if mask_frame and not frame_known:
-            notes.append(f"No frame is stated for {sky.name}; it is taken to be its mask's, {mask_frame}.")
-            frame, frame_known = mask_frame, True
-        elif mask_frame and mask_frame != frame:
-            notes.append(f"The mask is {mask_frame}, and is converted to the map's {frame} frame.")
-            finer = masks.resize_mask(kept, max(sky.nside, grid.nside_of(kept.size)), 1)
-            kept = frames.convert_map(finer, mask_frame, frame)
-        keep &= masks.resize_mask(kept, sky.nside, sky.min_coverage)
-    if cut is not None:
-        if cut and not frame_known:
-            notes.append(f"No frame is stated for {sky.name}; the cut takes it as Galactic (see --frame).")
-        keep &= masks.galactic_cut(sky.nside, cut, frame)
-    return replace(sky, mask=keep, frame=frame, notes=tuple(notes))
-
-
-def _read_mask(
-    mask: Any, ordering: str | None, fallback: str | None, notes: list[str]
-) -> tuple[Array, str | None]:
-    if isinstance(mask, str) and mask == "wmap":
-        return presets.wmap_mask(), "galactic"
-    found = read_map(mask, role="mask", ordering=ordering, fallback=fallback)
-    weights, name = found.values, describe(mask, "mask")
-    notes.extend(found.notes)
-    if (weights < -0.01).any():
-        raise ShwError(
-            f"There are negative values in {name}; a mask is 1 where the sky is kept, 0 elsewhere."
+def _as_saved(sky: Sky, source: Any, found: Column) -> Sky:
+    """The sky with what `Sky.save` kept beside the map."""
+    try:
+        about = json.loads(str(found.saved[export.ABOUT]))
+        kept = {key: type(getattr(sky, key))(about[key]) for key in SAVED}
+        kept |= {"axis": check_axis(about["axis"]), "min_coverage": check_coverage(about["min_coverage"])}
+    except (ValueError, KeyError, TypeError):
+        return replace(
+            sky, notes=(*sky.notes, f"The keyword {export.ABOUT} of {sky.name} is damaged, and is not used.")
         )
-    top = np.fmax.reduce(weights)
-    if ((weights > 0) & (weights < top)).any():
-        threshold = 127.5 if top == 255 else 0.5  # 8-bit masks are apodised from 0 to 255
-        notes.append(f"The values of {name} are not binary; pixels at {threshold:g} or above are kept.")
-        return weights >= threshold, found.frame
-    return weights > 0, found.frame
+    if not sky.mask.all():
+        with contextlib.suppress(NoSuchColumn):
+            under = read_map(source, column=export.UNMASKED, ordering=found.ordering).values
+            kept["values"] = np.where(sky.mask, sky.values, under)
+    return replace(sky, **kept)
 
 
 def _degraded(sky: Sky, nside: int) -> Sky:
     if nside > sky.nside:
         raise ShwError(
-            f"{sky.name} has Nside {sky.nside}; --nside can lower that, but not raise it to {nside}."
+            f"{sky.name} has Nside {sky.nside}; ",
+            Option("nside"),
+            f" can lower that, but not raise it to {nside}.",
         )
-    origin = origin_of(sky)
-    model = origin.model
+    model = sky.model
     if model is not None:
         model = replace(model, noise=masks.degrade_noise(model.noise, sky.nside, nside))
     note = (
@@ -204,7 +212,8 @@ def _degraded(sky: Sky, nside: int) -> Sky:
         values=masks.degrade(sky.values, sky.mask, nside),
         mask=masks.resize_mask(sky.mask, nside, sky.min_coverage),
         notes=(*sky.notes, note),
-        _origin=replace(origin, model=model, alm=None),
+        model=model,
+        alm=None,
     )
 
 
@@ -212,10 +221,17 @@ def _checked(sky: Sky) -> Sky:
     """Refuse a sky with nothing to test, bring it to float64 µK, and look for signs of trouble."""
     if not sky.mask.any():
         raise ShwError(f"Every pixel of {sky.name} is masked.")
-    if sky.values.min(where=sky.mask, initial=np.inf) == sky.values.max(where=sky.mask, initial=-np.inf):
+    where = True if sky.mask.all() else sky.mask
+    low, high = sky.values.min(where=where, initial=np.inf), sky.values.max(where=where, initial=-np.inf)
+    if low == high:
         raise ShwError(f"The values of {sky.name} are constant, so there is nothing to test.")
-    values, unit = sky.values.astype(float, copy=False), sky.unit
-    if units.IN_MICROKELVIN.get(unit, 1) != 1:
-        values, unit = values * units.IN_MICROKELVIN[unit], units.MICROKELVIN
-    warnings = origin_of(sky).scrambled + tuple(inspection.map_warnings(values, sky.mask, sky.remove_dipole))
-    return replace(sky, values=values, unit=unit, warnings=warnings)
+    if max(-float(low), float(high)) > limits.MAX_VALUE:
+        raise ShwError(f"{sky.name} has values beyond ±{limits.MAX_VALUE:g}, which no sky has.")
+    factor = units.IN_MICROKELVIN.get(sky.unit, 1)
+    values = (
+        sky.values.astype(float, copy=False) if factor == 1 else np.multiply(sky.values, factor, dtype=float)
+    )
+    warnings = [warning for reading in sky.inputs for warning in reading.warnings]
+    warnings += inspection.map_warnings(values, sky.mask, sky.remove_dipole)
+    unit = units.MICROKELVIN if sky.unit in units.IN_MICROKELVIN else sky.unit
+    return replace(sky, values=values, unit=unit, warnings=tuple(warnings))

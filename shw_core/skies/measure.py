@@ -1,84 +1,105 @@
 """The statistics of a sky, as labelled xarray objects."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import grid, haar, limits, moments
-from .errors import ShwError
-from .grid import Array
-from .rotation import POLE, Axis, check_angles, source_pixels
+from ..base import limits
+from ..base.advice import Advice, Option, ShwError
+from ..sphere.grid import Array
+from ..sphere.rotation import POLE, check_angles
+from ..wavelets import Wavelet, choose, moments
 from .sky import Sky
 
-DIMS = ("angle", "statistic", "j", "m")
+UNTURNED = (0.0,)  # the angles of a family that has no orientation
 
 
-def coordinates(nside: int) -> dict[str, Any]:
-    return {
-        "statistic": list(moments.STATISTICS),
-        "j": list(grid.tested_scales(nside)),
-        "m": list(moments.TYPES),
-    }
+def refuse_turning(wavelet: Wavelet, option: str) -> ShwError:
+    return ShwError(f"The wavelet {wavelet.name} has no orientation, so leave out ", Option(option), ".")
 
 
-def turned(sky: Sky, angle: float, axis: Axis | None = None) -> haar.Coefficients:
-    """The Haar coefficients of the sky at one orientation."""
-    values = sky.observed.take(source_pixels(sky.nside, angle, axis or sky.axis))
-    return haar.transform(values, min_coverage=sky.min_coverage, j0=2)
+def angles_for(
+    sky: Sky, wavelet: Wavelet, angles: ArrayLike | None, average: bool = False
+) -> tuple[float, ...]:
+    """The angles to measure at: the paper's by default, and none for a family with no orientation."""
+    if wavelet.turns:
+        return check_angles(limits.PAPER_ANGLES if angles is None else angles)
+    turned = angles is not None and check_angles(angles) != UNTURNED
+    for option, given in (("angles", turned), ("average", average), ("axis", sky.axis != POLE)):
+        if given:
+            raise refuse_turning(wavelet, option)
+    return UNTURNED
 
 
-def statistics(sky: Sky, angles: ArrayLike = limits.PAPER_ANGLES, *, p: int = 2) -> xr.Dataset:
-    """Skewness, kurtosis and scale-scale correlation (of power `p`) at each angle, in degrees.
-
-    `value` and `count` have dimensions (angle, statistic, j, m). `value` is NaN where a statistic is
-    undefined. `count` is the number of kept cells, or of parent-child pairs for the correlation.
-    """
-    angles = check_angles(angles)
-    limits.check_whole("The power p", p, 1, 8)
-    spectra = [moments.spectra(turned(sky, angle), p) for angle in angles]
-    counts = np.array([one.counts for one in spectra])
-    return xr.Dataset(
-        {
-            "value": (DIMS, np.array([one.values for one in spectra])),
-            "count": (DIMS, np.repeat(counts[..., None], 3, axis=-1)),
-        },
-        coords={"angle": list(angles), **coordinates(sky.nside)},
-        attrs={"sky": sky.label, "nside": sky.nside},
+def table_of(sky: Sky, wavelet: Wavelet, angles: Sequence[float]) -> xr.Dataset:
+    found = wavelet.measure_turned(sky.observed, sky.footprint, [(angle, sky.axis) for angle in angles])
+    dims = ("angle", *wavelet.labels)
+    table = xr.Dataset(
+        {name: (dims, np.array([one[name] for one in found])) for name in found[0] if name != "variance"},
+        coords={"angle": list(angles), **wavelet.labels},
+        attrs={"sky": sky.label, "nside": sky.nside, "wavelet": wavelet.name},
     )
+    return table if wavelet.turns else table.isel(angle=0, drop=True)
 
 
-def testable(sky: Sky, angles: ArrayLike) -> xr.Dataset:
+def statistics(
+    sky: Sky,
+    angles: ArrayLike | None = None,
+    *,
+    p: int | None = None,
+    wavelet: str | type[Wavelet] | Wavelet = "haar",
+    scales: ArrayLike | None = None,
+    min_energy: float | None = None,
+) -> xr.Dataset:
+    """A sky's `value` of each statistic, NaN where it is undefined, and its `count` of kept coefficients.
+
+    wavelet="haar"
+        Skewness, kurtosis and scale-scale correlation (of power `p`, 2) by (angle, statistic, j, m).
+        `angles` are in degrees, by default 0, 30 and 60. The correlation counts parent-child pairs.
+    wavelet="hat" or "needlet"
+        Skewness, kurtosis, coldest and hottest by (statistic, scale), with the Galactic `lon` and `lat` of
+        the last two. `scales` are in arcminutes for the Mexican hat, and are the bands j for needlets. A
+        coefficient is kept if `min_energy` (0.9) of its wavelet's energy lies on observed sky.
+    """
+    family = choose(wavelet, sky.nside, p=p, scales=scales, min_energy=min_energy)
+    return table_of(sky, family, angles_for(sky, family, angles))
+
+
+def testable(sky: Sky, angles: ArrayLike | None, wavelet: Wavelet) -> xr.Dataset:
     """The sky's statistics, if any is defined."""
-    table = statistics(sky, angles)
+    table = statistics(sky, angles, wavelet=wavelet)
     if table["value"].isnull().all():
-        raise ShwError(
-            f"No statistic of {sky.name} is defined: the mask leaves too few whole cells, or the map does "
-            "not vary within them. If the mask has small holes, try a lower --min-coverage."
+        cause = (
+            f"No statistic of {sky.name} is defined: too little is observed, or the map does not vary there."
         )
+        raise ShwError(cause, *(Advice(" ", note) for note in coverage_notes(sky, table, wavelet)))
     return table
 
 
-def averaged(sky: Sky, known: xr.Dataset | None = None) -> xr.DataArray:
+def averaged(sky: Sky, known: xr.Dataset | None = None, wavelet: Wavelet | str = "haar") -> xr.DataArray:
     """The statistics averaged over every degree about the pole. `known` saves measuring them again."""
-    every = list(limits.EVERY_DEGREE)
+    every, family = list(limits.EVERY_DEGREE), choose(wavelet, sky.nside)
     values: Array
     if known is not None and sky.axis == POLE and np.isin(every, known["angle"]).all():
         values = known["value"].sel(angle=every).values
     else:
-        values = np.array([moments.spectra(turned(sky, angle, POLE)).values for angle in every])
-    return xr.DataArray(moments.average(values), dims=DIMS[1:], coords=coordinates(sky.nside))
+        found = family.measure_turned(sky.observed, sky.footprint, [(angle, POLE) for angle in every])
+        values = np.array([one["value"] for one in found])
+    return xr.DataArray(moments.average(values), dims=list(family.labels), coords=family.labels)
 
 
-def coverage_notes(sky: Sky, table: xr.Dataset) -> list[str]:
+def variances(sky: Sky, wavelet: Wavelet, angle: float = 0.0) -> Array:
+    """The variance of the coefficients at each scale, NaN if the family does not give it."""
+    (found,) = wavelet.measure_turned(sky.observed, sky.footprint, [(angle, sky.axis)])
+    return found.get("variance", np.full(wavelet.shape[1:], np.nan))
+
+
+def coverage_notes(sky: Sky, table: xr.Dataset, wavelet: Wavelet | str = "haar") -> list[str]:
     """Say which scales the mask empties, and what to do about it."""
-    cells = table["count"].sel(statistic="skewness").min(["angle", "m"])
-    empty = cells["j"].values[cells.values < moments.MIN_CELLS]
-    if not empty.size:
-        return []
-    return [
-        f"The mask leaves fewer than {moments.MIN_CELLS} cells at j = {', '.join(map(str, empty))} at some "
-        "or all angles, so those statistics are undefined and left out. If the mask has small holes, a "
-        f"lower --min-coverage (such as {sky.min_coverage / 2:g}) keeps partly observed cells."
-    ]
+    family = choose(wavelet, sky.nside)
+    counts = table["count"].isel(statistic=0)
+    return family.notes(
+        counts.min([dim for dim in counts.dims if dim != family.scale_dim]).values, sky.footprint
+    )

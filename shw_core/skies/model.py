@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import grid, harmonics
-from .grid import Array
+from ..base import display
+from ..files.reading import Reading
+from ..sphere import grid, harmonics
+from ..sphere.grid import Array
 
 # Each use of randomness has a stream of its own, so no seed makes a drawn sky one of its null's skies.
 NULL_STREAM, SKY_STREAM, TRIAL_STREAM, SIGNAL_STREAM = range(4)
@@ -22,7 +24,7 @@ class Model:
 
     `spectrum` is C_l and `beam` is b_l, both from l = 0 and equally long. `noise` is the standard
     deviation of a pixel: one number, or a NESTED map. A `fitted` spectrum already holds the beam and the
-    pixel window. `parts` describes spectrum, beam and noise in words.
+    pixel window. `parts` describes spectrum, beam and noise in words, and `inputs` says what was read.
     """
 
     spectrum: Array
@@ -31,6 +33,7 @@ class Model:
     parts: tuple[str, str, str]
     fitted: bool = False
     notes: tuple[str, ...] = ()
+    inputs: tuple[Reading, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.spectrum, self.beam, self.noise):
@@ -40,8 +43,15 @@ class Model:
     def description(self) -> str:
         return "; ".join(self.parts)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(warning for reading in self.inputs for warning in reading.warnings)
+
+    def _repr_html_(self) -> str:
+        return display.plots().model_html(self)
+
     def __repr__(self) -> str:
-        return "\n".join([f"<Model {self.description}>", *self.notes])
+        return "\n".join([f"<Model {self.description}>", *map(str, self.inputs), *self.notes, *self.warnings])
 
 
 def resized(values: Array, size: int) -> Array:

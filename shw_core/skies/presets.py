@@ -1,15 +1,20 @@
-"""The named skies that need no network: `wmap`, and `gaussian`, which is the preset `paper`."""
+"""The named skies that need no network: `wmap`, `wmap-masked`, and `gaussian` (the preset `paper`)."""
 
 import numpy as np
 
-from . import bundled, frames, grid, harmonics, masks
-from .grid import Array
+from ..files import shipped
+from ..files.maps import read_map
+from ..files.units import MICROKELVIN
+from ..sphere import frames, grid, harmonics, masks
+from ..sphere.grid import Array
 from .model import SKY_STREAM, Model, draw, generator
-from .readers.maps import read_map
-from .readers.units import MICROKELVIN
-from .sky import Origin, Sky
+from .sky import Sky
 
 PAPER_NSIDE = 64
+# Galactic (l, b) of two things that the wavelets find in WMAP's map.
+LANDMARKS = {"the Large Magellanic Cloud": (280.5, -32.9), "the Cold Spot": (209.0, -57.0)}
+_CLOUD_RADIUS = 5.0  # degrees
+WMAP_CREDIT = "Data: NASA / WMAP Science Team."
 WMAP_FILE = "wmap7_n32.fits"
 
 # DMR's relative depth against ecliptic latitude, south to north, measured from its 53 GHz noise map.
@@ -21,8 +26,8 @@ _WMAP_FWHM = 0.28  # degrees: between the V band's 0.35 and the W band's 0.22
 
 
 def named_model(spectrum: str, fwhm: float, noise: Array, noise_source: str) -> Model:
-    power = bundled.spectrum(spectrum)
-    parts = (bundled.SPECTRA[spectrum], f"{fwhm:g}° beam", noise_source)
+    power = shipped.spectrum(spectrum)
+    parts = (shipped.SPECTRA[spectrum], f"{fwhm:g}° beam", noise_source)
     return Model(power, harmonics.gaussian_beam(fwhm, power.size), noise, parts)
 
 
@@ -45,24 +50,33 @@ def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
         MICROKELVIN,
         credit="Simulated data: standard CDM, a 7° beam and DMR-like noise.",
         simulated=True,
-        _origin=Origin(model=model, alm=grid.frozen(alm)),
+        model=model,
+        alm=grid.frozen(alm),
     )
 
 
 def wmap_mask() -> Array:
-    return read_map(bundled.path(WMAP_FILE), role="mask").values > 0
+    return read_map(shipped.path(WMAP_FILE), role="mask").values > 0
 
 
-def wmap() -> Sky:
+def wmap(*, masked: bool) -> Sky:
+    """With `masked`, the Large Magellanic Cloud is cut out too."""
     from astropy.io import fits
 
-    path = bundled.path(WMAP_FILE)
-    noise = float(fits.getval(path, "NOISE", ext=1))
+    path = shipped.path(WMAP_FILE)
+    noise, mask = float(fits.getval(path, "NOISE", ext=1)), masks.galactic_cut(32, "dmr")
+    note = "This map holds foregrounds: none is subtracted. "
+    if masked:
+        mask &= masks.outside_disc(32, *LANDMARKS["the Large Magellanic Cloud"], _CLOUD_RADIUS)
+        note += "The Galactic plane and the Large Magellanic Cloud are masked; fainter foregrounds remain."
+    else:
+        note += "Its own cut leaves the Large Magellanic Cloud in, which the sky wmap-masked removes."
     return Sky(
         read_map(path).values.astype(float),
-        masks.galactic_cut(32, "dmr"),
-        "WMAP 7-year (V+W)/2",
+        mask,
+        "WMAP 7-year (V+W)/2" + ", Magellanic Cloud masked" * masked,
         MICROKELVIN,
-        credit="Data: NASA / WMAP Science Team.",
-        _origin=Origin(model=named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise")),
+        credit=WMAP_CREDIT,
+        notes=(note,),
+        model=named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise"),
     )

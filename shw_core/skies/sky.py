@@ -1,45 +1,34 @@
 """A sky: a map, and the steps that it and its simulations go through."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import dipole, grid
-from .grid import Array
-from .rotation import POLE, Axis
+from ..base import display
+from ..base.advice import ShwError
+from ..files import export
+from ..files.reading import Reading
+from ..sphere import dipole, grid
+from ..sphere.footprint import Footprint
+from ..sphere.grid import Array
+from ..sphere.missing import UNSEEN
+from ..sphere.rotation import POLE, Axis, rotate
+from ..wavelets import Wavelet, choose
+from .model import Model
 
-if TYPE_CHECKING:
-    from .model import Model
-
-
-@dataclass(frozen=True, eq=False)
-class Footprint:
-    """Everything about the analysis that data and simulations must share."""
-
-    mask: Array
-    min_coverage: float = 1.0
-    remove_dipole: bool = False
-    axis: Axis = POLE
-
-    @property
-    def nside(self) -> int:
-        return grid.nside_of(self.mask.size)
+# What a saved file keeps beside the map, its unit and its frame.
+SAVED = ("name", "credit", "simulated", "injected", "min_coverage", "remove_dipole", "axis")
 
 
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """How a sky was made, for finding its noise and for adding signals to it."""
+class Mark(NamedTuple):
+    """A circle around an injected signal, in degrees and in the sky's own frame."""
 
-    path: Path | None = None
-    ordering: str | None = None  # as the user gave it; it also serves files that state none
-    unit: str | None = None  # of the stored numbers
-    scrambled: tuple[str, ...] = ()  # the warning, if the ordering looks wrong
-    model: "Model | None" = None  # a named sky's own model
-    alm: Array | None = None  # a simulated sky before beam and noise
-    uninjected: "Sky | None" = None
+    lon: float
+    lat: float
+    radius: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +36,7 @@ class Sky:
     """A map ready for analysis. Get one from `load_sky`; it never changes.
 
     `values` are NESTED, in `unit` ("µK" for any temperature, "" if unknown). `mask` is true where they
-    are used. `notes` state what was assumed on reading; `warnings` put any verdict in doubt.
+    are used. `inputs` say what was read, `notes` what was assumed; `warnings` put any verdict in doubt.
     """
 
     values: Array
@@ -63,7 +52,11 @@ class Sky:
     injected: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    _origin: Origin = field(default_factory=Origin)
+    inputs: tuple[Reading, ...] = ()
+    model: Model | None = None  # a named sky's own
+    alm: Array | None = None  # a simulated sky before beam and noise
+    marks: tuple[Mark, ...] = ()
+    uninjected: "Sky | None" = None
 
     def __post_init__(self) -> None:
         grid.frozen(self.values)
@@ -78,24 +71,71 @@ class Sky:
         """The name, with any injected signal."""
         return f"{self.name} + injected {self.injected}" if self.injected else self.name
 
+    @property
+    def footprint(self) -> Footprint:
+        return Footprint(self.mask, self.min_coverage, self.remove_dipole, self.axis, self.frame)
+
+    @property
+    def without_injection(self) -> "Sky":
+        return self.uninjected or self
+
+    @property
+    def reading(self) -> Reading:
+        """How the map itself was read. A named sky has nothing to say."""
+        return next((one for one in self.inputs if one.role == "map"), Reading("map", self.name))
+
     @cached_property
     def observed(self) -> Array:
         """The map as it is analysed: NaN under the mask, and without its dipole if that was asked for."""
-        values = np.where(self.mask, self.values, np.nan)
+        values = self.values if self.mask.all() else np.where(self.mask, self.values, np.nan)
         return grid.frozen(dipole.remove(values, self.mask) if self.remove_dipole else values)
+
+    def coefficients(
+        self,
+        wavelet: str | type[Wavelet] | Wavelet = "haar",
+        *,
+        angle: float = 0,
+        min_energy: float | None = None,
+        **labels: Any,
+    ) -> "Sky":
+        """One map of wavelet coefficients, as a Sky to plot or export.
+
+        Give `j` and `m` for Haar's details γ/μ (or `j` alone for the approximation), and `scale` otherwise.
+        """
+        family = choose(wavelet, self.nside, min_energy=min_energy)
+        turned = rotate(self.observed, angle, axis=self.axis) if angle else self.observed
+        values = family.coefficients(turned, self.footprint, **labels)
+        where = [family.describe(dim, label) for dim, label in labels.items() if label is not None]
+        name = (
+            f"{family.title} coefficients of {self.name} "
+            f"({', '.join(where + [f'turned by {angle:g}°'] * bool(angle))})"
+        )
+        plain = Sky(values, np.isfinite(values), name, self.unit, self.frame)
+        return replace(plain, credit=self.credit, simulated=self.simulated, injected=self.injected)
+
+    def to_healpy(self) -> Any:
+        """The map as it is analysed, as a `healpy.ma` masked array in RING order."""
+        try:
+            import healpy
+        except ImportError:
+            raise ShwError(
+                "healpy is not installed; it has no wheel for Windows. Sky.save works without it."
+            ) from None
+        return healpy.ma(grid.to_ring(np.where(self.mask, self.observed, UNSEEN)))
+
+    def save(self, path: str | Path) -> None:
+        """Write a HEALPix FITS file, with UNSEEN under the mask. `load_sky` gives this Sky back."""
+        export.write_map(
+            path, self.values, self.mask, self.unit, self.frame, {key: getattr(self, key) for key in SAVED}
+        )
+
+    def plot(self, angle: float = 0, *, title: str | None = None) -> Any:
+        """The map in Mollweide projection, as a HoloViews object."""
+        return display.plots().sky_map(self, angle, title=title)
+
+    def _repr_html_(self) -> str:
+        return display.plots().sky_html(self)
 
     def __repr__(self) -> str:
         head = f"<Sky {self.label}: Nside {self.nside}, {self.mask.mean():.0%} observed>"
-        return "\n".join([head, *self.notes, *self.warnings])
-
-
-def footprint_of(sky: Sky) -> Footprint:
-    return Footprint(sky.mask, sky.min_coverage, sky.remove_dipole, sky.axis)
-
-
-def origin_of(sky: Sky) -> Origin:
-    return sky._origin
-
-
-def without_injection(sky: Sky) -> Sky:
-    return origin_of(sky).uninjected or sky
+        return "\n".join([head, *map(str, self.inputs), *self.notes, *self.warnings])

@@ -1,32 +1,22 @@
 """From a sky and the user's options to a Model."""
 
-import math
-import re
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from . import bundled, frames, grid, harmonics, masks
-from .errors import ShwError
-from .grid import Array
+from ..base.advice import Option, ShwError
+from ..base.quantities import degrees
+from ..files import shipped, units
+from ..files.curves import Curve
+from ..files.spectra import read_beam, read_spectrum
+from ..sphere import harmonics
 from .model import Model, on_grid, resized
-from .readers import units
-from .readers.columns import Column, plain
-from .readers.maps import describe, read_map
-from .readers.spectra import read_beam, read_spectrum
-from .sky import Sky, origin_of, without_injection
+from .noise import Noise, even_noise, read_noise
+from .sky import Sky
 
-NO_BEAM, NO_NOISE = "no beam", "no noise"
-
-
-class Noise(NamedTuple):
-    """Noise that has been read already: in µK, on the sky's grid."""
-
-    sigma: Array
-    description: str
-    notes: tuple[str, ...] = ()
+NO_BEAM = "no beam"
 
 
 def make_model(
@@ -38,62 +28,103 @@ def make_model(
     spectrum_kind: str | None = None,
     spectrum_lmin: int | None = None,
     spectrum_unit: str | None = None,
+    spectrum_column: str | int | None = None,
+    beam_column: str | int | None = None,
+    noise_column: str | int | None = None,
+    noise_kind: str | None = None,
+    noise_sigma0: float | None = None,
+    noise_unit: str | None = None,
+    noise_ordering: str | None = None,
+    noise_frame: str | None = None,
+    base: Model | None = None,
 ) -> Model:
-    """The Gaussian model for a sky. A named sky has its own, of which each option replaces one part.
+    """The Gaussian model for a sky. Each option replaces one part of `base`, or of a named sky's own model.
 
     spectrum
-        "scdm", "lcdm", a file, an array of C_l in µK² from l = 0, or "fit" (the default for a file or
-        array), which estimates the spectrum, beam included, from the masked map.
+        "scdm", "lcdm", a file, an array of C_l in µK² from l = 0, CAMB's array of D_l, or "fit" (the default
+        for a file or array), which estimates the spectrum, beam included, from the masked map.
     beam
         A Gaussian's full width at half maximum in degrees, or a file or array of b_l.
     noise
-        A pixel's standard deviation: a number in µK, a column of the sky's own file, a file, or an array.
-        A map with no unit of its own is in the sky's, and one with no ordering takes the sky's option.
+        A pixel's standard deviation in µK, or a map of it: a column of the sky's own file, a file, an array
+        or a Sky. A map with no unit of its own is in the sky's, and one with no ordering takes the sky's
+        option.
     spectrum_kind, spectrum_lmin, spectrum_unit
-        For a spectrum file that does not say: "cl" or "dl", its first l, and "K", "mK" or "uK".
+        For a spectrum that does not say: "cl" or "dl", its first l, and "K", "mK", "uK" or "dimensionless".
+    spectrum_column, beam_column, noise_column
+        A name or an index from 0. In a FITS file, "TABLE:COLUMN" also chooses the table.
+    noise_kind, noise_sigma0, noise_unit, noise_ordering, noise_frame
+        For a noise map that does not say: "sigma", "variance", "inverse-variance" or "hits"; the noise of one
+        hit in µK (fitted by default); and as for `load_sky`.
+
+    A number with a unit may be an astropy Quantity.
     """
-    sky = without_injection(sky)
-    own, notes = origin_of(sky).model, list[str]()
-    if spectrum is None and own is None:
+    sky = sky.without_injection
+    base = base or sky.model
+    about_noise = {"column": noise_column, "kind": noise_kind, "sigma0": noise_sigma0, "unit": noise_unit}
+    found = _noise(sky, base, noise, about_noise | {"ordering": noise_ordering, "frame": noise_frame})
+    if spectrum is None and (base is None or base.fitted):
         spectrum = "fit"
-    if noise is None:
-        sigma, noise_part = (own.noise, own.parts[2]) if own else (np.array(0.0), NO_NOISE)
-    else:
-        sigma, noise_part, noise_notes = _noise(sky, noise)
-        notes.extend(noise_notes)
-
     name = spectrum if isinstance(spectrum, str) else None
+    about_spectrum: dict[str, Any] = {"kind": spectrum_kind, "lmin": spectrum_lmin, "unit": spectrum_unit}
+    if spectrum is None or name in ("fit", *shipped.SPECTRA):
+        _refuse_idle("spectrum", {"column": spectrum_column})
     if name == "fit":
-        from .fit import fit_spectrum
+        return _fitted(sky, found, beam is not None)
 
-        if beam is not None:
-            notes.append("A fitted spectrum already holds the beam, so the beam given is not used.")
-        power, white = fit_spectrum(sky, sigma)
-        noise_part = f"{noise_part} and fitted white noise" if sigma.any() else "fitted white noise"
-        parts = ("spectrum fitted to the map", "beam included", noise_part)
-        return Model(
-            power, np.ones(power.size), np.asarray(np.hypot(sigma, white)), parts, True, tuple(notes)
-        )
-    if name in bundled.SPECTRA:
-        power, spectrum_part = bundled.spectrum(name), bundled.SPECTRA[name]
-    elif own and spectrum is None:
-        power, spectrum_part = own.spectrum, own.parts[0]
+    curves: list[Curve] = []
+    if name in shipped.SPECTRA:
+        power, spectrum_part = shipped.spectrum(name), shipped.SPECTRA[name]
+    elif base and spectrum is None:
+        power, spectrum_part = base.spectrum, base.parts[0]
     elif name is not None and not _is_file(name):
         raise ShwError(f"The spectrum must be scdm, lcdm, fit or a file, and there is no file {name}.")
     else:
-        power = read_spectrum(spectrum, notes, kind=spectrum_kind, lmin=spectrum_lmin, unit=spectrum_unit)
-        spectrum_part = f"spectrum from {describe(spectrum, 'spectrum')}"
+        curves.append(read_spectrum(spectrum, column=spectrum_column, **about_spectrum))
+        power, spectrum_part = curves[-1].values, f"spectrum from {curves[-1].name}"
 
-    if beam is None and own:
-        window, beam_part = own.beam, own.parts[1]
+    fwhm = (
+        0.0 if beam is None else _as_number(degrees(beam, "The beam's width") if np.ndim(beam) == 0 else beam)
+    )
+    if fwhm is None:
+        curves.append(read_beam(beam, beam_column))
+        window, beam_part = curves[-1].values, f"beam from {curves[-1].name}"
     else:
-        window, beam_part = _beam(beam, power.size)
+        _refuse_idle("beam", {"column": beam_column})
+        if not 0 <= fwhm <= 90:
+            raise ShwError(f"The beam's width must be from 0 to 90 degrees, not {fwhm:g}.")
+        window, beam_part = harmonics.gaussian_beam(fwhm, power.size), f"{fwhm:g}° beam" if fwhm else NO_BEAM
+        if beam is None and base and not base.fitted:
+            window, beam_part = base.beam, base.parts[1]
+
+    unchanged = [role for role, given in (("spectrum", spectrum), ("beam", beam)) if given is None]
+    inherited = [one for one in (base.inputs if base else ()) if one.role in unchanged]
     model = Model(
-        power, resized(window, power.size), sigma, (spectrum_part, beam_part, noise_part), False, tuple(notes)
+        power,
+        resized(window, power.size),
+        found.sigma,
+        (spectrum_part, beam_part, found.description),
+        notes=(*found.notes, *(note for curve in curves for note in curve.notes)),
+        inputs=(*inherited, *(curve.reading for curve in curves), *found.inputs),
     )
     if not any(part.any() for part in on_grid(model, sky.nside)):
         raise ShwError("The model has neither signal nor noise, so its skies would be blank.")
     return model
+
+
+def _fitted(sky: Sky, noise: Noise, beam_given: bool) -> Model:
+    from .fit import fit_spectrum
+
+    notes = (
+        noise.notes
+        + ("A fitted spectrum already holds the beam, so the beam given is not used.",) * beam_given
+    )
+    power, white = fit_spectrum(sky, noise.sigma)
+    noise_part = f"{noise.description} and fitted white noise" if noise.sigma.any() else "fitted white noise"
+    parts = ("spectrum fitted to the map", "beam included", noise_part)
+    return Model(
+        power, np.ones(power.size), np.asarray(np.hypot(noise.sigma, white)), parts, True, notes, noise.inputs
+    )
 
 
 def _is_file(name: str) -> bool:
@@ -110,65 +141,25 @@ def _as_number(value: Any) -> float | None:
         return None
 
 
-def _beam(beam: Any, size: int) -> tuple[Array, str]:
-    fwhm = 0.0 if beam is None else _as_number(beam)
-    if fwhm is None:
-        return read_beam(beam), f"beam from {describe(beam, 'beam')}"
-    if not 0 <= fwhm <= 90:
-        raise ShwError(f"The beam's width must be from 0 to 90 degrees, not {fwhm:g}.")
-    return harmonics.gaussian_beam(fwhm, size), f"{fwhm:g}° beam" if fwhm else NO_BEAM
+def _refuse_idle(role: str, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise ShwError(
+                Option(f"{role}_{name}"), " describes a file or array: give that with ", Option(role), "."
+            )
 
 
-def _noise(sky: Sky, noise: Any) -> Noise:
+def _noise(sky: Sky, base: Model | None, noise: Any, options: dict[str, Any]) -> Noise:
     if isinstance(noise, Noise):
         return noise
-    level = _as_number(noise)
-    if level is not None:
-        if not 0 <= level < math.inf:
-            raise ShwError(f"The noise must be a finite number of µK, at least 0, not {level:g}.")
-        return Noise(np.array(level), f"{level:g} µK noise" if level else NO_NOISE)
+    level = _as_number(units.in_microkelvin(noise, "The noise") if np.ndim(noise) == 0 else noise)
+    if level is not None or (noise is None and options["column"] is None):
+        _refuse_idle("noise", options)
+        if level is None and base and not base.fitted:
+            return Noise(
+                base.noise, base.parts[2], inputs=tuple(one for one in base.inputs if one.role == "noise")
+            )
+        return even_noise(level or 0.0)
     if isinstance(noise, str) and not _is_file(noise):
-        return noise_from_column(sky, noise)
-    return noise_from_map(sky, noise)
-
-
-def noise_from_column(sky: Sky, column: str) -> Noise:
-    """Noise from the sky's own file. The text is never taken as a path."""
-    origin = origin_of(sky)
-    if origin.path is None:
-        raise ShwError(f"The noise must be a number, a column or a file, and there is no file {column}.")
-    found = read_map(origin.path, role="noise", column=column, ordering=origin.ordering)
-    found.frame = None  # the sky's own, even where an option overruled the header
-    return _noise_on_sky(sky, found, f"column {found.name or column}")
-
-
-def noise_from_map(sky: Sky, source: Any) -> Noise:
-    found = read_map(source, role="noise", fallback=origin_of(sky).ordering)
-    return _noise_on_sky(sky, found, describe(source, "noise"))
-
-
-def _noise_on_sky(sky: Sky, found: Column, name: str) -> Noise:
-    notes, origin = found.notes, origin_of(sky)
-    if re.search("NOBS|HITS|IVAR|INV|WEIGHT", plain(found.name)):
-        raise ShwError(f"{found.name} is a weight, not a noise level. Give each pixel's standard deviation.")
-
-    sigma, squared = (
-        np.where(found.values >= 0, found.values, np.nan).astype(float),
-        units.parse_squared(found.unit),
-    )
-    if squared or re.search("VAR|COV", plain(found.name)):
-        notes.append(f"The noise in {name} is a variance, so its square root is used.")
-        sigma = np.sqrt(sigma)
-    unit = squared or units.parse_unit(found.unit) or origin.unit or ""
-    sigma *= units.IN_MICROKELVIN.get(unit, 1.0)
-    if found.frame not in (None, sky.frame):
-        notes.append(f"The noise map is {found.frame}, and is converted to the map's {sky.frame} frame.")
-        sigma = frames.convert_map(sigma, str(found.frame), sky.frame)
-    nside = grid.nside_of(sigma.size)
-    if nside < sky.nside:
-        raise ShwError(f"The noise in {name} has Nside {nside}, coarser than the map's {sky.nside}.")
-    if nside > sky.nside:
-        sigma = masks.degrade_noise(sigma, nside, sky.nside)
-    if bad := np.count_nonzero(sky.mask & ~np.isfinite(sigma)):
-        raise ShwError(f"The noise in {name} is missing or negative in {bad:,} observed pixels.")
-    return Noise(np.where(sky.mask, sigma, 0.0), f"noise from {name}", tuple(notes))
+        noise, options = None, {**options, "column": noise}
+    return read_noise(sky, noise, **options)

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from astropy.io import fits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
 from harness import free_port
-from shw_core import cobe, fetch, masks
+from shw_core.skies import cobe, fetch
+from shw_core.sphere import masks
 from support import archive, run, write_dmr, write_fits
 
 
@@ -17,7 +19,7 @@ def files(tmp_path, cache):
 
 def test_the_sky_is_the_inverse_variance_sum(files):
     folder, signal, noise = files
-    with pytest.raises(shw.ShwError, match="shw fetch cobe"):
+    with pytest.raises(shw.ShwError, match=r"fetch_cobe\(\)"):
         shw.load_sky("cobe")
     with archive(folder) as (url, requests):
         for _ in range(2):
@@ -82,3 +84,14 @@ def test_a_dipole_in_the_files_is_removed_and_stated(tmp_path):
     sky = shw.load_sky(tmp_path)
     assert (sky.remove_dipole, sky.warnings) == (True, ())
     assert "dipole" in sky.notes[0]
+
+
+def test_antenna_temperature_is_converted(files):
+    thermodynamic = shw.load_sky(files[0])
+    for name in cobe.CHANNELS:
+        with fits.open(files[0] / name, mode="update") as hdus:
+            hdus[0].header["TEMPTYPE"] = "ANTENNA"
+            hdus[1].data["TEMPERATURE"] /= 1.0748 if "53" in name else 1.2273
+    sky = shw.load_sky(files[0])
+    assert_allclose(sky.values, thermodynamic.values, atol=0.3)
+    assert "Antenna temperature is converted" in sky.notes[0]

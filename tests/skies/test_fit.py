@@ -6,7 +6,8 @@ from scipy import stats
 
 import false_alarms
 import shw_core as shw
-from shw_core import grid, measure, moments
+from shw_core.skies import measure
+from shw_core.sphere import grid
 from support import gaussian_map, pixel_vectors
 
 VALUES = gaussian_map(32)
@@ -18,9 +19,11 @@ def analysed(values, model=MODEL, **options):
     return shw.analyse(sky, shw.make_model(sky, **model), n=300, progress=False)
 
 
-@pytest.mark.parametrize("kind", ["smooth", "noisy", "holey"])
-def test_false_alarms_come_at_the_stated_rate(kind):
-    p, warned = false_alarms.outcomes(kind, 30, 99)
+@pytest.mark.parametrize(
+    ("kind", "wavelet"), [("smooth", "haar"), ("noisy", "haar"), ("holey", "haar"), ("noisy", "hat")]
+)
+def test_false_alarms_come_at_the_stated_rate(kind, wavelet):
+    p, warned = false_alarms.outcomes(kind, 30, 99, wavelet)
     assert stats.binomtest(int((p <= 0.05).sum()), p.size, 0.05).pvalue > 0.005
     assert stats.kstest(p, "uniform").pvalue > 0.005
     assert warned.sum() <= 1
@@ -28,7 +31,7 @@ def test_false_alarms_come_at_the_stated_rate(kind):
 
 def test_no_power_leaks_into_the_finest_scale_of_a_smooth_map():
     result = analysed(gaussian_map(64, noise=0.0), {})
-    finest = moments.spectra(measure.turned(result.sky, 0)).variances[-1]
+    finest = measure.variances(result.sky, result.wavelet)[-1]
     assert finest / result.null["variance_order"].sel(j=6, position=150).values == pytest.approx(1, abs=0.1)
 
 
@@ -53,10 +56,10 @@ def test_the_right_model_draws_no_warning():
     [
         (VALUES / 1000, MODEL, "Check the unit"),
         (VALUES, MODEL | {"beam": 3}, "does not fit"),
-        (grid.to_ring(VALUES), MODEL, "--ordering ring"),
-        (grid.to_ring(VALUES), {}, "--ordering ring"),
-        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "--remove-dipole"),
-        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "--remove-dipole"),
+        (grid.to_ring(VALUES), MODEL, "ordering='ring'"),
+        (grid.to_ring(VALUES), {}, "ordering='ring'"),
+        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "remove_dipole=True"),
+        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "remove_dipole=True"),
         (np.where(pixel_vectors(32)[:, 2] > 0.8, 0, VALUES), {}, "exactly 0"),
     ],
 )
@@ -68,7 +71,7 @@ def test_mistakes_draw_a_warning_and_no_discovery(values, model, cause):
 
 
 def test_nested_read_as_ring_draws_a_warning():
-    assert "--ordering nested" in shw.load_sky(VALUES, ordering="ring").warnings[0]
+    assert "ordering='nested'" in shw.load_sky(VALUES, ordering="ring").warnings[0]
 
 
 def test_galaxy_counts_work():

@@ -1,0 +1,11 @@
+"""A `Sky` and its `Model`, from a name, a file or an array; signals to inject; and a sky's statistics."""
+
+from .cobe import default_sky, is_fetched
+from .fetch import fetch as download_cobe
+from .injection import DEFAULT_SIZES, KINDS, Template, amplitude_text, template_for, with_template
+from .loading import NAMES
+from .measure import angles_for, averaged, coverage_notes, testable
+from .model import on_grid
+from .noise import KINDS as NOISE_KINDS
+from .noise import read_noise
+from .presets import LANDMARKS
