@@ -1,6 +1,6 @@
 """The engine beside a plain script and beside merely drawing the skies, for the preset `paper`.
 
-python benchmarks/engine.py [speed] [skies] [nside]
+python benchmarks/engine.py [speed] [skies] [nside] [largest]
 """
 
 import argparse
@@ -19,8 +19,10 @@ from threadpoolctl import threadpool_limits
 
 import shw_core as shw
 from memory import peak_megabytes
-from shw_core import grid, harmonics, limits, presets
-from shw_core.rotation import source_pixels
+from shw_core.base import limits
+from shw_core.skies import presets
+from shw_core.sphere import grid, harmonics
+from shw_core.sphere.rotation import source_pixels
 
 ROUNDS = 5
 
@@ -129,9 +131,24 @@ def nside() -> None:
                 print(fresh.submit(_at_nside, size, count, full).result(), flush=True)
 
 
-def main() -> None:
-    parts = {"speed": speed, "skies": skies, "nside": nside}
-    parser = argparse.ArgumentParser(description=__doc__)
+def _largest() -> str:
+    sky = shw.load_sky(
+        np.random.default_rng(0).standard_normal(12 * 2048**2, np.float32), ordering="nested", cut=20
+    )
+    ms = engine(sky, 20, shw.make_model(sky, spectrum="lcdm", beam=5 / 60, noise=20), workers=1)
+    return (
+        f"Nside 2048, ΛCDM with a 5′ beam, 20 skies on one core: {ms / 1000:.1f} s a sky, "
+        f"{peak_megabytes():,.0f} MB"
+    )
+
+
+def largest() -> None:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        print(fresh.submit(_largest).result())
+
+
+def run_parts(parts: dict[str, Callable[[], None]], description: str | None) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", default=list(parts))
     with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         os.environ.update(SHW_CACHE=cache, OMP_NUM_THREADS="1")
@@ -140,4 +157,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_parts({"speed": speed, "skies": skies, "nside": nside, "largest": largest}, __doc__)

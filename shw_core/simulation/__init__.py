@@ -1,1 +1,4 @@
-"""The compiled simulation engine. Only simulating imports it, so nothing else waits for numba."""
+"""Drawing skies in batches, on threads or on Dask, with checkpoints. It knows no wavelet by name."""
+
+from .job import Job, make_job
+from .runner import run

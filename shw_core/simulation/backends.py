@@ -1,6 +1,5 @@
 """Where batches run: on local threads or on Dask. Both yield (index, records) as batches finish."""
 
-import os
 import pickle
 import threading
 import warnings
@@ -10,18 +9,15 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from ..errors import ShwError
-from ..grid import Array
-from ..job import Job
+from ..base.advice import ShwError
+from ..base.limits import cores
+from ..sphere.grid import Array
+from .job import Job
 from .simulator import Simulator
 
 MEMORY_BUDGET = 2**30  # for the engine's tables and work arrays; it caps the default number of threads
 
 Batches = Generator[tuple[int, Array], None, None]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_threads(job: Job, batches: Sequence[int], workers: int | None) -> Batches:

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import storage
-from .grid import Array
+from ..files import storage
+from ..sphere.grid import Array
 from .job import Job
 
 INTERVAL = 1.0  # seconds between writes

@@ -8,14 +8,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import grid, limits
-from .errors import ShwError
-from .model import Model
-from .rotation import POLE, Axis, check_angles
-from .sky import Footprint, Sky, footprint_of
+from ..base import limits
+from ..base.advice import ShwError
+from ..skies.measure import angles_for
+from ..skies.model import Model
+from ..skies.sky import Sky
+from ..sphere.footprint import Footprint
+from ..sphere.rotation import POLE, Axis
+from ..wavelets import Wavelet, choose
 
-# Raise this when a seed's numbers change, so that old checkpoints and cache entries are not mixed in.
-ENGINE_VERSION = 1
+# Raise this when a seed's numbers or the null's format change, so that old checkpoints and cache
+# entries are not mixed in.
+ENGINE_VERSION = 2
 
 
 def block_size(nside: int) -> int:
@@ -26,6 +30,7 @@ def block_size(nside: int) -> int:
 @dataclass(frozen=True, eq=False)
 class Job:
     footprint: Footprint
+    wavelet: Wavelet
     model: Model
     n: int
     angles: tuple[float, ...]
@@ -45,13 +50,13 @@ class Job:
     @cached_property
     def record(self) -> np.dtype:
         """What is kept of one sky."""
-        scales = len(grid.tested_scales(self.footprint.nside))
+        shape = self.wavelet.shape
         fields = [
-            ("value", "f4", (len(self.angles), 3, scales, 3)),
-            ("variance", "f8", (scales, 3)),
+            ("value", "f4", (len(self.angles), *shape)),
+            ("variance", "f8", shape[1:]),
             ("pixel", "f4", (2,)),
         ]
-        return np.dtype([*fields, ("average", "f4", (3, scales, 3))] if self.average else fields)
+        return np.dtype([*fields, ("average", "f4", shape)] if self.average else fields)
 
     @cached_property
     def batch_size(self) -> int:
@@ -70,7 +75,13 @@ class Job:
         """A name that two jobs share only if they give the same null."""
         footprint, model = self.footprint, self.model
         settings = (ENGINE_VERSION, self.n, self.angles, self.seed, self.average, model.fitted, model.parts)
-        steps = (footprint.min_coverage, footprint.remove_dipole, footprint.axis)
+        steps = (
+            footprint.min_coverage,
+            footprint.remove_dipole,
+            footprint.axis,
+            self.wavelet.name,
+            self.wavelet.settings,
+        )
         digest = hashlib.sha256(repr((settings, steps)).encode())
         for array in (footprint.mask, model.spectrum, model.beam, model.noise):
             digest.update(repr(array.shape).encode())
@@ -78,14 +89,23 @@ class Job:
         return digest.hexdigest()[:32]
 
 
-def make_job(sky: Sky, model: Model, n: int, angles: ArrayLike, seed: int, average: bool) -> Job:
+def make_job(
+    sky: Sky,
+    model: Model,
+    n: int,
+    angles: ArrayLike | None,
+    seed: int,
+    average: bool,
+    wavelet: Wavelet | str = "haar",
+) -> Job:
     """Check a request against the limits. The average comes free with every degree about the pole."""
     n = limits.check_whole("The number of skies", n, limits.MIN_SKIES, limits.MAX_SKIES)
-    angles = check_angles(angles)
+    wavelet = choose(wavelet, sky.nside)
+    angles = angles_for(sky, wavelet, angles, average)
     if model.noise.shape not in ((), sky.mask.shape):
         raise ShwError("The model's noise map is for another Nside. Make the model for this sky.")
     average = average or (sky.axis == POLE and set(limits.EVERY_DEGREE) <= set(angles))
-    job = Job(footprint_of(sky), model, n, angles, limits.check_seed(seed), bool(average))
+    job = Job(sky.footprint, wavelet, model, n, angles, limits.check_seed(seed), bool(average))
     what = f"The table of {n:,} skies at {len(angles)} angles"
     limits.check_bytes(what, n * job.record.itemsize, limits.MAX_SAMPLE_BYTES)
     return job

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..grid import Array
+from ..sphere.grid import Array
 
 _PIECE = 2**17
 

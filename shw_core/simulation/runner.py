@@ -1,26 +1,17 @@
-"""Running a job from start, or from its checkpoint, to a finished null."""
+"""Running a job from its start, or from its checkpoint, to the records of all its skies."""
 
 import logging
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
-from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from . import bundled, cache, limits, storage
+from ..base import limits
+from ..sphere.grid import Array
 from .checkpoint import Checkpoint
-from .grid import Array
-from .job import Job, make_job
-from .measure import statistics, testable
-from .model import Model
-from .modelling import make_model
-from .netcdf import save_null
-from .null import build_null
-from .sky import Sky
+from .job import Job
 
 # Called after every batch with the records so far. It stops the run by raising.
 Watcher = Callable[[Array], None]
@@ -38,7 +29,7 @@ def run(
     watcher: Watcher | None = None,
 ) -> Array:
     """The records of all the job's skies, in order."""
-    from .engine import backends
+    from . import backends
 
     if workers is not None:
         limits.check_whole("The number of workers", workers, 1, limits.MAX_WORKERS)
@@ -80,54 +71,3 @@ def progress_bar(title: str, total: int, shown: bool, done: int = 0) -> tqdm:
     return tqdm(
         desc=title, total=total, initial=done, unit=" skies", disable=not shown, mininterval=0.5, leave=False
     )
-
-
-def stored_null(job: Job, sky: Sky) -> xr.Dataset | None:
-    """The job's null from the package or the cache, if either has it."""
-    null = bundled.matching_null(job, sky)
-    return cache.get(job) if null is None else null
-
-
-def find_null(job: Job, sky: Sky, **options: Any) -> xr.Dataset:
-    """A stored null, or else a new one, which is cached. `options` go to `run`."""
-    null = stored_null(job, sky)
-    if null is None:
-        checkpoint = Checkpoint(job)
-        null = build_null(job, run(job, checkpoint=checkpoint, **options))
-        if cache.put(job, null):
-            checkpoint.clear()
-    return null
-
-
-def simulate(
-    sky: Sky,
-    model: Model | None = None,
-    *,
-    n: int = limits.DEFAULT_SKIES,
-    angles: ArrayLike = limits.PAPER_ANGLES,
-    seed: int = 0,
-    average: bool = False,
-    keep_samples: bool = False,
-    output: str | Path | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: bool = True,
-) -> xr.Dataset:
-    """Simulate `n` Gaussian skies, pass them through the same steps as `sky`, and return the null.
-
-    `model` defaults to `make_model(sky)`. `average` adds the statistics averaged over all angles about
-    the pole, and `keep_samples` every raw value. `output` saves the null before its checkpoint is removed.
-    `scheduler` is a Dask address or client. The seed alone fixes the result, whatever runs it.
-    """
-    if output is not None:
-        storage.check_writable(output)
-    job = make_job(sky, model or make_model(sky), n, angles, seed, average)
-    if statistics(sky, job.angles[0])["value"].isnull().all():  # one angle nearly always settles it
-        testable(sky, job.angles)
-    checkpoint = Checkpoint(job)
-    records = run(job, workers=workers, scheduler=scheduler, progress=progress, checkpoint=checkpoint)
-    null = build_null(job, records, keep_samples=keep_samples)
-    if output is not None:
-        save_null(null, output)
-    checkpoint.clear()
-    return null

@@ -5,28 +5,30 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
-from shw_core import harmonics, measure, moments, simulation
-from shw_core.engine import analyser, backends
-from shw_core.engine.normals import fill_normals
-from shw_core.engine.simulator import Simulator
-from shw_core.job import make_job
-from shw_core.model import on_grid, variance_by_degree
+from shw_core.simulation import backends
+from shw_core.simulation import runner as simulation
+from shw_core.simulation.job import make_job
+from shw_core.simulation.normals import fill_normals
+from shw_core.simulation.simulator import Simulator
+from shw_core.skies import measure
+from shw_core.skies.model import on_grid, variance_by_degree
+from shw_core.sphere import harmonics
+from shw_core.wavelets import Haar, moments
+from shw_core.wavelets.haar import batch
 
 
 def check_against_numpy(sky, model, angles, tolerance, average=False):
     """Draw a block, and pass its last sky through both the kernel and the float64 path."""
     simulator = Simulator(make_job(sky, model, 20, angles, 0, average))
     field, values = simulator.draw(0), np.full(sky.mask.size, np.nan)
-    values[simulator.analyser.pixels] = field[:-1, -1].astype(float) * simulator.unit
+    values[simulator.layout.pixels] = field[:-1, -1].astype(float) * simulator.unit
     record = simulator.analyser(field, simulator.unit)[-1]
     steps = {name: getattr(sky, name) for name in ("min_coverage", "remove_dipole", "axis")}
     plain = shw.load_sky(values, ordering="nested", **steps)
     assert np.isfinite(record["value"]).any()
     assert_allclose(record["value"], shw.statistics(plain, angles)["value"], atol=tolerance, rtol=tolerance)
     assert_allclose(record["pixel"], moments.pixel_moments(plain.observed), atol=tolerance)
-    assert_allclose(
-        record["variance"], moments.spectra(measure.turned(plain, angles[0])).variances, rtol=1e-3
-    )
+    assert_allclose(record["variance"], measure.variances(plain, Haar(plain.nside), angles[0]), rtol=1e-3)
     if average:
         assert_allclose(record["average"], measure.averaged(plain), atol=tolerance)
 
@@ -52,7 +54,7 @@ def test_float32_does_not_drift_at_nside_1024():
 
 def test_tables_beyond_the_budget_are_rebuilt_alike(small, monkeypatch):
     whole = shw.simulate(small, n=40, progress=False)
-    monkeypatch.setattr(analyser, "_TABLE_BYTES", 4 * small.mask.size)
+    monkeypatch.setattr(batch, "_TABLE_BYTES", 4 * small.mask.size)
     xr.testing.assert_identical(shw.simulate(small, n=40, progress=False), whole)
 
 
@@ -92,7 +94,7 @@ def test_uneven_noise_lands_on_its_own_pixels(small):
         make_job(sky, shw.make_model(sky, spectrum=np.zeros(9), noise=sigma), 20, [0], 0, False)
     )
     maps = np.concatenate([simulator.draw(block)[:-1].T * simulator.unit for block in range(60)])
-    assert_allclose(maps.std(axis=0), sigma[simulator.analyser.pixels], rtol=0.12)
+    assert_allclose(maps.std(axis=0), sigma[simulator.layout.pixels], rtol=0.12)
 
 
 def test_power_beyond_the_grid_becomes_white_noise():

@@ -11,7 +11,8 @@ import xarray as xr
 
 import shw_core as shw
 from harness import free_port, listening
-from shw_core import simulation
+from shw_core import nulls
+from shw_core.simulation import runner as simulation
 from support import SHW, run, strict_json, until
 
 SKIES = 16_000
@@ -67,14 +68,15 @@ def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room):
     xr.testing.assert_identical(shw.load_null(output), unbroken)
 
 
-def test_a_failed_save_keeps_the_whole_run(cache, small, tmp_path, monkeypatch, caplog):
+@pytest.mark.parametrize("wavelet", ["haar", "hat"])
+def test_a_failed_save_keeps_the_whole_run(cache, small, tmp_path, monkeypatch, caplog, wavelet):
     def full(*_):
         raise shw.ShwError("No space left on device")
 
     with monkeypatch.context() as patch, pytest.raises(shw.ShwError):
-        patch.setattr(simulation, "save_null", full)
-        shw.simulate(small, n=300, output=tmp_path / "null.nc", progress=False)
-    shw.simulate(small, n=300, output=tmp_path / "null.nc", progress=False)
+        patch.setattr(nulls, "save_null", full)
+        shw.simulate(small, n=300, wavelet=wavelet, output=tmp_path / "null.nc", progress=False)
+    shw.simulate(small, n=300, wavelet=wavelet, output=tmp_path / "null.nc", progress=False)
     assert "300 of 300" in caplog.text
 
 
@@ -129,8 +131,12 @@ def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, 
                 xr.testing.assert_identical(shw.load_null(tmp_path / "null.nc"), unbroken)
 
                 sky = shw.load_sky("gaussian", nside=8)
-                remote = shw.simulate(sky, n=500, scheduler=client, progress=False)
-                xr.testing.assert_identical(remote, shw.simulate(sky, n=500, progress=False))
+                for options in (
+                    {"n": 500, "progress": False},
+                    {"n": 500, "progress": False, "wavelet": "hat"},
+                ):
+                    remote = shw.simulate(sky, scheduler=client, **options)
+                    xr.testing.assert_identical(remote, shw.simulate(sky, **options))
                 assert client.status == "running"
         finally:
             for one in workers:
