@@ -7,9 +7,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from . import netcdf, storage
-from .errors import ShwError
-from .job import Job
+from ..base.advice import ShwError
+from ..files import storage
+from ..simulation.job import Job
+from . import netcdf
 
 DEFAULT_MEGABYTES = 500
 

@@ -1,15 +1,17 @@
-"""Nulls as netCDF files."""
+"""Nulls as netCDF files. Each format only adds to the one before, so an old file needs no change."""
 
 import io
 from pathlib import Path
 
 import xarray as xr
 
-from . import limits, storage
-from .errors import ShwError
+from ..base import limits
+from ..base.advice import ShwError
+from ..files import storage
 from .null import FORMAT, FORMAT_VERSION
 
 _VARIABLES = ("order", "score", "mean", "std", "variance_order", "pixel_order", "pixel_score")
+_TAILS = ("tail", "tail_score", "pixel_tail", "pixel_tail_score")  # from format 2
 _MODEL = ("spectrum", "beam", "noise", "mask")
 _ATTRIBUTES = (
     *("n_simulations", "seed", "nside", "min_coverage", "remove_dipole", "axis_lon", "axis_lat"),
@@ -21,9 +23,11 @@ def check_null(null: xr.Dataset, name: str = "The dataset") -> None:
     if not isinstance(null, xr.Dataset) or null.attrs.get("format") != FORMAT:
         raise ShwError(f"{name} is not a null made by shw.")
     version = null.attrs.get("format_version")
-    if version != FORMAT_VERSION:
-        raise ShwError(f"{name} has format version {version}; this shw reads {FORMAT_VERSION}. Upgrade shw.")
-    missing = [key for key in _VARIABLES + _MODEL if key not in null]
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise ShwError(
+            f"{name} has format version {version}; this shw reads up to {FORMAT_VERSION}. Upgrade shw."
+        )
+    missing = [key for key in _VARIABLES + _MODEL + (_TAILS if version != 1 else ()) if key not in null]
     missing += [key for key in _ATTRIBUTES if key not in null.attrs]
     if missing:
         raise ShwError(f"{name} is an incomplete null: it lacks {', '.join(missing)}.")

@@ -1,60 +1,87 @@
 """The null dataset: building it from simulated records, and what it says without any data."""
 
+import json
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import ranks
-from .errors import ShwError
-from .grid import Array
-from .job import Job
-from .measure import DIMS, coordinates
-from .model import Model
-from .rotation import check_angles
-from .sky import Sky
+from ..base.advice import ShwError
+from ..simulation.job import Job
+from ..skies import measure
+from ..skies.model import Model
+from ..sphere.footprint import Footprint
+from ..sphere.grid import Array
+from ..sphere.rotation import check_angles
+from ..wavelets import FAMILIES, Wavelet, choose
+from . import ranks, tails
+from .overall import lowest_scores
 
 FORMAT = "shw-null"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_PARTS = ("spectrum_source", "beam_source", "noise_source")
 
 
-def build_null(job: Job, records: Array, *, keep_samples: bool = False) -> xr.Dataset:
-    """Summarise the records of some or all of a job's skies. docs/null-format.md lists the variables."""
-    footprint, model, values = job.footprint, job.model, records["value"]
-    by_angle = [_summary(values[:, index]) for index in range(len(job.angles))]
-    order, score, mean, std = (np.array(part) for part in zip(*by_angle, strict=True))
-    pixel_order, pixel_score = ranks.summarise(records["pixel"])
-    variables: dict[str, Any] = {
-        "order": ((*DIMS, "position"), order),
-        "score": (("angle", "simulation"), score),
-        "mean": (DIMS, mean),
-        "std": (DIMS, std),
-        "variance_order": (("j", "m", "position"), ranks.summarise(records["variance"])[0]),
-        "pixel_order": (("moment", "position"), pixel_order),
-        "pixel_score": ("simulation", pixel_score),
+def _summary(samples: Array, dims: tuple[str, ...], n: int, prefix: str, turns: bool) -> dict[str, Any]:
+    """The variables for samples (sky, angle, …). Skies after the first `n` only sharpen the tails."""
+    flat, shape = samples.reshape(*samples.shape[:2], -1), samples.shape[1:]
+    fitted, own = tails.fit(flat), samples[:n]
+    order, score = map(np.array, zip(*(ranks.summarise(own[:, at]) for at in range(shape[0])), strict=True))
+    spreads = [own[:, at].std(axis=0, dtype=float, ddof=1) for at in range(shape[0])]
+    dims = ("angle", *dims)
+    variables = {
+        "order": xr.Variable((*dims, "position"), order),
+        "score": xr.Variable(("angle", "simulation"), score),
+        "mean": xr.Variable(dims, own.mean(axis=0, dtype=float).astype(np.float32)),
+        "std": xr.Variable(dims, np.array(spreads, np.float32)),
+        "tail": xr.Variable(
+            ("fold", *dims, "side", "parameter"), fitted.reshape(-1, *shape, *fitted.shape[-2:])
+        ),
+        "tail_score": xr.Variable(("angle", "simulation"), tails.score_skies(flat[:n], fitted)),
+    }
+    return {prefix + name: one if turns else one.isel(angle=0) for name, one in variables.items()}
+
+
+def build_null(
+    job: Job, records: Array, *, keep_samples: bool = False, stored: int | None = None
+) -> xr.Dataset:
+    """Summarise the records of some or all of a job's skies. docs/null-format.md lists the variables.
+
+    With `stored`, the null is that of so many skies, but its tails are fitted to all.
+    """
+    footprint, model, wavelet, n = job.footprint, job.model, job.wavelet, stored or len(records)
+    dims = tuple(wavelet.labels)
+    variables = _summary(records["value"], dims, n, "", wavelet.turns)
+    variables |= _summary(records["pixel"][:, None], ("moment",), n, "pixel_", False)
+    if job.average:
+        variables |= _summary(records["average"][:, None], dims, n, "average_", False)
+    variables |= {
+        "variance_order": ((*dims[1:], "position"), ranks.summarise(records["variance"][:n])[0]),
         "spectrum": ("ell", model.spectrum),
         "beam": ("ell", model.beam),
         "noise": (("pixel",) * model.noise.ndim, model.noise),
         "mask": ("pixel", footprint.mask),
     }
-    if job.average:
-        dims = {"order": (*DIMS[1:], "position"), "score": "simulation", "mean": DIMS[1:], "std": DIMS[1:]}
-        for name, part in zip(dims, _summary(records["average"]), strict=True):
-            variables[f"average_{name}"] = (dims[name], part)
     if keep_samples:
-        variables["samples"] = (("simulation", *DIMS), values)
+        samples = xr.Variable(("simulation", "angle", *dims), records["value"][:n])
+        variables["samples"] = samples if wavelet.turns else samples.isel(angle=0)
     coords = {
-        "angle": list(job.angles),
-        **coordinates(footprint.nside),
-        "position": ranks.positions(len(records)),
+        **({"angle": list(job.angles)} if wavelet.turns else {}),
+        **wavelet.labels,
+        "position": ranks.positions(n),
         "moment": ["skewness", "kurtosis"],
+        "side": list(tails.SIDES),
+        "parameter": list(tails.PARAMETERS),
     }
     attrs = {
         "title": "Statistics of simulated Gaussian skies",
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        "n_simulations": len(records),
+        "wavelet": wavelet.name,
+        "wavelet_settings": wavelet.settings,
+        "n_simulations": n,
+        "n_tail_simulations": len(records),
         "seed": job.seed,
         "nside": footprint.nside,
         "min_coverage": footprint.min_coverage,
@@ -68,12 +95,15 @@ def build_null(job: Job, records: Array, *, keep_samples: bool = False) -> xr.Da
     return xr.Dataset(variables, coords, attrs)
 
 
-_PARTS = ("spectrum_source", "beam_source", "noise_source")
-
-
-def _summary(samples: Array) -> tuple[Array, Array, Array, Array]:
-    mean, std = samples.mean(axis=0, dtype=float), samples.std(axis=0, dtype=float, ddof=1)
-    return *ranks.summarise(samples), mean.astype(np.float32), std.astype(np.float32)
+def wavelet_of(null: xr.Dataset) -> Wavelet:
+    """Format 1 names no wavelet, and is always Haar's."""
+    name = str(null.attrs.get("wavelet", "haar"))
+    if name not in FAMILIES:
+        raise ShwError(f"The null is of the wavelet {name!r}. Import the code that defines it first.")
+    try:
+        return choose(name, int(null.attrs["nside"]), **json.loads(null.attrs.get("wavelet_settings", "{}")))
+    except (TypeError, json.JSONDecodeError):
+        raise ShwError("The null is damaged: its wavelet's settings cannot be read.") from None
 
 
 def model_of(null: xr.Dataset) -> Model:
@@ -91,7 +121,7 @@ def holds_model(null: xr.Dataset, model: Model) -> bool:
     )
 
 
-def misfit(null: xr.Dataset, sky: Sky) -> str | None:
+def mismatch(null: xr.Dataset, sky: Footprint) -> str | None:
     """Why the null's skies did not go through the same steps as this sky, or None if they did."""
     attrs = null.attrs
     if attrs["nside"] != sky.nside:
@@ -111,34 +141,31 @@ def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
     """The null at some of its angles, or at all of them for None."""
     if angles is None:
         return null
+    if "angle" not in null.dims:
+        raise measure.refuse_turning(wavelet_of(null), "angles")
     wanted, stored = list(check_angles(angles)), null["angle"].values
     if missing := [angle for angle in wanted if angle not in stored]:
         has = ", ".join(f"{angle:g}" for angle in stored[:8]) + (", …" if stored.size > 8 else "")
         raise ShwError(f"The null has no skies at {missing[0]:g}°. Its angles are {has}.")
-    return null.sel(angle=wanted)
+    return null if wanted == stored.tolist() else null.sel(angle=wanted)
 
 
 def bounds(order: xr.DataArray) -> xr.Dataset:
     """The envelopes of any of a null's `order` variables."""
     stored, dims = order["position"].values, ("level", *order.dims[:-1])
-    tails = [ranks.tail(level) for level in ranks.LEVELS]
+    shares = [ranks.tail(level) for level in ranks.LEVELS]
     return xr.Dataset(
         {
-            "lower": (dims, [ranks.quantile(order.values, stored, tail) for tail in tails]),
-            "upper": (dims, [ranks.quantile(order.values, stored, 1 - tail) for tail in tails]),
+            "lower": (dims, [ranks.quantile(order.values, stored, share) for share in shares]),
+            "upper": (dims, [ranks.quantile(order.values, stored, 1 - share) for share in shares]),
         },
         coords={"level": list(ranks.LEVELS), **{dim: order[dim].values for dim in dims[1:]}},
     )
 
 
 def envelopes(null: xr.Dataset, angles: ArrayLike | None = None) -> xr.Dataset:
-    """`lower` and `upper` ends of the central 68, 95 and 99% intervals: (level, angle, statistic, j, m)."""
+    """`lower` and `upper` ends of the central 68, 95 and 99% intervals, by `level` and the null's labels."""
     return bounds(at_angles(null, angles)["order"])
-
-
-def lowest_scores(score: xr.DataArray) -> Array:
-    """Each simulation's lowest score over whatever angles the variable has."""
-    return score.values.reshape(-1, score.sizes["simulation"]).min(axis=0)
 
 
 def chance_from_scores(lowest: Array) -> float:

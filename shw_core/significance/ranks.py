@@ -3,18 +3,17 @@
 A distribution is stored as its sorted samples at chosen 1-based `positions`, along the last axis. The
 sample at position k of n has a fraction k / (n + 1) of fresh skies below it.
 
-A score is a two-sided tail rank (1 for the most extreme sky) plus a fraction that shrinks with distance
-from the median, in units of the envelope's own distance. Lower is more extreme. Without the fraction,
-hundreds of skies would tie for first place.
+Null format 1 judged extremeness by a score: a two-sided tail rank (1 for the most extreme sky) plus a
+fraction that shrinks with distance from the median, in units of the envelope's own distance. `score` gives
+the data theirs, so that those files keep their p. Later formats keep the ranks only to count outliers.
 """
-
-import math
 
 import numpy as np
 
-from .grid import Array
+from ..sphere.grid import Array
 
 LEVELS = (68, 95, 99)
+_FAR_BEYOND = 0.25  # the fraction at three times the envelope's distance, where no other run would reach
 
 
 def tail(level: float) -> float:
@@ -79,40 +78,28 @@ def score(values: Array, order: Array, stored: Array) -> Array:
     return np.where(np.isnan(below), np.inf, scores)
 
 
+def moved(scores: Array, errors: float) -> Array:
+    """Scores moved by so many standard errors of their rank, which is a Poisson count."""
+    rank = np.floor(scores)
+    if not errors or not np.isfinite(scores).all() or scores < 1 + _FAR_BEYOND:
+        return scores
+    return np.maximum(np.sqrt(rank) + errors / 2, 0) ** 2 + (scores - rank)
+
+
 def summarise(samples: Array) -> tuple[Array, Array]:
-    """From samples (sky, ...): the order statistics (..., position), and each sky's lowest score."""
-    n, k = len(samples), _yardstick(len(samples))
-    stored = positions(n)
+    """From samples (sky, ...): the order statistics (..., position), and each sky's lowest tail rank."""
+    n, stored = len(samples), positions(len(samples))
     columns = np.ascontiguousarray(samples.reshape(n, -1).T)
     order = np.full((len(columns), stored.size), np.nan, samples.dtype)
     lowest = np.full(n, np.inf, np.float32)
-    tail_rank = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1))
+    tail_rank = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1)).astype(np.float32)
     for index, column in enumerate(columns):
         if np.isfinite(column).all():
             skies = np.argsort(column)
             ordered = column[skies]
-            if (ordered[1:] == ordered[:-1]).any():  # equal values: let no sorting algorithm choose
-                ties = np.flatnonzero(np.isin(ordered, ordered[1:][ordered[1:] == ordered[:-1]]))
+            if (equal := ordered[1:] == ordered[:-1]).any():  # let no sorting algorithm choose
+                ties = np.flatnonzero(np.append(equal, False) | np.append(False, equal))
                 skies[ties] = skies[ties][np.lexsort((skies[ties], ordered[ties]))]
             order[index] = ordered[stored - 1]
-            median = (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
-            scores = _scores(ordered, tail_rank, median, ordered[k - 1], ordered[n - k])
-            lowest[skies] = np.minimum(lowest[skies], scores)
+            lowest[skies] = np.minimum(lowest[skies], tail_rank)
     return order.reshape(*samples.shape[1:], stored.size), lowest
-
-
-def p_value(lowest: float, simulated: Array) -> float:
-    """The fraction of skies, the data among them, whose lowest score is at most the data's."""
-    return (1 + int(np.count_nonzero(simulated <= lowest))) / (simulated.size + 1)
-
-
-def monte_carlo_error(fraction: float, n: int) -> float:
-    """One standard error, never less than that of one sky in n."""
-    return math.sqrt(max(fraction * (1 - fraction), 1 / (n + 1)) / n)
-
-
-def p_value_error(lowest: float, simulated: Array) -> float:
-    """One standard error. Most of it comes from the few samples that fix the data's own tail rank."""
-    shift = math.sqrt(math.floor(lowest) - 1) if math.isfinite(lowest) else 0.0
-    from_rank = (p_value(lowest + shift, simulated) - p_value(lowest - shift, simulated)) / 2
-    return math.hypot(from_rank, monte_carlo_error(p_value(lowest, simulated), simulated.size))

@@ -1,20 +1,23 @@
-"""A sky's statistics against a null, and what to conclude."""
+"""The outcome of a test, and the words for it."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from . import measure, moments, ranks
-from .errors import ShwError
-from .netcdf import check_null
-from .null import at_angles, bounds, chance_from_scores, lowest_scores, misfit, model_of
-from .sky import Sky, without_injection
+from ..base import display
+from ..base.advice import options_of
+from ..skies.model import Model
+from ..skies.sky import Sky
+from ..wavelets import Wavelet
+from .null import model_of, wavelet_of
+from .overall import scores_of
 
 LEVEL = 0.05  # the global p at or below which a sky is called non-Gaussian
-_VARIANCE_TOLERANCE = 1.25  # real pixels and beams differ from ideal ones by less than this factor
+_FAR = 0.1  # of the statistics outside 99%: ten times what chance gives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +27,7 @@ class Result:
     `table` has `value`, `count`, `percentile` (0 to 100), `outside` (the widest envelope that the value
     is outside: 0, 68, 95 or 99) and the envelopes' `lower` and `upper` ends. `average` is the same test
     on the statistics averaged over all angles about the pole, if the null has them. `global_p_error` is
-    one Monte-Carlo standard error. `warnings` are reasons to distrust the verdict.
+    one Monte-Carlo standard error. `warnings` are reasons to distrust the verdict. `plot` has the figures.
     """
 
     sky: Sky
@@ -36,6 +39,15 @@ class Result:
     average: "Result | None" = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    given_model: Model | None = None  # unlike the null's copy, it knows the files that it was read from
+
+    @property
+    def model(self) -> Model:
+        return self.given_model or model_of(self.null)
+
+    @cached_property
+    def wavelet(self) -> Wavelet:
+        return wavelet_of(self.null)
 
     @property
     def n_simulations(self) -> int:
@@ -51,14 +63,21 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        angles, verb = self.table.sizes.get("angle", 0), "is" if self.n_outside_99 == 1 else "are"
-        tried = f"statistics at {angles} angle{'s' * (angles > 1)}" if angles else "averaged statistics"
+        verb = "is" if self.n_outside_99 == 1 else "are"
         evidence = (
-            f"{self.n_outside_99} of {self.n_statistics:,} {tried} {verb} outside the 99% envelope, "
-            f"{self.chance_of_any_outside_99:.0%} of Gaussian skies have at least one, "
+            f"{self.n_outside_99} of {tried_text(self)} {verb} outside the 99% envelope, "
+            f"{chance_text(self.chance_of_any_outside_99)} of Gaussian skies have at least one, "
             f"and {global_p_text(self)}"
         )
-        return f"{conclusion(self)}: {evidence}."
+        return f"{conclusion(self)}: {evidence}. {disagreement(self)}".strip()
+
+    @property
+    def plot(self) -> Any:
+        """The figures, as HoloViews objects: `result.plot.spectra()` and so on."""
+        return display.plots().ResultPlots(self)
+
+    def _repr_html_(self) -> str:
+        return display.plots().result_html(self)
 
     def __repr__(self) -> str:
         lines = [f"{self.sky.label}. {self.sky.credit}".strip(), self.verdict]
@@ -68,100 +87,70 @@ class Result:
         return "\n".join(lines)
 
 
+def _is_average(result: Result) -> bool:
+    return result.wavelet.turns and "angle" not in result.table.dims
+
+
+def tried_text(result: Result) -> str:
+    """Which test this is, such as "126 statistics at 3 angles"."""
+    count, angles = f"{result.n_statistics:,}", result.table.sizes.get("angle", 0)
+    if angles:
+        return f"{count} statistics at {angles} angle{'s' * (angles > 1)}"
+    return f"{count} {'averaged' if _is_average(result) else result.wavelet.title} statistics"
+
+
+def chance_text(chance: float) -> str:
+    """A finite number of skies cannot show that all of them have something."""
+    return "over 99%" if chance > 0.995 else f"{chance:.0%}"
+
+
+def is_far_from_gaussian(result: Result) -> bool:
+    """Whether not even a fitted Gaussian sky resembles the map, and nothing shows that it was misread."""
+    misread = any(options_of(warning) - {"mask", "remove_dipole"} for warning in result.warnings)
+    many = result.n_outside_99 >= min(_FAR * result.n_statistics, 100)
+    return bool(result.null.attrs["fitted"]) and result.global_p <= LEVEL and many and not misread
+
+
 def conclusion(result: Result) -> str:
     if result.global_p > LEVEL:
         return "Consistent with a Gaussian sky" + (", but see the warnings" if result.warnings else "")
-    if result.warnings:
-        return "No verdict, because the map and its model disagree (see the warnings)"
-    return "Not Gaussian under this model, at the 5% level"
+    if not result.warnings:
+        return "Not Gaussian under this model, at the 5% level"
+    if is_far_from_gaussian(result):
+        return "If the map was read rightly (see the warnings), it is far from Gaussian"
+    return "No verdict, because the map and its model disagree (see the warnings)"
+
+
+def disagreement(result: Result) -> str:
+    """A sentence if the test of the averages falls on the other side of the level, or else nothing."""
+    average = result.average
+    if average is None or (average.global_p <= LEVEL) == (result.global_p <= LEVEL):
+        return ""
+    finds = "does find" if average.global_p <= LEVEL else "does not find"
+    return (
+        f"The two tests disagree: averaged over all angles, the test {finds} it non-Gaussian "
+        f"({global_p_text(average)}). Picking the smaller p can double the false alarms."
+    )
 
 
 def global_p_text(result: Result) -> str:
     p, n = result.global_p, result.n_simulations
     if p < 1.5 / (n + 1):
         return f"global p = {p:.2g}, the smallest that {n:,} skies allow"
-    digits = max(2, int(np.ceil(-np.log10(result.global_p_error))))
+    digits = max(2, math.ceil(-math.log10(result.global_p_error)), math.ceil(-math.log10(p)))
     return f"global p = {p:.{digits}f} ± {result.global_p_error:.{digits}f}"
 
 
-def _place(sky: Sky, null: xr.Dataset, measured: xr.Dataset, prefix: str = "") -> Result:
-    order, stored = null[f"{prefix}order"], null["position"].values
-    values, dims = measured["value"].values, measured["value"].dims
-    edges = bounds(order)
-    beyond = (values < edges["lower"].values) | (values > edges["upper"].values)
-    table = measured.assign(
-        percentile=(dims, 100 * ranks.position_of(values, order.values, stored) / (stored[-1] + 1)),
-        outside=(dims, np.array([0, *ranks.LEVELS])[beyond.sum(axis=0)]),
-        lower=edges["lower"],
-        upper=edges["upper"],
+def extremeness(result: Result) -> xr.DataArray:
+    """The score of every statistic, as the global p sees it. Lower is more extreme."""
+    values = result.table["value"]
+    return values.copy(
+        data=scores_of(values.values, result.null, "average_" * _is_average(result)).mean(axis=0)
     )
-    simulated = lowest_scores(null[f"{prefix}score"])
-    lowest = float(ranks.score(values, order.values, stored).min())
-    global_p, error = ranks.p_value(lowest, simulated), ranks.p_value_error(lowest, simulated)
-    return Result(sky, null, table, global_p, error, chance_from_scores(simulated))
 
 
-def variance_warnings(sky: Sky, null: xr.Dataset) -> list[str]:
-    """Warn where the variance of the data's details is far from anything the null produced."""
-    variance = moments.spectra(measure.turned(sky, null.attrs["variance_angle"])).variances
-    order, stored = null["variance_order"].values, null["position"].values
-    low, median, high = (ranks.quantile(order, stored, fraction) for fraction in (0.16, 0.5, 0.84))
-    # Few skies do not reach far into the tails, so also ask for four standard deviations in the logarithm.
-    floor = np.min([order[..., 0], median * (low / median) ** 4, median / _VARIANCE_TOLERANCE], axis=0)
-    ceiling = np.max([order[..., -1], median * (high / median) ** 4, median * _VARIANCE_TOLERANCE], axis=0)
-    wrong = (variance < floor) | (variance > ceiling)
-    if not wrong.any():
-        return []
-    ratios = (variance / median).clip(1e-300)
-    worst = np.where(wrong, np.abs(np.log(ratios)), -1).argmax(axis=1)
-    scales = [
-        f"{ratios[row, worst[row]]:.3g} at j = {j}"
-        for row, j in enumerate(null["j"].values)
-        if wrong[row].any()
-    ]
-    if null.attrs["fitted"]:
-        advice = "Check the ordering and the mask, and look for a dipole, foregrounds or bright sources."
-    else:
-        advice = "Check the unit, beam, noise and ordering, and look for a dipole; or use --spectrum fit."
-    return [
-        f"The null does not fit the map: the map's variance over the null's is {', '.join(scales)}. {advice}"
-    ]
-
-
-def _cautions(result: Result) -> list[str]:
-    notes = []
-    if result.n_simulations < 199:
-        notes.append(f"{result.n_simulations} skies cannot fix a 99% envelope; that takes at least 199.")
-    if result.global_p <= LEVEL and not result.sky.injected and model_of(result.null).noise.ndim == 0:
-        notes.append(
-            "The null's noise is even over the sky. Uneven noise, foregrounds and point sources also fail "
-            "this test: give a noise map with --noise, and a mask, before calling it a discovery."
-        )
-    return notes
-
-
-def judge(sky: Sky, null: xr.Dataset, measured: xr.Dataset, averaged: xr.DataArray | None) -> Result:
-    """Compare statistics that are already measured, at the null's own angles."""
-    result = _place(sky, null, measured)
-    plain = without_injection(sky)  # a signal that the user added is not a fault of the model
-    warnings = (*plain.warnings, *variance_warnings(plain, null))
-    extra: dict[str, Any] = {}
-    if averaged is not None and "average_order" in null:
-        extra["average"] = replace(
-            _place(sky, null, xr.Dataset({"value": averaged}), "average_"), warnings=warnings
-        )
-    notes = (*sky.notes, *measure.coverage_notes(sky, measured), *_cautions(result))
-    return replace(result, warnings=warnings, notes=notes, **extra)
-
-
-def compare(sky: Sky, null: xr.Dataset, angles: ArrayLike | None = None) -> Result:
-    """Test a sky against a null, at any of the null's angles (by default all of them).
-
-    A null made for another grid, mask, coverage, axis or dipole setting is refused.
-    """
-    check_null(null)
-    if reason := misfit(null, sky):
-        raise ShwError(f"The null does not fit this sky: {reason}.")
-    null = at_angles(null, angles)
-    measured = measure.testable(sky, null["angle"].values)
-    return judge(sky, null, measured, measure.averaged(sky, measured) if "average_order" in null else None)
+def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
+    """The labels and angle of the most extreme statistic, among those with the `fixed` labels."""
+    scores = extremeness(result).sel({dim: [label] for dim, label in fixed.items()})
+    at = scores[np.unravel_index(scores.values.argmin(), scores.shape)]
+    return {str(dim): at[dim].item() for dim in scores.dims}

@@ -4,16 +4,15 @@ from typing import Any
 
 import xarray as xr
 
-from .measure import DIMS
-
-_COLUMNS = ("value", "count", "percentile", "outside")
+_COLUMNS = ("value", "count", "lon", "lat", "percentile", "outside")
 
 
 def rows_of(table: xr.Dataset) -> list[dict[str, Any]]:
-    """One row for each defined statistic, holding only Python's own types."""
+    """One row for each defined statistic, holding only Python's own types and no NaN."""
     columns = table[[name for name in _COLUMNS if name in table]]
-    frame = columns.to_dataframe([dim for dim in DIMS if dim in columns.dims]).dropna().reset_index()
-    return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]
+    frame = columns.to_dataframe(table["value"].dims)
+    frame = frame.dropna(subset=[name for name in ("value", "percentile") if name in frame]).reset_index()
+    return [{str(key): one for key, one in row.items() if one == one} for row in frame.to_dict("records")]
 
 
 def percentile_text(percentile: float) -> str:

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
-from shw_core import ranks, simulation
+from shw_core.simulation import runner as simulation
 from support import ROOT
 
 
@@ -62,22 +62,6 @@ def test_a_right_model_rarely_draws_a_warning(fresh):
     assert np.mean([bool(result.warnings) for result in fresh]) <= 0.01
 
 
-@pytest.mark.parametrize("n", [39, 199, 999])
-def test_the_global_p_holds_even_when_most_skies_tie_in_rank(n):
-    rng, found = np.random.default_rng(n), []
-    for _ in range(30):
-        samples = rng.gamma(3, size=(n + 100, 120)).astype(np.float32)
-        order, lowest = ranks.summarise(samples[:n])
-        found.append(
-            [ranks.p_value(ranks.score(one, order, ranks.positions(n)).min(), lowest) for one in samples[n:]]
-        )
-    for level in (0.05, 0.5):
-        rates = (np.array(found) <= level).mean(axis=1)
-        error = 3.5 * rates.std() / np.sqrt(rates.size)
-        # The data never push a stored sky out of first place, which makes p cautious by order 1/n.
-        assert level * (1 - 4 / n) - error < rates.mean() < level + error
-
-
 @pytest.mark.parametrize("n", [100, 1000])
 def test_a_glaring_signal_gets_the_smallest_p(n):
     sky = shw.inject(shw.load_sky("gaussian", nside=32), shw.Signal("spot", (40, 60)), 20_000)
@@ -100,7 +84,7 @@ def test_a_saved_null_is_whole_and_opens_in_plain_xarray(with_samples, tmp_path)
     shw.save_null(with_samples, tmp_path / "null.nc")
     xr.testing.assert_identical(shw.load_null(tmp_path / "null.nc"), with_samples)
     with xr.open_dataset(tmp_path / "null.nc") as plain:
-        assert (plain.attrs["format_version"], plain.attrs["seed"]) == (1, 0)
+        assert (plain.attrs["format_version"], plain.attrs["seed"]) == (2, 0)
         assert {"spectrum", "beam", "noise", "mask"} <= set(plain)
 
 
@@ -111,7 +95,9 @@ def test_a_stored_file_of_format_1_still_gives_its_results():
     result = shw.compare(sky, null)
     assert (result.n_simulations, result.n_statistics, result.average.n_statistics) == (200, 45, 15)
     assert_allclose(null["samples"].min("simulation"), null["order"].sel(position=1))
-    assert 0 < result.global_p <= 1
+    assert (result.global_p, result.average.global_p) == pytest.approx(
+        (19 / 201, 10 / 201)
+    )  # as format 1 gave them
 
 
 @pytest.mark.parametrize(
@@ -144,7 +130,7 @@ def test_other_files_are_refused(small_null, tmp_path):
         shw.load_null(path)
 
 
-@pytest.mark.parametrize("name", ["wmap", "gaussian"])
+@pytest.mark.parametrize("name", ["wmap-masked", "wmap", "gaussian"])
 def test_bundled_skies_need_no_simulation(name, cache, monkeypatch):
     monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
     result = shw.analyse(shw.load_sky(name), angles=range(90))

@@ -1,0 +1,61 @@
+"""How well the global p is calibrated, how much it depends on the seed, and whether its error says so.
+
+python benchmarks/global_p.py [--nulls 10] [--fresh 2000]
+
+Fresh simulated skies of `wmap`'s model are tested against separate nulls. It takes 2 GB and some minutes.
+"""
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+
+import shw_core as shw
+from shw_core import significance, simulation
+from shw_core.significance import overall
+
+
+def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles: slice) -> np.ndarray:
+    """p and its error (2, null, fresh sky), against as many nulls of the job's size as the records hold."""
+    job, found = replace(job, angles=job.angles[angles], average=False), []
+    for start in range(0, len(records) - job.n + 1, job.n):
+        part = np.empty(job.n, job.record)
+        for name in part.dtype.names or ():
+            part[name] = records[name][start : start + job.n][
+                (slice(None), angles) if name == "value" else ...
+            ]
+        null = significance.build_null(job, part)
+        found.append([overall.global_p(values[angles], null) for values in fresh["value"]])
+    return np.transpose(found, (2, 0, 1))
+
+
+def summary(p: np.ndarray, error: np.ndarray) -> dict[str, float]:
+    mean, variance = p.mean(axis=0), p.var(axis=0, ddof=1)
+    return {
+        "false alarms": float(np.mean(p <= 0.05)),
+        "scatter, p in 0.2–0.8": float(np.sqrt(variance[(mean > 0.2) & (mean < 0.8)].mean())),
+        "scatter, p in 0.02–0.1": float(np.sqrt(variance[(mean > 0.02) & (mean < 0.1)].mean())),
+        # The mean includes each p, which shrinks their distance by this root.
+        "beyond three errors": float(np.mean(np.abs(p - mean) * (len(p) / (len(p) - 1)) ** 0.5 > 3 * error)),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--nulls", type=int, default=10)
+    parser.add_argument("--fresh", type=int, default=2000)
+    args, sky = parser.parse_args(), shw.load_sky("wmap")
+    job = simulation.make_job(sky, shw.make_model(sky), args.nulls * 10_000 + args.fresh, range(90), 1, False)
+    fresh, records = np.split(simulation.run(job), [args.fresh])
+    for angles, count in ((slice(None), 90), (slice(0, 90, 30), 3)):
+        for n in (10_000, 2000, 200):
+            found = summary(*p_values(replace(job, n=n), records[: args.nulls * n], fresh, angles))
+            print(
+                f"{count} angles, {n:,} skies:",
+                {name: round(one, 4) for name, one in found.items()},
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

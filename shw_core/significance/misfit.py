@@ -1,0 +1,117 @@
+"""Whether a null's skies have the map's variance, and if not, the likeliest cause."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from ..base.advice import Advice, Option
+from ..files.units import CMB_MICROKELVIN
+from ..skies import measure
+from ..skies.model import Model, on_grid, variance_by_degree
+from ..skies.sky import Sky
+from ..sphere.grid import Array
+from ..wavelets import Wavelet
+from . import ranks
+from .null import model_of, wavelet_of
+
+_TOLERANCE = 1.25  # real pixels and beams differ from ideal ones by less than this factor
+_EXPLAINED = 0.3  # a cause must leave less than this share of the misfit, in the logarithm
+_UNIT_FACTORS = {1e6: "10⁶", 1e12: "10¹²", CMB_MICROKELVIN**2: "(2.7255 × 10⁶)²"}
+
+
+def _causes(model: Model) -> list[tuple[Array | float, float, Advice]]:
+    """Mistakes: what the right spectrum and noise variance would be over the model's, and the remedy."""
+    ell = np.arange(model.spectrum.size).clip(1)
+    per_ell = ell * (ell + 1) / (2 * math.pi)
+    found: list[tuple[Array | float, float, Advice]] = []
+    for factor, kind in ((1 / per_ell, "dl"), (per_ell, "cl")):
+        cause = "That is l(l+1)/2π, so the likeliest cause is C_l against D_l: try "
+        found.append((factor, 1, Advice(cause, Option("spectrum_kind", kind), ".")))
+    for size, text in _UNIT_FACTORS.items():
+        cause = f"That is a factor of {text}, so the likeliest cause is a unit. Check the unit of "
+        spectrum, noise = Option("spectrum_unit"), Option("noise_unit")
+        either = Advice(cause, "the map (", Option("unit"), ") and of the spectrum (", spectrum, ").")
+        for factor in (size, 1 / size):
+            found += [(factor, factor, either), (factor, 1, either)]
+            found.append((1, factor, Advice(cause, "the noise (", noise, ").")))
+            both = Advice(
+                either, " C_l against D_l is probably mistaken too (", Option("spectrum_kind"), ")."
+            )
+            found += [(factor / per_ell, 1, both), (factor * per_ell, 1, both)]
+    return found
+
+
+def likeliest_cause(model: Model, wavelet: Wavelet, ratios: Array) -> Advice | None:
+    """The mistake, if any, that would give these ratios of the map's variance to the null's, by scale."""
+    responses = wavelet.responses(3 * wavelet.nside)
+    known = np.isfinite(ratios)
+    if responses is None:
+        return None
+
+    def expected(spectrum_factor: Array | float, noise_factor: float) -> Array:
+        changed = Model(
+            model.spectrum * spectrum_factor,
+            model.beam,
+            np.asarray(model.noise * noise_factor**0.5),
+            model.parts,
+        )
+        spectrum, noise = on_grid(changed, wavelet.nside)
+        power = np.full(responses.shape[1], np.mean(noise**2) * math.pi / (3 * wavelet.nside**2))
+        power[: spectrum.size] += spectrum
+        return np.log((responses @ variance_by_degree(power))[known].clip(1e-300))
+
+    misfit, own = np.log(ratios[known]), expected(1, 1)
+    # A second mistake has to earn its place, so each option that a remedy names costs a little.
+    left, advice = min(
+        (
+            (
+                float(np.abs(expected(spectrum, noise) - own - misfit).mean()) + 0.1 * len(advice.parts) / 2,
+                advice,
+            )
+            for spectrum, noise, advice in _causes(model)
+        ),
+        key=lambda pair: pair[0],
+    )
+    return advice if left < min(_EXPLAINED * np.abs(misfit).mean(), 2.0) else None
+
+
+def variance_table(sky: Sky, null: xr.Dataset) -> xr.Dataset:
+    """The map's `variance` at each scale, and the `low` (16%), `median` and `high` (84%) of the null's."""
+    order, stored = null["variance_order"], null["position"].values
+    columns = {"variance": measure.variances(sky, wavelet_of(null), null.attrs["variance_angle"])}
+    for name, fraction in (("low", 0.16), ("median", 0.5), ("high", 0.84)):
+        columns[name] = ranks.quantile(order.values, stored, fraction)
+    dims = order.dims[:-1]
+    return xr.Dataset({name: (dims, one) for name, one in columns.items()}, {dim: order[dim] for dim in dims})
+
+
+def variance_warnings(sky: Sky, null: xr.Dataset) -> list[str]:
+    """Warn where the variance of the data's coefficients is far from anything the null produced."""
+    wavelet, table, order = wavelet_of(null), variance_table(sky, null), null["variance_order"].values
+    variance, low, median, high = (one.values for one in table.data_vars.values())
+    # Few skies do not reach far into the tails, so also ask for four standard deviations in the logarithm.
+    floor = np.min([order[..., 0], median * (low / median) ** 4, median / _TOLERANCE], axis=0)
+    ceiling = np.max([order[..., -1], median * (high / median) ** 4, median * _TOLERANCE], axis=0)
+    wrong = ((variance < floor) | (variance > ceiling)).reshape(len(variance), -1)
+    if not wrong.any():
+        return []
+    ratios = (variance / median).clip(1e-300).reshape(wrong.shape)
+    worst = np.where(wrong, np.abs(np.log(ratios)), -1).argmax(axis=1)
+    scales = [
+        f"{ratios[row, worst[row]]:.3g} at {wavelet.describe(wavelet.scale_dim, label)}"
+        for row, label in enumerate(wavelet.labels[wavelet.scale_dim])
+        if wrong[row].any()
+    ]
+    if null.attrs["fitted"]:
+        advice = Advice(
+            "Check the ordering, mask and noise, and look for a dipole, foregrounds or bright sources."
+        )
+    else:
+        advice = likeliest_cause(model_of(null), wavelet, ratios.mean(axis=1)) or Advice(
+            "Check the unit, beam, noise and ordering, and look for a dipole; or use ",
+            Option("spectrum", "fit"),
+            ".",
+        )
+    head = f"The null does not fit the map: the map's variance over the null's is {', '.join(scales)}. "
+    return [Advice(head, advice)]

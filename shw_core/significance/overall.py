@@ -1,0 +1,65 @@
+"""The global p of a null in either format, and its Monte-Carlo error."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+from ..sphere.grid import Array
+from . import ranks, tails
+
+_REACH = 3  # an error is a third of the distance that three standard errors span, on the longer side
+
+
+def monte_carlo_error(fraction: float, n: int) -> float:
+    """One standard error, never less than that of one sky in n."""
+    return math.sqrt(max(fraction * (1 - fraction), 1 / (n + 1)) / n)
+
+
+def lowest_scores(score: xr.DataArray) -> Array:
+    """Each simulation's lowest score over whatever angles the variable has."""
+    return score.values.reshape(-1, score.sizes["simulation"]).min(axis=0)
+
+
+def scores_of(values: Array, null: xr.Dataset, prefix: str = "") -> Array:
+    """How extreme each value is, in each fold of the null (format 1 has one). Lower is more extreme."""
+    if f"{prefix}tail" in null:
+        return tails.score(values, null[f"{prefix}tail"].values)
+    return ranks.score(values, null[f"{prefix}order"].values, null["position"].values)[None]
+
+
+def simulated_scores(null: xr.Dataset, prefix: str = "") -> xr.DataArray:
+    return null[f"{prefix}tail_score" if f"{prefix}tail" in null else f"{prefix}score"]
+
+
+def _error(p_at: Callable[[float], float], n: int) -> float:
+    """`p_at` gives p with the data's score moved by so many of its standard errors.
+
+    Near 0 and 1, and for a far tail, p errs much further one way than the other. So both parts of the
+    error, the score's and that of counting skies (Wilson's interval), are taken on their longer side.
+    """
+    p = p_at(0)
+    from_score = max(p_at(_REACH) - p, p - p_at(-_REACH))
+    half = _REACH * math.sqrt(p * (1 - p) / n + (_REACH / n / 2) ** 2)
+    from_count = (abs(0.5 - p) * _REACH**2 / n + half) / (1 + _REACH**2 / n)
+    return math.hypot(from_score, from_count) / _REACH
+
+
+def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, float]:
+    """The share of skies, the data among them, whose most extreme statistic is as extreme; and its error."""
+    scores, simulated = scores_of(values, null, prefix), lowest_scores(simulated_scores(null, prefix))
+    lowest = scores.reshape(len(scores), -1).min(axis=1)
+
+    def p_at(errors: float) -> float:
+        moved = (
+            lowest + errors * tails.score_error(lowest) if len(lowest) > 1 else ranks.moved(lowest, errors)
+        )
+        return tails.p_value(moved, simulated)
+
+    return p_at(0), _error(p_at, simulated.size)
+
+
+def detected(scores: Array, simulated: Array, level: float) -> Array:
+    """Whether each of many skies' lowest scores gives a global p of at most `level`."""
+    return (1 + np.searchsorted(np.sort(simulated), scores, "right")) / (simulated.size + 1) <= level

@@ -1,0 +1,123 @@
+"""How extreme a value is, under tails fitted to the simulations.
+
+A handful of samples fixes a far tail's rank, so ranks make the global p depend on the seed. Here each tail
+is a generalised Pareto curve, fitted to the outer tenth of the skies.
+
+- Out to 1 sky in 500, a score is the logarithm of the tail's probability. Beyond, it falls by 1 for each
+  width of the tail. That leans on no far extrapolation. It also favours heavy tails, such as the kurtosis's
+  upper one, which is where signals show: the Pareto curve's own far tail loses power at 90 angles.
+- With many angles, a statistic's tails have one shape for all of them, and each angle keeps its own mean
+  and width. That is where most of the steadiness comes from.
+- No sky is scored by a fit that it took part in. The skies are dealt into FOLDS folds, and each fold is
+  scored, like the data, by a fit to the others. So p is calibrated however poor the fit is.
+- The spread of the data's score among the folds is a jackknife, which gives p its error.
+
+A fit has the axes (fold, angle, column, side, parameter). On the lower side, values are negated first.
+"""
+
+import math
+
+import numpy as np
+
+from ..sphere.grid import Array
+
+FOLDS = 20
+SIDES = ("lower", "upper")
+PARAMETERS = ("threshold", "width", "shape")
+POOLED_FROM = 10  # angles
+_SHARE = 0.1  # of the skies lie beyond a threshold
+_FEWEST = 100  # samples in a tail; with few skies it reaches further in, up to a third of them
+_SHAPE_PRIOR = 100  # a tail of this many samples has its shape drawn half way to the exponential's, 0
+_CURVED_TO = 0.002  # the tail probability at which the Pareto curve gives way to a straight line
+_STUDENT = 3.45 / 3  # Student's t for FOLDS - 1 degrees of freedom, where a Gaussian has 3
+_STEP = 128  # scores are rounded to 1 / _STEP, so that they compress
+
+
+def _fold_sums(folds: Array, values: Array) -> Array:
+    """The count, sum and sum of squares (3, fold, column) of values (sample, column) outside each fold."""
+    columns = values.shape[1]
+    bins = (folds * columns + np.arange(columns)).ravel()
+    sums = np.array(
+        [np.bincount(bins, w, FOLDS * columns) for w in (None, values.ravel(), values.ravel() ** 2)]
+    ).reshape(3, FOLDS, columns)
+    return sums.sum(axis=1, keepdims=True) - sums
+
+
+def _moments(samples: Array) -> tuple[Array, Array, Array, Array]:
+    """For samples (sky, column): mean and width, and each tail's start and sums in units of that width."""
+    n = len(samples)
+    samples = np.ascontiguousarray(samples)
+    count, centre = max(round(_SHARE * n), min(_FEWEST, n // 3)), samples.mean(axis=0, dtype=float)
+    sums = np.zeros((3, FOLDS, samples.shape[1]))
+    for fold in range(FOLDS):
+        part = samples[fold::FOLDS] - centre
+        sums[0, fold], sums[1, fold], sums[2, fold] = len(part), part.sum(axis=0), (part * part).sum(axis=0)
+    kept, first, second = sums.sum(axis=1, keepdims=True) - sums
+    mean, width = centre + first / kept, np.sqrt(second / kept - (first / kept) ** 2)
+    columns = np.ascontiguousarray(samples.T)
+    skies = np.argsort(columns, axis=1).T
+    starts, tails = [], []
+    for sign, outer in ((-1, skies[: count + 1]), (1, skies[: -count - 2 : -1])):
+        values = sign * np.take_along_axis(samples, outer, axis=0).astype(float)
+        number, excess, square = _fold_sums(outer[:-1] % FOLDS, values[:-1] - values[-1])
+        starts.append((values[-1] - sign * mean) / width)
+        tails.append([number, excess / width, square / width**2, kept])
+    return mean, width, np.stack(starts, axis=-1), np.stack(tails, axis=-1)
+
+
+@np.errstate(all="ignore")
+def fit(samples: Array) -> Array:
+    """The tails of samples (sky, angle, column). They are NaN for a column that is undefined or constant."""
+    by_angle = zip(*(_moments(samples[:, angle]) for angle in range(samples.shape[1])), strict=True)
+    mean, width, start, sums = (
+        np.stack(part, axis) for part, axis in zip(by_angle, (1, 1, 1, 2), strict=True)
+    )
+    usable = np.isfinite(start) & np.isfinite(sums).all(axis=0)
+    if samples.shape[1] >= POOLED_FROM:
+        start = np.sum(start, axis=1, where=usable, keepdims=True) / usable.sum(axis=1, keepdims=True)
+        sums = np.sum(sums, axis=2, where=usable, keepdims=True)
+    number, first, second, kept = sums
+    excess = first / number
+    shape = 0.5 * (1 - excess**2 / (second / number - excess**2))
+    shape = np.nan_to_num(shape).clip(-0.5, 0.5) * number / (number + _SHAPE_PRIOR)
+    shape = np.where(np.abs(shape) < 1e-3, 1e-3, shape)
+    # Move the threshold to where exactly _SHARE of the skies lie beyond it.
+    stretch = (number / kept / _SHARE) ** shape
+    scale = excess * (1 - shape)
+    start = start + scale * (stretch - 1) / shape
+    mean, width = mean[..., None] * [-1, 1], width[..., None]
+    found = np.stack(np.broadcast_arrays(mean + start * width, scale * stretch * width, shape), axis=-1)
+    return np.where((usable & (found[..., 1] > 0))[..., None], found, np.nan).astype(np.float32)
+
+
+@np.errstate(all="ignore")
+def score(values: Array, tails: Array) -> Array:
+    """The scores of values under tails (..., side, parameter). Lower is more extreme; undefined is inf."""
+    values = values.astype(np.float32, copy=False)
+    lower, upper = tails[..., 0, :], tails[..., 1, :]
+    below, above = (-values - lower[..., 0]) / lower[..., 1], (values - upper[..., 0]) / upper[..., 1]
+    excess, shape = np.fmax(below, above), np.where(below > above, lower[..., 2], upper[..., 2])
+    curved = np.minimum(excess.clip(0), np.expm1(shape * np.float32(math.log(_SHARE / _CURVED_TO))) / shape)
+    depth = np.log1p(shape * curved) / shape + (excess - curved)
+    scores = np.round((np.float32(math.log(_SHARE)) - depth) * _STEP) / _STEP
+    return np.where(np.isnan(scores), np.inf, scores)
+
+
+def score_skies(samples: Array, tails: Array) -> Array:
+    """The lowest score (angle, sky) of the skies that the tails were fitted to, or of the first few."""
+    lowest = np.empty(samples.shape[1::-1], np.float32)
+    for fold in range(FOLDS):
+        for angle in range(samples.shape[1]):
+            lowest[angle, fold::FOLDS] = score(samples[fold::FOLDS, angle], tails[fold, angle]).min(axis=1)
+    return lowest
+
+
+def p_value(lowest: Array, simulated: Array) -> float:
+    """From the data's lowest score in each fold, and each simulated sky's. The data count as a sky."""
+    as_extreme = simulated <= np.resize(lowest, simulated.size)
+    return (1 + int(np.count_nonzero(as_extreme))) / (simulated.size + 1)
+
+
+def score_error(lowest: Array) -> float:
+    """The jackknife's standard error of the data's score, widened because few folds fix it."""
+    return _STUDENT * math.sqrt((FOLDS - 1) * lowest.var(dtype=float)) if np.isfinite(lowest).all() else 0.0
