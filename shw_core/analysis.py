@@ -1,18 +1,19 @@
 """The whole test in one call."""
 
-from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import limits, measure
-from .comparison import Result, judge
-from .job import make_job
-from .model import Model
-from .modelling import make_model
-from .null import at_angles
-from .simulation import find_null
-from .sky import Sky
+from .base import limits
+from .nulls import find_null
+from .significance.comparison import judge
+from .significance.result import Result
+from .simulation.job import make_job
+from .skies import measure
+from .skies.model import Model
+from .skies.sky import Sky
+from .skies.specification import make_model
+from .wavelets import Wavelet, choose
 
 
 def analyse(
@@ -20,9 +21,12 @@ def analyse(
     model: Model | None = None,
     *,
     n: int = limits.DEFAULT_SKIES,
-    angles: ArrayLike = limits.PAPER_ANGLES,
+    angles: ArrayLike | None = None,
     seed: int = 0,
     average: bool = False,
+    wavelet: str | type[Wavelet] | Wavelet = "haar",
+    scales: ArrayLike | None = None,
+    min_energy: float | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
@@ -31,9 +35,10 @@ def analyse(
 
     The null comes from the package or the cache if either has it. Otherwise it is simulated and cached.
     """
-    measured = measure.testable(sky, angles)
-    model = model or make_model(sky)
-    job = make_job(sky, model, n, angles, seed, average)
-    null = at_angles(find_null(job, sky, workers=workers, scheduler=scheduler, progress=progress), job.angles)
-    result = judge(sky, null, measured, measure.averaged(sky, measured) if job.average else None)
-    return replace(result, notes=(*result.notes, *model.notes))
+    family = choose(wavelet, sky.nside, scales=scales, min_energy=min_energy)
+    measured = measure.testable(sky, measure.angles_for(sky, family, angles, average), family)
+    job = make_job(sky, model or make_model(sky), n, angles, seed, average, family)
+    null = find_null(job, workers=workers, scheduler=scheduler, progress=progress)
+    return judge(
+        sky, null, measured, measure.averaged(sky, measured, family) if job.average else None, job.model
+    )

@@ -1,7 +1,7 @@
 """The power of the test: how often each method detects an injected signal."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -11,94 +11,116 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from . import limits, measure, ranks
-from .comparison import LEVEL
-from .errors import ShwError
-from .grid import Array
-from .injection import Signal, Templates, as_signal, check_amplitude
-from .job import Job, make_job
-from .model import TRIAL_STREAM, Model, draw, generator
-from .modelling import make_model
-from .rotation import POLE, check_angles
-from .simulation import find_null, progress_bar
-from .sky import Sky, without_injection
+from .base import display, limits
+from .base.advice import Option, ShwError
+from .nulls import find_null
+from .significance import overall, tails
+from .significance.null import bounds
+from .significance.result import LEVEL
+from .simulation.job import Job, make_job
+from .simulation.runner import progress_bar
+from .skies import measure
+from .skies.injection import Signal, Templates, as_signal, check_amplitude
+from .skies.model import TRIAL_STREAM, Model, draw, generator
+from .skies.sky import Sky
+from .skies.specification import make_model
+from .sphere.grid import Array
+from .sphere.rotation import POLE, check_angles
+from .wavelets import Wavelet, choose
 
 METHODS = {
-    "single": "one orientation",
-    "paper": "the paper's three",
-    "all": "all 90 angles",
-    "average": "orientation average",
+    "single": "Haar at one orientation",
+    "paper": "Haar at the paper's three",
+    "all": "Haar at all 90 angles",
+    "average": "Haar's orientation average",
     "pixels": "plain pixels",
-    "chosen": "the chosen angles",
+    "chosen": "Haar at the chosen angles",
+    "hat": "Mexican hat",
+    "needlet": "needlets",
 }
 DEFAULT_TRIALS = 1000
 MAX_AMPLITUDES = 64
 
+Family = str | type[Wavelet] | Wavelet
+
+
+def _scores(records: Array, null: xr.Dataset, prefix: str, first: int) -> Array:
+    """The lowest score (trial, angle) of each trial, under one fold's tails as a simulated sky has it."""
+    fitted, values = null[f"{prefix}tail"], records[prefix.rstrip("_") or "value"]
+    scores = [tails.score(one, fitted.values[(first + at) % tails.FOLDS]) for at, one in enumerate(values)]
+    return np.reshape(scores, (len(values), fitted.sizes.get("angle", 1), -1)).min(axis=2)
+
 
 class _Trials:
-    """Draws trial skies, independent of the null's, and scores each at every amplitude."""
+    """Draws trial skies, independent of the nulls', and scores each at every amplitude with every family."""
 
-    def __init__(self, job: Job, null: xr.Dataset, templates: Templates, angle_sets: dict[str, Any]) -> None:
-        from .engine.analyser import Analyser
+    def __init__(
+        self, nulls: dict[Job, xr.Dataset], templates: Templates, angle_sets: dict[str, Any]
+    ) -> None:
+        from .simulation.analyser import Analyser
 
-        self.job, self.templates, self.analyser = job, templates, Analyser(job)
-        self.stored = null["position"].values
-        self.orders = {"value": null["order"], "average": null["average_order"], "pixel": null["pixel_order"]}
-        self.indices = {
-            name: [job.angles.index(angle) for angle in chosen] for name, chosen in angle_sets.items()
+        self.nulls, self.templates, self.analysers = nulls, templates, [Analyser(job) for job in nulls]
+        self.job, *others = nulls
+        self.layout = self.analysers[0].layout
+        # Each method is a family's job, one of its null's sets of statistics, and some of its angles.
+        methods: dict[str, tuple[Job, str, Any]] = {
+            name: (self.job, "", list(map(self.job.angles.index, chosen)))
+            for name, chosen in angle_sets.items()
         }
-        self.methods = [name for name in METHODS if name in (*angle_sets, "average", "pixels")]
-        by_angle = null["score"].transpose("simulation", "angle").values
-        self.simulated = np.sort(self._by_method(by_angle, null["average_score"], null["pixel_score"]))
+        methods |= {"average": (self.job, "average_", [0]), "pixels": (self.job, "pixel_", [0])}
+        self.methods = {name: methods[name] for name in METHODS if name in methods}
+        self.methods |= {job.wavelet.name: (job, "", slice(None)) for job in others}
+        self.simulated = [
+            np.atleast_2d(overall.simulated_scores(nulls[job], prefix))[angles].min(axis=0)
+            for job, prefix, angles in self.methods.values()
+        ]
+        self.envelope = bounds(nulls[self.job]["order"].isel(angle=0)).sel(level=99)
 
-    def _by_method(self, by_angle: Array, average: Any, pixels: Any) -> Array:
-        lowest = {name: by_angle[:, chosen].min(axis=1) for name, chosen in self.indices.items()}
-        lowest |= {"average": np.asarray(average), "pixels": np.asarray(pixels)}
-        return np.array([lowest[name] for name in self.methods])
-
-    def _scores(self, records: Array, name: str) -> Array:
-        order = self.orders[name].values
-        return np.array([ranks.score(values, order, self.stored) for values in records[name]])
+    def _detections(self, records: dict[Job, Array], first: int) -> Iterator[int]:
+        needed = {(job, prefix) for job, prefix, _ in self.methods.values()}
+        scores = {
+            (job, prefix): _scores(records[job], self.nulls[job], prefix, first) for job, prefix in needed
+        }
+        for (job, prefix, angles), simulated in zip(self.methods.values(), self.simulated, strict=True):
+            yield int(overall.detected(scores[job, prefix][:, angles].min(axis=1), simulated, LEVEL).sum())
 
     def block(self, trials: range, amplitudes: Array) -> tuple[Array, Array]:
-        """Detections (amplitude, method), and 99% outliers at 0° (amplitude, statistic, j, m)."""
-        job, analyser = self.job, self.analyser
-        skies, signals, field = (analyser.new_field() for _ in range(3))
+        """Detections (amplitude, method), and Haar's 99% outliers at 0° (amplitude, statistic, j, m)."""
+        job, layout = self.job, self.layout
+        skies, signals, field = (layout.new_field() for _ in range(3))
         unit = 0.0
-        for lane in range(len(analyser.width)):
+        for lane in range(len(layout.width)):
             rng = generator(job.seed, TRIAL_STREAM, trials.start + lane)
-            values, alm = draw(job.model, analyser.nside, rng)
+            values, alm = draw(job.model, job.footprint.nside, rng)
             unit = unit or float(values.std())
-            skies[:-1, lane] = values[analyser.pixels] / unit
-            signals[:-1, lane] = self.templates(rng, alm)[analyser.pixels] / unit
+            skies[:-1, lane] = values[layout.pixels] / unit
+            signals[:-1, lane] = self.templates(rng, alm).values[layout.pixels] / unit
         detections, outliers = [], []
         for amplitude in amplitudes.tolist():
-            np.add(skies, amplitude * signals, out=field)
-            spread = float(field.std())
-            field /= spread
-            records = analyser(field, unit * spread)[: len(trials)]
-            scores, average, pixels = (self._scores(records, name) for name in self.orders)
-            lowest = self._by_method(
-                scores.min(axis=(2, 3, 4)), average.min(axis=(1, 2, 3)), pixels.min(axis=1)
-            )
-            detections.append(
-                [
-                    sum(ranks.p_value(score, simulated) <= LEVEL for score in found)
-                    for found, simulated in zip(lowest, self.simulated, strict=True)
+            total = skies + amplitude * signals
+            spread, records = float(total.std()), {}
+            for analyser in self.analysers:
+                records[analyser.job] = analyser(np.divide(total, spread, out=field), unit * spread)[
+                    : len(trials)
                 ]
-            )
-            outliers.append((scores[:, 0] < ranks.rank_outside_99(job.n) + 1).sum(axis=0))
+            detections.append(list(self._detections(records, trials.start)))
+            at_zero = records[job]["value"][:, 0]
+            lower, upper = self.envelope["lower"].values, self.envelope["upper"].values
+            outliers.append(((at_zero < lower) | (at_zero > upper)).sum(axis=0))
         return np.array(detections), np.array(outliers)
 
 
-def power_job(sky: Sky, model: Model, n: int, seed: int, angles: tuple[float, ...] = ()) -> Job:
-    """The null that sets the thresholds. Every method turns the sky about the pole."""
-    return make_job(replace(sky, axis=POLE), model, n, limits.EVERY_DEGREE + angles, seed, True)
+def power_jobs(
+    sky: Sky, model: Model, n: int, seed: int, others: Sequence[Wavelet], angles: tuple[float, ...] = ()
+) -> list[Job]:
+    """The nulls that set the thresholds: Haar's, turned about the pole, and then the other families'."""
+    sky = replace(sky, axis=POLE)
+    haar = make_job(sky, model, n, limits.EVERY_DEGREE + angles, seed, True)
+    return [haar, *(make_job(sky, model, n, None, seed, False, family) for family in others)]
 
 
 def measure_power(
-    job: Job,
-    null: xr.Dataset,
+    nulls: dict[Job, xr.Dataset],
     sky: Sky,
     signal: Signal,
     amplitudes: Array,
@@ -108,16 +130,15 @@ def measure_power(
     workers: int | None = None,
     watcher: Callable[[int], None],
 ) -> xr.Dataset:
-    """`watcher` is told the trials done so far, and stops the run by raising."""
-    from .engine.backends import cores
-
+    """`nulls` are those of `power_jobs`. `watcher` is told the trials done, and stops the run by raising."""
+    job = next(iter(nulls))
     sets = {"single": (0.0,), "paper": limits.PAPER_ANGLES, "all": limits.EVERY_DEGREE, "chosen": chosen}
-    runner = _Trials(job, null, Templates(signal, sky, job.model), {k: v for k, v in sets.items() if v})
-    width = len(runner.analyser.width)
+    runner = _Trials(nulls, Templates(signal, sky, job.model), {k: v for k, v in sets.items() if v})
+    width = len(runner.layout.width)
     blocks = [range(start, min(start + width, trials)) for start in range(0, trials, width)]
     detections: Any = 0
     outliers: Any = 0
-    pool = ThreadPoolExecutor(workers or (cores() if sky.nside <= 256 else 1), "shw")
+    pool = ThreadPoolExecutor(workers or (limits.cores() if sky.nside <= 256 else 1), "shw")
     try:
         with threadpool_limits(1):
             for block, found in zip(
@@ -127,23 +148,24 @@ def measure_power(
                 watcher(block.stop)
     finally:
         pool.shutdown(cancel_futures=True)
-    fraction = detections / trials
+    fraction, labels = detections / trials, job.wavelet.labels
     # Trials and thresholds are both finite samples, and each adds its own binomial error.
-    error = np.vectorize(ranks.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
-    defined = np.isfinite(null["order"].values[0, ..., 0])
+    error = np.vectorize(overall.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
+    defined = np.isfinite(runner.envelope["lower"].values)
     return xr.Dataset(  # a dimension named `method` would clash with xarray's .sel(method=…)
         {
             "power": (("amplitude", "approach"), fraction),
             "error": (("amplitude", "approach"), error),
-            "response": (("amplitude", *measure.DIMS[1:]), np.where(defined, outliers / trials, np.nan)),
+            "response": (("amplitude", *labels), np.where(defined, outliers / trials, np.nan)),
         },
-        coords={"amplitude": amplitudes, "approach": runner.methods, **measure.coordinates(sky.nside)},
+        coords={"amplitude": amplitudes, "approach": list(runner.methods), **labels},
         attrs={"kind": signal.kind, "trials": trials, "n_simulations": job.n, "model": job.model.description},
     )
 
 
-def check_amplitudes(amplitudes: ArrayLike) -> Array:
-    values = np.unique([check_amplitude(amplitude) for amplitude in np.ravel(amplitudes).tolist()])
+def check_amplitudes(kind: str, amplitudes: Any) -> Array:
+    listed = amplitudes if isinstance(amplitudes, list | tuple) else np.ravel(amplitudes)
+    values = np.unique([check_amplitude(kind, amplitude) for amplitude in listed])
     if not 1 <= values.size <= MAX_AMPLITUDES:
         raise ShwError(f"Give from 1 to {MAX_AMPLITUDES} amplitudes, not {values.size}.")
     return values
@@ -159,6 +181,9 @@ def power(
     n: int = limits.DEFAULT_SKIES,
     angles: ArrayLike | None = None,
     seed: int = 0,
+    wavelet: Family | Sequence[Family] = "haar",
+    scales: ArrayLike | None = None,
+    min_energy: float | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
@@ -167,26 +192,35 @@ def power(
 
     `n` Gaussian skies set the thresholds, and `trials` others (1,000, or `n` if that is fewer) carry the
     signal; all have the mask and model of `sky`. The result has `power` and its standard `error` by
-    (amplitude, approach), and `response` by (amplitude, statistic, j, m): the fraction of trials outside
-    the 99% envelope at 0°. The approaches are "single", "paper", "all", "average" and "pixels", and
-    "chosen" if `angles` are given.
+    (amplitude, approach), and Haar's `response` by (amplitude, statistic, j, m): the fraction of trials
+    outside the 99% envelope at 0°. The approaches are "single", "paper", "all", "average" and "pixels",
+    "chosen" if `angles` are given, and each family in `wavelet` (one or a list), all on the same skies.
     """
-    signal, amplitudes, sky = as_signal(signal), check_amplitudes(amplitudes), without_injection(sky)
+    signal, sky = as_signal(signal), sky.without_injection
+    amplitudes = check_amplitudes(signal.kind, amplitudes)
     if sky.axis != POLE:
-        raise ShwError("Power is measured for turns about the pole; leave out --axis.")
+        raise ShwError("Power is measured for turns about the pole; leave out ", Option("axis"), ".")
     chosen = () if angles is None else check_angles(angles)
     chosen = () if chosen == limits.PAPER_ANGLES else chosen
-    job = power_job(sky, model or make_model(sky), n, seed, chosen)
-    trials = min(job.n, DEFAULT_TRIALS) if trials is None else trials
+    asked = list(wavelet) if isinstance(wavelet, list | tuple) else [wavelet]
+    asked = [one for one in dict.fromkeys(asked) if one != "haar"] or ["haar"]
+    if scales is not None and len(asked) > 1:
+        raise ShwError(
+            "Each family has scales of its own, so ", Option("scales"), " goes with one wavelet only."
+        )
+    families = [choose(one, sky.nside, scales=scales, min_energy=min_energy) for one in asked]  # type: ignore[arg-type]
+    others = [family for family in families if family.name != "haar"]
+    jobs = power_jobs(sky, model or make_model(sky), n, seed, others, chosen)
+    trials = min(jobs[0].n, DEFAULT_TRIALS) if trials is None else trials
     limits.check_whole("The number of trials", trials, 1, limits.MAX_SKIES)
     if workers is not None:
         limits.check_whole("The number of workers", workers, 1, limits.MAX_WORKERS)
-    measure.testable(sky, limits.PAPER_ANGLES)
-    null = find_null(job, sky, workers=workers, scheduler=scheduler, progress=progress)
+    for job in jobs:
+        measure.testable(sky, None, job.wavelet)
+    nulls = {job: find_null(job, workers=workers, scheduler=scheduler, progress=progress) for job in jobs}
     with progress_bar("Trials", trials, progress) as bar:
         return measure_power(
-            job,
-            null,
+            nulls,
             sky,
             signal,
             amplitudes,
@@ -195,6 +229,11 @@ def power(
             workers=workers,
             watcher=lambda done: bar.update(done - bar.n),
         )
+
+
+def plot_power(found: xr.Dataset, *, title: str | None = None) -> Any:
+    """The curves of `power`'s result, as a HoloViews object."""
+    return display.plots().power_curves(found, title=title)
 
 
 def amplitude_at(curve: xr.DataArray, level: float = 0.95) -> float:
@@ -210,5 +249,5 @@ def amplitude_at(curve: xr.DataArray, level: float = 0.95) -> float:
 
 def telling_amplitude(found: xr.Dataset) -> float:
     """The amplitude that best shows which statistics respond: where the best Haar method nears 90%."""
-    best = found["power"].drop_sel(approach="pixels").max("approach").values
+    best = found["power"].sel(approach=["single", "paper", "all", "average"]).max("approach").values
     return float(found["amplitude"][np.argmin(np.abs(best - 0.9))])

@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 
 import orientation
 import shw_core as shw
-from shw_core import grid, injection
+from shw_core.skies import injection
+from shw_core.sphere import grid
 from support import pixel_vectors
 
 

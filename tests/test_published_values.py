@@ -63,8 +63,7 @@ def test_wmap_with_the_plain_cut():
     result = shw.analyse(shw.load_sky("wmap", cut=20), progress=False)
     assert (result.n_statistics, result.warnings) == (99, ())
     assert result.chance_of_any_outside_99 == pytest.approx(0.58, abs=0.03)
-    # The reference, about 0.3, lies between ours and that of skies with no power beyond l = 3 Nside - 1.
-    # docs/method.md has the figures. Only our skies have the variance of the real map.
+    # Only skies that keep their power beyond l = 3 Nside - 1 have the variance of the real map.
     truncated = shw.make_model(result.sky, spectrum=shw.make_model(result.sky).spectrum[:96])
     other = shw.analyse(result.sky, truncated, progress=False)
     assert other.global_p < 0.3 < result.global_p < 0.6
@@ -78,3 +77,46 @@ def test_planck_is_consistent_with_its_fitted_null():
     result = shw.analyse(sky, n=500, progress=False)
     assert (result.n_statistics, result.warnings) == (153, ())
     assert result.global_p > 0.05
+
+
+def test_the_outliers_of_wmap_are_largely_the_magellanic_cloud():
+    plain, masked = (shw.analyse(shw.load_sky(name), angles=range(90)) for name in ("wmap", "wmap-masked"))
+    assert (plain.sky.mask & ~masked.sky.mask).sum() == 23
+    at = {"angle": 42, "statistic": "kurtosis", "j": 4, "m": 3}
+    assert [one.table["outside"].sel(at).item() == 99 for one in (plain, masked)] == [True, False]
+    assert plain.table["value"].sel(at).item() == pytest.approx(1.046, abs=5e-4)
+    assert "foregrounds" in plain.notes[0]
+    assert shw.load_sky().mask.sum() == plain.sky.mask.sum()
+
+
+def test_the_mexican_hat_reference_statistics():
+    table = shw.statistics(shw.load_sky("wmap-masked"), wavelet="hat")
+    with real("reference_hat.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert [float(row["scale_arcmin"]) for row in rows] == table["scale"].values.tolist()
+    for row in rows:
+        at = table.sel(scale=float(row["scale_arcmin"]))
+        assert at["value"].values == pytest.approx(
+            [float(row[name]) for name in at["statistic"].values], abs=1e-3
+        )
+        assert at["count"].values == pytest.approx(int(row["count"]), rel=0.002)
+
+
+def test_the_mexican_hat_finds_the_cold_spot():
+    result = shw.analyse(shw.load_sky("wmap-masked"), wavelet="hat")
+    spot = result.table.sel(statistic="coldest", scale=300)
+    assert [spot[name].item() for name in ("value", "lon", "lat")] == pytest.approx(
+        [-4.43, 210.7, -57.4], abs=0.05
+    )
+    assert spot["percentile"].item() == pytest.approx(1.4, abs=0.5)  # three errors of two runs of 10,000
+    kurtosis = result.table.sel(statistic="kurtosis", scale=250)
+    assert kurtosis["value"].item() == pytest.approx(0.39, abs=0.005)
+    assert kurtosis["percentile"].item() == pytest.approx(98.3, abs=0.55)
+    assert (result.n_statistics, result.warnings) == (40, ())
+    assert result.global_p == pytest.approx(0.4, abs=0.1)
+
+
+def test_the_mexican_hat_finds_the_magellanic_cloud_in_wmap():
+    cloud = shw.analyse(shw.load_sky("wmap"), wavelet="hat").table.sel(statistic="hottest", scale=150)
+    assert (cloud["value"].item(), cloud["outside"].item()) == (pytest.approx(5.70, abs=0.005), 99)
+    assert [cloud["lon"].item(), cloud["lat"].item()] == pytest.approx([280, -33], abs=1)
