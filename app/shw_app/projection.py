@@ -3,12 +3,14 @@
 The plane runs from -2 to 2 in x and from -1 to 1 in y.
 """
 
-from functools import cache
+import math
+from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
-from shw_core import grid
-from shw_core.grid import Array
+from shw_core import sphere
+from shw_core.sphere import Array, Axis
 
 Line = tuple[Array, Array]
 
@@ -22,34 +24,20 @@ def project(lon: Array, lat: Array) -> Line:
     return -lon / 90 * np.cos(theta), np.sin(theta)
 
 
-def unproject(x: Array, y: Array) -> tuple[Array, Array]:
-    """Longitude (beyond ±180 outside the ellipse) and latitude."""
-    theta = np.arcsin(y)
-    return -90 * x / np.cos(theta), np.interp(theta, _THETA, _LATITUDE)
-
-
-def cell_at(x: float, y: float, j: int) -> int | None:
-    if (x / 2) ** 2 + y**2 >= 1:
-        return None
-    return int(grid.base(2 ** (j - 1)).vec2pix(grid.vector(*unproject(np.array(x), np.array(y)))))
-
-
-@cache
-def lookup(nside: int, ordering: str, width: int) -> Array:
-    """The pixel at each point of an image (width/2, width), bottom row first; too high outside the sky."""
+@lru_cache(maxsize=8)
+def lookup(nside: int, width: int) -> Array:
+    """The NESTED pixel at each point of an image (width/2, width), top row first; -1 outside the sky."""
     x, y = np.meshgrid(
-        (np.arange(width) + 0.5) * 4 / width - 2, (np.arange(width // 2) + 0.5) * 4 / width - 1
+        (np.arange(width) + 0.5) * 4 / width - 2, 1 - (np.arange(width // 2) + 0.5) * 4 / width
     )
-    lon, lat = unproject(x, y)
-    kind = np.uint16 if nside <= 64 else np.uint32
-    pixels = grid.base(nside, ordering).vec2pix(grid.vector(lon, lat)).astype(kind)
-    pixels[np.abs(lon) > 180] = np.iinfo(kind).max
-    return grid.frozen(pixels)
+    theta = np.arcsin(y)
+    lon, lat = -90 * x / np.cos(theta), np.interp(theta, _THETA, _LATITUDE)
+    return sphere.frozen(np.where(np.abs(lon) > 180, -1, sphere.base(nside).vec2pix(sphere.vector(lon, lat))))
 
 
 def _joined(lines: list[Line]) -> Line:
     x, y = (np.concatenate([np.append(line[axis], np.nan) for line in lines]) for axis in (0, 1))
-    return x.astype(np.float32), y.astype(np.float32)
+    return x, y
 
 
 def outline() -> Line:
@@ -57,7 +45,6 @@ def outline() -> Line:
     return 2 * np.cos(turn), np.sin(turn)
 
 
-@cache
 def graticule() -> Line:
     """Meridians every 60° and parallels every 30°."""
     up, across = np.linspace(-90, 90, 61), np.array([-180.0, 180.0])
@@ -65,21 +52,19 @@ def graticule() -> Line:
     return _joined(meridians + [project(across, np.full(2, lat)) for lat in range(-60, 61, 30)])
 
 
-def cell_outline(j: int, cell: int, steps: int = 24) -> Line:
-    """The edge of a cell, traced through the centres of very small pixels just inside it."""
-    side, nside = 4096, 2 ** (j - 1)
-    x, y, face = grid.base(nside).pix2xyf(np.array(cell))
-    along = np.linspace(0, side - 1, steps).astype(int)
-    low, high = np.zeros(steps, int), np.full(steps, side - 1)
-    dx, dy = np.concatenate([along, high, along[::-1], low]), np.concatenate([low, along, high, along[::-1]])
-    fine = grid.base(nside * side)
-    pixels = fine.xyf2pix(np.column_stack([x * side + dx, y * side + dy, np.full(dx.size, face)]))
-    lon, lat = grid.lonlat(fine.pix2vec(pixels))
-    lon = (lon + 180) % 360 - 180
-    seams = np.flatnonzero(np.abs(np.diff(lon)) > 180) + 1
-    return _joined([project(*part) for part in zip(np.split(lon, seams), np.split(lat, seams), strict=True)])
+def turned(lon: float, lat: float, angle: float, axis: Axis) -> tuple[Array, Array]:
+    """Where a point lands when the sky is turned."""
+    point, about, turn = sphere.vector(lon, lat), sphere.vector(*axis), math.radians(angle)
+    along = about * (about @ point)
+    return sphere.lonlat(along + (point - along) * math.cos(turn) + np.cross(about, point) * math.sin(turn))
 
 
-@cache
-def base_cells() -> Line:
-    return _joined([cell_outline(1, cell) for cell in range(12)])
+def circles(places: Iterable[tuple[float, float, float]]) -> Line:
+    """Circles, each given by its longitude, latitude and radius in degrees."""
+    lines = []
+    for lon, lat, radius in places:
+        lons, lats = np.transpose([turned(lon, lat + radius, turn, (lon, lat)) for turn in range(0, 361, 10)])
+        lons = (lons + 180) % 360 - 180
+        seams = np.flatnonzero(np.abs(np.diff(lons)) > 180) + 1
+        lines += [project(*part) for part in zip(np.split(lons, seams), np.split(lats, seams), strict=True)]
+    return _joined(lines)

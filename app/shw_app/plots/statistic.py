@@ -1,156 +1,174 @@
-"""One statistic: on its simulated distribution, and against the angle."""
+"""The figures of one statistic. With no result they are blank, for a live view to fill in the browser."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from bokeh.models import FixedTicker, HoverTool, Range1d
 
 import shw_core as shw
-from shw_core import ranks
+from shw_core import wavelets
+from shw_core.sphere import Array
 
 from .. import theme
-from ..case import Case
-from .common import BANDS_KEY, empty, new_figure, new_source, padded, symbol
+from . import cases
+from .cases import AVERAGE_AT, Case, scale_title
+from .layers import NOTHING, bands, boxes, figure, line, padded, points, ribbons
 
-_BINS = 36
-_AVERAGE_AT = 99  # where the orientation average stands on the angle axis
-_WIDEST_FIRST = ranks.LEVELS[::-1]
-_COLOURS = [theme.BANDS[level] for level in _WIDEST_FIRST]
-
-DISTRIBUTION_KEY = symbol(theme.DATA, "●", "this sky") + symbol(theme.INK, "—", "simulated") + BANDS_KEY
-CURVE_KEY = symbol(theme.DATA, "━", "this sky") + symbol(theme.INK, "◆", "outside 99%") + BANDS_KEY
+TOP = 1.12  # of the distribution, whose peak is 1
+FLOOR = 0.5  # of the histogram's logarithmic axis
 
 
-def _value_range(table: xr.Dataset, case: Case, margin: float) -> tuple[float, float]:
-    return padded(
-        *(case.of(table[name]) for name in ("value", "lower", "upper") if name in table), margin=margin
+def _columns(table: xr.Dataset | None, *names: str) -> list[Any]:
+    return [
+        (None if name in ("lower", "upper") else NOTHING) if table is None else table[name].values
+        for name in names
+    ]
+
+
+def distribution(result: shw.Result | None = None, case: Case | None = None, title: str = "") -> Any:
+    x = y = NOTHING
+    one, span, name = None, (0.0, 1.0), "statistic"
+    if result and case:
+        one, name = result.table.sel(case), case["statistic"]
+        span = tuple(cases.value_ranges(result.table.sel(cases.without(case, "angle"))))
+        x = np.repeat(np.linspace(*span, cases.DENSITY_BINS + 1), 2)[1:-1]
+        y = np.repeat(
+            cases.density(result.null["order"].sel(case).values, result.null["position"].values, span), 2
+        )
+    dims, (lower, upper, value) = (name, "simulated skies"), _columns(one, "lower", "upper", "value")
+    value = np.ravel(value)
+    marks = [
+        *bands(lower, upper, 0, TOP, dims, upright=False),
+        line("density", x, y, theme.INK, width=1.5, label="simulated", dims=dims),
+        line("stem", np.repeat(value, 2), np.tile([0, 1.05], value.size), theme.DATA, width=3, dims=dims),
+        points("point", value, np.full(value.size, 1.05), theme.DATA, size=12, label="this sky", dims=dims),
+    ]
+    return figure(marks, title, xlim=span, ylim=(0, TOP), yticks=[(0, "")])
+
+
+def _curve(x: Array, table: xr.Dataset | None, dims: tuple[str, str]) -> list[Any]:
+    lower, upper, value, outside = _columns(table, "lower", "upper", "value", "outside")
+    return [
+        *ribbons(x, lower, upper, dims),
+        line("curve", x, value, theme.DATA, label="this sky", dims=dims),
+        points("dots", x, value, theme.DATA, size=3 if x.size > 20 or not x.size else 6, dims=dims),
+        points(
+            "outliers",
+            x[outside == 99],
+            value[outside == 99],
+            theme.INK,
+            size=10,
+            marker="diamond",
+            label="outside 99%",
+            dims=dims,
+        ),
+    ]
+
+
+def _cursor(dims: tuple[str, str]) -> list[Any]:
+    return [
+        line("rule", NOTHING, NOTHING, theme.INK, width=1, dims=dims),
+        points("cursor", NOTHING, NOTHING, theme.DATA, size=12, dims=dims),
+    ]
+
+
+def angle_curve(result: shw.Result | None = None, case: Case | None = None, title: str = "") -> Any:
+    table, average, angles, name = None, None, NOTHING, "statistic"
+    if result and case:
+        labels, name = cases.without(case, "angle"), case["statistic"]
+        table = result.table.sel(labels).sortby("angle")
+        angles = table["angle"].values
+        average = result.average.table.sel(labels) if result.average and angles.max() <= 90 else None
+    dims, (lower, upper, mean) = ("angle of rotation", name), _columns(average, "lower", "upper", "value")
+    marks = _curve(angles, table, dims)
+    if average is not None or table is None:
+        extra = bands(lower, upper, AVERAGE_AT - 2.5, AVERAGE_AT + 2.5, dims, label=False, name="mean")
+        marks += [
+            *extra,
+            points(
+                "mean", np.full(mean.size, AVERAGE_AT), np.ravel(mean), theme.DATA, marker="square", dims=dims
+            ),
+        ]
+    first, last = angles.min(initial=0), angles.max(initial=90)
+    step = 15 if last - first <= 120 else 90
+    ticks = [(angle, f"{angle}°") for angle in range(-360, 361, step) if first <= angle <= last]
+    options: dict[str, Any] = {
+        "xlim": (first - 1.5, last + 1.5 if average is None and table is not None else AVERAGE_AT + 5),
+        "ylim": (0, 1) if table is None else tuple(cases.value_ranges(table, 0.06)),
+        "xticks": ticks + [(AVERAGE_AT, "mean")] * (average is not None or table is None),
+    }
+    return figure(marks + (_cursor(dims) if table is None else []), title, **options)
+
+
+def scale_curve(
+    result: shw.Result | None = None, case: Case | None = None, title: str = "", **options: Any
+) -> Any:
+    """The scales stand evenly spaced, each at its index."""
+    table, scales, dims = None, [], ("scale", "statistic")
+    if result and case:
+        dim = result.wavelet.scale_dim
+        table, dims = (
+            result.table.sel(cases.without(case, dim)),
+            (scale_title(result.wavelet), case["statistic"]),
+        )
+        scales = table[dim].values.tolist()
+    marks = _curve(np.arange(len(scales), dtype=float), table, dims) + (
+        _cursor(dims) if table is None else []
+    )
+    ylim = (0, 1) if table is None else padded(*_columns(table, "value", "lower", "upper"))
+    ticks = [(index, f"{scale:g}") for index, scale in enumerate(scales)] or [(0, "")]
+    return figure(marks, title, xlim=(-0.4, max(len(scales), 1) - 0.6), ylim=ylim, xticks=ticks, **options)
+
+
+def histogram(coefficients: Array | None = None, title: str = "") -> Any:
+    """On a logarithmic axis, where a Gaussian is a parabola and its rare values show."""
+    edges, dims = cases.HISTOGRAM_EDGES, ("coefficient (standard deviations)", "count")
+    counts, gaussian = (NOTHING, NOTHING) if coefficients is None else cases.histogram(coefficients)
+    at = np.flatnonzero(counts)
+    marks = [
+        boxes(
+            "bars",
+            (edges[at], FLOOR, edges[at + 1], counts[at]),
+            theme.SIGNS[1],
+            theme.DATA,
+            label="this sky",
+            dims=dims,
+        ),
+        line(
+            "gaussian",
+            ((edges[1:] + edges[:-1]) / 2)[: gaussian.size],
+            gaussian,
+            theme.INK,
+            label="Gaussian",
+            dims=dims,
+        ),
+    ]
+    ticks = [
+        (10**power, f"{10**power:,}")
+        for power in range(8)
+        if coefficients is None or 10**power < 2 * counts.max()
+    ]
+    return figure(
+        marks,
+        title,
+        logy=True,
+        xlim=(edges[0], edges[-1]),
+        ylim=(FLOOR, 2 * counts.max(initial=1)),
+        yticks=ticks,
     )
 
 
-class DistributionPlot:
-    def __init__(self) -> None:
-        self.figure = plot = new_figure("distribution", x_range=Range1d(0, 1), y_range=Range1d(0, 1.12))
-        plot.xaxis.axis_label = "statistic"
-        plot.yaxis.update(axis_label="simulated skies", ticker=FixedTicker(ticks=[]))
-        self.sources = {
-            "bands": new_source("left", "right", "colour", name="distribution-bands"),
-            "density": new_source("x", "y", name="distribution-density"),
-            "point": new_source("x", name="distribution-point"),
-        }
-        plot.quad("left", "right", 1.12, 0, color="colour", source=self.sources["bands"])
-        plot.step("x", "y", mode="center", color=theme.INK, line_width=1.5, source=self.sources["density"])
-        plot.segment("x", 0, "x", 1.05, color=theme.DATA, line_width=3, source=self.sources["point"])
-        plot.scatter("x", 1.05, size=12, color=theme.DATA, source=self.sources["point"])
-
-    def show(self, table: xr.Dataset, null: xr.Dataset | None, case: Case, index: int) -> None:
-        """The range holds every angle's envelopes and value, so it stays still as the sky turns."""
-        self._range = start, end = _value_range(table, case, 0.1)
-        self._values, self._null = case.of(table["value"]), null
-        if null is not None:
-            self._order, self._stored = case.of(null["order"]), null["position"].values
-            self._lower, self._upper = case.of(table["lower"])[::-1], case.of(table["upper"])[::-1]
-        self.figure.x_range.update(start=start, end=end)
-        self.figure.xaxis.axis_label = case.statistic
-        self.turn(index)
-
-    def frame(self, index: int) -> dict[str, dict[str, Any]]:
-        """The data of each source at one angle."""
-        frame: dict[str, dict[str, Any]] = {
-            key: {c: [] for c in source.data} for key, source in self.sources.items()
-        }
-        if np.isfinite(self._values[index]):
-            frame["point"] = {"x": [float(self._values[index])]}
-        if self._null is not None and np.isfinite(self._order[index]).all():
-            edges = np.linspace(*self._range, _BINS + 1)
-            skies = np.diff(np.interp(edges, self._order[index], self._stored))
-            centres = (edges[1:] + edges[:-1]) / 2
-            frame["density"] = {"x": centres.tolist(), "y": (skies / max(skies.max(), 1)).round(3).tolist()}
-            left, right = self._lower[:, index].tolist(), self._upper[:, index].tolist()
-            frame["bands"] = {"left": left, "right": right, "colour": _COLOURS}
-        return frame
-
-    def turn(self, index: int) -> None:
-        for key, data in self.frame(index).items():
-            self.sources[key].data = data
-
-    def clear(self) -> None:
-        empty(*self.sources.values())
-
-
-class CurvePlot:
-    def __init__(self) -> None:
-        self.figure = plot = new_figure("curve", x_range=Range1d(-1.5, 104), y_range=Range1d(0, 1))
-        plot.xaxis.update(
-            axis_label="angle of rotation",
-            ticker=FixedTicker(ticks=[*range(0, 91, 15), _AVERAGE_AT]),
-            major_label_overrides={angle: f"{angle}°" for angle in range(0, 91, 15)}
-            | {angle: f"{angle}° {name}" for name, (angle, _) in theme.ORIENTATIONS.items()}
-            | {_AVERAGE_AT: "mean"},
+def profile(wavelet: Any = None, scale: float = 0, title: str = "") -> Any:
+    """An isotropic wavelet's cross-section, with one pixel of the map beside it."""
+    x, y, half, dims = NOTHING, NOTHING, NOTHING, ("degrees from the centre", "wavelet / peak")
+    if wavelet is not None:
+        (x, y), half = (
+            cases.profile(wavelet, scale),
+            np.array([wavelets.pixel_arcminutes(wavelet.nside) / 120]),
         )
-        plot.yaxis.axis_label = "statistic"
-        self._bands = new_source("left", "right", "lower", "upper", "colour", name="curve-bands")
-        self._line = new_source("angle", "value", "percentile", name="curve-line")
-        self._outliers = new_source("angle", "value", name="curve-outliers")
-        self._average = new_source("value", name="curve-average")
-        self.sources = (self._bands, self._line, self._outliers, self._average)
-        self.cursor = new_source("angle", "value", name="curve-cursor")
-        plot.quad(
-            "left", "right", "upper", "lower", fill_color="colour", line_color="colour", source=self._bands
-        )
-        plot.hspan("value", color=theme.DATA, line_dash="dashed", alpha=0.7, source=self._average)
-        plot.scatter(_AVERAGE_AT, "value", marker="square", size=9, color=theme.DATA, source=self._average)
-        plot.vspan("angle", color=theme.INK, source=self.cursor)
-        line = plot.line("angle", "value", color=theme.DATA, line_width=2, source=self._line)
-        plot.scatter("angle", "value", size=3, color=theme.DATA, source=self._line)
-        plot.scatter("angle", "value", marker="diamond", size=10, color=theme.INK, source=self._outliers)
-        plot.scatter("angle", "value", size=12, color=theme.DATA, line_color="white", source=self.cursor)
-        tips = [("angle", "@angle°"), ("value", "@value{0.000}"), ("percentile", "@percentile{0.00}")]
-        plot.add_tools(HoverTool(renderers=[line], tooltips=tips, mode="vline", line_policy="nearest"))
-
-    def show(self, table: xr.Dataset, average: shw.Result | None, case: Case, repeats: bool) -> None:
-        """`repeats` says that 90° is 0° again, as it is about the pole."""
-        angles = table["angle"].values
-        rows = np.argsort(angles)
-        if repeats and angles.min() == 0 and angles.max() < 90:
-            rows, angles = np.append(rows, rows[0]), np.append(angles[rows], 90)
-        else:
-            angles = angles[rows]
-        self._values = case.of(table["value"])
-        values, judged = self._values[rows], "percentile" in table
-        percentile = case.of(table["percentile"])[rows] if judged else np.full(rows.size, np.nan)
-        outside = case.of(table["outside"])[rows] == 99 if judged else np.zeros(rows.size, bool)
-        self._line.data = {"angle": angles, "value": values, "percentile": percentile}
-        self._outliers.data = {"angle": angles[outside], "value": values[outside]}
-        self._average.data = {"value": [float(case.of(average.table["value"]))] if average else []}
-        if judged:
-            middles = (angles[1:] + angles[:-1]) / 2
-            left, right = np.append(angles[0] - 0.5, middles), np.append(middles, angles[-1] + 0.5)
-            lower, upper = (case.of(table[name])[:, rows] for name in ("lower", "upper"))
-            if average:
-                left, right = np.append(left, _AVERAGE_AT - 2.5), np.append(right, _AVERAGE_AT + 2.5)
-                lower = np.column_stack([lower, case.of(average.table["lower"])])
-                upper = np.column_stack([upper, case.of(average.table["upper"])])
-            bands = {
-                "left": np.tile(left, 3),
-                "right": np.tile(right, 3),
-                "colour": np.repeat(_COLOURS, left.size).tolist(),
-            }
-            self._bands.data = bands | {"lower": lower[::-1].ravel(), "upper": upper[::-1].ravel()}
-        else:
-            empty(self._bands)
-        start, end = _value_range(table, case, 0.06)
-        self.figure.y_range.update(start=start, end=end)
-        self.figure.x_range.update(
-            start=min(angles[0], 0) - 1.5, end=max(angles[-1] + 1.5, 104 if average else 91.5)
-        )
-        self.figure.yaxis.axis_label = case.statistic
-
-    def frame(self, index: int, angle: float) -> dict[str, Any]:
-        return {"angle": [angle], "value": [float(self._values[index])]}
-
-    def turn(self, index: int, angle: float) -> None:
-        self.cursor.data = self.frame(index, angle)
-
-    def clear(self) -> None:
-        empty(*self.sources, self.cursor)
+    marks = [
+        boxes("pixel", (-half, -0.3, half, 1.05), "#d5d9dd", label="one pixel", dims=dims),
+        line("zero", [-180, 180], [0, 0], theme.FAINT, width=1, dash="dotted", dims=dims),
+        line("profile", x, y, theme.DATA, label="wavelet", dims=dims),
+    ]
+    return figure(marks, title, xlim=(x.min(initial=-1), x.max(initial=1)), ylim=(-0.3, 1.05))

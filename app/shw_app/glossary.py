@@ -1,0 +1,103 @@
+"""What each term and control means, in plain words. The page shows these on hover, focus and touch."""
+
+from html import escape
+
+GLOSSARY = {
+    "Gaussian": (
+        "A Gaussian sky is random in the simplest way: a sum of independent waves, with no special places "
+        "or shapes. The simplest models of the early universe predict one."
+    ),
+    "global p": (
+        "The share of simulated Gaussian skies whose most extreme statistic, among all that were tried, is "
+        "as extreme as this sky's. Only this can claim a discovery. Below 0.05 we call the sky not "
+        "Gaussian."
+    ),
+    "local p": (
+        "The share of Gaussian skies that are this extreme in this one statistic. It is fair only if the "
+        "statistic was chosen before looking."
+    ),
+    "envelope": "The shaded envelopes hold the central 68%, 95% and 99% of the simulated Gaussian skies.",
+    "percentile": "The percentage of simulated Gaussian skies that have a lower value.",
+    "wavelet": (
+        "A small pattern of plus and minus that is laid on the map, to measure the contrast at one place "
+        "and size."
+    ),
+    "haar": (
+        "The paper's wavelet: differences between neighbouring cells of a grid. It depends on how the sky "
+        "is turned."
+    ),
+    "hat": (
+        "The Mexican hat: a round spot less the ring around it. It has no orientation, and it found the "
+        "Cold Spot."
+    ),
+    "needlet": "Needlets: round wavelets that each keep one band of angular sizes.",
+    "sky": (
+        "The map to test. WMAP's is the real microwave background; the simulated one is Gaussian by "
+        "construction."
+    ),
+    "angle": (
+        "Turns the sky about its pole under the wavelets' fixed grid. Nothing physical changes, but the "
+        "statistics do."
+    ),
+    "play": "Turns the sky a degree at a time.",
+    "j": "The scale j sets the size of the cells. Each step up halves their width.",
+    "scale": (
+        "The size of the wavelet. R is the Mexican hat's width in arcminutes (60′ is 1°); band j holds "
+        "waves about 180° / 2^j wide."
+    ),
+    "m": (
+        "The type m says which of a cell's four children are compared. Red ones are added and blue ones "
+        "subtracted."
+    ),
+    "statistic": "One number that sums up the coefficients at this scale, to compare with Gaussian skies.",
+    "skewness": (
+        "Skewness measures lopsidedness. It is positive if large positive coefficients outweigh large "
+        "negative ones."
+    ),
+    "kurtosis": (
+        "Kurtosis measures the tails. It is above 0 if very large coefficients are commoner than for a "
+        "Gaussian, and below 0 if they are rarer."
+    ),
+    "correlation": (
+        "The scale-scale correlation is above 1 if large coefficients sit on top of large ones at the next "
+        "finer scale."
+    ),
+    "coldest": "The lowest coefficient on the sky, in standard deviations.",
+    "hottest": "The highest coefficient on the sky, in standard deviations.",
+    "extreme": "Jumps to the statistic that is least like the Gaussian skies'.",
+    "γ/μ": (
+        "A detail γ is a difference between a cell's children, times their area μ. The maps show γ/μ, the "
+        "plain difference."
+    ),
+    "approximation": "The approximation is the mean of a cell's four children: the map, blurred.",
+    "σ": "The standard deviation of the coefficients at this scale.",
+    "mask": "Grey parts are left out, such as the bright band of our own Galaxy.",
+    "dropped": "A coefficient that reaches into the mask is left out.",
+    "l, b": "Galactic longitude and latitude, on the sky itself and so before any turn.",
+    "cell": "The number of the picked cell, in HEALPix's NESTED order. The arrow keys step through them.",
+    "drivers": (
+        "The statistic is a sum over cells. The five that add most to it are outlined, and the largest is "
+        "picked."
+    ),
+    "average": "The mean of this statistic over all 90 angles, with its envelopes at the right of the plot.",
+    "signal": "Adds a made-up, non-Gaussian feature to the map, to see whether the test notices.",
+    "amplitude": "The strength of the injected signal. Negative is cold.",
+    "signal_place": "The injected signal's Galactic longitude l and latitude b.",
+    "signal_size": "A spot's full width, or a string's length.",
+    "cut": "Masks the band within this many degrees of the Galactic plane.",
+    "min_coverage": (
+        "The share of each child that must be observed for a Haar cell to be kept. Lower it for a mask "
+        "with small holes."
+    ),
+    "min_energy": "The share of a round wavelet that must lie on observed sky for it to be kept.",
+    "remove_dipole": "Subtracts the mean and the one-sided pattern that our own motion makes.",
+    "spectrum": "How strong the simulated skies' waves are at each size.",
+    "beam": "The blur of the telescope, as a full width at half maximum.",
+    "noise": "The standard deviation of the instrument's noise in one pixel.",
+    "axis": "The point about which the sky is turned. Latitude 90° is the pole.",
+    "n_skies": "More skies give sharper envelopes and take longer.",
+}
+
+
+def term(word: str, shown: str | None = None) -> str:
+    return f'<span class="term" tabindex="0" data-tip="{escape(GLOSSARY[word])}">{shown or word}</span>'

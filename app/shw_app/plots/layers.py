@@ -1,0 +1,228 @@
+"""The marks that figures are made of, styled alike for Bokeh and Matplotlib."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib import import_module
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from shw_core.significance import LEVELS
+from shw_core.sphere import Array
+
+from .. import theme
+
+NOTHING = np.empty(0)
+_MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle": "^",
+    "diamond": "D",
+    "inverted_triangle": "v",
+    "star": "*",
+    "hex": "h",
+}
+_DPI = 96
+
+
+def load(*backends: str) -> None:
+    """Marks take the styles of the back ends that are loaded. Matplotlib's is slow to import."""
+    first = not hv.Store.renderers
+    for backend in backends:
+        import_module(_MODULES[backend])
+    if first:
+        hv.Store.set_current_backend(backends[0])
+
+
+def styled(element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any], **both: Any) -> Any:
+    for backend, options in (("bokeh", bokeh), ("matplotlib", matplotlib)):
+        if backend in hv.Store.renderers:
+            element = element.opts(backend=backend, **options, **both)
+    return element
+
+
+def _named(name: str) -> dict[str, Any]:
+    """The live views find a mark by its name, and fill it in the browser."""
+
+    def hook(plot: Any, element: Any) -> None:
+        plot.handles["glyph_renderer"].name = name
+
+    return {"hooks": [hook]}
+
+
+def line(
+    name: str,
+    x: Any,
+    y: Any,
+    colour: str,
+    *,
+    width: float = 2,
+    dash: str = "solid",
+    label: str = "",
+    dims: Sequence[str] = ("x", "y"),
+) -> Any:
+    element = hv.Curve((x, y), dims[0], dims[1], label=label)
+    bokeh = {"line_width": width, "line_dash": dash, **_named(name)}
+    return styled(element, bokeh, {"linewidth": 0.75 * width, "linestyle": dash}, color=colour)
+
+
+def points(
+    name: str,
+    x: Any,
+    y: Any,
+    colour: str,
+    *,
+    size: float = 8,
+    marker: str = "circle",
+    label: str = "",
+    dims: Sequence[str] = ("x", "y"),
+) -> Any:
+    element = hv.Scatter((x, y), dims[0], dims[1], label=label)
+    bokeh = {"size": size, "marker": marker, **_named(name)}
+    return styled(element, bokeh, {"s": (0.7 * size) ** 2, "marker": _MARKERS[marker]}, color=colour)
+
+
+def boxes(
+    name: str,
+    edges: Iterable[Any],
+    fill: str | None,
+    edge: str | None = None,
+    *,
+    label: str = "",
+    dims: Sequence[str] = ("x", "y"),
+    width: float = 1,
+) -> Any:
+    """`edges` are left, bottom, right and top."""
+    columns = np.reshape(np.broadcast_arrays(*edges), (4, -1)).astype(float)
+    element = hv.Rectangles(
+        tuple(columns[:, np.isfinite(columns).all(axis=0)]), [*dims, "x1", "y1"], label=label
+    )
+    bokeh = {"fill_color": fill, "line_color": edge or fill, "line_width": width, **_named(name)}
+    matplotlib = {"facecolor": fill or "none", "edgecolor": edge or fill, "linewidth": 0.6 * width}
+    return styled(element, bokeh, matplotlib, show_legend=bool(label))
+
+
+def bands(
+    lower: Array | None,
+    upper: Array | None,
+    start: Any,
+    end: Any,
+    dims: Sequence[str],
+    *,
+    upright: bool = True,
+    label: bool = True,
+    name: str = "band",
+) -> list[Any]:
+    """The envelopes (level, …) as boxes from `start` to `end` in the other direction, widest first."""
+    found = []
+    for index, level in reversed(list(enumerate(LEVELS))):
+        low, high = (NOTHING, NOTHING) if lower is None or upper is None else (lower[index], upper[index])
+        edges = (start, low, end, high) if upright else (low, start, high, end)
+        edge = theme.BAND_EDGE if level == LEVELS[-1] else None
+        found.append(
+            boxes(f"{name}{level}", edges, theme.BANDS[level], edge, label=f"{level}%" * label, dims=dims)
+        )
+    return found
+
+
+def ribbons(x: Array, lower: Array | None, upper: Array | None, dims: Sequence[str]) -> list[Any]:
+    """The envelopes (level, x) as continuous bands, widest first."""
+    found = []
+    for index, level in reversed(list(enumerate(LEVELS))):
+        low, high = (x, x) if lower is None or upper is None else (lower[index], upper[index])
+        known = np.isfinite(low)
+        area = hv.Area((x[known], low[known], high[known]), dims[0], [dims[1], "upper"], label=f"{level}%")
+        fill = theme.BANDS[level]
+        edge = theme.BAND_EDGE if level == LEVELS[-1] else fill
+        bokeh = {"fill_color": fill, "line_color": edge, **_named(f"band{level}")}
+        # Each of `color` and `facecolor` has a cycle of colours as its default, which would win.
+        matplotlib = {"color": fill, "facecolor": fill, "edgecolor": edge, "linewidth": 0.6}
+        found.append(styled(area, bokeh, matplotlib, show_legend=True))
+    return found
+
+
+def padded(*arrays: Any, margin: float = 0.06) -> tuple[float, float]:
+    """A range that holds every finite value."""
+    values = np.concatenate([np.ravel(array) for array in arrays])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+    pad = margin * (high - low) or 1.0
+    return low - pad, high + pad
+
+
+def _quiet(plot: Any, element: Any) -> None:
+    figure = plot.state
+    figure.outline_line_color = None
+    for axis in figure.axis:
+        axis.update(
+            minor_tick_line_color=None, axis_line_color=theme.FAINT, major_tick_line_color=theme.FAINT
+        )
+        axis.update(axis_label_text_font_style="normal", axis_label_text_color=theme.INK)
+        axis.update(axis_label_text_font_size="12px", major_label_text_font_size="11px")
+        axis.update(major_label_text_color=theme.INK, axis_label_standoff=2)
+    figure.title.update(text_font_size="13px", text_font_style="normal")
+
+
+def _shaped(plot: Any, element: Any) -> None:
+    """HoloViews loses the aspect of logarithmic axes, and leaves their minor ticks labelled."""
+    axes = plot.handles["axis"]
+    axes.set_aspect("auto")
+    axes.set_box_aspect(1 / plot.aspect)
+    axes.minorticks_off()
+
+
+def titles(title: str, *, html: bool = False) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A title for each back end. It may hold a user's text, which must not pass for markup or formulas."""
+    title = title.replace("{", "{{").replace("}", "}}")
+    plain = title.replace("$", "$\u200b").replace("\\", "\\\u200b")
+    return {"title": escape(plain).replace("\n", "<br>") if html else plain}, {
+        "title": title.replace("$", r"\$")
+    }
+
+
+def figure(
+    marks: Sequence[Any],
+    title: str = "",
+    *,
+    size: tuple[int, int] = (640, 340),
+    legend: bool = True,
+    hooks: Sequence[Any] = (),
+    **options: Any,
+) -> Any:
+    """Marks on one pair of axes. `options` are HoloViews options that both back ends know."""
+    bokeh, matplotlib = titles(title)
+    bokeh |= {
+        "width": size[0],
+        "height": size[1],
+        "hooks": [_quiet, *hooks],
+        "active_tools": ["pan"],
+        "shared_axes": False,
+    }
+    shape: dict[str, Any] = {
+        "aspect": size[0] / size[1],
+        "fig_inches": size[0] / _DPI,
+        "fontsize": {"title": 10},
+    }
+    shape |= {"legend_opts": {"frameon": False, "fontsize": 9}, "hooks": [_shaped]}
+    return styled(
+        hv.Overlay(list(marks)),
+        bokeh,
+        matplotlib | shape,
+        show_legend=legend,
+        legend_position="right",
+        **options,
+    )
+
+
+def panels(figures: Sequence[Any], columns: int, title: str, width: int) -> Any:
+    bokeh, matplotlib = titles(title, html=True)
+    spacing = {
+        "sublabel_format": "",
+        "hspace": 0.28,
+        "vspace": 0.3,
+        "fig_inches": width / _DPI,
+        "fontsize": {"title": 11},
+    }
+    return styled(hv.Layout(list(figures)).cols(columns), bokeh, matplotlib | spacing, shared_axes=False)

@@ -1,0 +1,104 @@
+"""What the simulated skies are drawn from, so that a misread input is seen."""
+
+from typing import Any
+
+import numpy as np
+
+import shw_core as shw
+from shw_core import significance, skies
+
+from .. import theme
+from . import cases, maps
+from .cases import scale_title
+from .layers import boxes, figure, line, points
+
+_DEPTH = 1e-6  # of the peak: a beam takes a spectrum down without end
+
+
+def _log_range(*arrays: Any, depth: float = 0.0) -> tuple[float, float]:
+    values = np.concatenate([np.ravel(array) for array in arrays])
+    values = values[values > 0]
+    return (max(values.min(), depth * values.max()) / 2, 2 * values.max()) if values.size else (0.1, 1)
+
+
+def spectrum(model: shw.Model, nside: int, title: str = "") -> Any:
+    seen, noise = skies.on_grid(model, nside)
+    ell, dims = np.arange(2, 3 * nside), ("multipole l", "l(l+1) C_l / 2π")
+    curves = {
+        "through beam and pixels": (seen, theme.METHODS["paper"][0], "solid"),
+        "noise, with power within pixels": (
+            np.full(3 * nside, np.mean(noise**2) * np.pi / (3 * nside**2)),
+            theme.FAINT,
+            "dotted",
+        ),
+    }
+    if not model.fitted:
+        curves["as given"] = (model.spectrum, theme.INK, "dashed")
+    marks, drawn = [], []
+    for label, (power, colour, dash) in curves.items():
+        known = ell[ell < power.size]
+        known = known[power[known] > 0]
+        drawn.append(power[known] * known * (known + 1) / (2 * np.pi))
+        label = "fitted, with beam and pixels" if model.fitted and power is seen else label
+        marks.append(line(label, known, drawn[-1], colour, dash=dash, label=label, dims=dims))
+    low, high = _log_range(*drawn, depth=_DEPTH)
+    ticks = [
+        (tick, str(tick)) for tick in (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000) if tick < 3 * nside
+    ]
+    return figure(marks, title, logx=True, logy=True, xlim=(2, 3 * nside), ylim=(low, high), xticks=ticks)
+
+
+def variances(result: shw.Result, title: str = "") -> Any:
+    """The map's variance at each scale beside the central 68% of the simulated skies'."""
+    table, wavelet = significance.variance_table(result.sky.without_injection, result.null), result.wavelet
+    scales, dims = table[wavelet.scale_dim].values, (scale_title(wavelet), "variance")
+    variance, low, _, high = (one.values.reshape(scales.size, -1) for one in table.data_vars.values())
+    kinds = variance.shape[1]
+    x = np.arange(scales.size)[:, None] + 0.25 * (np.arange(kinds) - (kinds - 1) / 2)
+    marks = [
+        boxes(
+            "band",
+            (x - 0.1, low, x + 0.1, high),
+            theme.BANDS[68],
+            theme.BAND_EDGE,
+            label="simulated, 68%",
+            dims=dims,
+        ),
+        points(
+            "measured",
+            x[variance > 0],
+            variance[variance > 0],
+            theme.DATA,
+            size=6,
+            label="this sky",
+            dims=dims,
+        ),
+    ]
+    ticks = [(at, f"{scale:g}") for at, scale in enumerate(scales)]
+    ylim = _log_range(variance, low, high)
+    rounds = [
+        step * 10.0**power
+        for power in range(-60, 60)
+        for step in (1, 3)
+        if ylim[0] < step * 10.0**power < ylim[1]
+    ]
+    yticks = [(one, f"{one:g}") for one in rounds[:: 1 + len(rounds) // 8]] or None
+    return figure(
+        marks, title, logy=True, xlim=(-0.5, scales.size - 0.5), ylim=ylim, xticks=ticks, yticks=yticks
+    )
+
+
+def mask_map(sky: shw.Sky, title: str = "", width: int = 900) -> Any:
+    kept = np.where(sky.mask, 1.0, np.nan)
+    return maps.mollweide(
+        kept, sky.frame, "", title, width=width, cmap=["#fdf3dc"] * 2, clim=(0, 2), colorbar=False
+    )
+
+
+def noise_map(sky: shw.Sky, model: shw.Model, title: str = "", width: int = 900) -> Any:
+    sigma = np.where(sky.mask, model.noise, np.nan)
+    colours: dict[str, Any] = {
+        "cmap": theme.DIVERGING[128:],
+        "clim": (0, 1.3 * float(np.nanquantile(sigma, 0.995)) or 1),
+    }
+    return maps.mollweide(sigma, sky.frame, cases.unit_of(sky), title, width=width, **colours)

@@ -1,0 +1,87 @@
+"""How a Sky, a Model and a Result show themselves in a notebook. Users' text stays text."""
+
+import base64
+import io
+from collections.abc import Iterable
+from html import escape
+
+import numpy as np
+
+import shw_core as shw
+from shw_core import significance
+
+from .. import projection, theme
+from . import cases
+
+_MOST_EXTREME = 5
+
+
+def _block(*parts: str) -> str:
+    """The classes keep a notebook from reading dollar signs as formulas."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _table(rows: Iterable[Iterable[object]]) -> str:
+    cells = (
+        "".join(f'<td style="text-align: left">{escape(str(cell))}</td>' for cell in row) for row in rows
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+
+def _remarks(inputs: Iterable[object], warnings: Iterable[str], notes: Iterable[str]) -> str:
+    lines = [f"<b>Warning:</b> {escape(text)}" for text in warnings] + [
+        escape(str(one)) for one in (*inputs, *notes)
+    ]
+    return "".join(f'<p style="margin: 2px 0; font-size: 90%">{text}</p>' for text in lines)
+
+
+def _thumbnail(sky: shw.Sky) -> str:
+    from PIL import Image, ImageColor
+
+    pixels = projection.lookup(sky.nside, 320)
+    values = sky.observed[pixels]
+    low, high = cases.colour_range(values[pixels >= 0])
+    shades = np.nan_to_num(((values - low) / (high - low)).clip(0, 1) * 253, nan=254)
+    image = Image.fromarray(np.where(pixels >= 0, shades, 255).astype(np.uint8))
+    image.putpalette(
+        [
+            part
+            for colour in (*theme.DIVERGING[:254], theme.MASK, "#fff")
+            for part in ImageColor.getrgb(colour)[:3]
+        ]
+    )
+    image.save(buffer := io.BytesIO(), "png", transparency=255)
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return f'<img alt="The map, from {low:.3g} (blue) to {high:.3g} (red); grey is masked" src="{source}">'
+
+
+def sky_html(sky: shw.Sky) -> str:
+    facts = f"Nside {sky.nside}, {sky.frame}, {sky.mask.mean():.0%} observed. {sky.credit}"
+    return _block(
+        f"<p><b>{escape(sky.label)}</b><br>{escape(facts)}</p>",
+        _thumbnail(sky),
+        _remarks(sky.inputs, sky.warnings, sky.notes),
+    )
+
+
+def model_html(model: shw.Model) -> str:
+    rows = _table(zip(("Spectrum", "Beam", "Noise"), model.parts, strict=True))
+    return _block("<p><b>Gaussian model</b></p>", rows, _remarks(model.inputs, model.warnings, model.notes))
+
+
+def result_html(result: shw.Result) -> str:
+    scores = significance.extremeness(result).to_series()
+    rows = [("Most extreme", "value", "percentile")]
+    for labels in scores[np.isfinite(scores)].nsmallest(_MOST_EXTREME).index:
+        case = dict(zip(scores.index.names, labels, strict=True))
+        one = result.table.sel(case)
+        rows.append(
+            (
+                cases.case_text(result, case),
+                f"{one['value'].item():.3f}",
+                significance.percentile_text(one["percentile"].item()),
+            )
+        )
+    sky, inputs = result.sky, result.sky.inputs + result.model.inputs
+    head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(result.verdict)}</b></p>"
+    return _block(head, _table(rows), _remarks(inputs, result.warnings, result.notes))
