@@ -1,0 +1,1 @@
+"""The bridge to the page. `assets/live` is its other half."""

@@ -1,0 +1,45 @@
+"""HoloViews figures as Bokeh documents for the page to open by itself, so that the server keeps no models."""
+
+import json
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .. import plots
+
+LOCK = (
+    threading.RLock()
+)  # HoloViews keeps every object's options in one table, which is not safe across threads
+
+
+def documents(make: Callable[[], Sequence[Any]]) -> list[str]:
+    """Each figure fills the room that it is given, with no toolbar and no legend."""
+    import holoviews as hv
+    from bokeh.document import Document
+    from bokeh.models import DataRange1d
+
+    from ..plots import layers
+
+    found = []
+    with LOCK:
+        layers.load("bokeh")
+        for overlay in make():
+            page = Document()
+            bare = overlay.opts(backend="bokeh", show_legend=False, default_tools=[], active_tools=[])
+            # hv.render would tie the plot to Bokeh's current document, which is some visitor's.
+            figure = hv.Store.renderers["bokeh"].instance(mode="server").get_plot(bare, doc=page).state
+            sizes = dict.fromkeys(("width", "height", "frame_width", "frame_height"))
+            figure.update(toolbar_location=None, output_backend="canvas", sizing_mode="stretch_both", **sizes)
+            figure.update(min_border_top=4, min_border_right=10, min_border_bottom=4, min_border_left=4)
+            if any(mark.name == "outline" for mark in figure.renderers):  # a map keeps its shape
+                ranges = {name: DataRange1d(range_padding=0.12) for name in ("x_range", "y_range")}
+                figure.update(match_aspect=True, **ranges)
+            page.add_root(figure)
+            content: dict[str, Any] = {**page.to_json(deferred=False)}
+            found.append(json.dumps({key: content[key] for key in ("version", "title", "roots")}))
+    return found
+
+
+def blank(name: str) -> list[Any]:
+    """A figure of `plots.statistic` with nothing in it yet."""
+    return [getattr(plots.statistic, name)()]
