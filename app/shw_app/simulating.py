@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import xarray as xr
 
-from shw_core import cache, simulation
-from shw_core.grid import Array
-from shw_core.job import Job
-from shw_core.null import build_null
+from shw_core import nulls, significance, simulation
+from shw_core.base import cores
+from shw_core.sphere import Array
 
 from .tasks import SIMULATING, Task
 
@@ -18,15 +17,16 @@ _REPORT_EVERY = 0.3  # seconds
 
 def workers() -> int:
     """Each job's share of the cores."""
-    from shw_core.engine.backends import cores
-
     return max(1, cores() // SIMULATING.threads)
 
 
 def simulate(
-    job: Job, task: Task, progress: Callable[[int], None], draft: Callable[[xr.Dataset], None]
+    job: simulation.Job,
+    task: Task,
+    progress: Callable[[int], None],
+    draft: Callable[[xr.Dataset], None] | None = None,
 ) -> xr.Dataset:
-    null = cache.get(job)  # another visitor may have finished it while this one waited
+    null = nulls.stored_null(job)  # another visitor may have finished it while this one waited
     if null is not None:
         return null
     next_draft, next_report = _FIRST_ENVELOPES, 0.0
@@ -37,10 +37,10 @@ def simulate(
         if time.monotonic() >= next_report:
             task.send(progress, len(records))
             next_report = time.monotonic() + _REPORT_EVERY
-        if next_draft <= len(records) < 0.8 * job.n:
-            task.send(draft, build_null(job, records))
+        if draft and next_draft <= len(records) < 0.8 * job.n:
+            task.send(draft, significance.build_null(job, records))
             next_draft = 2 * len(records)
 
-    null = build_null(job, simulation.run(job, workers=workers(), watcher=watcher))
-    cache.put(job, null)
+    null = significance.build_null(job, simulation.run(job, workers=workers(), watcher=watcher))
+    significance.cache.put(job, null)
     return null

@@ -14,8 +14,6 @@ import panel as pn
 
 from shw_core import ShwError
 
-from .traffic import is_served, together
-
 _log = logging.getLogger("shw")
 
 
@@ -38,6 +36,7 @@ class Pool:
 # Reading and measuring a sky take moments, so they do not queue behind simulations.
 PREPARING = Pool(threads=2, places=128)
 SIMULATING = Pool(threads=2, places=32)
+DRAWING = Pool(threads=1, places=256)
 
 
 class _Cancelled(Exception):
@@ -76,7 +75,7 @@ class Tasks:
         self._delivering = threading.RLock()
         self._wake: Callable[[Callable[[], None]], Any] | None = None
         document = pn.state.curdoc
-        self.served = is_served()
+        self.served = document is not None and document.session_context is not None  # and not a notebook
         if self.served:  # changes made while the browser is still drawing the page would be lost
             pn.state.onload(lambda: self._connect(document))
 
@@ -107,8 +106,10 @@ class Tasks:
             except _Cancelled:
                 pass
             except ShwError as error:
-                task.send(finish, failed, str(error))
-            except Exception:
+                task.send(finish, failed, error.advice)
+            except Exception as error:
+                if isinstance(error, RuntimeError) and "interpreter shutdown" in str(error):
+                    return  # the server was stopped just as this work asked for threads
                 _log.exception("A dashboard task failed")
                 task.send(finish, failed, "Something went wrong in shw itself. The server's log says what.")
 
@@ -116,7 +117,7 @@ class Tasks:
         try:
             task.future = pool.submit(run)
         except ShwError as error:
-            task.send(finish, failed, str(error))
+            task.send(finish, failed, error.advice)
         return task
 
     def _post(self, message: Callable[[], None]) -> None:
@@ -126,7 +127,7 @@ class Tasks:
                 self._wake(lambda: self._deliver())
 
     def _deliver(self) -> None:
-        with self._delivering, together():
+        with self._delivering:
             while not self._mail.empty():
                 self._mail.get()()
 

@@ -12,10 +12,10 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from shw_core import ShwError, limits
+from shw_core import ShwError
+from shw_core.base import limits
 
 from . import theme
-from .traffic import Locked
 
 MAX_UPLOAD_BYTES = 2**30
 MAX_TOTAL_BYTES = 8 * 2**30  # of all visitors together
@@ -72,19 +72,20 @@ class Slot:
             _reserved.pop(self, None)
 
 
-class FileField(Locked, JSComponent):
+class FileField(JSComponent):
     """A file input that sends one small chunk at a time. Panel's own drops the connection above 20 MB."""
 
     label = param.String()
 
     _esm = theme.asset("upload.js")
-    _stylesheets = [theme.TEXT_CSS]  # noqa: RUF012
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.slot = Slot()
+        self.on_msg(self._hear)
 
-    def _handle_msg(self, message: Any) -> None:
+    def _hear(self, event: Any) -> None:
+        message = event.data
         reply = {"upload": message.get("upload")}
         try:
             if message["kind"] == "begin":

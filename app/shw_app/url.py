@@ -6,13 +6,10 @@ from typing import Any
 from urllib.parse import urlencode
 
 import param
-from panel.custom import JSComponent
 
-from shw_core import cobe
+from shw_core import skies
 
-from .state import MODEL, OWN, SELECTION, SIGNAL, State
-
-KEYS = (*SELECTION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL)
+from .state import KEYS, OWN, SELECTION, State
 
 
 def _value(parameter: param.Parameter, text: str) -> Any:
@@ -29,11 +26,11 @@ def _value(parameter: param.Parameter, text: str) -> Any:
     return number
 
 
-def parse(
-    query: Mapping[str, Sequence[bytes]], views: Sequence[str], has_own: bool
-) -> tuple[dict[str, Any], str]:
+def parse(query: Mapping[str, Sequence[bytes]], has_own: bool) -> tuple[dict[str, Any], str]:
     """The usable values of a query, and a notice about the others."""
-    choices = {"view": views, "sky": ["wmap", "gaussian", *["cobe"] * cobe.is_fetched(), *[OWN] * has_own]}
+    choices = {
+        "sky": [*(name for name in skies.NAMES if name != "cobe" or skies.is_fetched()), *[OWN] * has_own]
+    }
     values, refused = {}, []
     for key, texts in query.items():
         text = texts[-1].decode(errors="replace")
@@ -54,25 +51,17 @@ def parse(
     return values, notice
 
 
-def query_of(state: State, view: str) -> str:
+def query_of(state: State) -> str:
     """The selected case always, so that a link does not depend on defaults, and anything else that is set."""
     defaults = {key: State.param[key].default for key in KEYS} | state.defaults_for(state.sky)
-    shown = {"view": view, "sky": state.sky}
+    always = {
+        "view",
+        *state.case,
+        *(("signal_lon", "signal_lat") if state.signal in skies.DEFAULT_SIZES else ()),
+    }
+    shown = {"view": state.view, "sky": state.sky}
     for key in KEYS:
-        if (value := getattr(state, key)) is not None and (key in SELECTION or value != defaults[key]):
+        unusual = key not in SELECTION and getattr(state, key) != defaults[key]
+        if (value := getattr(state, key)) is not None and (key in always or unusual):
             shown[key] = f"{value:.10g}" if isinstance(value, float) else str(value).lower()
     return urlencode(shown)
-
-
-class Address(JSComponent):
-    """Replaces the address in place. Panel's own location would add a history entry for every degree."""
-
-    query = param.String()
-
-    _esm = """
-    export function render({model}) {
-      let timer
-      const show = () => history.replaceState(null, "", "?" + model.query)
-      model.on("query", () => { clearTimeout(timer); timer = setTimeout(show, 150) })
-    }
-    """

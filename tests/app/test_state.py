@@ -2,29 +2,45 @@
 
 import csv
 import io
+import json
 import threading
 from urllib.parse import parse_qsl
 
 import numpy as np
-import panel as pn
 import pytest
 import xarray as xr
 
 import shw_app
 import shw_core as shw
-from shw_app import State, figures, projection, tasks, uploads, url
-from shw_app.case import Case
-from shw_app.dashboard import TABS
-from shw_app.views.downloads import table_csv
+from shw_app import State, projection, tasks, uploads, url
+from shw_app.live.components import Piece
+from shw_app.state import TABS
+from shw_app.views import downloads
 from shw_app.views.upload import load_upload
-from shw_core import grid
+from shw_core.sphere import grid
 from support import gaussian_map, until, write_fits
 
 HOSTILE = "=<img src=x onerror=alert(1)>$a_$.fits"
 
 
 def texts(view):
-    return " ".join(pane.object for pane in view.layout.select(pn.pane.HTML))
+    """The markup that Python gave the view's pieces. Labels are left out: the page sets them as text."""
+
+    def markup(content):
+        parts = (
+            content.items()
+            if isinstance(content, dict)
+            else enumerate(content)
+            if isinstance(content, list | tuple)
+            else ()
+        )
+        return (
+            [content]
+            if isinstance(content, str)
+            else [text for key, one in parts if key not in ("label", "figures") for text in markup(one)]
+        )
+
+    return " ".join(text for piece in view.layout.select(Piece) for text in markup(piece.shown))
 
 
 @pytest.fixture
@@ -39,27 +55,64 @@ def test_each_view_stands_alone(name, state):
     assert getattr(shw_app, name)(state).__panel__().get_root().children
 
 
-def test_views_share_a_state_and_show_the_cores_values(state):
-    distribution, verdict = shw_app.Distribution(state), shw_app.Verdict(state)
-    state.param.update(angle=42, statistic="skewness", j=3, m=1)
-    value = shw.statistics(shw.load_sky("wmap"), [42])["value"].sel(statistic="skewness", j=3, m=1).item()
-    assert f"{value:.3f}" in texts(distribution)
-    assert "At 42° the skewness at j = 3, m = 1" in texts(verdict)
+def test_a_view_takes_a_sky_or_a_result(cache, small):
+    alone = shw_app.SkyMap(shw.inject(small, "spot", 300))
+    assert (alone.state.progress, alone.state.scene.sky.injected) == (None, "spot (300 µK)")
+    for options in ({"angles": [-10, 22.5]}, {"wavelet": "hat", "scales": [400, 900]}):
+        result = shw.analyse(small, n=50, progress=False, **options)
+        view = shw_app.Spectra(result)
+        assert view.state.result is result
+        assert result.verdict in texts(view)
+        assert result.table.sel(view.state.case)["percentile"].notnull()
+    view.state.param.update(wavelet="haar")
+    assert view.state.wait().result.table.sizes["angle"] == 90
 
 
-def test_the_most_extreme_case_is_no_discovery(state):
-    state.select_most_extreme()
-    sentence = texts(shw_app.Verdict(state))
-    assert all(part in sentence for part in ("outside the 99%", "local p", "global p", "consistent with"))
-
-
-def test_undefined_cases_say_why(state):
-    board = shw_app.Dashboard(state)
+def test_the_selection_stays_within_the_wavelet_and_the_map(state):
     state.param.update(statistic="correlation", j=8)
-    assert (state.j, "finest" in texts(board)) == (5, True)
-    state.param.update(cut=60, n_skies=200, j=2, statistic="kurtosis")
-    state.wait()
-    assert "Too few cells" in texts(board)
+    assert state.j == 5
+    state.param.update(j=3, cell=5)
+    assert state.cell == 5
+    state.wavelet = "hat"
+    assert state.wait().case == {"statistic": "kurtosis", "scale": 300}
+    state.scale = 5
+    assert state.scale == 150
+    state.param.update(wavelet="needlet", scale=3, statistic="coldest")
+    assert state.wait().case == {"statistic": "coldest", "scale": 3}
+
+
+def test_the_page_can_set_only_what_it_may_and_only_once(state):
+    def send(**changes):
+        state.link.sent = json.dumps({"client": "a", "changes": changes})
+
+    send(angle=[1, 42], cut=[2, 95], result=[3, 1], sky=[4, "/etc/passwd"], m=[5, True], beam=[6, "x"])
+    assert (state.angle, state.cut, state.sky, state.m, state.beam, state.result.n_statistics) == (
+        42,
+        None,
+        "wmap",
+        3,
+        None,
+        2970,
+    )
+    state.angle = 7
+    send(angle=[1, 42], j=[7, 3])
+    assert (state.angle, state.j, json.loads(state.link.values)["heard"]) == (7, 3, {"a": 7})
+    state.link.sent = "[nonsense"
+    assert state.angle == 7
+
+
+def test_the_headline_names_its_test_and_flags_a_disagreement():
+    state = State("gaussian", signal="sources", amplitude=168)
+    assert state.result.global_p > 0.05 >= state.result.average.global_p
+    shown = shw_app.Verdict(state).layout.shown
+    assert "Haar test at 90 angles" in shown["headline"]
+    assert "The two tests disagree" in shown["warnings"]
+
+
+def test_a_cut_leaves_the_cloud_masked_in_wmap_masked(cache):
+    sky = State("wmap-masked", cut=10, simulate=False).scene.sky
+    assert not sky.mask[grid.base(32).vec2pix(grid.vector(280.5, -32.9))]
+    assert sky.mask.mean() > 0.8
 
 
 def test_every_tab_follows_a_change_of_grid(state):
@@ -131,7 +184,7 @@ def test_an_amplitude_drag_ends_on_the_cores_result(state):
     state.signal = "spot"
     for amplitude in range(100, 1001, 100):
         state.amplitude = amplitude
-    expected = shw.inject(shw.load_sky("wmap"), shw.Signal("spot", (209, -57)), 1000)
+    expected = shw.inject(shw.load_sky("wmap"), shw.Signal("spot", (60, 55)), 1000)
     assert state.wait().result.global_p == shw.analyse(expected, angles=range(90)).global_p
 
 
@@ -153,11 +206,11 @@ def test_an_own_sky_keeps_its_model_and_mask(cache):
 
 
 def test_the_url_round_trips_and_nonsense_falls_back(state):
-    state.param.update(angle=17, signal="string", amplitude=-2.5, normalise=False, cell=3)
-    query = {key: [text.encode()] for key, text in parse_qsl(url.query_of(state, "spectra"))}
-    values, notice = url.parse(query, ["spectra"], False)
-    assert (values.pop("view"), notice) == ("spectra", "")
-    assert url.query_of(State(**values), "spectra") == url.query_of(state, "spectra")
+    state.param.update(angle=17, signal="string", amplitude=-2.5, normalise=False, cell=3, view="spectra")
+    query = {key: [text.encode()] for key, text in parse_qsl(url.query_of(state))}
+    values, notice = url.parse(query, False)
+    assert (values["view"], notice) == ("spectra", "")
+    assert url.query_of(State(**values)) == url.query_of(state)
     nonsense = {
         "angle": [b"91"],
         "j": [b"x"],
@@ -166,7 +219,7 @@ def test_the_url_round_trips_and_nonsense_falls_back(state):
         "m": [b"2"],
         "result": [b"1"],
     }
-    values, notice = url.parse(nonsense, [], False)
+    values, notice = url.parse(nonsense, False)
     assert values == {"m": 2}
     assert "angle=91" in notice
 
@@ -174,10 +227,12 @@ def test_the_url_round_trips_and_nonsense_falls_back(state):
 def test_the_projection_is_the_astronomers():
     import healpy
 
-    lon, lat = np.array([90.0, -120.0, 10.0]), np.array([0.0, 45.0, -80.0])
+    lon, lat = np.array([90.0, -115.0, 10.0]), np.array([0.0, 45.0, -80.0])
     expected = healpy.projector.MollweideProj().ang2xy(lon, lat, lonlat=True)
     np.testing.assert_allclose(projection.project(lon, lat), expected, atol=1e-4)
-    assert projection.cell_at(*np.array(expected)[:, 1], 5) == grid.base(16).vec2pix(grid.vector(-120, 45))
+    assert projection.lookup(16, 1600)[
+        int((1 - expected[1][1]) * 400), int((expected[0][1] + 2) * 400)
+    ] == grid.base(16).vec2pix(grid.vector(-115, 45))
 
 
 def test_users_text_stays_text_in_views_and_exports(tmp_path, cache):
@@ -187,19 +242,20 @@ def test_users_text_stays_text_in_views_and_exports(tmp_path, cache):
     for tab in TABS.values():
         board.tab = tab
         assert "<img" not in texts(board)
-    assert "&lt;img" in texts(board)
-    assert next(csv.DictReader(io.StringIO(table_csv(state.result).decode())))["sky"] == f"'{HOSTILE}"
-    for name in figures.FIGURES:
-        assert b"<img" not in figures.render(name, "svg", state.result, Case("kurtosis", 2, 1), 0)
-    shw_app.write_report(state.result, tmp_path / "report.html")
-    assert "<img src=x" not in (tmp_path / "report.html").read_text()
+        assert tab not in ("spectra", "method") or "&lt;img" in texts(board)
+    assert "<img" not in json.loads(state.link.sky)["heading"]
+    assert "<img src=x" not in state.result._repr_html_() + state.result.sky._repr_html_()
+    assert (
+        next(csv.DictReader(io.StringIO(downloads.table_csv(state.result).decode())))["sky"] == f"'{HOSTILE}"
+    )
+    assert b"<img" not in downloads.figure_file(state.result, state.case, "sky", "svg", HOSTILE + "{x}")
 
 
 def test_what_a_visitor_types_is_never_a_path(tmp_path):
     secret = write_fits(tmp_path / "secret.fits", {"T": np.ones(768)})
     paths = {"map": write_fits(tmp_path / "map.fits", {"T": gaussian_map(8)}), "mask": None, "noise": None}
     with pytest.raises(shw.ShwError, match="no column"):
-        load_upload(paths, {}, str(secret))
+        load_upload(paths, {"noise_column": str(secret)})
 
 
 def test_uploads_stay_in_their_folder_and_within_their_size():
@@ -223,7 +279,7 @@ def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
     view.active = False
     state.sky = "gaussian"
     state.wait()
-    view.layout.select(pn.widgets.Select)[-1].value = 48
+    view.request.trials = 48
     view.measure()
     state.wait()
     view.active = True
@@ -235,9 +291,30 @@ def test_advice_names_controls_and_leaves_file_names_alone(tmp_path, cache):
     values = gaussian_map(16)
     np.save(path := tmp_path / "a --unit b.npy", values + 100 * values.std() * z)
     sky = shw.load_sky(path, ordering="nested", cut=40)
-    assert "--remove-dipole" in " ".join(sky.warnings)
+    assert "remove_dipole=True" in " ".join(sky.warnings)
     state = State(sky, n_skies=200).wait()
     shown = texts(shw_app.Verdict(state)) + texts(shw_app.Method(state))
     assert "“Remove monopole and dipole”" in shown
     assert path.name in shown
     assert " --" not in shown.replace(path.name, "")
+
+
+def test_an_amplitude_that_arrives_with_a_new_signal_is_kept():
+    request = shw_app.Power(State("wmap")).request
+    request.param.update(kind="string", reach=123)
+    assert request.reach == 123
+    request.kind = "quadratic"
+    assert request.reach < 10
+
+
+@pytest.mark.parametrize(
+    ("why", "logged"), [("after interpreter shutdown", False), ("for another cause", True)]
+)
+def test_work_that_meets_the_servers_shutdown_is_no_fault(caplog, why, logged):
+    from shw_app.tasks import PREPARING, Tasks
+
+    def work(_):
+        raise RuntimeError(f"cannot schedule new futures {why}")
+
+    Tasks().start(PREPARING, work, print, print).future.result()
+    assert ("A dashboard task failed" in caplog.text) == logged
