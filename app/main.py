@@ -1,5 +1,5 @@
 """The dashboard, for `panel serve app`."""
 
-from shw_app.page import page
+from shw_app.page import TITLE, page
 
-page().servable(title="shw: is this sky Gaussian?")
+page().servable(title=TITLE)

@@ -8,8 +8,10 @@ import io
 import json
 import re
 import tempfile
+import threading
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
@@ -21,38 +23,34 @@ from playwright.sync_api import Browser, Page
 import shw_core as shw
 from harness import chromium, panel_serve
 
-# Moves the slider, and resolves once every figure has repainted with the new data and both sentences
-# have changed. The result is in milliseconds.
-_MOVE = """async ({angles, gap}) => {
-  const page = Bokeh.documents[0], views = [...Bokeh.index.all_views()], last = angles.at(-1)
-  const withClass = (name) => views.find((view) => view.model.css_classes?.includes(name))
-  const slider = withClass("shw-angle").model
-  const sources = {sky: "sky-0", coefficients: "coefficients-3",
-    distribution: "distribution-point", curve: "curve-cursor"}
-  const waiting = new Set(), undo = []
-  const listen = (signal, slot) => { signal.connect(slot); undo.push(() => signal.disconnect(slot)) }
-  for (const [name, source] of Object.entries(sources)) {
-    const model = page.get_model_by_name(source)
-    let changed = false
-    waiting.add(name)
-    listen(model.change, () => { changed = true; waiting.add(name) })
-    listen(views.find((view) => view.model.name === name).repainted, () => changed && waiting.delete(name))
-  }
-  const sentences = [withClass("shw-readout"), withClass("shw-verdict")]
-  const shown = () => sentences.every((view) => view.shadow_el.textContent.includes(` ${last}°`))
-    && page.get_model_by_name("curve-cursor").data.angle[0] === last
-  for (const angle of angles.slice(0, -1)) {
-    slider.value = angle
-    await new Promise((resume) => setTimeout(resume, gap))
-  }
+# Moves the slider a step, and resolves once the three figures have repainted. The maps and the sentences are
+# drawn before them. The result is in milliseconds.
+_MOVE = """async ([slider, readout, angle, ...frames]) => {
+  const repainted = frames.map(({plots: [{view}]}) => new Promise((resume) => {
+    view.repainted.connect(function heard() { view.repainted.disconnect(heard); resume() })
+  }))
   const start = performance.now()
-  slider.value = last
-  while (waiting.size || !shown()) await new Promise((resume) => setTimeout(resume, 1))
-  const elapsed = performance.now() - start
-  undo.forEach((step) => step())
-  return elapsed
+  slider.value = angle
+  slider.dispatchEvent(new Event("input"))
+  await Promise.all(repainted)
+  if (!readout.textContent.includes(` ${angle}°`)) throw new Error("the read-out did not follow")
+  return performance.now() - start
 }"""
-_DRAWN = "() => window.Bokeh?.documents[0]?.is_idle"
+# The gaps between frames, for three seconds.
+_FRAMES = """async () => {
+  const times = []
+  while (times.length < 2 || times.at(-1) - times[0] < 3000) {
+    times.push(await new Promise(requestAnimationFrame))
+  }
+  return times.slice(1).map((time, at) => time - times[at])
+}"""
+_SLOW_SOCKET = """{
+  const send = WebSocket.prototype.send
+  WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), 200) }
+}"""
+_CARDS = ("distribution", "curve", "histogram")
+_DRAWN = """(frame) => frame.plots?.[0].view.has_finished()
+  && frame.plots[0].figure.renderers.some((one) => one.data_source.get_length())"""
 
 
 def mollview_milliseconds() -> float:
@@ -71,19 +69,27 @@ def mollview_milliseconds() -> float:
     return median(times[1:])
 
 
-def visit(browser: Browser, url: str) -> tuple[Page, float]:
+def visit(browser: Browser, url: str, script: str = "") -> tuple[Page, float]:
+    """A page, and the seconds until every figure of its first screen is drawn."""
     page, start = browser.new_page(viewport={"width": 1440, "height": 900}), time.perf_counter()
-    page.goto(f"{url}?sky=gaussian")
-    page.wait_for_function(_DRAWN)
+    page.add_init_script(script)
+    page.goto(f"{url}?sky=gaussian&j=4&angle=0")
+    for frame in _frames(page):
+        page.wait_for_function(_DRAWN, arg=frame)
     return page, time.perf_counter() - start
 
 
-def moves(page: Page, count: int) -> list[float]:
-    times = []
-    for step in range(count):
-        times.append(page.evaluate(_MOVE, {"angles": [1 + 7 * step % 89], "gap": 0}))
-        page.wait_for_timeout(80)
-    return times
+def _frames(page: Page) -> list[Any]:
+    return [page.locator(f".shw-{card} .figures").element_handle() for card in _CARDS]
+
+
+def moves(page: Page, count: int = 40) -> str:
+    slider, readout = (page.locator(part).element_handle() for part in (".shw-angle input", ".shw-readout"))
+    times, frames = [], _frames(page)
+    for step in range(count + 3):
+        times.append(page.evaluate(_MOVE, [slider, readout, 1 + 7 * step % 89, *frames]))
+        page.wait_for_timeout(50)
+    return f"median {median(times[3:]):.0f} ms, 90% within {np.quantile(times[3:], 0.9):.0f} ms"
 
 
 class Visitor:
@@ -96,9 +102,9 @@ class Visitor:
             f"ws{url[4:]}/ws", subprotocols=["bokeh", token], timeout=120
         )
         self._send("PULL-DOC-REQ", {})
-        while isinstance(frame := self.socket.recv(), bytes) or "shw-angle" not in frame:
+        while isinstance(frame := self.socket.recv(), bytes) or '"heard' not in frame.replace("\\", ""):
             pass
-        self._slider = re.findall(r'Slider","id":"([^"]+)"', frame[: frame.index("shw-angle")])[-1]
+        self._link, self._count = re.findall(r'"name":"Link\d*","id":"([^"]+)"', frame)[0], 0
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._send(
             "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
@@ -108,8 +114,11 @@ class Visitor:
         for part in ({"msgid": "1", "msgtype": kind}, {}, content):
             self.socket.send(json.dumps(part))
 
-    def move(self, angle: int) -> None:
-        change = {"kind": "ModelChanged", "model": {"id": self._slider}, "attr": "value", "new": angle}
+    def rest_at(self, angle: int) -> None:
+        """What a page sends at the end of a drag. During one it sends nothing."""
+        self._count += 1
+        sent = json.dumps({"client": "a", "changes": {"angle": [self._count, angle]}})
+        change = {"kind": "ModelChanged", "model": {"id": self._link}, "attr": "sent", "new": sent}
         self._send("PATCH-DOC", {"events": [change]})
 
     def await_answer(self, angle: int) -> None:
@@ -120,18 +129,24 @@ class Visitor:
 def crowd(page: Page, url: str, pid: int, visitors: int) -> None:
     server = psutil.Process(pid)
     before = server.memory_info().rss / 2**20
-    others = [Visitor(url) for _ in range(visitors - 1)]
+    others, over = [Visitor(url) for _ in range(visitors - 1)], threading.Event()
     after = server.memory_info().rss / 2**20
     print(f"server memory: {before:.0f} MB with one visitor, {after:.0f} MB with {visitors}")
-    print(f"slider, {len(others)} others idle: median {median(moves(page, 15)):.0f} ms")
-    times = []
-    for angle in range(20, 29):
-        for other in others:
-            other.move(angle)
-        times.append(page.evaluate(_MOVE, {"angles": [angle], "gap": 0}))
-        for other in others:
-            other.await_answer(angle)
-    print(f"slider, last of {visitors} who move at the same instant: median {median(times):.0f} ms")
+
+    def drag() -> None:
+        for angle in range(1, 90):
+            for other in others:
+                other.rest_at(angle)
+            for other in others:
+                other.await_answer(angle)
+            if over.wait(0.5):
+                return
+
+    with ThreadPoolExecutor(1) as pool:
+        dragging = pool.submit(drag)
+        print(f"a step while {len(others)} others each end a drag twice a second: {moves(page)}")
+        over.set()
+        dragging.result()
     for other in others:
         other.socket.close()
 
@@ -149,16 +164,15 @@ def main() -> None:
         first.close()
         page, warm = visit(browser, url)
         print(f"first view: {cold:.1f} s for a new server's first visitor, {warm:.1f} s for the next")
-        times, baseline = moves(page, 43)[3:], mollview_milliseconds()
-        print(
-            f"slider to all views repainted: median {median(times):.0f} ms, "
-            f"90% within {np.quantile(times, 0.9):.0f} ms"
-        )
-        print(f"four healpy.mollview maps: {baseline:.0f} ms, {baseline / median(times):.1f} times as long")
-        for steps in (20, 89, 356):
-            angles = [1 + step % 88 for step in range(steps)] + [90 - steps % 2]
-            lag = page.evaluate(_MOVE, {"angles": angles, "gap": 8})
-            print(f"fast drag of {steps} steps: all views show its end {lag:.0f} ms after it")
+        print(f"a step, until all views have repainted: {moves(page)}")
+        print(f"four healpy.mollview maps: {mollview_milliseconds():.0f} ms")
+        slow, _ = visit(browser, url, _SLOW_SOCKET)
+        print(f"a step with 200 ms added to the socket: {moves(slow)}")
+        slow.close()
+        page.get_by_role("button", name="Play").click()
+        gaps = page.evaluate(_FRAMES)
+        page.get_by_role("button", name="Pause").click()
+        print(f"Play: {len(gaps) / 3:.0f} frames a second, the longest {max(gaps):.0f} ms")
         if visitors > 1:
             crowd(page, url, pid, visitors)
 

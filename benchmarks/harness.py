@@ -46,7 +46,7 @@ def listening(
         finally:
             process.terminate()
             try:
-                process.wait(15)
+                process.wait(2)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()

@@ -2,13 +2,11 @@
 
 from urllib.parse import urlsplit
 
+import numpy as np
 from playwright.sync_api import expect
 
 import shw_core as shw
-
-_VIEW = (
-    "[...Bokeh.index.all_views()].find((view) => view.model.name === name && view.el.getClientRects().length)"
-)
+from shw_app import projection
 
 
 def expected_value(sky, angle, statistic, j, m):
@@ -16,26 +14,26 @@ def expected_value(sky, angle, statistic, j, m):
 
 
 class Tab:
-    def __init__(self, browser, url, width, height):
-        self.page = page = browser.new_context(viewport={"width": width, "height": height}).new_page()
-        self.faults, host = [], urlsplit(url).netloc
+    def __init__(self, browser, url, width, height, **options):
+        self.page = page = browser.new_context(
+            viewport={"width": width, "height": height}, **options
+        ).new_page()
+        self.faults, self.sent, host = [], [], urlsplit(url).netloc
         page.set_default_timeout(60_000)
 
-        def guard(route):
-            if urlsplit(route.request.url).netloc == host:
-                route.continue_()
-            else:
-                self.faults.append(f"outside request: {route.request.url}")
-                route.abort()
+        def refuse(route):
+            self.faults.append(f"outside request: {route.request.url}")
+            route.abort()
 
-        page.route("**/*", guard)
+        page.route(lambda address: urlsplit(address).netloc != host and address.startswith("http"), refuse)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         page.on("dialog", lambda dialog: (self.faults.append("a script opened a dialog"), dialog.dismiss()))
+        page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
         page.goto(url)
 
     def ready(self):
-        self.page.wait_for_function("() => window.Bokeh?.documents[0]?.is_idle")
+        expect(self.page.get_by_role("button", name="Skewness")).to_be_visible()
         return self
 
     def part(self, name):
@@ -45,53 +43,87 @@ class Tab:
         expect(self.part(name)).to_contain_text(text)
 
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).click()
+        self.button(label).click()
+
+    def button(self, label):
+        return self.page.get_by_role("button", name=label, exact=True).or_(
+            self.page.get_by_role("tab", name=label, exact=True)
+        )
 
     def hurry(self, *labels, pause=0):
         """Press buttons `pause` milliseconds apart, without waiting for the server."""
-        buttons = [self.page.get_by_role("button", name=one, exact=True).element_handle() for one in labels]
         script = """async ([buttons, pause]) => {
             for (const button of buttons) {
                 button.click()
                 if (pause) await new Promise((resume) => setTimeout(resume, pause))
             }
         }"""
-        self.page.evaluate(script, [buttons, pause])
+        self.page.evaluate(script, [[self.button(one).element_handle() for one in labels], pause])
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).locator("visible=true")
 
     def choose(self, label, option):
-        self.page.get_by_label(label, exact=True).locator("visible=true").select_option(label=option)
+        self.field(label).select_option(label=option)
 
     def type(self, label, value):
-        field = self.page.get_by_label(label, exact=True)
-        field.fill(str(value))
-        field.press("Tab")
+        self.field(label).fill(str(value))
+        self.field(label).press("Tab")
 
-    def handle(self, slider="angle"):
-        return self.part(slider).locator(".noUi-handle")
+    def slider(self, name="angle"):
+        return self.part(name).locator("input")
 
-    def slide_to_end(self, slider, direction):
-        box = self.part(slider).locator(".noUi-base").bounding_box()
-        self.handle(slider).hover()
-        self.page.mouse.down()
-        self.page.mouse.move(box["x"] + box["width"] / 2 + direction * 115, box["y"], steps=20)
-        self.page.mouse.up()
+    def until(self, locator, condition):
+        """Wait for a JavaScript condition on an `element`."""
+        self.page.wait_for_function(f"(element) => {condition}", arg=locator.element_handle())
 
-    def point(self, figure, x, y):
-        """Where a figure's data coordinates are on the page."""
-        self.page.wait_for_function(f"(name) => {_VIEW}?.has_finished()", arg=figure)
-        script = f"""([name, x, y]) => {{
-            const view = {_VIEW}, box = view.canvas_view.el.getBoundingClientRect()
+    def _read(self, card, script, argument=None):
+        """Wait for a card's figures, and read them at once: new ones may replace them at any time."""
+        reader = f"""([{{plots}}, argument]) => plots?.length
+            && plots.every((plot) => plot.view.el.isConnected && plot.view.has_finished())
+            && [({script})(plots, argument)]"""
+        frame = self.part(card).locator(".figures").element_handle()
+        return self.page.wait_for_function(reader, arg=[frame, argument]).json_value()[0]
+
+    def figures(self, card):
+        self._read(card, "() => null")
+        return self.part(card).locator(".figures")
+
+    def data(self, card, mark, column, panel=0):
+        """One column of a figure's mark: x or y, or a box's left, bottom, right or top."""
+        script = """(plots, [mark, column, panel]) => {
+            const {glyph, data_source} = plots[panel].figure.renderers.find((one) => one.name === mark)
+            return Array.from(data_source.data[glyph[column].field])
+        }"""
+        return np.array(self._read(card, script, [mark, column, panel]), float)
+
+    def click_at(self, card, x, y):
+        script = """([{view}], [x, y]) => {
+            const box = view.canvas_view.el.getBoundingClientRect()
             return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
-        }}"""
-        return self.page.evaluate(script, [figure, x, y])
+        }"""
+        self.page.mouse.click(*self._read(card, script, [x, y]))
 
-    def click_at(self, figure, x, y):
-        self.page.mouse.click(*self.point(figure, x, y))
+    def map(self, card="sky", index=0):
+        found = self.part(card).locator(".map:visible").nth(index)
+        self.until(found, "element.map.lookup && element.map.values")
+        return found
 
-    def data(self, source, column):
-        script = "([name, column]) => Array.from(Bokeh.documents[0].get_model_by_name(name).data[column])"
-        return self.page.evaluate(script, [source, column])
+    def painted(self, card="sky", index=0):
+        return np.array(self.map(card, index).evaluate("(element) => Array.from(element.map.values)"), float)
 
-    def wait_for_data(self, source, column, test):
-        columns = f"Bokeh.documents.map((page) => page.get_model_by_name('{source}')?.data.{column})"
-        self.page.wait_for_function(f"() => {columns}.some((x) => x && {test})")
+    def on_map(self, lon, lat, card="sky", index=0):
+        """Where a longitude and latitude are on the page."""
+        plane = [float(one) for one in projection.project(np.array((lon + 180) % 360 - 180.0), np.array(lat))]
+        script = """(element, point) => {
+            const box = element.getBoundingClientRect(), [x, y] = element.map.toCanvas(point)
+            return [box.x + x, box.y + y]
+        }"""
+        return self.map(card, index).evaluate(script, plane)
+
+    def marks(self, card="sky"):
+        """The middle, in the Mollweide plane, of each outline on a map."""
+        return [
+            np.mean(line, axis=0)
+            for line in self.map(card).evaluate("({map}) => map.lines.map((one) => one.line)")
+        ]

@@ -2,44 +2,13 @@
 
     from shw_app import AngleCurve, Controls, State
 
-    state = State("wmap")
+    state = State("wmap-masked")
     Controls(state)
     AngleCurve(state)
 
-The names in `__all__` are the public API; the modules behind them are not.
+The names in `__init__.pyi` are the public API; the modules behind them are not.
 """
 
-from .dashboard import Dashboard
-from .report import write_report
-from .state import State
-from .views.controls import Controls, Injection
-from .views.downloads import Downloads
-from .views.elsewhere import FalseAlarms, HeatMap
-from .views.maps import CoefficientMaps, SkyMap
-from .views.method import Method
-from .views.model import ModelEditor
-from .views.power import Power
-from .views.spectra import Spectra
-from .views.statistic import AngleCurve, Distribution, Verdict
-from .views.upload import Upload
+import lazy_loader
 
-__all__ = [
-    "AngleCurve",
-    "CoefficientMaps",
-    "Controls",
-    "Dashboard",
-    "Distribution",
-    "Downloads",
-    "FalseAlarms",
-    "HeatMap",
-    "Injection",
-    "Method",
-    "ModelEditor",
-    "Power",
-    "SkyMap",
-    "Spectra",
-    "State",
-    "Upload",
-    "Verdict",
-    "write_report",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

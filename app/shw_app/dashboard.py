@@ -1,135 +1,197 @@
 """All the views, assembled into tabs."""
 
-from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import param
 
-from . import theme
-from .case import warnings_html
-from .state import State
-from .views.base import View, share
+from . import tour, url
+from .advice import advice_html
+from .live.components import Piece, box
+from .state import TABS, State
+from .views.base import Subject, View
 from .views.controls import Controls, Injection, Status
 from .views.downloads import Downloads
 from .views.elsewhere import FalseAlarms, HeatMap
-from .views.maps import CoefficientMaps, SkyMap
+from .views.maps import Calculation, CoefficientMaps, SkyMap
 from .views.method import Method
-from .views.model import ModelEditor
+from .views.model import ModelEditor, ModelPictures
 from .views.power import Power
 from .views.spectra import Spectra
-from .views.statistic import AngleCurve, Distribution, Verdict
+from .views.statistic import AngleCurve, Distribution, Histogram, Profile, ScaleCurve
 from .views.upload import Upload
-from .widgets import button, text
+from .views.verdict import Verdict
 
-TABS = {
-    "Explore": "explore",
-    "Spectra": "spectra",
-    "Look elsewhere": "elsewhere",
-    "Power": "power",
-    "Model": "model",
-    "Your map": "upload",
-    "Method": "method",
-    "Download": "download",
+_TIPS = {
+    "explore": "The map, its wavelet coefficients, and one statistic against Gaussian skies.",
+    "spectra": "Every statistic at every scale. For Haar wavelets this is the paper's own figure.",
+    "elsewhere": "Everywhere we could have looked, and how often chance alone gives a detection.",
+    "power": "How strong a signal must be before each test notices it.",
+    "model": "What the simulated Gaussian skies are drawn from.",
+    "upload": "Test a HEALPix map of your own.",
+    "method": "How it all works, with pictures.",
+    "download": "The figures, tables and maps as files.",
 }
-_TITLE = """<span style="color: white; font-size: 15px">
-<b style="font-size: 20px">shw</b>&ensp;Is this sky Gaussian?</span>"""
-_TAB_CSS = """
-.bk-btn { background: none !important; border: 0; border-radius: 0 !important;
-  box-shadow: none !important; color: #d5dee7 !important;
-  font-size: 14px; padding: 0 12px; height: 44px; flex: none; }
-.bk-btn:hover, .bk-btn.bk-active { color: white !important; }
-.bk-btn.bk-active { box-shadow: inset 0 -4px 0 #f0a35e !important; }
-.bk-btn:focus-visible { outline: 2px solid white; outline-offset: -4px; }
+_WITH_VERDICT = ("explore", "elsewhere", "model")
+
+# Below 900 px the page is one column that scrolls. Above, it fills the window, and its two panes scroll.
+_SHELL = """
+:host {
+  display: grid !important; height: %s !important;
+  grid-template: "head head" auto "side answer" auto "side stage" minmax(0, 1fr) / 244px minmax(0, 1fr);
+}
+@media (max-width: 899px) {
+  :host { grid-template: "head" "answer" "side" "stage" / minmax(0, 1fr); }
+  :host(.shw-stage-first) { grid-template-areas: "head" "answer" "stage" "side"; }
+  :host { height: auto !important; padding-bottom: 60px; }
+}
 """
+_SIDE = (
+    ":host { grid-area: side; align-self: stretch !important; height: auto !important; overflow: hidden "
+    "auto; border-right: 1px solid #d9dfe5; padding-top: 4px; }"
+)
+_STAGE = ":host { grid-area: stage; height: 100% !important; overflow: hidden auto; min-height: 0; }"
+_GRID = ":host { display: grid !important; flex: 1 0 auto !important; %s }"
+_EXPLORE = """
+:host { grid-template: minmax(285px, 1.1fr) minmax(255px, 1fr) / repeat(30, minmax(0, 1fr)); }
+.area-a { grid-area: 1 / 1 / 2 / 14; } .area-b { grid-area: 1 / 14 / 2 / 25; }
+.area-c { grid-area: 1 / 25 / 2 / 31; } .area-d { grid-area: 2 / 1 / 3 / 10; }
+.area-e { grid-area: 2 / 10 / 3 / 21; } .area-f { grid-area: 2 / 21 / 3 / 31; }
+@media (max-width: 1249px) {
+  :host { grid-template: repeat(3, minmax(290px, 1fr)) / repeat(2, minmax(0, 1fr)); }
+  .area-a { grid-area: 1 / 1; } .area-b { grid-area: 1 / 2; }
+  .area-e { grid-area: 2 / 1; } .area-f { grid-area: 2 / 2; }
+  .area-c { grid-area: 3 / 1; } .area-d { grid-area: 3 / 2; }
+}
+@media (max-width: 699px) {
+  :host { grid-template: repeat(6, 300px) / minmax(0, 1fr); }
+  .area-a { grid-area: 1 / 1; } .area-b { grid-area: 2 / 1; } .area-e { grid-area: 3 / 1; }
+  .area-f { grid-area: 4 / 1; } .area-c { grid-area: 5 / 1; } .area-d { grid-area: 6 / 1; }
+}
+"""
+_PAIRS = _GRID + (
+    "@media (max-width: 699px) { :host { grid-template: none / minmax(0, 1fr); grid-auto-rows: "
+    "minmax(320px, auto); } }"
+)
 
 
-def _row(*parts: tuple[Any, float]) -> pn.Row:
-    return pn.Row(*(share(*part) for part in parts))
+def _filling(view: View, *classes: str, **styles: str) -> Any:
+    """A card that takes its height from its place in a grid."""
+    layout = view.layout
+    layout.param.update(height=None, css_classes=[*layout.css_classes, *classes])
+    own = {"height": "100%", "min-height": "0"} | {
+        name.replace("_", "-"): one for name, one in styles.items()
+    }
+    layout.styles = layout.styles | own
+    return layout
+
+
+def explore(state: State) -> Any:
+    """Six cards. Two of them are others for an isotropic wavelet, and are made when they are first needed."""
+    kinds = {True: (Calculation, AngleCurve), False: (Profile, ScaleCurve)}
+    cards: dict[type[View], Any] = {}
+    page = box(_GRID % "" + _EXPLORE)
+
+    def arrange(*events: Any) -> None:
+        third, sixth = kinds[state.turns]
+        order = (SkyMap, CoefficientMaps, third, Histogram, Distribution, sixth)
+        for kind, area in zip(order, "abcdef", strict=True):
+            if kind not in cards:
+                cards[kind] = _filling(kind(state), f"area-{area}")
+        page.objects = [cards[kind] for kind in order]
+
+    arrange()
+    state.param.watch(arrange, "wavelet")
+    return page
 
 
 class Dashboard(View):
     """The whole dashboard. A tab is built when it is first opened, and only the open one redraws."""
 
     tab = param.Selector(objects=TABS)
-    watches = ("notice",)
+    watches = ("notice", "tour", "sky", *url.KEYS)
 
     def __init__(
-        self, state: State | None = None, *, height: int | None = None, tab: str = "explore"
+        self,
+        state: Subject = None,
+        *,
+        height: int | None = None,
+        tab: str = "explore",
+        whole_page: bool = False,
     ) -> None:
-        self._first_tab = tab
-        super().__init__(state, height=height)
+        self._first_tab, self._whole_page = tab, whole_page
+        self._height = "100dvh" if whole_page else f"{height or 760}px"
+        super().__init__(state)
 
     def _build(self) -> Any:
-        state, self.tab = self.state, self._first_tab
+        state = self.state
+        self.tab = state.view = self._first_tab
         self._tabs: dict[str, tuple[Any, list[View]]] = {}
-        self._notice = text(css_classes=["shw-notice"])
-        dismiss = button("Dismiss", lambda: setattr(state, "notice", ""), width=80, sizing_mode=None)
-        self._notice_row = pn.Row(self._notice, dismiss, sizing_mode="stretch_width")
-        self._stage = share(pn.Column(self._notice_row, margin=(4, 6)), 1)
-        self._stage.styles |= {"overflow": "hidden auto"}
-        tabs = pn.widgets.RadioButtonGroup.from_param(
-            self.param.tab, stylesheets=[_TAB_CSS], margin=0, description=None
-        )
-        header = pn.Row(
-            text(_TITLE, width=238, sizing_mode=None, align="center", margin=(0, 6, 0, 14)),
-            tabs,
-            height=44,
-            sizing_mode="stretch_width",
-            styles={"background": theme.INK},
-        )
-        sidebar = pn.Column(
-            Controls(state),
-            Injection(state),
-            Status(state),
-            width=264,
-            sizing_mode="stretch_height",
-            styles={"border-right": "1px solid #d9dfe5", "padding": "6px", "overflow": "hidden auto"},
-        )
+        tabs = [{"label": label, "value": name, "tip": _TIPS[name]} for label, name in TABS.items()]
+        self._header, self._verdict = Piece(state.link, "header", tabs=tabs), Verdict(state).layout
+        self._header.styles, self._verdict.styles = {"grid-area": "head"}, {"grid-area": "answer"}
+        controls = Controls(state).layout
+        controls.css_classes = [*controls.css_classes, *["shw-docked"] * self._whole_page]
+        side = [controls, Injection(state).layout, Status(state).layout]
+        for part in side:
+            part.param.update(width=None, sizing_mode="stretch_width")
+        self._stage = box(_STAGE)
+        shell = box(_SHELL % self._height, self._header, self._verdict, box(_SIDE, *side), self._stage)
+        self.layout = shell
         self._open()
-        self.param.watch(self._open, "tab")
-        body = share(pn.Row(sidebar, self._stage), 1)
-        return pn.Column(
-            header, body, height=900, sizing_mode="stretch_width", styles={"background": "white"}
-        )
+        self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
+        state.param.watch(self._open, "view")
+        return shell
 
     def _draw(self, changed: set[str]) -> None:
-        self._notice.object = warnings_html((self.state.notice,))
-        self._notice_row.visible = bool(self.state.notice)
+        state = self.state
+        self._header.show(
+            notice=advice_html(state.notice),
+            tour=tour.html(state.tour),
+            query=self._whole_page and url.query_of(state),
+        )
 
     def _open(self, *events: Any) -> None:
-        if self.tab not in self._tabs:
+        self.tab = tab = self.state.view
+        if tab not in self._tabs:
             views: list[View] = []
-
-            def make(kind: type[View]) -> Any:
-                views.append(kind(self.state))
-                return views[-1]
-
-            page = share(pn.Column(*self._contents(make)), 1)
-            page.styles |= {"min-height": "620px"}
-            self._tabs[self.tab] = page, views
-            self._stage.append(page)
-        for name, (page, views) in self._tabs.items():
-            page.visible = name == self.tab
+            self._tabs[tab] = self._contents(tab, views), views
+        for name, (_, views) in self._tabs.items():
             for view in views:
-                view.active = name == self.tab
+                view.active = name == tab
+        self.layout.css_classes = ["shw-stage-first"] * (tab != "explore")
+        self._verdict.visible = tab in _WITH_VERDICT
+        self._stage.objects = [self._tabs[tab][0]]
 
-    def _contents(self, make: Callable[[type[View]], Any]) -> list[Any]:
-        if self.tab == "explore":
-            maps = _row((make(SkyMap), 1), (make(CoefficientMaps), 1))
-            return [
-                make(Verdict),
-                share(maps, 1.15),
-                share(_row((make(Distribution), 2), (make(AngleCurve), 3)), 1),
-            ]
-        if self.tab == "elsewhere":
-            below = _row((make(Distribution), 1), (make(FalseAlarms), 1))
-            return [make(Verdict), share(make(HeatMap), 1.6), share(below, 1)]
-        if self.tab == "model":
+    def _contents(self, tab: str, views: list[View]) -> Any:
+        def make(kind: type[View]) -> Any:
+            views.append(kind(self.state))
+            return views[-1]
+
+        if tab == "explore":
+            return explore(self.state)
+        if tab == "elsewhere":
+            grid = (
+                _PAIRS % "grid-template: minmax(330px, 1.5fr) minmax(235px, 1fr) / repeat(2, minmax(0, 1fr));"
+            )
+            return box(
+                grid,
+                _filling(make(HeatMap), grid_column="1 / -1"),
+                _filling(make(Distribution)),
+                _filling(make(FalseAlarms)),
+            )
+        if tab == "model":
             editor = make(ModelEditor)
             editor.status.layout.visible = False  # the sidebar has one
-            plots = pn.Column(make(Verdict), share(make(Distribution), 1), share(make(AngleCurve), 1))
-            return [share(pn.Row(editor, share(plots, 1)), 1)]
-        if self.tab in ("spectra", "power"):
-            return [share(make(Spectra if self.tab == "spectra" else Power), 1)]
-        return [make({"upload": Upload, "method": Method, "download": Downloads}[self.tab])]
+            editor.layout.param.update(width=None, sizing_mode="stretch_width")
+            return box(
+                _PAIRS % "grid-template: auto / 230px minmax(0, 1fr);",
+                editor.layout,
+                make(ModelPictures).layout,
+            )
+        if tab == "spectra":
+            grid = (
+                _GRID % "grid-template: minmax(600px, 1fr) / minmax(0, 1fr);"
+                + "@media (max-width: 600px) { :host { grid-template-rows: auto; } }"
+            )
+            return box(grid, _filling(make(Spectra)))
+        return make({"power": Power, "upload": Upload, "method": Method, "download": Downloads}[tab]).layout

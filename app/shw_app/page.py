@@ -5,25 +5,21 @@ from typing import Any
 import panel as pn
 
 from . import url
-from .dashboard import TABS, Dashboard
+from .dashboard import Dashboard
 from .scene import Source
-from .state import OWN, State
+from .state import OWN, SELECTION, State
+
+TITLE = "shw: is this sky Gaussian?"
 
 
-def page(first: Source | str | None = None) -> Any:
-    """`first` is the sky that the server was started with: a user's own, or a name."""
+def page(first: Source | str | None = None, chosen: dict[str, Any] | None = None) -> Any:
+    """`first` is the server's own sky or a name, and `chosen` its wavelet."""
     own = first if isinstance(first, Source) else None
-    values, notice = url.parse(pn.state.session_args, list(TABS.values()), own is not None)
-    tab, name = values.pop("view", "explore"), values.pop("sky", OWN if own else first)
+    values, notice = url.parse(pn.state.session_args, own is not None)
+    name, chosen = values.pop("sky", OWN if own else first), chosen or {}
+    if values.get("wavelet", chosen.get("wavelet")) == chosen.get("wavelet"):
+        values = chosen | values
     state = State(name, own=own, notice=notice, **values)
-    dashboard = Dashboard(state, tab=tab)
-    address = url.Address(width=0, height=0, margin=0)
-
-    def remember(*events: Any) -> None:
-        address.query = url.query_of(state, dashboard.tab)
-
-    state.param.watch(remember, ["sky", *url.KEYS])
-    dashboard.param.watch(remember, "tab")
-    dashboard.layout.param.update(height=None, sizing_mode="stretch_both")
-    dashboard.layout.append(address)
-    return dashboard.layout
+    if not set(values) & {*SELECTION, "cell"}:
+        state.select_opening_case()
+    return Dashboard(state, tab=state.view, whole_page=True).__panel__()

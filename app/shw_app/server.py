@@ -1,20 +1,40 @@
 """`shw serve`."""
 
+from functools import partial
+from typing import Any
+
 import panel as pn
 
-from shw_core import ShwError, limits
+from shw_core import ShwError
+from shw_core.base import Option, limits
 
-from .page import page
+from .live import drawing, payloads
+from .page import TITLE, page
 from .scene import Source
+from .tasks import DRAWING
 
 
-def serve(first: Source | str | None, address: str, port: int, origins: list[str], *, show: bool) -> None:
+def _warm_up() -> None:
+    """Draw the first screen's figures while the browser starts."""
+    for name in ("histogram", "distribution", "angle_curve"):
+        payloads.once(drawing.blank, name, partial(drawing.documents, partial(drawing.blank, name)))
+
+
+def serve(
+    first: Source | str | None,
+    chosen: dict[str, Any],
+    address: str,
+    port: int,
+    origins: list[str],
+    *,
+    show: bool,
+) -> None:
     limits.check_whole("The port", port, 1, 65535)
     allowed = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", address))] + origins
     try:
         server = pn.serve(
-            {"/": lambda: page(first)},
-            title="shw: is this sky Gaussian?",
+            {"/": lambda: page(first, chosen)},
+            title=TITLE,
             address=address,
             port=port,
             websocket_origin=allowed,
@@ -26,8 +46,11 @@ def serve(first: Source | str | None, address: str, port: int, origins: list[str
             check_unused_sessions_milliseconds=2000,
         )
     except OSError as error:
-        raise ShwError(f"Cannot listen on {address}:{port} ({error.strerror}). Try another --port.") from None
+        raise ShwError(
+            f"Cannot listen on {address}:{port} ({error.strerror}). Try another ", Option("port"), "."
+        ) from None
     print(f"The dashboard is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)
+    DRAWING.submit(_warm_up)
     if show:
         server.io_loop.add_callback(server.show, "/")
     server.run_until_shutdown()

@@ -11,6 +11,8 @@ expect.set_options(timeout=60_000)
 
 # What Tornado logs when a tab closes while a message is on its way to it.
 CLOSED_TAB = re.compile(r"^future: .*write_message.* exception=WebSocketClosedError\(\)>$", re.MULTILINE)
+# What Bokeh logs when it hears twice that a tab has closed.
+CLOSED_TWICE = re.compile(r"in on_close\n.*notify_connection_lost.*assert self._session is not None", re.S)
 
 
 def faults_in(log):
@@ -19,6 +21,7 @@ def faults_in(log):
         entry
         for entry in entries
         if entry.count("Traceback") > (2 if CLOSED_TAB.search(entry) else 0)  # it has a cause, so two
+        and not CLOSED_TWICE.search(entry)
     ]
 
 
@@ -36,8 +39,8 @@ def visit(browser):
     """Opens tabs. The test fails if one logs an error or asks for anything beyond its own server."""
     tabs = []
 
-    def visit(url, width=1440, height=900):
-        tabs.append(Tab(browser, url, width, height))
+    def visit(url, width=1440, height=900, **options):
+        tabs.append(Tab(browser, url, width, height, **options))
         return tabs[-1]
 
     yield visit
@@ -72,4 +75,4 @@ def server(browser, home, server_env):
 
 @pytest.fixture
 def app(server, visit):
-    return lambda query="", **size: visit(f"{server[0]}?{query}", **size).ready()
+    return lambda query="sky=wmap&angle=0", **size: visit(f"{server[0]}?{query}", **size).ready()

@@ -5,8 +5,9 @@ from playwright.sync_api import expect
 import shw_core as shw
 from harness import free_port, listening
 from pages import expected_value
-from shw_core import cobe, masks
-from support import archive, gaussian_map, real, until, write_dmr, write_fits
+from shw_core.skies import cobe
+from shw_core.sphere import masks
+from support import archive, fault, gaussian_map, real, until, write_dmr, write_fits
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +46,7 @@ def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, home):
         "noise": write_fits(tmp_path / "noise.fits", {"SIGMA": np.full(12288, 100 / 16)}),
     }
     assert files["map"].stat().st_size > 20 * 2**20
-    tab = app("view=upload")
+    tab = app("view=upload&angle=0")
     upload(tab, **files)
     tab.choose("Degrade to Nside", "32")
     analyse(tab, shw.load_sky(files["map"], mask=files["mask"], nside=32))
@@ -56,7 +57,7 @@ def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, home):
 
 
 def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
-    tab = app("view=upload")
+    tab = app("view=upload&angle=0")
     tab.press("Analyse this map")
     tab.shows("upload", "Choose a map")
     (tmp_path / "short.fits").write_bytes(
@@ -70,7 +71,7 @@ def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
     upload(tab, map=path)
     tab.press("Analyse this map")
     tab.shows("upload", "pixel order")
-    tab.shows("upload", "set “Ordering” to ring or nested")
+    tab.shows("upload", "“Ordering” (under Your map) as ring or nested")
     tab.choose("Ordering", "nested")
     tab.choose("Frame", "ecliptic")
     tab.type("Galactic cut (°)", 15)
@@ -85,26 +86,58 @@ def test_shw_serve_opens_on_the_sky_that_it_is_given(visit, tmp_path, own):
     )
     where = ["--no-browser", "--address", "127.0.0.1", "--port", str(port)]
     with listening(["-m", "shw_cli", "serve", str(source), *where], port):
-        tab = visit(f"http://127.0.0.1:{port}/").ready()
+        tab = visit(f"http://127.0.0.1:{port}/?angle=0").ready()
         tab.shows("readout", expected_value(shw.load_sky(source), 0, "kurtosis", 4, 3))
         tab.shows("verdict", "global p")
         tab.page.close()
 
 
+def test_every_companion_and_its_options_go_through_upload(app):
+    tab = app("view=upload&angle=0")
+    upload(
+        tab,
+        map=fault("noisy_nobs.fits"),
+        mask=fault("mask_set.fits"),
+        spectrum=fault("bandpowers.txt"),
+        beam=fault("map_and_beam.fits"),
+    )
+    tab.press("Analyse this map")
+    tab.shows("upload", "3 (GAL070). Choose one with “Mask column”")
+    for summary, label, value in (("mask", "Mask column", "GAL070"), ("noise", "Noise column", "N_OBS")):
+        tab.page.get_by_text(f"More about the {summary}").click()
+        tab.type(label, value)
+    tab.type("Galactic cut (°)", 95)
+    tab.press("Analyse this map")
+    expect(tab.field("Galactic cut (°)")).to_be_focused()
+    tab.type("Galactic cut (°)", "")
+    tab.press("Analyse this map")
+    tab.shows("upload", "Loaded noisy_nobs.fits: Nside 32, 70% of the sky")
+    tab.press("Model")
+    for line in (
+        "column GAL070",
+        "bandpowers.txt, column 3 (assumed)",
+        "table 2, column INT_BEAM",
+        "hit counts with σ₀",
+    ):
+        tab.shows("inputs", line)
+    tab.figures("noise")
+    tab.shows("verdict", "Consistent with a Gaussian sky.")
+
+
 def test_planck_through_the_browser(app):
     files = {"map": real("planck_smica_n128.fits"), "mask": real("planck_common_mask_n128.fits")}
-    tab = app("view=upload")
+    tab = app("view=upload&angle=0")
     upload(tab, **files)
     tab.type("Minimum coverage", 0.5)
     analyse(tab, shw.load_sky(files["map"], mask=files["mask"], min_coverage=0.5))
-    tab.shows("verdict", "consistent with a Gaussian sky")
+    tab.shows("verdict", "Consistent with a Gaussian sky")
 
 
 def test_the_real_dmr_text_file_through_the_browser(app):
     path = real("cobe_dmr_31a_53a_n32.txt")
-    tab = app("view=upload")
+    tab = app("view=upload&angle=0")
     upload(tab, map=path)
-    tab.type("Column (name, or index from 0)", 1)
+    tab.type("Column", 1)
     tab.choose("Ordering", "nested")
     tab.choose("Unit", "mK")
     tab.type("Galactic cut (°)", 20)
@@ -113,7 +146,7 @@ def test_the_real_dmr_text_file_through_the_browser(app):
 
 def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(app, mirror):
     folder, _, requests, faults = mirror
-    tab = app("view=upload")
+    tab = app("view=upload&angle=0")
     assert requests == []
     tab.press("Download COBE-DMR")
     tab.shows("fetch", "404")
@@ -121,4 +154,4 @@ def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(app, mirror):
     tab.press("Download COBE-DMR")
     tab.shows("fetch", "ready")
     expect(tab.page.get_by_label("Sky", exact=True)).to_have_value("COBE-DMR 53+90 GHz")
-    app().shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))
+    app("angle=0").shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))

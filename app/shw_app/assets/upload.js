@@ -3,10 +3,11 @@ const CHUNK = 2 * 1024 * 1024
 
 export function render({model, el}) {
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
-  const input = make("input", {type: "file", style: "display: block; width: 100%; margin: 3px 0"})
+  const input = make("input", {type: "file", style: "display: block; width: 100%; margin: 3px 0; font: inherit"})
   const label = make("label", {textContent: model.label})
-  const status = make("span", {className: "faint", role: "status"})
+  const status = make("span", {role: "status"})
   const remove = make("button", {textContent: "Remove", hidden: true, style: "margin-left: 8px"})
+  el.style.cssText += "font: 13px system-ui, sans-serif; color: #1c2733; background: white; color-scheme: light; padding: 4px 8px; box-sizing: border-box"
   label.append(input)
   el.append(label, status, remove)
 

@@ -1,48 +1,46 @@
 """What every view shares."""
 
-import sys
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, ClassVar
 
 import panel as pn
 import param
 
-from ..advice import advice_html
-from ..case import Case
+import shw_core as shw
+from shw_core.significance import LEVELS
+
+from .. import theme
+from ..glossary import term
+from ..live import drawing, payloads
+from ..live.components import Piece, box
+from ..notebook import in_notebook
 from ..state import State
-from ..traffic import together
+from ..tasks import DRAWING, Task
+from ..words import swatch
 
+Subject = State | shw.Sky | shw.Result | str | None
 
-def share(part: Any, weight: float) -> Any:
-    """Let a card fill its part of a row or column."""
-    layout = getattr(part, "layout", part)
-    styles = {"flex": f"{weight} 1 0", "min-width": "0", "min-height": "0"}
-    layout.param.update(height=None, sizing_mode="stretch_both", styles=styles)
-    return layout
-
-
-def _in_notebook(pane: Any) -> bool:
-    return any(ref in pn.state._views and pn.state._views[ref][3] for ref in pane._models)
-
-
-def _load_into_notebook() -> None:
-    """Load Panel's scripts from the package itself, unless the user has loaded them already."""
-    ipython = sys.modules.get("IPython")
-    if ipython and hasattr(ipython.get_ipython(), "kernel") and not pn.extension._loaded:
-        pn.extension(inline=True)
+BANDS_KEY = "".join(swatch(theme.BANDS[level], term("envelope", f"{level}%")) for level in LEVELS)
 
 
 class View(pn.viewable.Viewer):
-    """A view redraws when the parameters that it `watches` change, but only while it is `active`."""
+    """A view of a `State`, or of a name, `Sky` or `Result`, for which it makes a State of its own.
+
+    The page draws the selection by itself. Python redraws when the parameters that the view `watches` change,
+    but only while it is `active`.
+    """
 
     active = param.Boolean(True, precedence=-1)
     watches: ClassVar[tuple[str, ...]] = ()
+    needs_null: ClassVar[bool] = True
 
-    def __init__(self, state: State | None = None, *, height: int | None = None) -> None:
-        _load_into_notebook()
+    def __init__(self, state: Subject = None, *, height: int | None = None) -> None:
+        if in_notebook() and not getattr(pn.extension, "_loaded", False):
+            pn.extension(inline=True)  # from the package itself, so that no network is needed
         super().__init__()
-        self.state = state or State()
+        self.state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
         self._stale = {"scene", "result", *self.watches}
-        self._figures: list[pn.pane.Bokeh] = []
+        self._drawings: dict[Piece, Task] = {}
         self.layout = self._build()
         if height is not None:
             self.layout.param.update(height=height, sizing_mode="stretch_width")
@@ -52,7 +50,10 @@ class View(pn.viewable.Viewer):
         self.param.watch(lambda _: self._redraw(), "active")
 
     def __panel__(self) -> Any:
-        return self.layout
+        """The view with its state's link, which the views inside a dashboard share."""
+        return box(
+            "", self.state.link, self.layout, width=self.layout.width, sizing_mode=self.layout.sizing_mode
+        )
 
     def _build(self) -> Any:
         raise NotImplementedError
@@ -64,39 +65,43 @@ class View(pn.viewable.Viewer):
         self._stale |= {event.name for event in events}
         if self.active and self._stale:
             changed, self._stale = self._stale, set()
-            with together():
-                self._draw(changed)
-            self._push()
+            self._draw(changed)
 
-    def _push(self) -> None:
-        """A notebook hears of changes to Bokeh figures only when it is told. A server always does."""
-        pn.io.push_notebook(*(pane for pane in self._figures if _in_notebook(pane)))
+    def _piece(self, kind: str, *classes: str, height: int | None = None, **content: Any) -> Piece:
+        return Piece(self.state.link, kind, *classes, height=height, **content)
 
-    def _figure(self, figure: Any) -> pn.pane.Bokeh:
-        self._figures.append(pane := pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=(0, 4)))
-        return pane
+    def _figure(self, *classes: str, height: int = 340, **content: Any) -> Piece:
+        return self._piece("figure", *classes, height=height, **{"figures": []} | content)
 
-    @staticmethod
-    def _card(*parts: Any, height: int = 340) -> pn.Column:
-        """A column of fixed height, as a notebook needs. The dashboard lets it stretch."""
-        return pn.Column(*parts, height=height, sizing_mode="stretch_width", styles={"min-width": "0"})
+    def _blank(self, figure: str, *classes: str, **content: Any) -> Piece:
+        """A figure for the page to fill. All visitors share one drawing of it."""
+        piece = self._figure(*classes, **content)
+        self._paint(piece, drawing.blank, figure, lambda: drawing.blank(figure))
+        return piece
 
-    @property
-    def _case(self) -> Case:
-        return Case(self.state.statistic, self.state.j, self.state.m)
+    def _paint(
+        self,
+        piece: Piece,
+        owner: Any,
+        name: Hashable,
+        make: Callable[[], Sequence[Any]] | None,
+        **content: Any,
+    ) -> None:
+        """Show what `make` draws of `owner`, or nothing. A server draws in the background."""
+        if task := self._drawings.pop(piece, None):
+            task.cancel()
+        if owner is None or make is None:
+            return piece.show(figures=[], **content)
 
-    @property
-    def _ready(self) -> bool:
-        """Whether there is a scene, and it has the selected scale."""
-        return self.state.scene is not None and self.state.j - 2 < self.state.scene.measured.sizes["j"]
+        def work(_: Task | None = None) -> list[str]:
+            return payloads.once(owner, name, lambda: drawing.documents(make))
 
-    @property
-    def _table(self) -> Any:
-        return self.state.result.table if self.state.result else self.state.scene.measured
-
-    def _waiting(self) -> str:
-        """HTML that says why there is no scene or no result."""
-        waiting = (
-            "Preparing the sky…" if self.state.scene is None else "Simulating Gaussian skies for this model…"
+        if not self.state.tasks.served or payloads.is_made(owner, name):
+            return piece.show(figures=work(), **content)
+        piece.show(figures=[], **content)
+        self._drawings[piece] = self.state.tasks.start(
+            DRAWING,
+            work,
+            lambda figures: piece.show(figures=figures),
+            lambda why: setattr(self.state, "notice", why),
         )
-        return advice_html(self.state.problem or waiting)

@@ -1,12 +1,14 @@
-"""Changing the cut, the model and the number of skies."""
+"""Changing the model, and seeing what it is."""
 
 from functools import partial
 from typing import Any
 
-import panel as pn
-
+from .. import plots, theme, words
+from ..advice import MODEL_LABELS
+from ..glossary import GLOSSARY
+from ..live import fields
+from ..live.components import box
 from ..state import OWN
-from ..widgets import NumberField, bound, button, text
 from .base import View
 from .controls import Status
 
@@ -16,33 +18,104 @@ _SPECTRA = {
     "ΛCDM (Planck 2018)": "lcdm",
     "Fitted to the map": "fit",
 }
+_GRID = (
+    ":host { display: grid !important; grid-template-columns: repeat(auto-fit, minmax(min(100%, "
+    "max(340px, 34%)), 1fr)); align-content: start; }"
+)
+_MAP_WIDTH = 400
 
 
 class ModelEditor(View):
     """Cut, coverage, spectrum, beam, noise, axis and number of skies. A change simulates the null again."""
 
+    watches = ("wavelet",)
+
     def _build(self) -> Any:
-        state = self.state
-        number = partial(bound, NumberField, state, step=1)
+        self._form, self.status = self._piece("form", fields=[], asks=True), Status(self.state)
+        return box("", self._form, self.status.layout, width=250, sizing_mode=None)
+
+    def _draw(self, changed: set[str]) -> None:
+        number, labels = partial(fields.number, self.state), MODEL_LABELS
         own = partial(number, placeholder="the sky's own")
-        self.status = Status(state)
-        return pn.Column(
-            text("<h3>Model</h3><br>A change simulates the null again."),
-            own("cut", "Galactic cut (°)"),
-            number("min_coverage", "Minimum coverage", step=0.05),
-            bound(pn.widgets.Checkbox, state, "remove_dipole", "Remove monopole and dipole", margin=8),
-            bound(pn.widgets.Select, state, "spectrum", "Spectrum", options=_SPECTRA),
-            own("beam", "Beam FWHM (°)"),
-            own("noise", "Noise (µK a pixel)", step=10),
-            number("axis_lon", "Axis longitude (°)", step=5),
-            number("axis_lat", "Axis latitude (°)", step=5),
-            bound(pn.widgets.IntInput, state, "n_skies", "Simulated skies", step=1000),
-            button("Reset the model", lambda: state.param.update(state.defaults_for(state.sky))),
-            button("New Gaussian sky", self._new_sky),
-            self.status,
-            width=250,
+        haar = [
+            fields.field("checkbox", "remove_dipole", labels["remove_dipole"]),
+            number("min_coverage", labels["min_coverage"], step=0.05),
+            number("axis_lon", "Axis longitude (°)", GLOSSARY["axis"], step=5),
+            number("axis_lat", labels["axis"], GLOSSARY["axis"], step=5),
+        ]
+        self._form.show(
+            fields=[
+                fields.html("<h2>Model</h2>A change simulates the null again."),
+                own("cut", labels["cut"]),
+                *(haar if self.state.turns else [number("min_energy", labels["min_energy"], step=0.01)]),
+                fields.select("spectrum", labels["spectrum"], _SPECTRA),
+                own("beam", "Beam FWHM (°)"),
+                own("noise", "Noise (µK a pixel)", step=10),
+                number("n_skies", "Simulated skies", step=1000),
+                fields.button(
+                    "Reset the model",
+                    "reset",
+                    "Goes back to the model that this sky comes with.",
+                    resets=True,
+                ),
+                fields.button(
+                    "New Gaussian sky", "new_sky", "Draws another simulated sky of the paper's model."
+                ),
+            ]
         )
 
-    def _new_sky(self) -> None:
-        state = self.state
-        state.param.update(sky="gaussian", sky_seed=state.sky_seed + 1)
+
+class ModelPictures(View):
+    """What was read, the spectrum beside the measured variances, and the mask and the noise."""
+
+    watches = ("scene", "result", "progress", "problem")
+
+    def _build(self) -> Any:
+        self._inputs = self._piece("text", "inputs", html="")
+        self._inputs.styles = {"grid-column": "1 / -1"}
+        self._cards = {
+            name: self._figure(name, height=275) for name in ("spectrum", "variances", "mask", "noise")
+        }
+        self._drawn: dict[str, Any] = {}
+        return box(_GRID, self._inputs, *self._cards.values())
+
+    def _card(self, name: str, owner: Any, title: str, make: Any, key: str = "") -> None:
+        if owner is None or owner is not self._drawn.get(name):
+            self._drawn[name] = owner
+            head = f"<h2>{title}</h2>" + self.state.waiting * (owner is None)
+            self._paint(self._cards[name], owner, name, make, head=head, key=key)
+
+    def _draw(self, changed: set[str]) -> None:
+        scene = self.state.scene
+        result: Any = self.state.result if self.state.progress is None else None
+        sky, model = (scene.sky, scene.job.model) if scene else (None, None)
+        self._inputs.show(html=words.inputs_html(sky, model) if sky and model else "")
+        fitted = bool(model and model.fitted)
+        key = words.symbol(theme.METHODS["paper"][0], "━", "with beam and pixels") + words.symbol(
+            theme.FAINT, "┈", "noise, with power within pixels"
+        )
+        key += words.symbol(theme.INK, "╌", "as given") * (not fitted)
+        title = "The fitted spectrum" if fitted else "The spectrum"
+        self._card(
+            "spectrum", scene, title, lambda: [plots.model.spectrum(scene.job.model, scene.sky.nside)], key
+        )
+        key = words.symbol(theme.DATA, "●", "this sky") + words.swatch(
+            theme.BANDS[68], "68% of simulated skies"
+        )
+        self._card(
+            "variances",
+            result,
+            "Does the model have the map's variance?",
+            lambda: [plots.model.variances(result)],
+            key,
+        )
+        kept = f": {sky.mask.mean():.0%} is kept" if sky else ""
+        self._card(
+            "mask", scene, f"The mask{kept}", lambda: [plots.model.mask_map(scene.sky, width=_MAP_WIDTH)]
+        )
+        self._card(
+            "noise",
+            scene,
+            "The noise of a pixel",
+            lambda: [plots.model.noise_map(scene.sky, scene.job.model, width=_MAP_WIDTH)],
+        )

@@ -1,190 +1,223 @@
 """What the test can detect."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
+import param
 import xarray as xr
-from bokeh.models import FactorRange, LinearColorMapper, NumeralTickFormatter, Range1d
-from bokeh.palettes import Oranges256
 
 import shw_core as shw
-from shw_core import injection, moments, sensitivity
-from shw_core.sky import without_injection
+from shw_core import sensitivity, skies
 
-from .. import simulating, theme
+from .. import plots, simulating, theme, words
+from .. import scene as scenes
 from ..advice import advice_html
-from ..plots.common import empty, new_figure, new_source, symbol
+from ..live import fields
+from ..live.components import Link, Piece, box
 from ..tasks import SIMULATING, Task
-from ..widgets import button, text
-from .base import View, share
-from .controls import amplitude_reach
+from .base import View
+from .controls import SIGNALS, amplitude_reach, amplitude_unit
 
 _STEPS = 11
-# Light enough for one ink: BokehJS fails on emptying a text glyph that has a colour for each row.
-_SHADES = Oranges256[:100:-1]
-_MARKS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
+_MARKS = {
+    "circle": "●",
+    "square": "■",
+    "triangle": "▲",
+    "diamond": "◆",
+    "inverted_triangle": "▼",
+    "star": "★",
+    "hex": "⬢",
+}
 _INTRODUCTION = (
-    "<h3>What can the test see?</h3><br>Each trial is a new simulated sky of the current model, with "
-    "the signal injected at a random place. Other, Gaussian skies set each method's global 5% threshold."
+    "<h2>What can the test see?</h2>Each trial is a new simulated sky of the current model, with the "
+    "signal injected at a random place. All the wavelets see the same skies, and each may be wrong on 5% "
+    "of Gaussian ones. Choose a wavelet here, before you look at your data: trying several on the data is "
+    "one more way to look elsewhere."
 )
+_BESIDE = """
+:host { display: grid !important; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); }
+@media (max-width: 699px) { :host { grid-template-columns: minmax(0, 1fr); } }
+"""
+
+
+class Request(param.Parameterized):
+    kind = param.Selector(objects=list(skies.KINDS))
+    reach = param.Number(1.0, bounds=(-1e9, 1e9))
+    trials = param.Selector(default=200, objects=[48, 200, 500, 1000])
+
+
+class _Drawn:
+    """Owns the figures of one measurement."""
 
 
 class Power(View):
-    """The fraction of simulated skies detected against amplitude, by method, and which statistics respond."""
+    """The fraction of simulated skies detected against amplitude, for every wavelet, and what responds."""
 
-    watches = ("result", "progress", "signal")
+    watches = ("scene", "progress", "signal")
 
     def _build(self) -> Any:
         self._task: Task | None = None
-        self._null: xr.Dataset | None = None
+        self._settings: scenes.Settings | None = None
         self.found: xr.Dataset | None = None
-        field: dict[str, Any] = {
-            "sizing_mode": "stretch_width",
-            "margin": (3, 8),
-            "styles": {"min-width": "0"},
-        }
-        self._kind = pn.widgets.Select(label="Signal", options=list(injection.KINDS), **field)
-        self._reach = pn.widgets.FloatInput(label="Largest amplitude", start=-1e9, end=1e9, **field)
-        self._trials = pn.widgets.Select(label="Trials", options=[48, 200, 500, 1000], value=200, **field)
-        self._kind.param.watch(lambda _: self._suggest(), "value")
-        self._run = button("Measure power", self.measure, color="primary", align="end")
-        self._stop = button("Stop", lambda: self._end("Stopped."), align="end", disabled=True)
-        self._status, self._caption = text(css_classes=["shw-power"], min_height=38), text()
-        key = "".join(
-            symbol(colour, _MARKS[mark], sensitivity.METHODS[name])
-            for name, (colour, mark) in theme.METHODS.items()
+        self.request = Request()
+        link = Link(
+            self.request,
+            ("kind", "reach", "trials"),
+            {"measure": lambda _: self.measure(), "stop": lambda _: self._end("Stopped.")},
         )
-        curves = share(pn.Column(self._figure(self._curve_figure()), text(key)), 3)
-        response = share(pn.Column(self._caption, self._figure(self._response_figure())), 2)
-        form = pn.Row(
-            self._kind, self._reach, self._trials, self._run, self._stop, sizing_mode="stretch_width"
+        self._form, self._status = (
+            Piece(link, "form", fields=[], asks=True),
+            self._piece("text", "power", html=""),
         )
-        return self._card(
-            text(_INTRODUCTION),
-            form,
-            self._status,
-            share(pn.Row(curves, response), 1),
-            height=600,
+        self._curves, self._response = (
+            self._figure("curves", height=440),
+            self._figure("response", height=440),
+        )
+        self.request.param.watch(self._asked, ["kind", "reach"], onlychanged=False)
+        return box("", link, self._form, self._status, box(_BESIDE, self._curves, self._response))
+
+    def _ready(self) -> bool:
+        return self.state.scene is not None and self.state.progress is None
+
+    def _show_form(self) -> None:
+        running, label = (
+            self._task is not None,
+            f"Largest amplitude ({amplitude_unit(self.request.kind, self.state)})",
+        )
+        row = fields.group(
+            fields.select(
+                "kind", "Signal", SIGNALS, "The kind of non-Gaussian feature to hide in each trial sky."
+            ),
+            fields.number(self.request, "reach", label, f"{_STEPS} amplitudes from 0 to this one are tried."),
+            fields.select(
+                "trials",
+                "Trials",
+                {str(one): one for one in Request.param.trials.objects},
+                "More trials give smoother curves.",
+            ),
+            classes="fields",
+        )
+        run = fields.button(
+            "Measure power", "measure", primary=True, submits=True, disabled=running or not self._ready()
+        )
+        self._form.show(
+            fields=[
+                fields.html(_INTRODUCTION),
+                row,
+                fields.group(run, fields.button("Stop", "stop", disabled=not running), classes="fields"),
+            ]
         )
 
-    def _curve_figure(self) -> Any:
-        self._curves = plot = new_figure("power", x_range=Range1d(0, 1), y_range=Range1d(0, 1.04))
-        plot.xaxis.axis_label = "amplitude"
-        plot.yaxis.update(axis_label="simulated skies detected", formatter=NumeralTickFormatter(format="0%"))
-        plot.hspan([0.05, 0.95], color=theme.FAINT, line_dash="dotted")
-        self._sources = {
-            name: new_source("x", "y", "low", "high", name=f"power-{name}") for name in theme.METHODS
-        }
-        for name, (colour, marker) in theme.METHODS.items():
-            source = self._sources[name]
-            plot.segment("x", "low", "x", "high", color=colour, source=source)
-            plot.line("x", "y", color=colour, line_width=2, source=source)
-            plot.scatter("x", "y", marker=marker, size=9, color=colour, source=source)
-        return plot
-
-    def _response_figure(self) -> Any:
-        types = FactorRange(*(f"m = {m}" for m in moments.TYPES))
-        self._response = plot = new_figure("response", x_range=types, y_range=FactorRange(" "))
-        self._cells = new_source("m", "row", "share", "text", name="power-response")
-        colour = {"field": "share", "transform": LinearColorMapper(_SHADES, low=0, high=1)}
-        plot.rect("m", "row", 1, 1, fill_color=colour, line_color="white", source=self._cells)
-        style = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
-        plot.text("m", "row", "text", text_color=theme.INK, source=self._cells, **style)
-        return plot
+    def _asked(self, *events: Any) -> None:
+        """A new kind suggests an amplitude, unless one that was typed arrives with it."""
+        if any(event.name == "kind" and event.old != event.new for event in events):
+            if len(events) == 1:
+                self._suggest()
+            self._show_form()
 
     def _suggest(self) -> None:
-        self._reach.value = amplitude_reach(self._kind.value, self.state)
-        self._reach.label = f"Largest amplitude ({'f' if self._kind.value == 'quadratic' else 'µK'})"
+        self.request.reach = amplitude_reach(self.request.kind, self.state)
+        self._show_form()
 
     def _draw(self, changed: set[str]) -> None:
         state = self.state
         if "signal" in changed and state.signal != "none":
-            self._kind.value = state.signal
-        null = self._finished_null()
-        if null is not self._null or null is None:  # curves of another model must not stay
-            self._null = null
-            self._clear()
+            self.request.kind = state.signal
+        settings = state.settings if self._ready() else None
+        if settings != self._settings or settings is None:  # curves of another model must not stay
+            self._settings = settings
+            self._show(None)
             self._end(
                 "Choose a signal and press Measure power."
-                if null is not None
+                if settings
                 else "Power can be measured once the null is simulated."
             )
             self._suggest()
 
-    def _finished_null(self) -> xr.Dataset | None:
-        state = self.state
-        return state.result.null if state.result and state.progress is None else None
-
-    def _clear(self) -> None:
-        self.found, self._caption.object = None, ""
-        empty(self._cells, *self._sources.values())
-
     def _end(self, message: str) -> None:
         if self._task:
             self._task.cancel()
-        self._status.object = advice_html(message)
-        self._run.disabled, self._stop.disabled = self._null is None, True
+        self._task = None
+        self._status.show(html=advice_html(message))
+        self._show_form()
+
+    def _advanced(self, what: str, done: int, total: int) -> None:
+        self._status.show(
+            html=(
+                f'{what} {done:,} of {total:,}<progress aria-label="Progress" value="{done}" max="{total}">'
+                "</progress>"
+            )
+        )
 
     def measure(self) -> None:
         """Start the measurement that the form describes."""
-        self._null = null = self._finished_null()  # a view that is not active may hold an older one
-        scene, kind, trials = self.state.scene, self._kind.value, self._trials.value
-        if null is None or not self._reach.value:
-            self._end("Give a largest amplitude other than 0, once the null is simulated.")
-            return
-        signal = shw.Signal(
-            kind,
-            size=self.state.signal_size if kind == self.state.signal in injection.DEFAULT_SIZES else None,
+        state, (kind, reach, trials) = (
+            self.state,
+            (getattr(self.request, name) for name in ("kind", "reach", "trials")),
         )
-        amplitudes = np.unique(np.linspace(0, self._reach.value, _STEPS).round(12))
-        job = scene.job
-
-        def advanced(done: int) -> None:
-            self._status.object = (
-                f'Trial {done} of {trials}<progress value="{done}" max="{trials}"></progress>'
-            )
+        if not self._ready() or not reach:
+            return self._end("Give a largest amplitude other than 0, once the null is simulated.")
+        self._settings = settings = state.settings  # a view that is not active may hold older ones
+        signal = shw.Signal(
+            kind, size=state.signal_size if kind == state.signal in skies.DEFAULT_SIZES else None
+        )
+        amplitudes, sky, model = (
+            np.unique(np.linspace(0, reach, _STEPS).round(12)),
+            state.scene.sky.without_injection,
+            state.scene.job.model,
+        )
 
         def work(task: Task) -> xr.Dataset:
             def watcher(done: int) -> None:
                 task.check()
-                task.send(advanced, done)
+                task.send(self._advanced, "Trial", done, trials)
 
-            sky = without_injection(scene.sky)
+            others = [scenes.family_for(settings, name, sky.nside) for name in ("hat", "needlet")]
+            jobs = sensitivity.power_jobs(sky, model, settings.n_skies, 0, others)
+            nulls = {
+                job: simulating.simulate(
+                    job,
+                    task,
+                    partial(self._advanced, f"Thresholds for the {job.wavelet.title} test: sky", total=job.n),
+                )
+                for job in jobs
+            }
             return sensitivity.measure_power(
-                job, null, sky, signal, amplitudes, trials, workers=simulating.workers(), watcher=watcher
+                nulls, sky, signal, amplitudes, trials, workers=simulating.workers(), watcher=watcher
             )
 
-        self._clear()
+        self._show(None)
         self._end("")
-        advanced(0)
-        self._run.disabled, self._stop.disabled = True, False
-        self._task = self.state.tasks.start(SIMULATING, work, self._show, self._end)
+        self._advanced("Trial", 0, trials)
+        self._task = state.tasks.start(SIMULATING, work, self._show, self._end)
+        self._show_form()
 
-    def _show(self, found: xr.Dataset) -> None:
-        self.found, kind, x = found, found.attrs["kind"], found["amplitude"].values
-        reached = []
-        for name, source in self._sources.items():
-            y, error = (found[column].sel(approach=name) for column in ("power", "error"))
-            source.data = {"x": x, "y": y.values, "low": (y - error).values, "high": (y + error).values}
-            at = float(f"{sensitivity.amplitude_at(y):.2g}")
-            where = "not reached" if np.isnan(at) else injection.amplitude_text(kind, at)
-            reached.append(f"{sensitivity.METHODS[name]}, {where}")
-        self._curves.x_range.update(start=x[0] - 0.02 * np.ptp(x), end=x[-1] + 0.02 * np.ptp(x))
-        self._curves.xaxis.axis_label = (
-            f"amplitude of the injected {kind} signal ({'f' if kind == 'quadratic' else 'µK'})"
-        )
+    def _show(self, found: xr.Dataset | None) -> None:
+        self.found = self.state.power = found
+        if found is None:
+            for piece in (self._curves, self._response):
+                self._paint(piece, None, None, None, head="", key="")
+                piece.visible = False
+            return
+        self._curves.visible = self._response.visible = True
+        kind, reached, key = found.attrs["kind"], [], ""
+        for name in found["approach"].values.tolist():
+            at = float(f"{sensitivity.amplitude_at(found['power'].sel(approach=name)):.2g}")
+            reached.append(
+                f"{sensitivity.METHODS[name]}, "
+                f"{'not reached' if np.isnan(at) else skies.amplitude_text(kind, at)}"
+            )
+            key += words.symbol(
+                theme.METHODS[name][0], _MARKS[theme.METHODS[name][1]], sensitivity.METHODS[name]
+            )
         amplitude = sensitivity.telling_amplitude(found)
-        shares = found["response"].sel(amplitude=amplitude).to_series().dropna()
-        rows = [f"{statistic} j = {j}" for statistic, j, _ in shares.index]
-        self._response.y_range.factors = list(dict.fromkeys(rows))[::-1]
-        self._cells.data = {
-            "m": [f"m = {m}" for _, _, m in shares.index],
-            "row": rows,
-            "share": shares.values,
-            "text": [f"{share:.0%}" for share in shares],
-        }
-        where = injection.amplitude_text(kind, amplitude)
-        self._caption.object = f"<h3>Which statistics respond</h3><br>Trials outside 99% at 0°, for {where}"
+        head = (
+            "<h2>Which Haar statistics respond</h2><p>Trials outside 99% at 0°, for "
+            f"{skies.amplitude_text(kind, amplitude)}</p>"
+        )
+        self._paint(self._curves, _Drawn(), None, lambda: [plots.power.curves(found)], key=key)
+        self._paint(
+            self._response, _Drawn(), None, lambda: [plots.power.response(found, amplitude)], head=head
+        )
         self._end(f"95% power in {found.attrs['trials']} simulated trials: {'; '.join(reached)}.")
-        self._push()

@@ -1,95 +1,175 @@
 """Bringing in a map: a visitor's own, or the real COBE-DMR data."""
 
 import threading
+from html import escape
 from pathlib import Path
 from typing import Any
 
-import panel as pn
+import param
 
 import shw_core as shw
-from shw_core import fetch, frames, modelling
+from shw_core import skies, sphere
 
-from ..advice import advice_html
-from ..case import warnings_html
+from .. import words
+from ..advice import MODEL_LABELS, UPLOAD_LABELS, advice_html, warnings_html
+from ..live import fields
+from ..live.components import Link, Piece, box
 from ..scene import MAX_NSIDE, Source
 from ..tasks import PREPARING, SIMULATING, Task
 from ..uploads import MAX_UPLOAD_BYTES, FileField
-from ..widgets import NumberField, TextField, button, text
 from .base import View
 
-_STATED = "As the file states"
+_FILES = {
+    "map": "Map",
+    "mask": "Mask (optional; 1 = keep)",
+    "noise": "Noise map (optional)",
+    "spectrum": "Spectrum file (optional)",
+    "beam": "Beam file (optional)",
+}
+_GRID = ":host { display: grid !important; grid-template-columns: repeat(auto-fill, minmax(210px, 1fr)); }"
+_TIPS = {
+    "column": "A name, or an index from 0. In a FITS file, TABLE:COLUMN also chooses the table.",
+    "ordering": "The order of the HEALPix pixels in the file.",
+    "unit": "The unit of the numbers in the file. For a spectrum or a variance, the unit that is squared.",
+    "frame": "The coordinates that the file is in.",
+    "nside": "Averages the map down to a coarser grid, which is much faster.",
+    "threshold": "A mask with soft edges keeps the pixels at or above this value.",
+    "kind": "What the numbers in the file are.",
+    "sigma0": "The noise is this over the root of the hits. Left empty, it is fitted to the map.",
+    "lmin": "Where a spectrum with no column of l starts.",
+    "fwhm": "A Gaussian beam for the spectrum file, in place of a beam file.",
+}
 _fetching = threading.Lock()
 
 
-def load_upload(paths: dict[str, Path | None], options: dict[str, Any], noise_column: str) -> Source:
+def _one_of(*options: Any) -> param.Selector:
+    return param.Selector(objects=["", *options])
+
+
+class Options(param.Parameterized):
+    """What the files do not say. Each is a keyword of `load_sky` or `make_model`; empty is not given."""
+
+    column, mask_column, noise_column, spectrum_column, beam_column = (param.String() for _ in range(5))
+    ordering, mask_ordering, noise_ordering = (_one_of("ring", "nested") for _ in range(3))
+    frame, mask_frame, noise_frame = (_one_of(*sphere.frames.FRAMES) for _ in range(3))
+    unit, noise_unit = (_one_of("K", "mK", "µK") for _ in range(2))
+    spectrum_unit = _one_of("K", "mK", "µK", "dimensionless")
+    nside = _one_of(16, 32, 64, 128, 256)
+    cut = param.Number(None, bounds=(0, 80))
+    min_coverage = param.Number(1.0, bounds=(0.05, 1))
+    mask_threshold = param.Number(None, bounds=(0, 255))
+    noise_kind = _one_of(*skies.NOISE_KINDS)
+    noise_sigma0 = param.Number(None, bounds=(0, 1e9))
+    spectrum_kind = _one_of("cl", "dl")
+    spectrum_lmin = _one_of(0, 2)
+    beam_fwhm = param.Number(None, bounds=(0, 30))
+
+
+_NAMES = [name for name in Options.param if name != "name"]
+
+
+def load_upload(paths: dict[str, Path | None], options: dict[str, Any]) -> Source:
     """Only `paths`, which the server chose, are ever opened. Nothing that a visitor typed is a path."""
-    sky = shw.load_sky(paths["map"], mask=paths["mask"], **options)
+    noise = {name.removeprefix("noise_"): one for name, one in options.items() if name.startswith("noise_")}
+    model = {name: one for name, one in options.items() if name.startswith(("spectrum_", "beam_"))}
+    sky = shw.load_sky(
+        paths["map"],
+        mask=paths.get("mask"),
+        **{name: one for name, one in options.items() if name not in model and not name.startswith("noise_")},
+    )
     if sky.nside > MAX_NSIDE:
         sky = shw.load_sky(sky, nside=MAX_NSIDE)
-    noise = None
-    if paths["noise"]:
-        noise = modelling.noise_from_map(sky, paths["noise"])
-    elif noise_column:
-        noise = modelling.noise_from_column(sky, noise_column)
-    return Source.of(sky, options={"noise": noise})
+    fwhm = model.pop("beam_fwhm", None)
+    model |= {"spectrum": paths.get("spectrum"), "beam": paths.get("beam") or fwhm}
+    if paths.get("noise") or "column" in noise:
+        model["noise"] = skies.read_noise(sky, paths.get("noise"), **noise)
+    else:
+        model |= {f"noise_{name}": one for name, one in noise.items()}
+    return Source.of(sky, options={name: one for name, one in model.items() if one is not None})
 
 
 class Upload(View):
-    """Upload a map, with its mask and noise, or download the COBE-DMR maps."""
+    """Upload a map, with its mask, noise, spectrum and beam, or download the COBE-DMR maps."""
 
     def _build(self) -> Any:
-        field: dict[str, Any] = {"width": 220, "margin": (4, 8)}
-        labels = {
-            "map": "Map",
-            "mask": "Mask (optional; 1 = keep)",
-            "noise": "Noise map (optional; σ of a pixel)",
-        }
         self._files = {
-            role: FileField(label=label, css_classes=[f"shw-file-{role}"], min_height=70, **field)
-            for role, label in labels.items()
+            role: FileField(
+                label=label,
+                css_classes=[f"shw-file-{role}"],
+                sizing_mode="stretch_width",
+                min_height=72,
+                margin=0,
+            )
+            for role, label in _FILES.items()
         }
         self.state.cleanups.extend(one.slot.clear for one in self._files.values())
+        self._options, self._busy, self._outcomes = Options(), set[str](), {"load": "", "fetch": ""}
+        link = Link(self._options, _NAMES, {"load": lambda _: self._load(), "fetch": lambda _: self._fetch()})
+        self._form = Piece(link, "form", asks=True)
+        self._say("load", "")
+        introduction = (
+            "<h2>Your own map</h2>A HEALPix map as FITS (plain or gzip), .npy or text, up to "
+            f"{MAX_UPLOAD_BYTES >> 30} GB. Without a spectrum file, its null is fitted to the map. Uploads "
+            "are removed when this tab closes."
+        )
+        return box(
+            ":host { max-width: 1120px; }",
+            link,
+            self._piece("text", html=introduction),
+            box(_GRID, *self._files.values()),
+            self._form,
+        )
 
-        def select(label: str, *options: Any, default: str = _STATED) -> pn.widgets.Select:
-            return pn.widgets.Select(
-                label=label, options={default: ""} | {str(one): one for one in options}, **field
-            )
+    def _fields(self, *names: str, **more: Any) -> fields.Field:
+        labels, found = MODEL_LABELS | UPLOAD_LABELS | {"beam_fwhm": "Beam FWHM (°)"}, []
+        for name in names:
+            parameter, tip = self._options.param[name], _TIPS.get(name.rpartition("_")[2])
+            if isinstance(parameter, param.Selector):
+                default = f"Only if above {MAX_NSIDE}" if name == "nside" else "As the file states"
+                found.append(
+                    fields.select(
+                        name, labels[name], {str(one) or default: one for one in parameter.objects}, tip
+                    )
+                )
+            elif isinstance(parameter, param.Number):
+                found.append(fields.number(self._options, name, labels[name], tip, placeholder="not given"))
+            else:
+                found.append(fields.field("text", name, labels[name], tip))
+        return fields.group(*found, classes="fields", **more)
 
-        self._options = {
-            "column": TextField(label="Column (name, or index from 0)", max_length=70, **field),
-            "ordering": select("Ordering", "ring", "nested"),
-            "unit": select("Unit", "K", "mK", "µK"),
-            "frame": select("Frame", *frames.FRAMES),
-            "mask_ordering": select("Mask ordering", "ring", "nested"),
-            "nside": select("Degrade to Nside", 16, 32, 64, 128, 256, default=f"Only if above {MAX_NSIDE}"),
-            "cut": NumberField(
-                label="Galactic cut (°)", value=None, start=0, end=80, step=1, placeholder="none", **field
-            ),
-            "min_coverage": NumberField(
-                label="Minimum coverage", value=1, start=0.05, end=1, step=0.05, **field
-            ),
+    def _say(self, action: str, outcome: str, *, busy: bool = False) -> None:
+        self._outcomes[action] = outcome
+        (self._busy.add if busy else self._busy.discard)(action)
+        more = {
+            "More about the mask": ("mask_",),
+            "More about the noise": ("noise_",),
+            "More about the spectrum and beam": ("spectrum_", "beam_"),
         }
-        self._noise_column = TextField(label="Noise column in the map's file", max_length=70, **field)
-        self._analyse = button("Analyse this map", self._load, color="primary", sizing_mode=None, **field)
-        self._download = button("Download COBE-DMR", self._fetch, sizing_mode=None, **field)
-        self._outcome, self._fetch_outcome = text(css_classes=["shw-upload"]), text(css_classes=["shw-fetch"])
-        return pn.Column(
-            text(
-                "<h2>Your own map</h2>A HEALPix map as FITS (plain or gzip), .npy or text, up to "
-                f"{MAX_UPLOAD_BYTES >> 30} GB. Its null is fitted to the map; Model offers others. "
-                "Uploads are removed when this tab closes."
-            ),
-            pn.FlexBox(*self._files.values()),
-            pn.FlexBox(*self._options.values(), self._noise_column, max_width=720),
-            self._analyse,
-            self._outcome,
-            text(
-                "<h2>The paper's data</h2>Five small files from NASA LAMBDA: DMR's 53 and 90 GHz channels "
-                "and its Galactic cut. This is the only thing in shw that uses the internet."
-            ),
-            self._download,
-            self._fetch_outcome,
-            sizing_mode="stretch_width",
+        cobe = (
+            "<h2>The paper's data</h2>Five small files from NASA LAMBDA: DMR's 53 and 90 GHz channels and "
+            "its Galactic cut. This is the only thing in shw that uses the internet."
+        )
+        self._form.show(
+            fields=[
+                self._fields("column", "ordering", "unit", "frame", "nside", "cut", "min_coverage"),
+                *(
+                    self._fields(*(name for name in _NAMES if name.startswith(starts)), summary=title)
+                    for title, starts in more.items()
+                ),
+                fields.group(
+                    fields.button(
+                        "Analyse this map", "load", primary=True, submits=True, disabled="load" in self._busy
+                    ),
+                    classes="fields",
+                ),
+                fields.html(self._outcomes["load"], "shw-upload", status=True),
+                fields.html(cobe),
+                fields.group(
+                    fields.button(UPLOAD_LABELS["fetch_cobe"], "fetch", disabled="fetch" in self._busy),
+                    classes="fields",
+                ),
+                fields.html(self._outcomes["fetch"], "shw-fetch", status=True),
+            ]
         )
 
     def _load(self) -> None:
@@ -99,33 +179,36 @@ class Upload(View):
         if paths["map"] is None:
             return self._refused("Choose a map file first.")
         options = {
-            name: widget.value for name, widget in self._options.items() if widget.value not in (None, "")
+            name: value for name in _NAMES if (value := getattr(self._options, name)) not in (None, "")
         }
-        column = self._noise_column.value.strip()
-        self._analyse.disabled, self._outcome.object = True, "Reading the map and fitting its spectrum…"
-        self.state.tasks.start(
-            PREPARING, lambda _: load_upload(paths, options, column), self._loaded, self._refused
-        )
+        self._say("load", "Reading the files and making the model…", busy=True)
+        self.state.tasks.start(PREPARING, lambda _: load_upload(paths, options), self._arrived, self._refused)
 
     def _refused(self, message: str) -> None:
-        self._analyse.disabled, self._outcome.object = False, warnings_html((message,), advice_html)
+        self._say("load", warnings_html((message,)))
 
-    def _loaded(self, source: Source) -> None:
-        sky = source.sky
-        lines = [
-            f"Loaded {sky.name}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky. See it under Explore."
-        ]
-        lines += [*sky.notes, *(source.model.notes if source.model else ()), *sky.warnings]
-        self._analyse.disabled, self._outcome.object = (
-            False,
-            "".join(f"<p>{advice_html(line)}</p>" for line in lines),
+    def _arrived(self, source: Source) -> None:
+        sky, model = source.sky, source.model
+        loaded = (
+            f"<p><b>Loaded {escape(sky.name)}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky. See it "
+            "under Explore.</b></p>"
+        )
+        notes = "".join(f"<p>{advice_html(note)}</p>" for note in (*sky.notes, *model.notes))
+        self._say(
+            "load",
+            loaded + words.inputs_html(sky, model) + notes + warnings_html(sky.warnings + model.warnings),
         )
         self.state.show_own(source)
 
     def _fetch(self) -> None:
         def advanced(name: str, done: int, total: int) -> None:
-            self._fetch_outcome.object = (
-                f'Downloading {name}<progress value="{done}" max="{total or done}"></progress>'
+            self._say(
+                "fetch",
+                (
+                    f'Downloading {name}<progress aria-label="Download" value="{done}" '
+                    f'max="{total or done}"></progress>'
+                ),
+                busy=True,
             )
 
         def work(task: Task) -> None:
@@ -134,15 +217,14 @@ class Upload(View):
                 task.send(advanced, name, done, total)
 
             with _fetching:  # a second visitor then finds the files in place
-                fetch.fetch(report=report)
-
-        def ended(outcome: str) -> None:
-            self._download.disabled, self._fetch_outcome.object = False, outcome
+                skies.download_cobe(report=report)
 
         def fetched(_: None) -> None:
-            ended("The COBE-DMR maps are ready. See them under Explore.")
+            self._say("fetch", "The COBE-DMR maps are ready. See them under Explore.")
             self.state.list_skies()
             self.state.sky = "cobe"
 
-        self._download.disabled, self._fetch_outcome.object = True, "Connecting…"
-        self.state.tasks.start(SIMULATING, work, fetched, lambda why: ended(warnings_html((why,))))
+        self._say("fetch", "Connecting…", busy=True)
+        self.state.tasks.start(
+            SIMULATING, work, fetched, lambda why: self._say("fetch", warnings_html((why,)))
+        )

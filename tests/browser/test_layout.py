@@ -1,0 +1,82 @@
+"""Every tab, at every size, for every reader."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from shw_app.state import TABS
+
+_FIGURES = {"Explore": "curve", "Which scale?": "panels", "Just chance?": "heat", "Model": "noise"}
+_SPILLS = """(pieces) => pieces.filter((piece) => piece.checkVisibility()).flatMap((piece) => {
+  const box = piece.getBoundingClientRect(), name = piece.className
+  const parts = [...piece.querySelectorAll("button, input, select, p, h2, .map, .figure, .key, svg")]
+    .filter((one) => one.checkVisibility() && !one.closest(".turning"))
+  const out = parts.filter((one) => one.getBoundingClientRect().right > box.right + 1
+    || one.getBoundingClientRect().bottom > box.bottom + 1)
+  const small = parts.filter((one) => one.matches(".map, .figure") && one.getBoundingClientRect().height < 70)
+  const cut = parts.filter((one) => one.matches("button") && one.scrollWidth > one.clientWidth + 1)
+  const faults = [...out, ...small, ...cut].map((one) => `${name}: ${one.outerHTML.slice(0, 60)}`)
+  return box.right > innerWidth + 1 ? [name, ...faults] : faults
+})"""
+# A phone, a laptop at 200% zoom, a tablet, a laptop and a projector.
+SIZES = [(390, 844), (683, 384), (1024, 768), (1366, 768), (1920, 1080)]
+
+
+def test_every_tab_fits_every_window_and_has_no_serious_fault(app):
+    tab = app("sky=gaussian&signal=spot&amplitude=400&cell=7")
+    expect(tab.page.locator(".tag:visible")).to_have_count(2)
+    for name in TABS:
+        tab.press(name)
+        tab.page.mouse.move(0, 0)
+        expect(tab.page).to_have_url(re.compile(f"view={TABS[name]}"))
+        expect(tab.button(name)).to_have_attribute("aria-selected", "true")
+        if name in _FIGURES:
+            tab.figures(_FIGURES[name])
+        for width, height in SIZES:
+            tab.page.set_viewport_size({"width": width, "height": height})
+            assert tab.page.locator(".piece").evaluate_all(_SPILLS) == [], (name, width)
+            assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (name, width)
+        faults = Axe().run(tab.page).response["violations"]
+        assert [
+            (one["id"], one["nodes"][0]["html"]) for one in faults if one["impact"] in ("serious", "critical")
+        ] == [], name
+
+
+@pytest.mark.parametrize("query", ["", "wavelet=hat"])
+def test_the_first_screen_of_a_laptop_needs_no_scrolling(app, query):
+    tab = app(query, width=1366, height=768)
+    tab.figures("distribution")
+    assert (
+        max(
+            tab.page.locator(".piece:visible").evaluate_all(
+                "(all) => all.map((one) => one.getBoundingClientRect().bottom)"
+            )
+        )
+        <= 769
+    )
+    assert tab.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+def test_controls_and_symbols_explain_themselves_on_hover_focus_and_touch(app):
+    tab = app(has_touch=True)
+    tab.figures("curve")
+    unexplained = "(all) => all.filter((one) => !one.closest('[data-tip]')).map((one) => one.textContent)"
+    assert tab.page.locator(".piece :is(button, select, input):visible").evaluate_all(unexplained) == [
+        "Take the tour"
+    ]
+    tab.button("B").hover()
+    expect(tab.part("tooltip")).to_contain_text("turned by 30°")
+    tab.button("m = 1").focus()
+    tab.page.keyboard.press("Tab")
+    expect(tab.part("tooltip")).to_contain_text("East − north")
+    tab.page.get_by_text("Detail", exact=True).first.tap()
+    expect(tab.part("tooltip")).to_contain_text("γ/μ")
+
+
+def test_a_phone_gets_its_own_layout_with_the_slider_in_reach(app):
+    tab = app("", width=390, height=844, is_mobile=True, has_touch=True)
+    tab.page.wait_for_function("innerWidth === 390")
+    expect(tab.slider()).to_be_in_viewport()
+    expect(tab.part("verdict")).to_be_in_viewport()
