@@ -7,14 +7,12 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core import ShwError, cobe, limits, measure, ranks, storage
-from shw_core.comparison import global_p_text
-from shw_core.loading import NAMES
-from shw_core.null import count_statistics, holds_model, model_of
-from shw_core.rows import rows_of
+from shw_core import ShwError, files, significance, skies, wavelets
+from shw_core.base import Advice, limits
+from shw_core.significance import global_p_text, holds_model, model_of, rows_of
 
 from . import tables
-from .parser import MODEL_OPTIONS, SKY_OPTIONS
+from .parser import MODEL_OPTIONS, SKY_OPTIONS, WAVELET_OPTIONS
 from .terminal import show, show_json, tell
 
 _RUN_OPTIONS = ("n", "angles", "seed", "workers", "scheduler")
@@ -28,7 +26,7 @@ def _given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
 def _sky(args: Namespace) -> shw.Sky:
     if "preset" in args and (args.preset is None) == (args.sky is None):
         raise ShwError("Give either a SKY or --preset paper.")
-    source = "gaussian" if getattr(args, "preset", None) else args.sky or cobe.default_sky()
+    source = "gaussian" if getattr(args, "preset", None) else args.sky or skies.default_sky()
     return shw.load_sky(source, seed=args.sky_seed, **_given(args, SKY_OPTIONS))
 
 
@@ -39,6 +37,10 @@ def _model(args: Namespace, sky: shw.Sky) -> shw.Model:
     if sky.nside >= _SLOW_NSIDE:
         tell(f"Note: simulating at Nside {sky.nside} is slow. --nside 128 or a smaller -n is much faster.")
     return shw.make_model(sky, **_given(args, MODEL_OPTIONS))
+
+
+def _wavelet(args: Namespace, sky: shw.Sky) -> shw.Wavelet:
+    return wavelets.choose(args.wavelet or "haar", sky.nside, scales=args.scales, min_energy=args.min_energy)
 
 
 def _signal(args: Namespace) -> shw.Signal | None:
@@ -54,33 +56,52 @@ def _signal(args: Namespace) -> shw.Signal | None:
     return shw.Signal(args.inject, args.position, args.size, **count)
 
 
-def _about(sky: shw.Sky) -> dict[str, Any]:
+def _inputs(sky: shw.Sky, model: shw.Model | None) -> tuple[files.Reading, ...]:
+    return sky.inputs + (model.inputs if model else ())
+
+
+def _read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
+    return {"inputs": [reading.as_dict() for reading in _inputs(sky, model)]}
+
+
+def _about(sky: shw.Sky, wavelet: shw.Wavelet, model: shw.Model | None = None) -> dict[str, Any]:
     about = {"sky": sky.label, "simulated": sky.simulated, "injected": sky.injected or None}
-    return about | {"credit": sky.credit or None, "nside": sky.nside}
+    return (
+        about
+        | {"credit": sky.credit or None, "nside": sky.nside, "wavelet": wavelet.name}
+        | _read(sky, model)
+    )
 
 
-def _show_heading(sky: shw.Sky) -> None:
+def _show_inputs(sky: shw.Sky, model: shw.Model | None) -> None:
+    for reading in _inputs(sky, model):
+        show(str(reading))
+
+
+def _show_heading(sky: shw.Sky, model: shw.Model | None = None) -> None:
     show(f"{sky.label}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky. {sky.credit}".strip())
+    _show_inputs(sky, model)
 
 
 def _tell_remarks(warnings: Iterable[str], notes: Iterable[str]) -> None:
     for text in notes:
-        tell(f"Note: {text}")
+        tell(Advice("Note: ", text))
     for text in warnings:
-        tell(f"Warning: {text}")
+        tell(Advice("Warning: ", text))
 
 
 def stats(args: Namespace) -> None:
     signal, sky = _signal(args), _sky(args)
     if signal:
         sky = shw.inject(sky, signal, args.amplitude)
-    table = measure.testable(sky, args.angles or limits.PAPER_ANGLES)
-    notes = [*sky.notes, *measure.coverage_notes(sky, table)]
+    wavelet = _wavelet(args, sky)
+    table = skies.testable(sky, args.angles, wavelet)
+    notes = [*sky.notes, *skies.coverage_notes(sky, table, wavelet)]
     if args.json:
-        show_json(_about(sky) | {"rows": rows_of(table), "warnings": sky.warnings, "notes": notes})
+        show_json(_about(sky, wavelet) | {"rows": rows_of(table), "warnings": sky.warnings, "notes": notes})
     else:
         _show_heading(sky)
-        tables.show_statistics(table)
+        tables.show_statistics(table, wavelet)
     _tell_remarks(sky.warnings, notes)
 
 
@@ -91,6 +112,15 @@ def _stored_null(args: Namespace, sky: shw.Sky, average: bool) -> xr.Dataset:
             raise ShwError(f"The null was made with {flag} {null.attrs[held]}, not {asked}.")
     if _given(args, MODEL_OPTIONS) and not holds_model(null, _model(args, sky)):
         raise ShwError(f"The null is of another model ({model_of(null).description}) than the options give.")
+    stored = significance.wavelet_of(null)
+    if _given(args, WAVELET_OPTIONS) and (
+        args.wavelet not in (None, stored.name)
+        or wavelets.choose(stored, stored.nside, scales=args.scales, min_energy=args.min_energy) != stored
+    ):
+        raise ShwError(
+            f"The null is of another wavelet ({stored.name}, {stored.settings}) than the options give."
+        )
+    skies.angles_for(sky, stored, args.angles, average)
     if average and "average_order" not in null:
         raise ShwError("The null has no averaged statistics. Simulate it with --average.")
     return null
@@ -100,13 +130,15 @@ def _result(args: Namespace, average: bool, angles: Any = None) -> shw.Result:
     """`angles` stand in for the default when there is no stored null."""
     signal, sky = _signal(args), _sky(args)
     null = None if args.null is None else _stored_null(args, sky, average)
+    wavelet = _wavelet(args, sky) if null is None else significance.wavelet_of(null)
+    skies.angles_for(sky, wavelet, args.angles, average)
     model = _model(args, sky) if null is None else model_of(null)
     if signal:
         sky = shw.inject(sky, signal, args.amplitude, model=model)
     if null is not None:
         return shw.compare(sky, null, args.angles)
-    options = ({"angles": angles} if angles else {}) | _given(args, _RUN_OPTIONS)
-    return shw.analyse(sky, model, average=average, **options)
+    options = ({"angles": angles} if angles and wavelet.turns else {}) | _given(args, _RUN_OPTIONS)
+    return shw.analyse(sky, model, average=average, wavelet=wavelet, **options)
 
 
 def _summary(result: shw.Result) -> dict[str, Any]:
@@ -118,13 +150,16 @@ def test(args: Namespace) -> None:
     result = _result(args, args.average)
     model = model_of(result.null).description
     if args.json:
-        content = _about(result.sky) | {"model": model, "n_simulations": result.n_simulations}
+        content = _about(result.sky, result.wavelet, result.model) | {
+            "model": model,
+            "n_simulations": result.n_simulations,
+        }
         content |= {"verdict": result.verdict, "warnings": result.warnings, "notes": result.notes}
         show_json(content | _summary(result) | {"average": result.average and _summary(result.average)})
     else:
-        _show_heading(result.sky)
+        _show_heading(result.sky, result.model)
         show(f"Null: {result.n_simulations:,} simulated Gaussian skies ({model}).\n")
-        tables.show_statistics(result.table)
+        tables.show_statistics(result.table, result.wavelet)
         show(f"\n{result.verdict}")
         if result.average:
             counts = f"{result.average.n_outside_99} of {result.average.n_statistics} outside 99%"
@@ -133,18 +168,27 @@ def test(args: Namespace) -> None:
 
 
 def simulate(args: Namespace) -> None:
-    storage.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam)
+    files.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam)
     sky = _sky(args)
     model = _model(args, sky)
-    _tell_remarks(sky.warnings, sky.notes + model.notes)
-    options = _given(args, (*_RUN_OPTIONS, "average", "keep_samples", "output"))
+    _tell_remarks(sky.warnings + model.warnings, sky.notes + model.notes)
+    options = _given(args, (*_RUN_OPTIONS, *WAVELET_OPTIONS, "average", "keep_samples", "output"))
     null = shw.simulate(sky, model, **options)
-    n, count, chance = null.attrs["n_simulations"], count_statistics(null), shw.chance_of_any_outside_99(null)
-    error = ranks.monte_carlo_error(chance, n)
+    n, count, chance = (
+        null.attrs["n_simulations"],
+        significance.count_statistics(null),
+        shw.chance_of_any_outside_99(null),
+    )
+    error = significance.monte_carlo_error(chance, n)
     if args.json:
         content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
-        show_json(content | {"chance_error": error, "model": model.description, "nside": sky.nside})
+        show_json(
+            content
+            | {"chance_error": error, "model": model.description, "nside": sky.nside}
+            | _read(sky, model)
+        )
     else:
+        _show_inputs(sky, model)
         show(f"Wrote {args.output}: {n:,} simulated Gaussian skies ({model.description}).")
         show(f"Chance that any of the {count:,} statistics is outside 99%: {chance:.3f} ± {error:.3f}.")
 
@@ -153,8 +197,10 @@ def power(args: Namespace) -> None:
     signal, sky = _signal(args), _sky(args)
     assert signal is not None
     model = _model(args, sky)
-    _tell_remarks((), sky.notes + model.notes)
-    found = shw.power(sky, signal, args.amplitudes, model=model, **_given(args, (*_RUN_OPTIONS, "trials")))
+    _tell_remarks(sky.warnings + model.warnings, sky.notes + model.notes)
+    found = shw.power(
+        sky, signal, args.amplitudes, model=model, **_given(args, (*_RUN_OPTIONS, *WAVELET_OPTIONS, "trials"))
+    )
     if args.json:
         frames = {
             "rows": found[["power", "error"]].rename(approach="method"),
@@ -163,8 +209,9 @@ def power(args: Namespace) -> None:
         rows = {
             key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in frames.items()
         }
-        show_json({**found.attrs, "simulated": True, **rows})
+        show_json({**found.attrs, "simulated": True, **rows} | _read(sky, model))
     else:
+        _show_inputs(sky, model)
         show(f"Fraction of {found.attrs['trials']:,} simulated skies with injected {signal.kind} that")
         show(f"are detected at a global 5% level ({model.description}).\n")
         tables.show_power(found)
@@ -173,9 +220,10 @@ def power(args: Namespace) -> None:
 def report(args: Namespace) -> None:
     from shw_app.report import write_report
 
-    storage.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam, args.null)
+    files.check_writable(args.output, args.sky, args.mask, args.noise, args.spectrum, args.beam, args.null)
     result = _result(args, False, limits.EVERY_DEGREE)
     write_report(result, args.output)
+    _show_inputs(result.sky, result.model)
     show(f"Wrote {args.output}. {result.verdict}")
     _tell_remarks(result.warnings, result.notes)
 
@@ -191,6 +239,9 @@ def serve(args: Namespace) -> None:
     from shw_app.server import serve as run_server
 
     sky, source = _sky(args), args.sky  # loading first refuses a bad sky before the server starts
-    if source not in (None, *NAMES) or _given(args, (*SKY_OPTIONS, *MODEL_OPTIONS, "sky_seed")):
+    if source not in (None, *skies.NAMES) or _given(args, (*SKY_OPTIONS, *MODEL_OPTIONS, "sky_seed")):
         source = Source.of(sky, options=_given(args, MODEL_OPTIONS))
-    run_server(source, args.address, args.port, args.allow_origin or [], show=not args.no_browser)
+    wavelet = _wavelet(args, sky)
+    skies.angles_for(sky, wavelet, None)
+    chosen = _given(args, WAVELET_OPTIONS)
+    run_server(source, chosen, args.address, args.port, args.allow_origin or [], show=not args.no_browser)

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from shw_core.errors import ShwError
+from shw_core.base import Advice, ShwError
 
 from .parser import parse
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         getattr(commands, args.command)(args)
         sys.stdout.flush()
     except ShwError as error:
-        return _fail(f"error: {error}", 1)
+        return _fail(Advice("error: ", error.advice), 1)
     except MemoryError:
         return _fail("error: out of memory. Try a lower --nside, or fewer --workers, skies or angles.", 1)
     except KeyboardInterrupt:
@@ -33,5 +33,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _fail(message: str, status: int) -> int:
     from .terminal import tell
 
-    tell(f"shw: {message}")
+    tell(Advice("shw: ", message))
     return status

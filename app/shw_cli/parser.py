@@ -6,14 +6,29 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from shw_core import limits
+from shw_core.base import limits
 
 SKY_OPTIONS = (
-    *("mask", "cut", "column", "ordering", "mask_ordering", "unit", "frame"),
+    *("mask", "cut", "column", "ordering", "unit", "frame"),
+    *("mask_column", "mask_ordering", "mask_frame", "mask_threshold"),
     *("nside", "min_coverage", "remove_dipole", "axis"),
 )
-MODEL_OPTIONS = ("spectrum", "beam", "noise", "spectrum_kind", "spectrum_lmin", "spectrum_unit")
-_SKY_HELP = "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap, cobe or gaussian"
+MODEL_OPTIONS = (
+    *(
+        "spectrum",
+        "spectrum_column",
+        "spectrum_kind",
+        "spectrum_lmin",
+        "spectrum_unit",
+        "beam",
+        "beam_column",
+    ),
+    *("noise", "noise_column", "noise_kind", "noise_sigma0", "noise_unit", "noise_ordering", "noise_frame"),
+)
+WAVELET_OPTIONS = ("wavelet", "scales", "min_energy")
+_SKY_HELP = (
+    "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap-masked, wmap, cobe or gaussian"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -62,9 +77,21 @@ def _sky_options(parser: argparse.ArgumentParser) -> None:
         "--mask", metavar="FILE", help="1 where the sky is kept, at any Nside; 'wmap' is WMAP's analysis mask"
     )
     add("--cut", metavar="DEGREES", type=_cut, help="mask Galactic |b| below this; 'dmr' is 20 with flares")
-    add("--column", metavar="NAME|INDEX", help="the map's column; indices start at 0")
+    add(
+        "--column",
+        metavar="NAME|INDEX",
+        help="the map's column; indices start at 0, and TABLE:COLUMN picks a table",
+    )
     add("--ordering", metavar="ring|nested", help="the pixel order, for files that state none")
     add("--mask-ordering", metavar="ring|nested", help="the mask's pixel order, if it differs")
+    add("--mask-column", metavar="NAME|INDEX", help="the mask's column, in a file of several")
+    add("--mask-frame", metavar="NAME", help="the mask's frame, if it states none (the map's)")
+    add(
+        "--mask-threshold",
+        metavar="F",
+        type=float,
+        help="an apodised mask keeps pixels from this value (0.5)",
+    )
     add("--unit", metavar="K|mK|uK", help="the map's unit")
     add("--frame", metavar="NAME", help="the map's frame: galactic, ecliptic or equatorial")
     add("--nside", metavar="N", type=int, help="degrade to this Nside, by the mean of the observed pixels")
@@ -78,10 +105,42 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model options").add_argument
     add("--spectrum", metavar="scdm|lcdm|fit|FILE", help="default: a named sky's own, and fit for a file")
     add("--beam", metavar="FWHM_DEGREES|FILE", help="a Gaussian beam's width, or a file of b_l")
-    add("--noise", metavar="MICROKELVIN|COLUMN|FILE", help="the standard deviation of a pixel's noise")
+    add("--noise", metavar="MICROKELVIN|COLUMN|FILE", help="a pixel's noise, or a map of it")
+    add(
+        "--noise-kind",
+        metavar="KIND",
+        help="sigma, variance, inverse-variance or hits, if the map does not say",
+    )
+    add("--noise-sigma0", metavar="MICROKELVIN", type=float, help="the noise of one hit (fitted)")
+    add("--noise-unit", metavar="K|mK|uK", help="the unit of the noise map's standard deviation (the map's)")
+    add("--noise-ordering", metavar="ring|nested", help="the noise map's pixel order")
+    add("--noise-frame", metavar="NAME", help="the noise map's frame, if it states none (the map's)")
+    for role in ("spectrum", "beam", "noise"):
+        add(f"--{role}-column", metavar="NAME|INDEX", help=f"the column of the {role}'s file")
     add("--spectrum-kind", choices=("cl", "dl"), type=str.lower, help="for a spectrum file that does not say")
     add("--spectrum-lmin", metavar="0|2", type=int, help="the first l of a spectrum file with no l column")
-    add("--spectrum-unit", metavar="K|mK|uK", help="the unit whose square the spectrum file is in")
+    add(
+        "--spectrum-unit",
+        metavar="K|mK|uK",
+        help="the unit whose square the spectrum is in, or dimensionless",
+    )
+
+
+def _wavelet_options(parser: argparse.ArgumentParser, *, many: bool) -> None:
+    add = parser.add_argument_group("wavelet options").add_argument
+    if many:
+        text = "families to set beside Haar, such as hat,needlet"
+        add("--wavelet", metavar="LIST", type=lambda names: names.split(","), help=text)
+    else:
+        add("--wavelet", metavar="haar|hat|needlet", help="Haar, the Mexican hat or needlets (haar)")
+    add(
+        "--scales",
+        metavar="LIST",
+        type=_numbers,
+        help="the hat's scales in arcminutes, or the needlet bands j",
+    )
+    text = "share of a hat's or needlet's energy that must lie on observed sky (0.9)"
+    add("--min-energy", metavar="F", type=float, help=text)
 
 
 def _angles_option(add: Any, default: str = "0,30,60") -> None:
@@ -115,15 +174,15 @@ def _signal_options(parser: argparse.ArgumentParser, *, many: bool = False) -> N
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="shw",
-        description="Is this sky Gaussian? A test with spherical Haar wavelets, at any orientation.",
-        epilog="Start with: shw serve, or shw test wmap",
+        description="Is this sky Gaussian? A test with spherical wavelets, at any orientation.",
+        epilog="Start with: shw serve, or shw test wmap-masked",
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=text, description=text.capitalize().replace("gauss", "Gauss"))
 
-    stats = command("stats", "print a sky's skewness, kurtosis and scale-scale correlation")
+    stats = command("stats", "print the statistics of a sky's wavelet coefficients")
     test = command("test", "compare a sky with Gaussian simulations and give a verdict")
     simulate = command("simulate", "simulate Gaussian skies and store the null as netCDF")
     power = command("power", "measure how often each method detects an injected signal")
@@ -155,6 +214,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
     for one in (stats, test, simulate, power, report, serve):
+        _wavelet_options(one, many=one is power)
         _sky_options(one)
         if one is not stats:
             _model_options(one)

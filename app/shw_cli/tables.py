@@ -5,8 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+import shw_core as shw
 from shw_core import sensitivity
-from shw_core.rows import percentile_text, rows_of
+from shw_core.significance import percentile_text, rows_of
 
 from .terminal import show, show_table
 
@@ -15,8 +16,9 @@ _MOST_OUTLIERS = 20
 _STARS = {0: "   ", 68: "   ", 95: "*  ", 99: "** "}
 
 
-def _name(row: dict[str, Any]) -> str:
-    return f"{row['statistic']:<11} j={row['j']} m={row['m']}"
+def _name(row: dict[str, Any], wavelet: shw.Wavelet) -> str:
+    where = (wavelet.describe(dim, row[dim]).replace(" = ", "=") for dim in list(wavelet.labels)[1:])
+    return f"{row['statistic']:<11} {' '.join(where)}"
 
 
 def _cell(row: dict[str, Any]) -> str:
@@ -25,29 +27,38 @@ def _cell(row: dict[str, Any]) -> str:
     return f"{row['value']:.4f} {'(' + str(row['count']) + ')':>8}"
 
 
-def show_statistics(table: xr.Dataset) -> None:
-    """One line for each statistic, with the angles side by side."""
-    rows, angles = rows_of(table), table["angle"].values.tolist()
+def show_statistics(table: xr.Dataset, wavelet: shw.Wavelet) -> None:
+    """One line for each statistic, with any angles side by side."""
+    rows, angles = rows_of(table), table["angle"].values.tolist() if wavelet.turns else []
     if "percentile" in table and len(angles) > _MOST_ANGLES:
-        _show_outliers(rows)
+        _show_outliers(rows, wavelet)
         return
-    cells = {(_name(row), row["angle"]): _cell(row) for row in rows}
-    in_order = sorted(rows, key=lambda row: (table.indexes["statistic"].get_loc(row["statistic"]), row["j"]))
+    if not wavelet.turns:
+        places = [f"at l, b = {row['lon']:5.1f}°, {row['lat']:5.1f}°" if "lon" in row else "" for row in rows]
+        show_table(
+            [[_name(row, wavelet), _cell(row), place] for row, place in zip(rows, places, strict=True)]
+        )
+    cells = {(_name(row, wavelet), row.get("angle")): _cell(row) for row in rows}
+    in_order = sorted(
+        rows, key=lambda row: [labels.index(row[dim]) for dim, labels in wavelet.labels.items()]
+    )
     for start in range(0, len(angles), _MOST_ANGLES):
         some = angles[start : start + _MOST_ANGLES]
         lines = [["", *(f"at {angle:g}°   " for angle in some)]]
-        for name in dict.fromkeys(map(_name, in_order)):
+        for name in dict.fromkeys(_name(row, wavelet) for row in in_order):
             lines.append([name, *(cells.get((name, angle), "undefined   ") for angle in some)])
         show_table(lines)
     if "percentile" in table:
         show("Each value with its percentile among the simulations. * outside 95%, ** outside 99%.")
-    else:
+    elif "correlation" in wavelet.labels["statistic"]:
         show("Each value with its count of cells (parent-child pairs for the correlation).")
+    else:
+        show("Each value with its count of coefficients.")
 
 
-def _show_outliers(rows: list[dict[str, Any]]) -> None:
+def _show_outliers(rows: list[dict[str, Any]], wavelet: shw.Wavelet) -> None:
     extreme = sorted(rows, key=lambda row: -abs(row["percentile"] - 50))[:_MOST_OUTLIERS]
-    lines = [[_name(row), f"{row['angle']:g}°", _cell(row)] for row in extreme]
+    lines = [[_name(row, wavelet), f"{row['angle']:g}°", _cell(row)] for row in extreme]
     show_table([["", "angle", "value, percentile  "], *lines])
     show(
         f"The {len(extreme)} most extreme of {len(rows):,}; --json gives all. * outside 95%, ** outside 99%."
@@ -68,7 +79,7 @@ def show_power(found: xr.Dataset) -> None:
             ["95% at", *("-" if math.isnan(value) else f"{float(f'{value:.3g}'):g}" for value in reached)],
         ]
     )
-    show("; ".join(f"{method}: {sensitivity.METHODS[method]}" for method in methods) + ".")
+    show("; ".join(f"{method}: {sensitivity.METHODS.get(method, method)}" for method in methods) + ".")
     amplitude = sensitivity.telling_amplitude(found)
     response = found["response"].sel(amplitude=amplitude, drop=True).to_series().nlargest(3)
     listed = ", ".join(f"{name} j={j} m={m} ({share:.0%})" for (name, j, m), share in response.items())

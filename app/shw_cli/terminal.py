@@ -6,9 +6,24 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from shw_core.base import Call, Option, render
+
+_COMMANDS = {("fetch_cobe", None): "shw fetch cobe", ("fetch_cobe", "FOLDER"): "shw fetch cobe --from FOLDER"}
+
+
+def _flag(option: Option) -> str:
+    if isinstance(option, Call):
+        return _COMMANDS[option.name, option.value]
+    flag = f"--{option.name.replace('_', '-')}"
+    return flag if option.value is None or option.value is True else f"{flag} {option.values()}"
+
+
+def with_flags(message: str) -> str:
+    return render(message, _flag)
+
 
 def _printable(text: str) -> str:
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", with_flags(text))
 
 
 def show(text: str = "") -> None:
@@ -20,6 +35,7 @@ def tell(text: str) -> None:
 
 
 def show_json(content: dict[str, Any]) -> None:
+    content |= {key: list(map(with_flags, content[key])) for key in ("notes", "warnings") if key in content}
     print(json.dumps(content, allow_nan=False))
 
 

@@ -118,3 +118,32 @@ def test_a_file_name_cannot_send_control_codes(call):
 def test_help_imports_nothing_heavy():
     code = "import sys, shw_cli.main; print({'numpy', 'xarray', 'numba', 'panel'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_isotropic_wavelets_on_the_command_line(call):
+    rows = strict_json(call("stats wmap-masked --wavelet hat --scales 300 --json")[1])["rows"]
+    plain = {"statistic", "scale", "value", "count"}
+    assert [set(row) for row in rows] == [plain] * 2 + [plain | {"lon", "lat"}] * 2
+    assert "R=300′   -4.433" in call("test wmap-masked --wavelet hat")[1]
+    assert call("simulate map.fits --wavelet needlet --scales 2,3 -n 200 -o null.nc")[0] == 0
+    stored = strict_json(call("test map.fits --null null.nc --json")[1])
+    assert stored == strict_json(call("test map.fits --wavelet needlet --scales 2,3 -n 200 --json")[1])
+    assert (stored["rows"][0]["scale"], stored["n_statistics"], "outside" in stored["rows"][0]) == (
+        2,
+        8,
+        True,
+    )
+    assert "another wavelet" in call("test map.fits --null null.nc --wavelet hat")[2]
+    assert "leave out --angles" in call("test map.fits --null null.nc --angles 30")[2]
+    assert "leave out --axis" in call("stats map.fits --wavelet hat --axis 0,0")[2]
+    line = "power map.fits --wavelet hat,needlet --inject spot --amplitudes 900 -n 100 --trials 16 --json"
+    assert [row["method"] for row in strict_json(call(line)[1])["rows"]][-3:] == ["pixels", "hat", "needlet"]
+
+
+def test_each_input_gets_one_line(call):
+    lines = call("stats map.fits --mask wmap")[1].splitlines()
+    assert (
+        lines[1]
+        == "Map: map.fits, table 1, column T, unit µK (assumed), ordering NESTED, frame galactic (assumed)"
+    )
+    assert lines[2].startswith("Mask: wmap, column MASK, ordering NESTED, frame galactic, keeps ")
