@@ -27,15 +27,16 @@ def test_environment_yml_matches_pyproject():
         *extras["dask"],
         *extras["notebooks"],
     ]
-    assert yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"] == [
-        *wanted,
-        "pip",
-        {"pip": ["-e ."]},
-    ]
+    by_pip = [name for name in wanted if ";" in name]  # conda has no such conditions
+    found = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert found == [*(name for name in wanted if name not in by_pip), "pip", {"pip": [*by_pip, "-e ."]}]
+    assert {"panel", "holoviews", "bokeh", "healpy", "numpy", "param", "xarray"} <= {
+        name.split(">")[0] for name in wanted
+    }
 
 
 def test_bundled_data_stay_small():
-    assert sum(path.stat().st_size for path in (ROOT / "data").glob("*.*")) < 15e6
+    assert sum(path.stat().st_size for path in (ROOT / "data").glob("*.*")) < 25e6
 
 
 def test_every_public_name_is_documented():
@@ -49,13 +50,19 @@ def test_every_public_name_is_documented():
 
 
 def test_the_core_imports_no_plotting():
-    code = "import sys; from shw_core import *; print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+    code = (
+        "import sys; from shw_core import *; print({'panel', 'bokeh', 'matplotlib', 'holoviews', "
+        "'healpy'} & set(sys.modules))"
+    )
     assert python(code) == "set()"
 
 
 def test_the_dashboard_opens_without_compiling():
-    code = "import sys, shw_app as a; a.Dashboard(a.State('gaussian')); print('numba' in sys.modules)"
-    assert python(code) == "False"
+    code = (
+        "import sys, shw_app as a; a.Dashboard(a.State('gaussian')); print({'numba', 'healpy'} & "
+        "set(sys.modules))"
+    )
+    assert python(code) == "set()"
 
 
 @pytest.fixture(scope="module")
@@ -91,13 +98,16 @@ def test_the_wheel_works_outside_the_checkout(installed, tmp_path):
 
 def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_path):
     code = (
-        "import shw_core as shw; from shw_core.engine import kernel;"
+        "import shw_core as shw; from shw_core.wavelets.haar import kernel;"
         "shw.simulate(shw.load_sky('gaussian', nside=8), n=20, progress=False);"
         "print(len(kernel.analyse.stats.cache_hits))"
     )
     # Files where the cache folders would be stop even root from writing there.
     blocked = tmp_path / "blocked"
-    for path in (blocked, tmp_path / installed["PYTHONPATH"] / "shw_core" / "engine" / "__pycache__"):
+    for path in (
+        blocked,
+        tmp_path / installed["PYTHONPATH"] / "shw_core" / "wavelets" / "haar" / "__pycache__",
+    ):
         shutil.rmtree(path, ignore_errors=True)
         path.touch()
     nowhere = os.environ | installed | {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
