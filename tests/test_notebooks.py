@@ -1,27 +1,50 @@
-import subprocess
-import sys
+import re
 
 import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from support import ROOT
 
 LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+EACH = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
 
-def test_there_are_four_lessons():
-    assert len(LESSONS) == 4
+def test_there_are_five_lessons():
+    assert len(LESSONS) == 5
 
 
-@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-def test_a_lesson_runs_and_shows_a_live_view(path, tmp_path):
-    source = nbformat.read(path, 4)
-    assert not any(cell.get("outputs") for cell in source.cells), "commit lessons without their outputs"
-    assert "Exercises" in "".join(cell.source for cell in source.cells)
-    nbformat.write(source, copy := tmp_path / path.name)
-    subprocess.run([sys.executable, "-m", "jupyter", "execute", "--inplace", copy], check=True, timeout=900)
-    outputs = [output for cell in nbformat.read(copy, 4).cells for output in cell.get("outputs", [])]
-    assert any("application/vnd.holoviews_exec.v0+json" in output.get("data", {}) for output in outputs)
-    assert not any(
-        "Warning" in output.get("text", "") for output in outputs if output.get("name") == "stderr"
+@EACH
+def test_a_lesson_reads_well_without_running(path):
+    cells = nbformat.read(path, 4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert all(part in prose for part in ("You will learn", "Why it matters", "**Predict", "## Exercises"))
+    assert prose.count("<details>") == len(re.findall(r"^\*\*\d\.", prose, re.M)) >= 3
+    assert (
+        sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+        >= 3
     )
+    assert path.stat().st_size < 1.5e6
+    assert "<script" not in path.read_text()
+
+
+def checks_of(cell):
+    """The code of a cell's worked answer, and then what its prose quotes and claims."""
+    lines = re.findall(r"```python\n(.*?)```", cell.source, re.S)
+    for quote in cell.metadata.get("quotes", ()):
+        lines.append(f'assert (_quoted := f"{quote}") in {cell.source!r}, _quoted')
+    return "\n".join([*lines, *(f"assert {claim}" for claim in cell.metadata.get("claims", ()))])
+
+
+@EACH
+def test_a_lesson_and_its_answers_run_and_its_numbers_are_true(path):
+    notebook = nbformat.read(path, 4)
+    notebook.cells = [
+        cell if cell.cell_type == "code" else nbformat.v4.new_code_cell(checks_of(cell))
+        for cell in notebook.cells
+    ]
+    assert sum(cell.source.count("assert ") for cell in notebook.cells) >= 8
+    NotebookClient(notebook, timeout=900).execute()
+    outputs = [output for cell in notebook.cells for output in cell.outputs]
+    assert any("shwLive" in output.get("data", {}).get("text/html", "") for output in outputs), "no live view"
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []

@@ -1,0 +1,48 @@
+"""Run the lessons and store them with their static figures:  python notebooks/rebuild.py [NUMBER ...]
+
+A Markdown cell's metadata may hold `quotes`, f-strings whose values its prose must contain, and `claims`,
+expressions that must be true. The tests check those, after running any code in the cell's worked answer.
+"""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+LESSONS = sorted(Path(__file__).parent.glob("*.ipynb"))
+LIVE = "application/vnd.holoviews_exec.v0+json"
+
+
+def static(output: Any) -> Any:
+    """What a reader without a kernel should see of an output, or None."""
+    data = output.get("data", {})
+    html = data.get("text/html", "")
+    if picture := re.match(r"\s*<img src='data:image/png;base64,([^']+)'", html):
+        return nbformat.v4.new_output("display_data", {"image/png": picture[1], "text/plain": "A figure"})
+    if LIVE in data and output.output_type == "execute_result":
+        return nbformat.v4.new_output("display_data", {"text/plain": "Run the lesson to see this live view."})
+    if output.output_type == "stream":
+        return output
+    machinery = (
+        not data or any("javascript" in kind for kind in data) or re.search("<script|data-root-id", html)
+    )
+    return None if machinery else output
+
+
+def rebuild(path: Path) -> None:
+    notebook = nbformat.read(path, 4)
+    NotebookClient(notebook, timeout=900, record_timing=False).execute()
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [kept for output in cell.outputs if (kept := static(output))]
+    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for lesson in LESSONS:
+        if len(sys.argv) == 1 or lesson.name[0] in sys.argv[1:]:
+            rebuild(lesson)
