@@ -1,0 +1,114 @@
+"""The manual's examples, run as they are written."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+from astropy.io import fits
+
+from shw_cli.main import main
+from shw_core.skies import presets
+from shw_core.skies.model import draw
+from shw_core.sphere import harmonics, masks
+from support import ROOT, pixel_vectors, strict_json, write_fits
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Simulated files at Nside 64, with the names, columns and units of the archives' own."""
+    folder, rng = tmp_path_factory.mktemp("archive"), np.random.default_rng(0)
+    sky = draw(presets.named_model("lcdm", 3, np.array(1.0), ""), 64, rng)[0]
+    kept, ones = masks.galactic_cut(64, 15) & (rng.random(sky.size) > 0.001), np.ones(sky.size)
+    dirty, hits = sky + 500 * ~kept, np.round(2000 + 9000 * pixel_vectors(64)[:, 1] ** 4)
+    planck = {"I_STOKES": dirty / 1e6, "Q_STOKES": 0 * sky, "U_STOKES": 0 * sky, "TMASK": kept, "PMASK": ones}
+    smica = write_fits(
+        folder / "COM_CMB_IQU-smica_2048_R3.00_full.fits",
+        planck,
+        form="E",
+        units={"I_STOKES": "K_CMB"},
+        COORDSYS="GALACTIC",
+    )
+    beams = [
+        fits.Column(name, "E", array=harmonics.gaussian_beam(3, 400)) for name in ("INT_BEAM", "POL_BEAM")
+    ]
+    fits.append(smica, fits.BinTableHDU.from_columns(beams).data)
+    write_fits(
+        folder / "COM_Mask_CMB-common-Mask-Int_2048_R3.00.fits",
+        {"TMASK": kept},
+        form="E",
+        COORDSYS="GALACTIC",
+    )
+    for name, temperature, count in (
+        ("ilc_9yr", dirty / 1e3, ones),
+        ("temperature_kq85_analysis_mask_r9_9yr", kept, kept),
+        ("band_imap_r9_9yr_W", (dirty + 6500 / np.sqrt(hits) * rng.standard_normal(sky.size)) / 1e3, hits),
+    ):
+        units = {"TEMPERATURE": "mK, thermodynamic", "N_OBS": "counts"}
+        write_fits(
+            folder / f"wmap_{name}_v5.fits",
+            {"TEMPERATURE": temperature, "N_OBS": count},
+            form="E",
+            units=units,
+        )
+    return folder
+
+
+RECIPES = [line for block in blocks("docs/maps.md", "sh") for line in block.replace("\\\n", "").splitlines()]
+
+
+@pytest.mark.parametrize(
+    "line", [line for line in RECIPES if re.search("COM_|wmap_", line)], ids=lambda line: line[9:30]
+)
+def test_the_recipes_for_real_products(archive, line, monkeypatch, capsys):
+    monkeypatch.chdir(archive)
+    assert main([*shlex.split(line)[1:], "--nside", "32", "-n", "200", "--json"]) == 0
+    found = strict_json(capsys.readouterr().out)
+    assert (found["warnings"], found["verdict"][:31]) == ([], "Consistent with a Gaussian sky:")
+    assert found["inputs"][0]["unit"] in ("K", "mK")
+    assert found["inputs"][1]["kind"] == "keeps 74%"
+    if "N_OBS" in line:
+        assert float(re.search(r"σ₀ = (\d+)", found["inputs"][-1]["kind"])[1]) == pytest.approx(
+            6500, rel=0.05
+        )
+
+
+@pytest.mark.filterwarnings("ignore:The set_:PendingDeprecationWarning")  # in healpy.mollview
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/null-format.md", "docs/development.md"]
+)
+def test_the_python_examples_run(page, tmp_path, monkeypatch):
+    from shw_core import wavelets
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(wavelets.family, "FAMILIES", families := dict(wavelets.FAMILIES))
+    monkeypatch.setattr("shw_core.significance.null.FAMILIES", families)
+    names = {"__name__": "__main__"}
+    for code in blocks(page, "python"):
+        exec(code, names)
+    assert "shw" in names
+
+
+def test_the_command_lines_example_is_what_it_prints(capsys):
+    (command, *shown) = blocks("docs/command-line.md", "console")[0].splitlines()
+    assert main(shlex.split(command)[2:]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert [line for line in shown if line != "…" and " ".join(line.split()) not in printed] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_a_page_opens_with_a_figure_or_an_example(page):
+    text = page.read_text()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+    assert re.search(r"!\[|```", text.split("\n## ")[0])
