@@ -114,3 +114,12 @@ def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_pa
     assert python(code, env=nowhere) == "0"
     home = nowhere | {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
     assert [python(code, env=home) for _ in range(2)] == ["0", "1"]
+
+
+def test_only_a_process_of_our_own_has_its_collector_tuned():
+    code = (
+        "import gc, sys; from shw_cli.main import main; sys.argv[1:] = line = ['stats', 'nowhere'];"
+        "before = gc.get_threshold(); main(line); called = gc.get_threshold(); main();"
+        "print(called == before, gc.get_threshold()[0] > before[0])"
+    )
+    assert python(code) == "True True"

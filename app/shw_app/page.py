@@ -4,7 +4,7 @@ from typing import Any
 
 import panel as pn
 
-from . import url
+from . import collector, url
 from .dashboard import Dashboard
 from .scene import Source
 from .state import OWN, SELECTION, State
@@ -14,6 +14,7 @@ TITLE = "shw: is this sky Gaussian?"
 
 def page(first: Source | str | None = None, chosen: dict[str, Any] | None = None) -> Any:
     """`first` is the server's own sky or a name, and `chosen` its wavelet."""
+    collector.skip_what_is_loaded()
     own = first if isinstance(first, Source) else None
     values, notice = url.parse(pn.state.session_args, own is not None)
     name, chosen = values.pop("sky", OWN if own else first), chosen or {}

@@ -5,12 +5,15 @@ import os
 import sys
 from collections.abc import Sequence
 
+from shw_app import collector
 from shw_core.base import Advice, ShwError
 
 from .parser import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # run as a command, not called by another program
+        collector.collect_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without µ or ° still gets the numbers
     args = parse(argv)

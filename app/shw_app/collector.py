@@ -1,0 +1,25 @@
+"""Python's garbage collector, tuned for a process that is shw's own. A user's script or kernel is left alone.
+
+The libraries hold half a million objects that never die, and each full collection walks through them all.
+"""
+
+import atexit
+import gc
+from functools import cache
+
+_YOUNG_OBJECTS = 50_000  # Python's own 700 costs a third of the time that importing takes
+
+
+@cache
+def collect_rarely() -> None:
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # the collections at exit would free only what is about to go anyway
+
+
+@cache
+def skip_what_is_loaded() -> None:
+    """Call this before the first visitor's state exists, or that would never be freed.
+
+    Bokeh collects whenever a tab closes, and every other visitor waits meanwhile.
+    """
+    gc.freeze()
