@@ -64,7 +64,8 @@ def panel_serve(
 
 
 def find_chromium() -> str | None:
-    names = ("chromium", "chromium-browser", "google-chrome")
+    """The headless shell is the same engine without a window around it, and opens a page in half the time."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return os.environ.get("SHW_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 

@@ -4,6 +4,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import shw_core as shw
+from shw_app import collector
+
+collector.collect_rarely()
 
 settings.register_profile(
     "shw",
@@ -14,6 +17,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("shw")
+
+
+def pytest_collection_finish():
+    collector.skip_what_is_loaded()
 
 
 @pytest.fixture(scope="session", autouse=True)

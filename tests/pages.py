@@ -1,5 +1,6 @@
 """A browser tab, with the gestures that the tests need."""
 
+import re
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -25,7 +26,7 @@ class Tab:
             self.faults.append(f"outside request: {route.request.url}")
             route.abort()
 
-        page.route(lambda address: urlsplit(address).netloc != host and address.startswith("http"), refuse)
+        page.route(re.compile(f"^https?://(?!{re.escape(host)}/)"), refuse)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         page.on("dialog", lambda dialog: (self.faults.append("a script opened a dialog"), dialog.dismiss()))

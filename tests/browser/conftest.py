@@ -1,5 +1,8 @@
 import os
 import re
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, TextIO
 
 import pytest
 from playwright.sync_api import expect
@@ -15,14 +18,15 @@ CLOSED_TAB = re.compile(r"^future: .*write_message.* exception=WebSocketClosedEr
 CLOSED_TWICE = re.compile(r"in on_close\n.*notify_connection_lost.*assert self._session is not None", re.S)
 
 
-def faults_in(log):
-    entries = re.split(r"^(?=\d{4}-\d\d-\d\d )", log, flags=re.MULTILINE)
-    return [
+def assert_no_fault(log):
+    entries = re.split(r"^(?=\d{4}-\d\d-\d\d )", log.read(), flags=re.MULTILINE)
+    faults = [
         entry
         for entry in entries
         if entry.count("Traceback") > (2 if CLOSED_TAB.search(entry) else 0)  # it has a cause, so two
         and not CLOSED_TWICE.search(entry)
     ]
+    assert not faults, "".join(faults)
 
 
 @pytest.fixture(scope="module")
@@ -50,29 +54,35 @@ def visit(browser):
     assert not faults, "\n".join(faults)
 
 
-@pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    """The server's cache, temporary files and log."""
-    folder = tmp_path_factory.mktemp("server")
-    (folder / "tmp").mkdir()
-    return folder
+class Server(NamedTuple):
+    url: str
+    pid: int
+    home: Path  # its cache, temporary files and log
+    log: TextIO  # read as far as the last test
 
 
-@pytest.fixture(scope="module")
-def server_env():
-    return {}
+@pytest.fixture(scope="session")
+def start_server(tmp_path_factory):
+    @contextmanager
+    def start(**env):
+        (temporary := (home := tmp_path_factory.mktemp("server")) / "tmp").mkdir()
+        env |= {"SHW_CACHE": str(home / "cache"), "TMPDIR": str(temporary)}
+        quick = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "500")
+        with panel_serve(*quick, env=env, log=home / "log") as started, (home / "log").open() as log:
+            yield Server(*started, home, log)
+            assert_no_fault(log)
+
+    return start
 
 
-@pytest.fixture(scope="module")
-def server(browser, home, server_env):
-    env = {"SHW_CACHE": str(home / "cache"), "TMPDIR": str(home / "tmp"), **server_env}
-    quick = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "500")
-    with panel_serve(*quick, env=env, log=home / "log") as started:
+@pytest.fixture(scope="session")
+def server(start_server):
+    """One for all of a worker's tests, which therefore assume nothing about what it has seen before."""
+    with start_server() as started:
         yield started
-    faults = faults_in((home / "log").read_text())
-    assert not faults, "".join(faults)
 
 
 @pytest.fixture
 def app(server, visit):
-    return lambda query="sky=wmap&angle=0", **size: visit(f"{server[0]}?{query}", **size).ready()
+    yield lambda query="sky=wmap&angle=0", **size: visit(f"{server.url}?{query}", **size).ready()
+    assert_no_fault(server.log)

@@ -10,17 +10,11 @@ from shw_core.sphere import masks
 from support import archive, fault, gaussian_map, real, until, write_dmr, write_fits
 
 
-@pytest.fixture(scope="module")
-def mirror(tmp_path_factory):
-    folder, faults = tmp_path_factory.mktemp("lambda"), {cobe.CUT: "missing"}
-    write_dmr(folder)
-    with archive(folder, faults) as (url, requests):
+@pytest.fixture
+def mirror(tmp_path):
+    write_dmr(folder := tmp_path / "lambda")
+    with archive(folder, faults := {cobe.CUT: "missing"}) as (url, requests):
         yield folder, url, requests, faults
-
-
-@pytest.fixture(scope="module")
-def server_env(mirror):
-    return {"SHW_COBE_URL": mirror[1]}
 
 
 def upload(tab, **files):
@@ -37,7 +31,7 @@ def analyse(tab, sky):
     tab.shows("readout", "percentile")
 
 
-def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, home):
+def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, server):
     files = {
         "map": write_fits(
             tmp_path / "<img src=x onerror=alert(1)>.fits", {"T": gaussian_map(512, noise=100.0)}
@@ -46,14 +40,16 @@ def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, home):
         "noise": write_fits(tmp_path / "noise.fits", {"SIGMA": np.full(12288, 100 / 16)}),
     }
     assert files["map"].stat().st_size > 20 * 2**20
+    earlier = set(server.home.glob("tmp/shw-upload-*"))
     tab = app("view=upload&angle=0")
     upload(tab, **files)
     tab.choose("Degrade to Nside", "32")
     analyse(tab, shw.load_sky(files["map"], mask=files["mask"], nside=32))
     tab.shows("status", "noise from noise.fits")
-    assert len(list(home.glob("tmp/shw-upload-*/*"))) == 3
+    folders = set(server.home.glob("tmp/shw-upload-*")) - earlier
+    assert len([file for folder in folders for file in folder.iterdir()]) == 3
     tab.page.close()
-    until(lambda: not list(home.glob("tmp/shw-upload-*")))
+    until(lambda: not list(server.home.glob("tmp/shw-upload-*")))
 
 
 def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
@@ -144,14 +140,18 @@ def test_the_real_dmr_text_file_through_the_browser(app):
     analyse(tab, shw.load_sky(path, column=1, ordering="nested", unit="mK", cut=20))
 
 
-def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(app, mirror):
-    folder, _, requests, faults = mirror
-    tab = app("view=upload&angle=0")
-    assert requests == []
-    tab.press("Download COBE-DMR")
-    tab.shows("fetch", "404")
-    faults.clear()
-    tab.press("Download COBE-DMR")
-    tab.shows("fetch", "ready")
-    expect(tab.page.get_by_label("Sky", exact=True)).to_have_value("COBE-DMR 53+90 GHz")
-    app("angle=0").shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))
+def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(visit, start_server, mirror):
+    folder, url, requests, faults = mirror
+    with start_server(SHW_COBE_URL=url) as server:
+        tab = visit(f"{server.url}?view=upload&angle=0").ready()
+        assert requests == []
+        tab.press("Download COBE-DMR")
+        tab.shows("fetch", "404")
+        faults.clear()
+        tab.press("Download COBE-DMR")
+        tab.shows("fetch", "ready")
+        expect(tab.page.get_by_label("Sky", exact=True)).to_have_value("COBE-DMR 53+90 GHz")
+        second = visit(f"{server.url}?angle=0").ready()
+        second.shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))
+        for one in (tab, second):
+            one.page.close()

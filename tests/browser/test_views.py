@@ -96,7 +96,7 @@ def is_idle(pid):
     return psutil.Process(pid).cpu_percent(0.5) < 15
 
 
-def test_a_simulation_sharpens_leaves_the_page_live_and_can_be_cancelled(app, server, home):
+def test_a_simulation_sharpens_leaves_the_page_live_and_can_be_cancelled(app, server):
     tab = app("sky=gaussian&beam=6&n_skies=20000")
     tab.shows("status", "Envelopes from")
     first = re.search(r"Envelopes from [\d,]+ ", tab.part("status").inner_text())[0]
@@ -105,15 +105,15 @@ def test_a_simulation_sharpens_leaves_the_page_live_and_can_be_cancelled(app, se
     expect(tab.part("status")).not_to_contain_text(first)
     tab.press("Cancel")
     tab.shows("status", "cancelled")
-    until(lambda: is_idle(server[1]), 20)
+    until(lambda: is_idle(server.pid), 20)
     tab.shows("status", re.compile(r"Envelopes from (?!20,000)"))
     tab.press("Simulate again")
     tab.shows("status", "Simulating")
 
-    finished = set(home.glob("cache/nulls/*"))
+    finished = set(server.home.glob("cache/nulls/*"))
     tab.page.close()
-    until(lambda: is_idle(server[1]))
-    assert set(home.glob("cache/nulls/*")) == finished
+    until(lambda: is_idle(server.pid))
+    assert set(server.home.glob("cache/nulls/*")) == finished
 
 
 def test_an_injected_signal_is_marked_and_updates_the_views(app):
