@@ -98,6 +98,12 @@ class Tab:
         }"""
         return np.array(self._read(card, script, [mark, column, panel]), float)
 
+    def labels(self, card):
+        """Each panel's title, and the label and range of its y axis."""
+        script = """(plots) => plots.map(({figure: {title, left, y_range}}) =>
+            [title.text, left[0].axis_label, [y_range.start, y_range.end]])"""
+        return self._read(card, script)
+
     def click_at(self, card, x, y):
         script = """([{view}], [x, y]) => {
             const box = view.canvas_view.el.getBoundingClientRect()

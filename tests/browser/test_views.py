@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import shw_core as shw
 from pages import expected_value
 from shw_app import projection, write_report
+from shw_app.plots.layers import name_of
 from support import run, until
 
 WMAP = shw.load_sky("wmap")
@@ -26,6 +27,19 @@ def test_each_point_of_the_spectra_stands_on_its_own_envelope(app):
     for name, angle in (("A", 0), ("B", 30), ("C", 60)):
         under = [top[(left < x) & (x < right)].item() for x in tab.data("panels", name, "x", 4)]
         assert under == pytest.approx(table["upper"].sel(level=99, angle=angle).values)
+
+
+@pytest.mark.parametrize(("wavelet", "names"), [("haar", ("mean", "C")), ("hat", ("curve", "band99"))])
+def test_every_panel_of_the_spectra_is_the_one_that_holoviews_draws(app, wavelet, names):
+    tab, result = app(f"sky=wmap&view=spectra&wavelet={wavelet}"), shw.analyse(WMAP, wavelet=wavelet)
+    statistics = result.table["statistic"].values.repeat(result.table.sizes.get("m", 1))
+    for at, (panel, shown) in enumerate(zip(result.plot.spectra(), tab.labels("panels"), strict=True)):
+        options, marks = panel.opts.get("plot", backend="bokeh").kwargs, {name_of(one): one for one in panel}
+        assert shown[::2] == [options["title"], pytest.approx(options["ylim"])]
+        assert shown[1].startswith(statistics[at])
+        for name in names:  # a band is one outline, so only its values are compared, not their order
+            expected = np.sort(marks[name].array()[:, 1:], axis=None)
+            np.testing.assert_allclose(np.sort(tab.data("panels", name, "y", at)), expected, rtol=1e-6)
 
 
 def test_the_heat_map_and_the_method(app):

@@ -5,39 +5,58 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from .. import plots
 
-LOCK = (
-    threading.RLock()
-)  # HoloViews keeps every object's options in one table, which is not safe across threads
+# HoloViews keeps every object's options in one table, which is not safe across threads.
+LOCK = threading.RLock()
 
 
 def documents(make: Callable[[], Sequence[Any]]) -> list[str]:
-    """Each figure fills the room that it is given, with no toolbar and no legend."""
+    """The first figure as a document, and the others as what to change in a copy of it.
+
+    They may differ from it in their data, title and y axis. Drawing each would take five times as long.
+    """
+    with LOCK:
+        plots.layers.load("bokeh")
+        first, *others = make()
+        return [json.dumps(one) for one in (_document(first), *map(_changes, others))]
+
+
+def _document(overlay: Any) -> dict[str, Any]:
+    """The figure fills the room that it is given, with no toolbar and no legend."""
     import holoviews as hv
     from bokeh.document import Document
     from bokeh.models import DataRange1d
 
-    from ..plots import layers
+    page = Document()
+    bare = overlay.opts(backend="bokeh", show_legend=False, default_tools=[], active_tools=[])
+    # hv.render would tie the plot to Bokeh's current document, which is some visitor's.
+    figure = hv.Store.renderers["bokeh"].instance(mode="server").get_plot(bare, doc=page).state
+    sizes = dict.fromkeys(("width", "height", "frame_width", "frame_height"))
+    figure.update(toolbar_location=None, output_backend="canvas", sizing_mode="stretch_both", **sizes)
+    figure.update(min_border_top=4, min_border_right=10, min_border_bottom=4, min_border_left=4)
+    if any(mark.name == "outline" for mark in figure.renderers):  # a map keeps its shape
+        ranges = {name: DataRange1d(range_padding=0.12) for name in ("x_range", "y_range")}
+        figure.update(match_aspect=True, **ranges)
+    page.add_root(figure)
+    content: dict[str, Any] = {**page.to_json(deferred=False)}
+    return {key: content[key] for key in ("version", "title", "roots")}
 
-    found = []
-    with LOCK:
-        layers.load("bokeh")
-        for overlay in make():
-            page = Document()
-            bare = overlay.opts(backend="bokeh", show_legend=False, default_tools=[], active_tools=[])
-            # hv.render would tie the plot to Bokeh's current document, which is some visitor's.
-            figure = hv.Store.renderers["bokeh"].instance(mode="server").get_plot(bare, doc=page).state
-            sizes = dict.fromkeys(("width", "height", "frame_width", "frame_height"))
-            figure.update(toolbar_location=None, output_backend="canvas", sizing_mode="stretch_both", **sizes)
-            figure.update(min_border_top=4, min_border_right=10, min_border_bottom=4, min_border_left=4)
-            if any(mark.name == "outline" for mark in figure.renderers):  # a map keeps its shape
-                ranges = {name: DataRange1d(range_padding=0.12) for name in ("x_range", "y_range")}
-                figure.update(match_aspect=True, **ranges)
-            page.add_root(figure)
-            content: dict[str, Any] = {**page.to_json(deferred=False)}
-            found.append(json.dumps({key: content[key] for key in ("version", "title", "roots")}))
-    return found
+
+def _changes(overlay: Any) -> dict[str, Any]:
+    marks, options = list(overlay), overlay.opts.get("plot", backend="bokeh").kwargs
+    columns = (mark.array().T.astype(float) for mark in marks)
+    return {
+        "marks": {
+            plots.layers.name_of(mark): np.where(np.isfinite(own), own, np.array(None)).tolist()
+            for mark, own in zip(marks, columns, strict=True)
+        },
+        "title": options["title"],
+        "range": options["ylim"],
+        "label": marks[0].get_dimension(1).label,
+    }
 
 
 def blank(name: str) -> list[Any]:

@@ -1,4 +1,5 @@
 from . import export as export
+from . import layers as layers
 from . import model as model
 from . import overview as overview
 from . import power as power

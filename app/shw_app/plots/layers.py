@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -43,13 +43,21 @@ def styled(element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any], **bo
     return element
 
 
+class _Name(NamedTuple):
+    """A hook that names a mark. The live views find it by that, and fill it in the browser."""
+
+    name: str
+
+    def __call__(self, plot: Any, element: Any) -> None:
+        plot.handles["glyph_renderer"].name = self.name
+
+
 def _named(name: str) -> dict[str, Any]:
-    """The live views find a mark by its name, and fill it in the browser."""
+    return {"hooks": [_Name(name)]}
 
-    def hook(plot: Any, element: Any) -> None:
-        plot.handles["glyph_renderer"].name = name
 
-    return {"hooks": [hook]}
+def name_of(mark: Any) -> str:
+    return mark.opts.get("plot", backend="bokeh").kwargs["hooks"][0].name
 
 
 def line(

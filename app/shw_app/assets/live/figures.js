@@ -5,11 +5,13 @@ const GLYPH_COLUMNS = {Quad: ["left", "bottom", "right", "top"]}
 
 class Plot {
   /** The `moving` marks go on Bokeh's upper canvas, which it repaints without the axes. */
-  static async open(json, element, moving) {
+  static async open(json, element, moving, changes) {
     const page = Bokeh.require("document").Document.from_json(JSON.parse(json)), [figure] = page.roots()
     for (const renderer of figure.renderers) if (moving?.test(renderer.name)) renderer.level = "overlay"
+    const plot = Object.assign(new Plot(), {page, figure, element})
+    if (changes) plot.become(JSON.parse(changes))
     const views = await Bokeh.embed.add_document_standalone(page, element)
-    return Object.assign(new Plot(), {page, figure, views, view: views.get(figure), element})
+    return Object.assign(plot, {views, view: views.get(figure)})
   }
 
   close() {
@@ -38,6 +40,17 @@ class Plot {
       axis.ticker.ticks = ticks.map(([at]) => at)
       axis.major_label_overrides = new Map(ticks)
     }
+  }
+
+  /** Become a figure with the same marks. JSON has null for NaN, and a ribbon has three columns. */
+  become({marks, title, range, label}) {
+    for (const [name, sent] of Object.entries(marks)) {
+      const columns = sent.map((column) => column.map((value) => value ?? NaN))
+      if (columns.length === 3) this.ribbon(name, columns[0].map((_, at) => columns.map((column) => column[at])))
+      else this.fill(name, ...columns)
+    }
+    this.figure.title.text = title
+    this.axis("y", range, label)
   }
 
   clear() {
@@ -178,7 +191,7 @@ PIECES.figure = (root, store, model) => {
     plots = []
     old.forEach((plot) => plot.close())
     frame.replaceChildren(...places)
-    const fresh = await Promise.all(figures.map((json, at) => Plot.open(json, places[at], LIVE[contentOf(model).live]?.moving)))
+    const fresh = await Promise.all(figures.map((json, at) => Plot.open(figures[0], places[at], LIVE[contentOf(model).live]?.moving, at && json)))
     if (opened !== figures) return fresh.forEach((plot) => plot.close())
     frame.plots = plots = fresh
     draw()
