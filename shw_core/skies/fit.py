@@ -51,6 +51,7 @@ def _ring_filters(values: Array, noise: Array) -> list[_Filter]:
     lengths = np.array([length for _, length in spans])
     strides = np.unique(np.round(np.sqrt(2) ** np.arange(2 * grid.scale_of(nside) - 1)).astype(int))
     counts, squares, noises = np.zeros((3, strides.size, len(_ORDERS), len(spans)))
+    noisy = noise.any()
     for ring, (start, length) in enumerate(spans):
         usable = strides[4 * strides <= length]
         ahead = (np.arange(length) + usable[:, None]) % length
@@ -61,7 +62,7 @@ def _ring_filters(values: Array, noise: Array) -> list[_Filter]:
                 at, good = (slice(usable.size), _ORDERS.index(order), ring), np.isfinite(difference)
                 good &= (2 * order * usable <= length)[:, None]  # longer filters would meet themselves
                 counts[at], squares[at] = good.sum(axis=1), np.sum(difference**2, axis=1, where=good)
-                for tap in range(order + 1):
+                for tap in range(order + 1 if noisy else 0):
                     under = noise[start + (np.arange(length) + tap * usable[:, None]) % length]
                     noises[at] += math.comb(order, tap) ** 2 * np.sum(under, axis=1, where=good)
     filters = []

@@ -44,7 +44,8 @@ def ordering_advice(role: str, taken_as: str, evidence: str) -> Advice:
 def ordering_warnings(nested: Array, taken_as: str, role: str = "map") -> list[str]:
     """Warn if neighbouring pixels are clearly more alike under the other ordering."""
     nside, is_mask = grid.nside_of(nested.size), nested.dtype == bool
-    pixels = np.unique(np.random.default_rng(0).integers(nested.size, size=_SAMPLE * (10 if is_mask else 1)))
+    drawn = np.sort(np.random.default_rng(0).integers(nested.size, size=_SAMPLE * (10 if is_mask else 1)))
+    pixels = drawn[np.diff(drawn, prepend=-1) > 0]  # np.unique hashes, and takes ten times as long
     neighbours = grid.base(nside).neighbors(pixels)[:, 0::2]  # the four that share an edge
     pairs = (
         (neighbours, pixels),

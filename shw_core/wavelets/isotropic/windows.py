@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import ducc0
 import numpy as np
@@ -12,6 +13,8 @@ B = 2  # each needlet band reaches from B^(j-1) to B^(j+1)
 _HAT_REACH = 9  # in units of R; the hat is 1e-16 of its peak there
 _HAT_NODES = 200
 _HAT_BAND = 14  # in units of 1 / R; the windows of the hat and of its square have ended there
+
+_quadrature = cache(np.polynomial.legendre.leggauss)
 
 
 def _legendre(x: Array, size: int) -> Iterator[Array]:
@@ -42,7 +45,7 @@ def hat_profile(theta: Array, radius: float) -> Array:
 
 def hat_window(radius: float, size: int, power: int = 1) -> Array:
     """The Legendre transform of the hat, or of its square."""
-    nodes, weights = np.polynomial.legendre.leggauss(_HAT_NODES)
+    nodes, weights = _quadrature(_HAT_NODES)
     reach = 2 * math.atan(_HAT_REACH * radius / 2)
     theta = reach * (nodes + 1) / 2
     weighted = math.pi * reach * weights * np.sin(theta) * hat_profile(theta, radius) ** power
