@@ -3,10 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+import quick  # noqa: F401
 import shw_core as shw
 from shw_app import collector
-
-collector.collect_rarely()
 
 settings.register_profile(
     "shw",

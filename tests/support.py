@@ -19,7 +19,7 @@ from shw_core.sphere import grid, masks
 
 ROOT = Path(__file__).resolve().parents[1]
 SHW = [sys.executable, "-m", "shw_cli"]
-QUICK = "__import__('shw_app.collector').collector.collect_rarely()"  # a first line for kernels
+QUICK = f"__import__('runpy').run_path({str(ROOT / 'tests' / 'quick.py')!r});"  # a first line for kernels
 
 
 def fault(name):

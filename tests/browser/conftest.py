@@ -49,6 +49,8 @@ def visit(browser):
 
     yield visit
     for tab in tabs:
+        if not tab.page.is_closed():  # a simulation would run on for seconds, and slow the next test
+            tab.page.locator("button:text-is('Cancel')").evaluate_all("(all) => all[0]?.click()")
         tab.page.context.close()
     faults = [fault for tab in tabs for fault in tab.faults]
     assert not faults, "\n".join(faults)

@@ -1,0 +1,9 @@
+"""Importing this makes a test's worker or kernel start sooner. It changes nothing that is tested."""
+
+import sys
+
+from shw_app import collector
+
+collector.collect_rarely()
+# JupyterLab brings this, and jsonschema would spend over a second importing it, to check IRIs that we lack.
+sys.modules["rfc3987_syntax"] = None
