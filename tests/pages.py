@@ -1,6 +1,5 @@
 """A browser tab, with the gestures that the tests need."""
 
-import re
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -15,23 +14,32 @@ def expected_value(sky, angle, statistic, j, m):
 
 
 class Tab:
-    def __init__(self, browser, url, width, height, **options):
-        self.page = page = browser.new_context(
-            viewport={"width": width, "height": height}, **options
-        ).new_page()
-        self.faults, self.sent, host = [], [], urlsplit(url).netloc
+    def __init__(self, page, url):
+        self.page, self.faults, self.sent, host = page, [], [], urlsplit(url).netloc
+
+        def check(request):
+            if request.url.startswith("http") and urlsplit(request.url).netloc != host:
+                self.faults.append(f"outside request: {request.url}")
+
+        self._listeners = {
+            "request": check,
+            "console": lambda message: message.type == "error" and self.faults.append(message.text),
+            "pageerror": lambda error: self.faults.append(error.stack or str(error)),
+            "dialog": lambda dialog: (self.faults.append("a script opened a dialog"), dialog.dismiss()),
+            "websocket": lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
         page.set_default_timeout(60_000)
-
-        def refuse(route):
-            self.faults.append(f"outside request: {route.request.url}")
-            route.abort()
-
-        page.route(re.compile(f"^https?://(?!{re.escape(host)}/)"), refuse)
-        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
-        page.on("dialog", lambda dialog: (self.faults.append("a script opened a dialog"), dialog.dismiss()))
-        page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
         page.goto(url)
+
+    def leave(self):
+        """Blank the page for another test. A simulation would run on for seconds, so it is cancelled."""
+        self.page.locator("button:text-is('Cancel')").evaluate_all("(all) => all[0]?.click()")
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
 
     def ready(self):
         expect(self.page.get_by_role("button", name="Skewness")).to_be_visible()

@@ -1,11 +1,12 @@
 """What several test modules share."""
 
+import io
 import json
 import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 from astropy.io import fits
 
+from shw_cli.main import main
 from shw_core.skies import cobe, presets
 from shw_core.skies.model import draw
 from shw_core.sphere import grid, masks
@@ -42,6 +44,13 @@ def run(*arguments, **options):
     return subprocess.run(
         [*SHW, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
     )
+
+
+def printed_by(*arguments):
+    """What a command that must succeed prints. It runs in this process, which spares its imports."""
+    with redirect_stdout(io.StringIO()) as out:
+        assert main(list(map(str, arguments))) == 0
+    return out.getvalue()
 
 
 def strict_json(text):

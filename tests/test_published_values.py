@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import shw_core as shw
-from support import real, run, strict_json
+from support import printed_by, real, strict_json
 
 
 def test_reference_statistics():
@@ -30,8 +30,10 @@ def test_reference_statistics():
 
 def test_the_preset_gives_the_papers_chance_and_the_bundled_null(tmp_path):
     path = tmp_path / "null.nc"
-    done = run("simulate", "--preset", "paper", "-n", 10000, "--angles", "0,30,60", "-o", path, "--json")
-    found = strict_json(done.stdout)
+    out = printed_by(
+        "simulate", "--preset", "paper", "-n", 10000, "--angles", "0,30,60", "-o", path, "--json"
+    )
+    found = strict_json(out)
     assert (found["n_simulations"], found["n_statistics"]) == (10000, 126)
     assert found["chance_of_any_outside_99"] == pytest.approx(0.69, abs=0.03)
     bundled = shw.analyse(shw.load_sky("gaussian")).null
@@ -49,7 +51,7 @@ def test_the_plain_cut_with_even_noise():
 
 def test_the_real_dmr_map_has_the_papers_one_outlier():
     model = ("--spectrum", "scdm", "--beam", 7, "--noise", "SIGMA")
-    found = strict_json(run("test", real("cobe_dmr_53ghz_n16.fits"), *model, "--json").stdout)
+    found = strict_json(printed_by("test", real("cobe_dmr_53ghz_n16.fits"), *model, "--json"))
     (outlier,) = (row for row in found["rows"] if row["outside"] == 99)
     assert [outlier[key] for key in ("statistic", "j", "m", "angle", "count")] == ["kurtosis", 2, 3, 0, 21]
     assert outlier["value"] == pytest.approx(-1.515, abs=5e-4)

@@ -38,20 +38,31 @@ def browser():
         yield browser
 
 
+@pytest.fixture(scope="module")
+def blank_pages(browser):
+    """Pages that earlier tests have left. Their scripts are compiled, so they load a third faster."""
+    return []
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens tabs. The test fails if one logs an error or asks for anything beyond its own server."""
-    tabs = []
+def visit(browser, blank_pages):
+    """Opens tabs. The test fails if one logs an error or asks for anything beyond its own server.
+
+    With any of Playwright's `options` for a context, the tab is a new one, and no other test gets it.
+    """
+    tabs, private = [], []
 
     def visit(url, width=1440, height=900, **options):
-        tabs.append(Tab(browser, url, width, height, **options))
+        page = blank_pages.pop() if blank_pages and not options else browser.new_page(**options)
+        private.extend([page] * bool(options))
+        page.set_viewport_size({"width": width, "height": height})
+        tabs.append(Tab(page, url))
         return tabs[-1]
 
     yield visit
-    for tab in tabs:
-        if not tab.page.is_closed():  # a simulation would run on for seconds, and slow the next test
-            tab.page.locator("button:text-is('Cancel')").evaluate_all("(all) => all[0]?.click()")
-        tab.page.context.close()
+    for tab in (tab for tab in tabs if not tab.page.is_closed()):
+        tab.leave()
+        tab.page.close() if tab.page in private else blank_pages.append(tab.page)
     faults = [fault for tab in tabs for fault in tab.faults]
     assert not faults, "\n".join(faults)
 

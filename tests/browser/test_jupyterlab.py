@@ -96,7 +96,7 @@ def test_an_exported_notebook_keeps_its_slider_and_says_what_needs_a_kernel(visi
         check=True,
         timeout=600,
     )
-    tab = visit(path.with_suffix(".html").as_uri(), height=2000).ready()
+    tab = visit(path.with_suffix(".html").as_uri(), height=2000, offline=True).ready()
     tab.slider().fill("42")
     tab.shows("readout", expected_value(WMAP, 42, "kurtosis", 4, 3))
     tab.page.clock.install()

@@ -10,7 +10,7 @@ import shw_core as shw
 from pages import expected_value
 from shw_app import projection, write_report
 from shw_app.plots.layers import name_of
-from support import run, until
+from support import printed_by, run, until
 
 WMAP = shw.load_sky("wmap")
 
@@ -208,7 +208,10 @@ def test_the_power_view_matches_the_core_and_everything_downloads(app, tmp_path)
 def test_the_report_is_the_whole_explore_view_in_one_small_file(visit, tmp_path, tilted):
     flags = ["wmap", "--axis", "30,10", "-n", "200", "--angles", "-17:90:17"] if tilted else ["gaussian"]
     path = tmp_path / "report.html"
-    assert run("report", *flags, "-o", path).returncode == 0
+    if tilted:
+        printed_by("report", *flags, "-o", path)
+    else:  # in a process of its own, which has loaded nothing yet
+        assert run("report", *flags, "-o", path).returncode == 0
     assert path.stat().st_size < 5e6
     tab, sky = visit(path.as_uri()).ready(), shw.load_sky(flags[0], axis=(30, 10) if tilted else None)
     tab.shows("readout", "percentile")

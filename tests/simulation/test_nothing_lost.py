@@ -13,7 +13,7 @@ import shw_core as shw
 from harness import free_port, listening
 from shw_core import nulls
 from shw_core.simulation import runner as simulation
-from support import SHW, run, strict_json, until
+from support import SHW, printed_by, run, strict_json, until
 
 SKIES = 16_000
 LONG = ["simulate", "--preset", "paper", "--nside", "32", "-n", str(SKIES)]
@@ -64,7 +64,7 @@ def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room):
     assert "Cannot write" in done.stderr
     assert output.read_text() == "an earlier file"
     assert list(tmp_path.rglob("*.partial")) == []
-    assert run(*LONG, "-o", output).returncode == 0
+    printed_by(*LONG, "-o", output)
     xr.testing.assert_identical(shw.load_null(output), unbroken)
 
 
