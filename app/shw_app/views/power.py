@@ -114,7 +114,8 @@ class Power(View):
         if any(event.name == "kind" and event.old != event.new for event in events):
             if len(events) == 1:
                 self._suggest()
-            self._show_form()
+            else:
+                self._show_form()
 
     def _suggest(self) -> None:
         self.request.reach = amplitude_reach(self.request.kind, self.state)
