@@ -39,6 +39,18 @@ SIMULATING = Pool(threads=2, places=32)
 DRAWING = Pool(threads=1, places=256)
 
 
+_PROBE = ThreadPoolExecutor(1, "shw-probe")
+
+
+def _exiting() -> bool:
+    """Python waits for the pools before it runs any exit hook. Its only sign is that it refuses new work."""
+    try:
+        _PROBE.submit(int)
+    except RuntimeError:
+        return True
+    return False
+
+
 class _Cancelled(Exception):
     pass
 
@@ -58,7 +70,7 @@ class Task:
 
     def check(self) -> None:
         """Called by the work, which ends here if it was cancelled or Python is exiting."""
-        if self.cancelled or not threading.main_thread().is_alive():
+        if self.cancelled or _exiting():
             raise _Cancelled
 
     def send(self, receiver: Callable[..., None], *values: Any) -> None:
@@ -102,13 +114,14 @@ class Tasks:
 
         def run() -> None:
             try:
+                task.check()
                 task.send(finish, done, work(task))
             except _Cancelled:
                 pass
             except ShwError as error:
                 task.send(finish, failed, error.advice)
-            except Exception as error:
-                if isinstance(error, RuntimeError) and "interpreter shutdown" in str(error):
+            except Exception:
+                if _exiting():
                     return  # the server was stopped just as this work asked for threads
                 _log.exception("A dashboard task failed")
                 task.send(finish, failed, "Something went wrong in shw itself. The server's log says what.")

@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import subprocess
+import sys
 import threading
 from urllib.parse import parse_qsl
 
@@ -307,14 +309,23 @@ def test_an_amplitude_that_arrives_with_a_new_signal_is_kept():
     assert request.reach < 10
 
 
-@pytest.mark.parametrize(
-    ("why", "logged"), [("after interpreter shutdown", False), ("for another cause", True)]
-)
-def test_work_that_meets_the_servers_shutdown_is_no_fault(caplog, why, logged):
-    from shw_app.tasks import PREPARING, Tasks
+def test_a_simulation_does_not_hold_up_pythons_exit(cache):
+    code = (
+        "import time, shw_core as shw, shw_app;"
+        "state = shw_app.State(shw.load_sky('gaussian', nside=16), n_skies=20000);"
+        "any(time.sleep(0.01) or state.tasks._deliver() or state.progress for _ in range(20000))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=600)
+    assert (done.returncode, done.stderr, list(cache.glob("nulls/*"))) == (0, "", [])
+
+
+@pytest.mark.parametrize("exiting", [True, False])
+def test_work_that_meets_the_servers_shutdown_is_no_fault(caplog, monkeypatch, exiting):
+    from shw_app import tasks
 
     def work(_):
-        raise RuntimeError(f"cannot schedule new futures {why}")
+        monkeypatch.setattr(tasks, "_exiting", lambda: exiting)
+        raise RuntimeError("cannot schedule new futures")
 
-    Tasks().start(PREPARING, work, print, print).future.result()
-    assert ("A dashboard task failed" in caplog.text) == logged
+    tasks.Tasks().start(tasks.PREPARING, work, print, print).future.result()
+    assert ("A dashboard task failed" in caplog.text) != exiting
