@@ -18,6 +18,11 @@ settings.register_profile(
 settings.load_profile("shw")
 
 
+def pytest_collection_modifyitems(items):
+    """Workers take from the front and steal from the back, so one usually gets all who need its server."""
+    items.sort(key=lambda item: "server" not in item.fixturenames)
+
+
 def pytest_collection_finish():
     collector.skip_what_is_loaded()
 

@@ -27,6 +27,7 @@ SIZES = [(390, 844), (683, 384), (1024, 768), (1366, 768), (1920, 1080)]
 def test_every_tab_fits_every_window_and_has_no_serious_fault(app):
     tab = app("sky=gaussian&signal=spot&amplitude=400&cell=7")
     expect(tab.page.locator(".tag:visible")).to_have_count(2)
+    tab.page.evaluate(Axe().axe_script)
     for name in TABS:
         tab.press(name)
         tab.page.mouse.move(0, 0)
@@ -38,7 +39,7 @@ def test_every_tab_fits_every_window_and_has_no_serious_fault(app):
             tab.page.set_viewport_size({"width": width, "height": height})
             assert tab.page.locator(".piece").evaluate_all(_SPILLS) == [], (name, width)
             assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (name, width)
-        faults = Axe().run(tab.page).response["violations"]
+        faults = tab.page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
         assert [
             (one["id"], one["nodes"][0]["html"]) for one in faults if one["impact"] in ("serious", "critical")
         ] == [], name

@@ -80,17 +80,17 @@ def test_a_failed_save_keeps_the_whole_run(cache, small, tmp_path, monkeypatch, 
     assert "300 of 300" in caplog.text
 
 
-def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache):
+def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache, capsys):
     with start(*SHORT) as one, start(*SHORT) as two:
         first, second = (strict_json(process.communicate()[0]) for process in (one, two))
     assert first == second
     (entry,) = (cache / "nulls").iterdir()
     sound = entry.read_bytes()
-    assert "Simulating" not in run(*SHORT).stderr
+    printed_by(*SHORT)
+    assert "Simulating" not in capsys.readouterr().err
     entry.write_bytes(sound[:9000] + bytes(100) + sound[9100:])
-    again = run(*SHORT)
-    assert "Simulating" in again.stderr
-    assert strict_json(again.stdout) == first
+    assert strict_json(printed_by(*SHORT)) == first
+    assert "Simulating" in capsys.readouterr().err
 
 
 def test_the_cache_is_bounded_and_keeps_the_newest(cache, small, monkeypatch):
