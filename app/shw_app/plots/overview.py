@@ -25,7 +25,7 @@ def spectra_table(result: shw.Result, normalise: bool) -> xr.Dataset:
     return table / spread if normalise else table
 
 
-def spectra(result: shw.Result, normalise: bool) -> list[Any]:
+def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) -> list[Any]:
     """The panels, row by row. For Haar they are the paper's 3×3, at three orientations."""
     labels = result.wavelet.labels
     if list(labels) != ["statistic", "j", "m"]:
@@ -66,7 +66,7 @@ def spectra(result: shw.Result, normalise: bool) -> list[Any]:
             )
         options = {"xlim": (1.5, scales[-1] + 0.5), "xticks": scales.tolist()}
         options["ylim"] = padded(*(row[column].values for column in ("value", "lower", "upper")))
-        title = f"m = {m}" * (name == labels["statistic"][0])
+        title = f"m = {m}" * (all_titled or name == labels["statistic"][0])
         found.append(figure(marks, title, size=_PANEL, legend=last, **options))
     return found
 

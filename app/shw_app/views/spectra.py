@@ -60,7 +60,7 @@ class Spectra(View):
             self._panels,
             result,
             ("spectra", normalise),
-            lambda: plots.overview.spectra(result, normalise),
+            lambda: plots.overview.spectra(result, normalise, all_titled=True),  # a phone stacks them
             key=key + BANDS_KEY,
             columns=columns,
         )
