@@ -44,12 +44,18 @@ _SHELL = """
   :host(.shw-stage-first) { grid-template-areas: "head" "answer" "stage" "side"; }
   :host { height: auto !important; padding-bottom: 60px; }
 }
+@media (max-width: 699px) { :host(:not(.shw-stage-first)) { display: flex !important; } }
 """
-_SIDE = (
-    ":host { grid-area: side; align-self: stretch !important; height: auto !important; overflow: hidden "
-    "auto; border-right: 1px solid #d9dfe5; padding-top: 4px; }"
-)
-_STAGE = ":host { grid-area: stage; height: 100% !important; overflow: hidden auto; min-height: 0; }"
+# On a phone, Explore's cards join the shell's own column, so that the map can stand above the controls.
+_SIDE = """
+:host { grid-area: side; align-self: stretch !important; height: auto !important; overflow: hidden auto; }
+:host { border-right: 1px solid #d9dfe5; padding-top: 4px; }
+@media (max-width: 699px) { :host { order: 2; flex: none !important; } }
+"""
+_STAGE = """
+:host { grid-area: stage; height: 100% !important; overflow: hidden auto; min-height: 0; }
+@media (max-width: 699px) { :host(.shw-flat) { display: contents !important; } }
+"""
 _GRID = ":host { display: grid !important; flex: 1 0 auto !important; %s }"
 _EXPLORE = """
 :host { grid-template: minmax(285px, 1.1fr) minmax(255px, 1fr) / repeat(30, minmax(0, 1fr)); }
@@ -63,9 +69,11 @@ _EXPLORE = """
   .area-c { grid-area: 3 / 1; } .area-d { grid-area: 3 / 2; }
 }
 @media (max-width: 699px) {
-  :host { grid-template: repeat(6, 300px) / minmax(0, 1fr); }
-  .area-a { grid-area: 1 / 1; } .area-b { grid-area: 2 / 1; } .area-e { grid-area: 3 / 1; }
-  .area-f { grid-area: 4 / 1; } .area-c { grid-area: 5 / 1; } .area-d { grid-area: 6 / 1; }
+  :host { display: flex !important; }
+  :host(.shw-flat) { display: contents !important; }
+  [class*="area-"] { height: 300px !important; flex: none !important; }
+  .area-e { order: 1; } .area-b { order: 3; } .area-f { order: 4; }
+  .area-c { order: 5; } .area-d { order: 6; }
 }
 """
 _PAIRS = _GRID + (
@@ -85,11 +93,11 @@ def _filling(view: View, *classes: str, **styles: str) -> Any:
     return layout
 
 
-def explore(state: State) -> Any:
+def explore(state: State, *classes: str) -> Any:
     """Six cards. Two of them are others for an isotropic wavelet, and are made when they are first needed."""
     kinds = {True: (Calculation, AngleCurve), False: (Profile, ScaleCurve)}
     cards: dict[type[View], Any] = {}
-    page = box(_GRID % "" + _EXPLORE)
+    page = box(_GRID % "" + _EXPLORE, css_classes=list(classes))
 
     def arrange(*events: Any) -> None:
         third, sixth = kinds[state.turns]
@@ -159,6 +167,7 @@ class Dashboard(View):
             for view in views:
                 view.active = name == tab
         self.layout.css_classes = ["shw-stage-first"] * (tab != "explore")
+        self._stage.css_classes = ["shw-flat"] * (tab == "explore")
         self._verdict.visible = tab in _WITH_VERDICT
         self._stage.objects = [self._tabs[tab][0]]
 
@@ -168,7 +177,7 @@ class Dashboard(View):
             return views[-1]
 
         if tab == "explore":
-            return explore(self.state)
+            return explore(self.state, "shw-flat")
         if tab == "elsewhere":
             grid = (
                 _PAIRS % "grid-template: minmax(330px, 1.5fr) minmax(235px, 1fr) / repeat(2, minmax(0, 1fr));"

@@ -81,3 +81,7 @@ def test_a_phone_gets_its_own_layout_with_the_slider_in_reach(app):
     tab.page.wait_for_function("innerWidth === 390")
     expect(tab.slider()).to_be_in_viewport()
     expect(tab.part("verdict")).to_be_in_viewport()
+    expect(tab.map()).to_be_in_viewport(ratio=1)
+    tab.figures("distribution")
+    parts = (tab.map(), tab.part("distribution"), tab.button("Kurtosis"), tab.map("coefficients"))
+    assert (tops := [part.bounding_box()["y"] for part in parts]) == sorted(tops)
