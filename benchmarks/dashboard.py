@@ -101,6 +101,7 @@ class Visitor:
         self.socket = websocket.create_connection(
             f"ws{url[4:]}/ws", subprotocols=["bokeh", token], timeout=120
         )
+        self.socket.recv()  # the server listens only once it has greeted
         self._send("PULL-DOC-REQ", {})
         while isinstance(frame := self.socket.recv(), bytes) or '"heard' not in frame.replace("\\", ""):
             pass
