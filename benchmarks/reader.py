@@ -14,6 +14,7 @@ import numpy as np
 import shw_core as shw
 from memory import peak_megabytes
 
+REPEATS = 5  # and the fastest counts: memory that a virtual machine has not yet touched is slow to get
 CASES = ("healpy.read_map", "load_sky", "load_sky(nside=128)", "load_sky, then statistics at three angles")
 
 
@@ -27,6 +28,7 @@ def write(path: Path) -> None:
 def load(case: str, path: Path) -> tuple[float, float]:
     import healpy
 
+    shw.statistics(shw.load_sky("wmap"))  # neither side is timed on its imports
     start = time.perf_counter()
     if case == CASES[0]:
         healpy.read_map(path, nest=True, dtype=float)
@@ -45,7 +47,7 @@ def main() -> None:
         path = Path(folder) / "simulated_iqu_2048.fits"
         fresh.submit(write, path).result()
         print(f"{path.stat().st_size / 2**20:.0f} MB, three float32 columns")
-        results = [fresh.submit(load, case, path).result() for case in CASES]
+        results = [min(fresh.submit(load, case, path).result() for _ in range(REPEATS)) for case in CASES]
         for case, (seconds, peak) in zip(CASES, results, strict=True):
             ratios = f"{seconds / results[0][0]:.1f} and {peak / results[0][1]:.1f} × healpy"
             print(f"{case}: {seconds:.1f} s, {peak:,.0f} MB ({ratios})")
