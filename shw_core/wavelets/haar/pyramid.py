@@ -94,8 +94,10 @@ def descend(level: Level, j0: int, min_coverage: float) -> Iterator[tuple[Level,
         enough = (level.counts >= min_coverage * 4**level.depth).reshape(-1, 4).T
         weight = np.where(enough[0] & enough[1] & enough[2] & enough[3], grid.cell_area(level.j), np.nan)
         children = level.means.reshape(-1, 4).T
-        details = weight * np.array([_detail(children, m) for m in STENCILS])
-        sums, counts = _sum_children(level.sums), _sum_children(level.counts)
+        details = np.empty((len(STENCILS), weight.size))
+        for row, m in zip(details, STENCILS, strict=True):
+            np.multiply(weight, _detail(children, m), out=row)
+        sums, counts = sum_children(level.sums), sum_children(level.counts)
         level = Level(level.j - 1, level.depth + 1, sums / np.where(counts > 0, counts, np.nan), sums, counts)
         yield level, details
 
@@ -105,8 +107,8 @@ def _detail(children: Array, m: int) -> Array:
     return plus - minus
 
 
-def _sum_children(values: Array) -> Array:
-    return (values[0::4] + values[1::4]) + (values[2::4] + values[3::4])
+def sum_children(values: Array) -> Array:
+    return (values[..., 0::4] + values[..., 1::4]) + (values[..., 2::4] + values[..., 3::4])
 
 
 def inverse(coefficients: Coefficients) -> Array:

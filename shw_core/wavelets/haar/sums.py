@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +13,12 @@ from ...sphere.grid import Array
 from ...sphere.rotation import source_pixels, turn_rings
 from .. import moments
 from ..family import Measured, Orientation
-from .pyramid import Level, descend, finest
+from .pyramid import Level, descend, finest, sum_children
 
 STATISTICS = ("skewness", "kurtosis", "correlation")
 TILED_FROM = 512  # Nside. Larger maps go in tiles, so that no temporary is as large as the map.
 _TILE = 4**9
-_TILE_DEPTH = 3
+_TILE_DEPTH = 4
 # A table of sums is (sum, j, m): kept cells, four power sums, parents, pairs, and the sums of u, v and uv.
 _MOMENTS, _PAIRS = slice(0, 5), slice(5, 10)
 
@@ -45,8 +47,8 @@ def _sums(levels: Sequence[tuple[Level, Array]], top: int, p: int, *, centred: b
         row[1:5] = moments.power_sums(chosen / grid.cell_area(level.j + 1), centred=centred)
         powers = details**p if cells == kept.size else np.where(kept, details, 0.0) ** p
         if finer is not None:
-            pairs = np.where(kept, finer[0].reshape(-1, 4).sum(axis=1), 0)
-            v = ((finer[1][:, 0::4] + finer[1][:, 1::4]) + (finer[1][:, 2::4] + finer[1][:, 3::4])) * kept
+            pairs = np.where(kept, sum_children(finer[0].astype(int)), 0)
+            v = sum_children(finer[1]) * kept
             row[5], row[6] = np.count_nonzero(pairs), pairs.sum()
             row[7:] = (powers * pairs).sum(axis=1), v.sum(axis=1), (powers * v).sum(axis=1)
         finer = kept, powers
@@ -58,18 +60,20 @@ def measure(values: Array, min_coverage: float, p: int) -> Measured:
     return _measured(_sums(list(descend(finest(values, top), 2, min_coverage)), top, p))
 
 
+def _each_tile(work: Callable[[slice], Any], nside: int) -> list[Any]:
+    with ThreadPoolExecutor(min(cores(), 4)) as pool:
+        return list(pool.map(work, (slice(at, at + _TILE) for at in range(0, 12 * nside**2, _TILE))))
+
+
 def _measure_tiles(read: Callable[[slice], Array], nside: int, min_coverage: float, p: int) -> Measured:
     """The finest scales tile by tile, and then the others from the tiles' means."""
     top = grid.scale_of(nside)
 
-    def tile(start: int) -> tuple[Array, Level]:
-        levels = list(
-            descend(finest(read(slice(start, start + _TILE)), top), top - _TILE_DEPTH, min_coverage)
-        )
+    def tile(part: slice) -> tuple[Array, Level]:
+        levels = list(descend(finest(read(part), top), top - _TILE_DEPTH, min_coverage))
         return _sums(levels, top, p, centred=False), levels[-2][0]
 
-    with ThreadPoolExecutor(min(cores(), 4)) as pool:
-        fine, parts = zip(*pool.map(tile, range(0, 12 * nside**2, _TILE)), strict=True)
+    fine, parts = zip(*_each_tile(tile, nside), strict=True)
     joined = Level(*parts[0][:2], *map(np.concatenate, zip(*(part[2:] for part in parts), strict=True)))
     sums = _sums(list(descend(joined, 2, min_coverage)), top, p)
     sums[:, -_TILE_DEPTH:] = np.sum(fine, axis=0)[:, -_TILE_DEPTH:]
@@ -80,21 +84,28 @@ def measure_large(
     values: Array, orientations: Sequence[Orientation], min_coverage: float, p: int
 ) -> Iterator[Measured]:
     """About the pole, one RING copy of the map is turned in place."""
-    nside, ring, standing = grid.nside_of(values.size), None, 0.0
+    nside, standing = grid.nside_of(values.size), 0.0
 
-    def from_ring(part: slice) -> Array:
-        assert ring is not None
-        return ring.take(grid.base(nside).nest2ring(np.arange(part.start, part.stop)))
+    @cache
+    def in_rings() -> tuple[Array, Array]:
+        """The copy, and each NESTED pixel's place in it."""
+        ring, places = np.empty_like(values), np.empty(values.size, np.int32)
 
-    def from_table(table: Array) -> Callable[[slice], Array]:
-        return lambda part: values.take(table[part])
+        def fill(part: slice) -> None:
+            places[part] = found = grid.base(nside).nest2ring(np.arange(part.start, part.stop))
+            ring[found] = values[part]
+
+        _each_tile(fill, nside)
+        return ring, places
+
+    def through(source: Array, table: Array) -> Callable[[slice], Array]:
+        return lambda part: source.take(table[part])
 
     for angle, axis in orientations:
         read: Callable[[slice], Array] = values.__getitem__
         if angle and abs(axis[1]) == 90:
-            ring = grid.to_ring(values) if ring is None else ring
-            turn_rings(ring, standing, standing := angle * axis[1] / 90)
-            read = from_ring
+            turn_rings(in_rings()[0], standing, standing := angle * axis[1] / 90)
+            read = through(*in_rings())
         elif angle:
-            read = from_table(source_pixels(nside, angle, axis))
+            read = through(values, source_pixels(nside, angle, axis))
         yield _measure_tiles(read, nside, min_coverage, p)
