@@ -65,7 +65,7 @@ def panel_serve(
 
 
 def find_chromium() -> str | None:
-    """The headless shell is the same engine without a window around it, and opens a page in half the time."""
+    """The headless shell is the same engine with no window, and opens a page for a quarter less work."""
     names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return os.environ.get("SHW_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 

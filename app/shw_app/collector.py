@@ -1,13 +1,13 @@
 """Python's garbage collector, tuned for a process that is shw's own. A user's script or kernel is left alone.
 
-The libraries hold half a million objects that never die, and each full collection walks through them all.
+The libraries hold a great many objects that never die, and each full collection walks through them all.
 """
 
 import atexit
 import gc
 from functools import cache
 
-_YOUNG_OBJECTS = 50_000  # Python's own 700 costs a third of the time that importing takes
+_YOUNG_OBJECTS = 50_000  # with Python's own threshold, collecting takes a third of the time of importing
 
 
 @cache

@@ -321,8 +321,6 @@ def test_a_simulation_does_not_hold_up_pythons_exit(cache):
 
 @pytest.mark.parametrize("exiting", [True, False])
 def test_work_that_meets_the_servers_shutdown_is_no_fault(caplog, monkeypatch, exiting):
-    from shw_app import tasks
-
     def work(_):
         monkeypatch.setattr(tasks, "_exiting", lambda: exiting)
         raise RuntimeError("cannot schedule new futures")
