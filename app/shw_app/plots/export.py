@@ -8,7 +8,6 @@ import holoviews as hv
 
 from .. import theme
 
-FORMATS = ("pdf", "svg", "png")
 _lock = threading.Lock()  # Matplotlib's fonts and caches are not safe across threads
 
 
