@@ -10,6 +10,7 @@ import xarray as xr
 
 import shw_core as shw
 from shw_core import significance
+from shw_core.base.limits import PAPER_ANGLES
 from shw_core.sphere import Array
 
 Case = dict[str, Any]
@@ -100,7 +101,7 @@ def profile(wavelet: Any, scale: float) -> tuple[Array, Array]:
 def at_paper_angles(result: shw.Result) -> shw.Result:
     """The result at orientations A, B and C, or at the first three angles if it lacks those."""
     held = result.table["angle"].values.tolist()
-    angles = [0.0, 30.0, 60.0] if {0, 30, 60} <= set(held) else held[:3]
+    angles = list(PAPER_ANGLES) if set(PAPER_ANGLES) <= set(held) else held[:3]
     measured = result.table[["value", "count"]].sel(angle=angles)
     return significance.judge(
         result.sky, significance.at_angles(result.null, angles), measured, None, result.model
@@ -110,7 +111,7 @@ def at_paper_angles(result: shw.Result) -> shw.Result:
 def false_alarm_curve(null: xr.Dataset) -> Array:
     """The chance of any 99% outlier as angles are added: the paper's first, then each in the widest gap."""
     angles = null["angle"].values
-    tried = [int(index) for angle in (0, 30, 60) for index in np.flatnonzero(angles == angle)] or [0]
+    tried = [int(index) for angle in PAPER_ANGLES for index in np.flatnonzero(angles == angle)] or [0]
     while len(tried) < angles.size:
         gaps = np.abs((angles[:, None] - angles[tried] + 45) % 90 - 45).min(axis=1)
         gaps[tried] = -1

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from shw_core.base.limits import PAPER_ANGLES
 from shw_core.significance import chance_text
 
 from .. import plots, words
@@ -62,7 +63,7 @@ class FalseAlarms(View):
             return self._paint(self.layout, None, None, None, head=title + text)
         chance = cases.false_alarm_curve(result.null)
         where = {0: "one orientation"} | {2: "three"} | {chance.size - 1: f"all {chance.size}"}
-        if {0, 30, 60} <= set(result.null["angle"].values):
+        if set(PAPER_ANGLES) <= set(result.null["angle"].values):
             where[2] = "the paper's three"
         text = ", ".join(
             f"<b>{chance_text(chance[at])}</b> at {name}" for at, name in where.items() if at < chance.size
