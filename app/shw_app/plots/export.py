@@ -20,7 +20,7 @@ def render(figure: Any, file_format: str, credit: str) -> bytes:
     with _lock, matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
         if threading.current_thread() is not threading.main_thread():
             plt.switch_backend("agg")  # a window may open only on the main thread
-        drawn = hv.render(figure, backend="matplotlib")
+        drawn = hv.renderer("matplotlib").get_plot(figure).state  # hv.render would draw it twice
         try:
             corner = drawn.get_tightbbox().transformed(drawn.dpi_scale_trans + drawn.transFigure.inverted())
             drawn.text(
