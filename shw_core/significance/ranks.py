@@ -86,6 +86,21 @@ def moved(scores: Array, errors: float) -> Array:
     return np.maximum(np.sqrt(rank) + errors / 2, 0) ** 2 + (scores - rank)
 
 
+def in_order(columns: Array) -> Array:
+    """The skies of each of some columns (column, sky), from the lowest value up, and ties by their number."""
+    if columns.dtype != np.float32:
+        return np.argsort(columns, kind="stable")
+    # Integers that hold the value's bits above the sky's number sort twice as fast as argsort does.
+    bits = np.add(columns, np.float32(0), order="C").view(np.int32)  # adding 0 makes -0 a tie with it
+    bits ^= (bits >> 31) & 0x7FFFFFFF  # the bits of negative numbers run backwards
+    keys = bits.astype(np.int64)
+    keys <<= 32
+    keys |= np.arange(columns.shape[1])
+    keys.sort()
+    keys &= 0xFFFFFFFF
+    return keys
+
+
 def summarise(samples: Array) -> tuple[Array, Array]:
     """From samples (sky, ...): the order statistics (..., position), and each sky's lowest tail rank."""
     n, stored = len(samples), positions(len(samples))
@@ -93,13 +108,9 @@ def summarise(samples: Array) -> tuple[Array, Array]:
     order = np.full((len(columns), stored.size), np.nan, samples.dtype)
     lowest = np.full(n, np.inf, np.float32)
     tail_rank = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1)).astype(np.float32)
-    for index, column in enumerate(columns):
-        if np.isfinite(column).all():
-            skies = np.argsort(column)
-            ordered = column[skies]
-            if (equal := ordered[1:] == ordered[:-1]).any():  # let no sorting algorithm choose
-                ties = np.flatnonzero(np.append(equal, False) | np.append(False, equal))
-                skies[ties] = skies[ties][np.lexsort((skies[ties], ordered[ties]))]
-            order[index] = ordered[stored - 1]
-            lowest[skies] = np.minimum(lowest[skies], tail_rank)
+    defined = np.flatnonzero(np.isfinite(columns).all(axis=1))
+    skies = in_order(columns[defined])
+    order[defined] = columns[defined[:, None], skies[:, stored - 1]]
+    for ranked in skies:
+        np.minimum.at(lowest, ranked, tail_rank)
     return order.reshape(*samples.shape[1:], stored.size), lowest

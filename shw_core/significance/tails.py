@@ -20,6 +20,7 @@ import math
 import numpy as np
 
 from ..sphere.grid import Array
+from .ranks import in_order
 
 FOLDS = 20
 SIDES = ("lower", "upper")
@@ -30,6 +31,7 @@ _FEWEST = 100  # samples in a tail; with few skies it reaches further in, up to 
 _SHAPE_PRIOR = 100  # a tail of this many samples has its shape drawn half way to the exponential's, 0
 _CURVED_TO = 0.002  # the tail probability at which the Pareto curve gives way to a straight line
 _STUDENT = 3.45 / 3  # Student's t for FOLDS - 1 degrees of freedom, where a Gaussian has 3
+_PIECE = 2**16  # values that are scored at once, which then stay in the processor's cache
 _STEP = 128  # scores are rounded to 1 / _STEP, so that they compress
 
 
@@ -54,8 +56,7 @@ def _moments(samples: Array) -> tuple[Array, Array, Array, Array]:
         sums[0, fold], sums[1, fold], sums[2, fold] = len(part), part.sum(axis=0), (part * part).sum(axis=0)
     kept, first, second = sums.sum(axis=1, keepdims=True) - sums
     mean, width = centre + first / kept, np.sqrt(second / kept - (first / kept) ** 2)
-    columns = np.ascontiguousarray(samples.T)
-    skies = np.argsort(columns, axis=1).T
+    skies = in_order(samples.T).T
     starts, tails = [], []
     for sign, outer in ((-1, skies[: count + 1]), (1, skies[: -count - 2 : -1])):
         values = sign * np.take_along_axis(samples, outer, axis=0).astype(float)
@@ -91,25 +92,34 @@ def fit(samples: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def score(values: Array, tails: Array) -> Array:
-    """The scores of values under tails (..., side, parameter). Lower is more extreme; undefined is inf."""
+def _depth(values: Array, tails: Array) -> Array:
+    """How far a score lies below the threshold's. NaN where it is undefined."""
     values = values.astype(np.float32, copy=False)
-    lower, upper = tails[..., 0, :], tails[..., 1, :]
-    below, above = (-values - lower[..., 0]) / lower[..., 1], (values - upper[..., 0]) / upper[..., 1]
-    excess, shape = np.fmax(below, above), np.where(below > above, lower[..., 2], upper[..., 2])
+    (low, low_width, low_shape), (high, high_width, high_shape) = np.moveaxis(tails, (-2, -1), (0, 1)).copy()
+    below, above = (-values - low) / low_width, (values - high) / high_width
+    excess, shape = np.fmax(below, above), np.where(below > above, low_shape, high_shape)
     curved = np.minimum(excess.clip(0), np.expm1(shape * np.float32(math.log(_SHARE / _CURVED_TO))) / shape)
-    depth = np.log1p(shape * curved) / shape + (excess - curved)
+    return np.log1p(shape * curved) / shape + (excess - curved)
+
+
+def _scored(depth: Array) -> Array:
     scores = np.round((np.float32(math.log(_SHARE)) - depth) * _STEP) / _STEP
     return np.where(np.isnan(scores), np.inf, scores)
 
 
+def score(values: Array, tails: Array) -> Array:
+    """The scores of values under tails (..., side, parameter). Lower is more extreme; undefined is inf."""
+    return _scored(_depth(values, tails))
+
+
 def score_skies(samples: Array, tails: Array) -> Array:
     """The lowest score (angle, sky) of the skies that the tails were fitted to, or of the first few."""
-    lowest = np.empty(samples.shape[1::-1], np.float32)
+    deepest, step = np.empty(samples.shape[:2], np.float32), FOLDS * (1 + _PIECE // samples[0].size)
     for fold in range(FOLDS):
-        for angle in range(samples.shape[1]):
-            lowest[angle, fold::FOLDS] = score(samples[fold::FOLDS, angle], tails[fold, angle]).min(axis=1)
-    return lowest
+        for first in range(fold, len(samples), step):
+            skies = slice(first, first + step, FOLDS)
+            deepest[skies] = np.fmax.reduce(_depth(samples[skies], tails[fold]), axis=-1)
+    return _scored(np.ascontiguousarray(deepest.T))
 
 
 def p_value(lowest: Array, simulated: Array) -> float:

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
+from shw_core.significance import ranks
 from shw_core.simulation import runner as simulation
 from support import ROOT
 
@@ -18,6 +19,13 @@ def with_samples(small):
 def fresh(small_null):
     """Results for skies drawn by the float64 path, which shares no random numbers with the null."""
     return [shw.compare(shw.load_sky("gaussian", nside=16, seed=seed), small_null) for seed in range(400)]
+
+
+def test_skies_are_ordered_by_value_and_ties_by_their_number():
+    columns = np.random.default_rng(0).normal(size=(3, 500)).round(1).astype(np.float32)
+    columns[0, :8] = [0.0, -0.0, np.inf, -np.inf, 1e-44, -1e-44, -0.0, 0.0]
+    for given in (columns, np.asfortranarray(columns), columns.astype(float)):
+        assert (ranks.in_order(given) == np.argsort(columns, kind="stable")).all()
 
 
 def test_envelopes_are_the_samples_quantiles(with_samples):
