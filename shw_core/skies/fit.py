@@ -54,10 +54,10 @@ def _ring_filters(values: Array, noise: Array) -> list[_Filter]:
     noisy = noise.any()
     for ring, (start, length) in enumerate(spans):
         usable = strides[4 * strides <= length]
-        ahead = (np.arange(length) + usable[:, None]) % length
+        ahead = (np.arange(length) + usable[:, None]) % length + length * np.arange(usable.size)[:, None]
         difference = np.tile(values[start : start + length], (usable.size, 1))
         for order in range(1, _ORDERS[-1] + 1):
-            difference = np.take_along_axis(difference, ahead, axis=1) - difference
+            difference = difference.take(ahead) - difference
             if order in _ORDERS:
                 at, good = (slice(usable.size), _ORDERS.index(order), ring), np.isfinite(difference)
                 good &= (2 * order * usable <= length)[:, None]  # longer filters would meet themselves
