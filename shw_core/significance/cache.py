@@ -1,16 +1,21 @@
-"""Finished nulls on disk. The cache is bounded, and the least recently used entries go first."""
+"""Finished nulls on disk. The cache is bounded, and the least recently used entries go first.
+
+An entry is plain arrays, because netCDF takes longer to write than a small null takes to simulate.
+"""
 
 import contextlib
+import io
+import json
 import logging
 import os
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
-from ..base.advice import ShwError
 from ..files import storage
 from ..simulation.job import Job
-from . import netcdf
+from .netcdf import check_null
 
 DEFAULT_MEGABYTES = 500
 
@@ -18,7 +23,7 @@ _log = logging.getLogger("shw")
 
 
 def _path(job: Job) -> Path:
-    return storage.cache_folder() / "nulls" / f"{job.key}.nc"
+    return storage.cache_folder() / "nulls" / f"{job.key}.npz"
 
 
 def _limit() -> float:
@@ -30,6 +35,22 @@ def _limit() -> float:
         return DEFAULT_MEGABYTES * 2**20
 
 
+def _packed(null: xr.Dataset) -> bytes:
+    about = {"attrs": null.attrs, "dims": {name: one.dims for name, one in null.variables.items()}}
+    arrays = [one.values for one in null.variables.values()]
+    np.savez(buffer := io.BytesIO(), *arrays, about=json.dumps(about, default=np.generic.item))
+    return buffer.getvalue()
+
+
+def _unpacked(content: bytes) -> xr.Dataset:
+    with np.load(io.BytesIO(content)) as arrays:
+        about = json.loads(arrays["about"].item())
+        numbered = enumerate(about["dims"].items())
+        variables = {name: (dims, arrays[f"arr_{at}"]) for at, (name, dims) in numbered}
+    check_null(null := xr.Dataset(variables, attrs=about["attrs"]))
+    return null
+
+
 def get(job: Job) -> xr.Dataset | None:
     """The cached null, or None if there is none or it is damaged."""
     path = _path(job)
@@ -39,8 +60,8 @@ def get(job: Job) -> xr.Dataset | None:
     with contextlib.suppress(OSError):
         os.utime(path)
     try:
-        return netcdf.from_bytes(content, path.name)
-    except ShwError:  # written by a later release that shares this cache
+        return _unpacked(content)
+    except (ValueError, KeyError):  # written by a later release that shares this cache
         return None
 
 
@@ -48,7 +69,7 @@ def put(job: Job, null: xr.Dataset) -> bool:
     """Store a null. A cache that cannot be written costs only time, so that is a warning."""
     path = _path(job)
     try:
-        storage.write_sealed(path, netcdf.to_bytes(null))
+        storage.write_sealed(path, _packed(null))
     except OSError as error:
         _log.warning("Cannot cache the null (%s); the result is not affected.", error.strerror)
         return False

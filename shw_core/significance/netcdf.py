@@ -1,6 +1,5 @@
 """Nulls as netCDF files. Each format only adds to the one before, so an old file needs no change."""
 
-import io
 from pathlib import Path
 
 import xarray as xr
@@ -40,22 +39,6 @@ def to_bytes(null: xr.Dataset) -> bytes:
     return bytes(null.drop_encoding().to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
-def _read(source: Path | io.BytesIO, name: str) -> xr.Dataset:
-    try:
-        with xr.open_dataset(source, engine="h5netcdf", phony_dims="access") as null:
-            check_null(null, name)
-            limits.check_bytes(f"{name}, unpacked,", null.nbytes, limits.MAX_FILE_BYTES)
-            return null.load().drop_encoding()
-    except ShwError:
-        raise
-    except (OSError, ValueError, KeyError, RuntimeError):
-        raise ShwError(f"{name} is damaged, or is not a netCDF file made by shw.") from None
-
-
-def from_bytes(content: bytes, name: str) -> xr.Dataset:
-    return _read(io.BytesIO(content), name)
-
-
 def save_null(null: xr.Dataset, path: str | Path) -> None:
     """Write a null as netCDF. An existing file is replaced only once the new one is whole."""
     check_null(null)
@@ -67,4 +50,12 @@ def load_null(path: str | Path) -> xr.Dataset:
     file = Path(path).expanduser()
     if not file.is_file():
         raise ShwError(f"There is no file {path}.")
-    return _read(file, file.name)
+    try:
+        with xr.open_dataset(file, engine="h5netcdf", phony_dims="access") as null:
+            check_null(null, file.name)
+            limits.check_bytes(f"{file.name}, unpacked,", null.nbytes, limits.MAX_FILE_BYTES)
+            return null.load().drop_encoding()
+    except ShwError:
+        raise
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise ShwError(f"{file.name} is damaged, or is not a netCDF file made by shw.") from None

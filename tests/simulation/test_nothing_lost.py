@@ -93,13 +93,23 @@ def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache, cap
     assert "Simulating" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("options", [{"average": True}, {"wavelet": "hat"}])
+def test_the_cache_gives_back_the_null_that_was_simulated(cache, small, monkeypatch, options):
+    simulated = shw.analyse(small, n=50, progress=False, **options).null
+    monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
+    cached = shw.analyse(small, n=50, **options).null
+    xr.testing.assert_identical(cached, simulated)
+    assert (cached.dtypes, cached.coords.dtypes) == (simulated.dtypes, simulated.coords.dtypes)
+
+
 def test_the_cache_is_bounded_and_keeps_the_newest(cache, small, monkeypatch):
     monkeypatch.setenv("SHW_CACHE_MB", "0.5")
-    for seed in range(6):
+    for seed in range(12):
         shw.analyse(small, n=100, seed=seed, progress=False)
-    assert 0 < sum(entry.stat().st_size for entry in (cache / "nulls").iterdir()) <= 2**19
+    sizes = [entry.stat().st_size for entry in (cache / "nulls").iterdir()]
+    assert (0 < len(sizes) < 12, sum(sizes) <= 2**19) == (True, True)
     monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
-    shw.analyse(small, n=100, seed=5)
+    shw.analyse(small, n=100, seed=11)
 
 
 def test_an_unwritable_cache_costs_only_time(cache, small, caplog):
