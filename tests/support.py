@@ -21,7 +21,6 @@ from shw_core.sphere import grid, masks
 
 ROOT = Path(__file__).resolve().parents[1]
 SHW = [sys.executable, "-m", "shw_cli"]
-QUICK = f"__import__('runpy').run_path({str(ROOT / 'tests' / 'quick.py')!r});"  # a first line for kernels
 
 
 def fault(name):

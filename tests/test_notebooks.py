@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from support import QUICK, ROOT
+from support import ROOT
 
 LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 EACH = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -44,7 +44,7 @@ def test_a_lesson_and_its_answers_run_and_its_numbers_are_true(path):
         for cell in notebook.cells
     ]
     assert sum(cell.source.count("assert ") for cell in notebook.cells) >= 8
-    NotebookClient(notebook, timeout=900, extra_arguments=[f"--IPKernelApp.exec_lines={QUICK}"]).execute()
+    NotebookClient(notebook, timeout=900).execute()
     outputs = [output for cell in notebook.cells for output in cell.outputs]
     assert any("shwLive" in output.get("data", {}).get("text/html", "") for output in outputs), "no live view"
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []

@@ -122,4 +122,4 @@ def test_only_a_process_of_our_own_has_its_collector_tuned():
         "before = gc.get_threshold(); main(line); called = gc.get_threshold(); main();"
         "print(called == before, gc.get_threshold()[0] > before[0])"
     )
-    assert python(code) == "True True"
+    assert python(code, env=os.environ | {"PYTHONPATH": ""}) == "True True"  # without tests/startup

@@ -9,11 +9,10 @@ from playwright.sync_api import expect
 import shw_core as shw
 from harness import free_port, listening
 from pages import expected_value
-from support import QUICK
 
 WMAP = shw.load_sky("wmap")
 CELLS = (
-    f"{QUICK}\nfrom shw_app import *\nstate = State('wmap')\nControls(state)",
+    "from shw_app import *\nstate = State('wmap')\nControls(state)",
     "Distribution(state, height=220)",
     "AngleCurve(state, height=220)",
     "SkyMap(state, height=260)",

@@ -1,4 +1,4 @@
-"""Importing this makes a test's worker or kernel start sooner. It changes nothing that is tested."""
+"""Every Python process of the tests runs this first, to start sooner. It changes nothing that is tested."""
 
 import sys
 
