@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import shw_core as shw
 from shw_app import collector
+from shw_core.base import cores
 
 STARTUP = Path(__file__).parent / "startup"
 runpy.run_path(STARTUP / "sitecustomize.py")
@@ -23,9 +24,15 @@ settings.register_profile(
 settings.load_profile("shw")
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """The extra one keeps the cores busy while a test waits for another process."""
+    return cores() + 1
+
+
 def pytest_collection_modifyitems(items):
-    """Workers take from the front and steal from the back, so one usually gets all who need its server."""
-    items.sort(key=lambda item: "server" not in item.fixturenames)
+    """Workers take from the front and steal from the back, so few of them need a server or a browser."""
+    items.sort(key=lambda item: [name not in item.fixturenames for name in ("server", "browser")])
 
 
 def pytest_collection_finish():

@@ -29,16 +29,16 @@ def assert_no_fault(log):
     assert not faults, "".join(faults)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
-    """One for each module: Playwright keeps an event loop running, which other tests must not find."""
+    """Not for the whole session: Playwright keeps an event loop running, which other tests must not find."""
     if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH or in SHW_CHROMIUM")
     with chromium() as browser:
         yield browser
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def blank_pages(browser):
     """Pages that earlier tests have left. Their scripts are compiled, so they load a third faster."""
     return []
