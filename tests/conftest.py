@@ -41,7 +41,9 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_cache(tmp_path_factory):
-    os.environ["SHW_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """The workers of one run share it, so a null that two tests need is simulated once."""
+    base = tmp_path_factory.getbasetemp()
+    os.environ["SHW_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache")
 
 
 @pytest.fixture

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 import shw_core as shw
 from shw_app import projection
 
+_POLL = 50  # milliseconds; Playwright's own way would make the page draw a frame for each look
+
 
 def expected_value(sky, angle, statistic, j, m):
     return f"{shw.statistics(sky, [angle])['value'].sel(statistic=statistic, j=j, m=m).item():.3f}"
@@ -33,9 +35,13 @@ class Tab:
         page.set_default_timeout(60_000)
         page.goto(url)
 
-    def leave(self):
-        """Blank the page for another test. A simulation would run on for seconds, so it is cancelled."""
+    def cancel_any_simulation(self):
+        """It would run on for seconds, beside the other tests."""
         self.page.locator("button:text-is('Cancel')").evaluate_all("(all) => all[0]?.click()")
+
+    def leave(self):
+        """Blank the page for another test."""
+        self.cancel_any_simulation()
         for event, listener in self._listeners.items():
             self.page.remove_listener(event, listener)
         self.page.goto("about:blank")
@@ -84,7 +90,7 @@ class Tab:
 
     def until(self, locator, condition):
         """Wait for a JavaScript condition on an `element`."""
-        self.page.wait_for_function(f"(element) => {condition}", arg=locator.element_handle())
+        self.page.wait_for_function(f"(element) => {condition}", arg=locator.element_handle(), polling=_POLL)
 
     def _read(self, card, script, argument=None):
         """Wait for a card's figures, and read them at once: new ones may replace them at any time."""
@@ -92,7 +98,7 @@ class Tab:
             && plots.every((plot) => plot.view.el.isConnected && plot.view.has_finished())
             && [({script})(plots, argument)]"""
         frame = self.part(card).locator(".figures").element_handle()
-        return self.page.wait_for_function(reader, arg=[frame, argument]).json_value()[0]
+        return self.page.wait_for_function(reader, arg=[frame, argument], polling=_POLL).json_value()[0]
 
     def figures(self, card):
         self._read(card, "() => null")

@@ -46,6 +46,7 @@ def test_a_large_map_with_mask_and_noise_and_its_removal(app, tmp_path, server):
     tab.choose("Degrade to Nside", "32")
     analyse(tab, shw.load_sky(files["map"], mask=files["mask"], nside=32))
     tab.shows("status", "noise from noise.fits")
+    tab.cancel_any_simulation()
     folders = set(server.home.glob("tmp/shw-upload-*")) - earlier
     assert len([file for folder in folders for file in folder.iterdir()]) == 3
     tab.page.close()
