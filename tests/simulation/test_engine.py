@@ -41,6 +41,11 @@ def test_the_kernel_agrees_with_numpy(nside, options):
     check_against_numpy(sky, shw.make_model(sky), [0, 30, 47.5], 1e-4, average=nside == 16)
 
 
+def test_many_angles_on_a_grid_of_several_tiles_agree_with_numpy():
+    sky = shw.load_sky("gaussian", nside=128, cut=20)
+    check_against_numpy(sky, sky.model, range(0, 90, 7), 1e-4)
+
+
 @pytest.mark.parametrize("scale", [1e-12, 1e-40, 1e30])
 def test_the_kernel_is_safe_in_any_unit(small, scale):
     model = shw.make_model(small, spectrum=shw.make_model(small).spectrum * scale, noise=10 * scale**0.5)

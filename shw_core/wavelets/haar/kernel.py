@@ -12,6 +12,7 @@ from .pyramid import STENCILS, children_with
 
 SUMS = 7  # for each scale and type: four power sums, then the correlation's sums of u, v and uv
 _TILE_LEVELS = 5  # a tile of 4^5 pixels is transformed while it is in the processor's cache
+_TOGETHER = 10  # angles take each tile in turn, because neighbouring ones read nearly the same pixels
 
 
 # Each detail as differences between pairs of children: two pairs for m = 1, and one for m = 2 and m = 3.
@@ -126,20 +127,27 @@ def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Ar
     tile = 4**inside
     tiles = rows.shape[1] // tile
     cells, cover = np.empty((tile, len(width)), np.float32), np.empty((tile // 4, 2), np.int64)
-    top_cells, top_cover = np.empty((4 * tiles, len(width)), np.float32), np.empty((tiles, 2), np.int64)
-    for angle in range(rows.shape[0]):
-        sums, counts = totals[angle], tally[angle]
+    together = min(_TOGETHER, rows.shape[0])
+    tops = np.empty((together, 4 * tiles, len(width)), np.float32)
+    top_covers = np.empty((together, tiles, 2), np.int64)
+    for start in range(0, rows.shape[0], together):
+        angles = range(start, min(start + together, rows.shape[0]))
         for t in range(tiles):
-            pixels = rows[angle, t * tile : (t + 1) * tile]
-            _finest(field, pixels, tile // 4, cells, cover, sums[-1], counts[-1], zero)
-            for level in range(1, inside):
-                n, need = tile // 4 ** (level + 1), coverage * 4**level
-                _coarser(cells, cover, 0, n, need, sums[-1 - level], counts[-1 - level], zero)
-            for k in range(4):
-                store(top_cells, 4 * t + k, load(cells, k, zero))
-            top_cover[t, 0], top_cover[t, 1] = cover[0, 0], cover[0, 1]
-        for level in range(inside, levels):
-            n, need = rows.shape[1] // 4 ** (level + 1), coverage * 4**level
-            for first in range(0, n, RUN):
-                last = min(first + RUN, n)
-                _coarser(top_cells, top_cover, first, last, need, sums[-1 - level], counts[-1 - level], zero)
+            for angle in angles:
+                sums, counts, pixels = totals[angle], tally[angle], rows[angle, t * tile : (t + 1) * tile]
+                _finest(field, pixels, tile // 4, cells, cover, sums[-1], counts[-1], zero)
+                for level in range(1, inside):
+                    n, need = tile // 4 ** (level + 1), coverage * 4**level
+                    _coarser(cells, cover, 0, n, need, sums[-1 - level], counts[-1 - level], zero)
+                top, top_cover = tops[angle - start], top_covers[angle - start]
+                for k in range(4):
+                    store(top, 4 * t + k, load(cells, k, zero))
+                top_cover[t, 0], top_cover[t, 1] = cover[0, 0], cover[0, 1]
+        for angle in angles:
+            sums, counts = totals[angle], tally[angle]
+            top, top_cover = tops[angle - start], top_covers[angle - start]
+            for level in range(inside, levels):
+                n, need = rows.shape[1] // 4 ** (level + 1), coverage * 4**level
+                for first in range(0, n, RUN):
+                    last = min(first + RUN, n)
+                    _coarser(top, top_cover, first, last, need, sums[-1 - level], counts[-1 - level], zero)
