@@ -41,9 +41,8 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_cache(tmp_path_factory):
-    """The workers of one run share it, so a null that two tests need is simulated once."""
-    base = tmp_path_factory.getbasetemp()
-    os.environ["SHW_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache")
+    """Each worker has its own, or one could resume another's checkpoint and warn of it."""
+    os.environ["SHW_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
 @pytest.fixture
