@@ -57,9 +57,10 @@ def test_float32_does_not_drift_at_nside_1024():
     check_against_numpy(sky, shw.make_model(sky, spectrum="scdm", beam=2, noise=1), [30], 2e-5)
 
 
-def test_tables_beyond_the_budget_are_rebuilt_alike(small, monkeypatch):
+@pytest.mark.parametrize("kept", [1, 0])
+def test_tables_beyond_the_budget_are_rebuilt_alike(small, monkeypatch, kept):
     whole = shw.simulate(small, n=40, progress=False)
-    monkeypatch.setattr(batch, "_TABLE_BYTES", 4 * small.mask.size)
+    monkeypatch.setattr(batch, "_TABLE_BYTES", kept * 4 * small.mask.size)
     xr.testing.assert_identical(shw.simulate(small, n=40, progress=False), whole)
 
 

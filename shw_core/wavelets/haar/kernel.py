@@ -130,8 +130,8 @@ def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Ar
     together = min(_TOGETHER, rows.shape[0])
     tops = np.empty((together, 4 * tiles, len(width)), np.float32)
     top_covers = np.empty((together, tiles, 2), np.int64)
-    for start in range(0, rows.shape[0], together):
-        angles = range(start, min(start + together, rows.shape[0]))
+    for start in range(0, rows.shape[0], _TOGETHER):
+        angles = range(start, min(start + _TOGETHER, rows.shape[0]))
         for t in range(tiles):
             for angle in angles:
                 sums, counts, pixels = totals[angle], tally[angle], rows[angle, t * tile : (t + 1) * tile]
