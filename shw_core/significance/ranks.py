@@ -104,7 +104,7 @@ def in_order(columns: Array) -> Array:
 def summarise(samples: Array) -> tuple[Array, Array]:
     """From samples (sky, ...): the order statistics (..., position), and each sky's lowest tail rank."""
     n, stored = len(samples), positions(len(samples))
-    columns = np.ascontiguousarray(samples.reshape(n, -1).T)
+    columns = samples.reshape(n, -1).T
     order = np.full((len(columns), stored.size), np.nan, samples.dtype)
     lowest = np.full(n, np.inf, np.float32)
     tail_rank = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1)).astype(np.float32)
