@@ -1,4 +1,4 @@
-"""Every Python process of the tests runs this first, to start sooner. It changes nothing that is tested."""
+"""The processes of the tests run this first, to start sooner. It changes nothing that is tested."""
 
 import sys
 
