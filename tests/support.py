@@ -39,9 +39,9 @@ def real(name):
     return path
 
 
-def run(*arguments, **options):
+def run(*arguments, command=SHW, **options):
     return subprocess.run(
-        [*SHW, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+        [*command, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
     )
 
 

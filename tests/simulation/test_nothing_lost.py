@@ -1,10 +1,13 @@
 """Interrupted runs, full disks and shared caches, with real processes."""
 
 import os
+import re
 import resource
 import signal
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -16,21 +19,23 @@ from shw_core.simulation import runner as simulation
 from support import SHW, printed_by, run, strict_json, until
 
 SKIES = 16_000
-LONG = ["simulate", "--preset", "paper", "--nside", "32", "-n", str(SKIES)]
+LONG = ["simulate", "--preset", "paper", "--nside", "8", "-n", str(SKIES)]
 SHORT = ["test", "gaussian", "--nside", "16", "-n", "3000", "--json"]
+PACED = str(Path(__file__).with_name("paced.py"))
+SLOW_SHW = [sys.executable, PACED]
 
 
 @pytest.fixture(scope="module")
 def unbroken():
-    return shw.simulate(shw.load_sky("gaussian", nside=32), n=SKIES, progress=False)
+    return shw.simulate(shw.load_sky("gaussian", nside=8), n=SKIES, progress=False)
 
 
-def start(*arguments):
+def start(*arguments, command=SHW):
     def interruptible():  # a shell's background job ignores Ctrl-C, and children inherit that
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([*SHW, *map(str, arguments)], preexec_fn=interruptible, **pipes)
+    return subprocess.Popen([*command, *map(str, arguments)], preexec_fn=interruptible, **pipes)
 
 
 def checkpoints(cache):
@@ -40,7 +45,7 @@ def checkpoints(cache):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_resumes_to_the_same_dataset(cache, tmp_path, unbroken, how):
     (output := tmp_path / "null.nc").write_text("an earlier file")
-    with start(*LONG, "--workers", 1, "-o", output) as process:
+    with start(*LONG, "--workers", 1, "-o", output, command=SLOW_SHW) as process:
         until(lambda: len(checkpoints(cache)) >= 2)
         process.send_signal(how)
         _, err = process.communicate()
@@ -48,7 +53,8 @@ def test_an_interrupted_run_resumes_to_the_same_dataset(cache, tmp_path, unbroke
     assert output.read_text() == "an earlier file"
     damaged = checkpoints(cache)[0]
     damaged.write_bytes(damaged.read_bytes()[:-100])
-    assert "Resuming" in run(*LONG, "-o", output).stderr
+    resumed = re.search(r"Resuming from a checkpoint with ([\d,]+) of", run(*LONG, "-o", output).stderr)
+    assert 0 < int(resumed[1].replace(",", "")) < SKIES
     xr.testing.assert_identical(shw.load_null(output), unbroken)
     assert checkpoints(cache) == []
 
@@ -57,10 +63,10 @@ def test_an_interrupted_run_resumes_to_the_same_dataset(cache, tmp_path, unbroke
 def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room):
     """A limit on file size fails writes part-way, as a full disk does."""
     (output := tmp_path / "null.nc").write_text("an earlier file")
-    done = run(
-        *LONG, "-o", output, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-    )
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+    done = run(*LONG, "--workers", 2, "-o", output, command=SLOW_SHW, preexec_fn=limit)
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert done.stderr.count("Cannot keep a checkpoint") == 1
     assert "Cannot write" in done.stderr
     assert output.read_text() == "an earlier file"
     assert list(tmp_path.rglob("*.partial")) == []
@@ -127,6 +133,7 @@ def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, 
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     )
     worker = [sys.executable, "-m", "dask", "worker", address, "--no-nanny", "--nthreads", "1", *local]
+    worker += ["--preload", PACED]
     with listening(["-m", "dask", "scheduler", "--port", str(port), *local], port):
         workers = [subprocess.Popen(worker, stderr=subprocess.DEVNULL, cwd=tmp_path) for _ in range(2)]
         try:
@@ -148,6 +155,10 @@ def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, 
                     remote = shw.simulate(sky, scheduler=client, **options)
                     xr.testing.assert_identical(remote, shw.simulate(sky, **options))
                 assert client.status == "running"
+
+                client.run(exec, "from shw_core.simulation.simulator import Simulator as S; del S.draw", {})
+                with pytest.raises(shw.ShwError, match=r"cluster failed \(AttributeError.*same version"):
+                    shw.simulate(sky, n=64, scheduler=client, progress=False)
         finally:
             for one in workers:
                 one.kill()
