@@ -44,7 +44,7 @@ def test_a_lesson_and_its_answers_run_and_its_numbers_are_true(path):
         for cell in notebook.cells
     ]
     assert sum(cell.source.count("assert ") for cell in notebook.cells) >= 8
-    NotebookClient(notebook, timeout=900).execute()
+    NotebookClient(notebook, timeout=900, shutdown_kernel="immediate").execute()
     outputs = [output for cell in notebook.cells for output in cell.outputs]
     assert any("shwLive" in output.get("data", {}).get("text/html", "") for output in outputs), "no live view"
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []

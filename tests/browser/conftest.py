@@ -12,6 +12,11 @@ from pages import Tab
 
 expect.set_options(timeout=60_000)
 
+# A test's page closes before most of the JavaScript engine's optimising pays off. The benchmarks leave it on.
+SHORT_LIVED_PAGES = (
+    "--js-flags=--no-turbofan --invocation-count-for-maglev=3000 "
+    "--single-threaded-gc --no-flush-bytecode --no-memory-reducer"
+)
 # What Tornado logs when a tab closes while a message is on its way to it.
 CLOSED_TAB = re.compile(r"^future: .*write_message.* exception=WebSocketClosedError\(\)>$", re.MULTILINE)
 # What Bokeh logs when it hears twice that a tab has closed.
@@ -34,7 +39,7 @@ def browser():
     """Not for the whole session: Playwright keeps an event loop running, which other tests must not find."""
     if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH or in SHW_CHROMIUM")
-    with chromium() as browser:
+    with chromium(SHORT_LIVED_PAGES) as browser:
         yield browser
 
 
