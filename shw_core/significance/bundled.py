@@ -11,7 +11,8 @@ from ..sphere import grid
 from .netcdf import load_null
 from .null import at_angles, holds_model, mismatch, wavelet_of
 
-SKIES = {"wmap-masked": 32, "wmap": 32, "gaussian": 64}  # and their Nside
+# Each sky's Nside and number of observed pixels, which spare reading a null that cannot match.
+SKIES = {"wmap-masked": (32, 7821), "wmap": (32, 7844), "gaussian": (64, 31_616)}
 TAIL_SKIES = 50_000
 
 
@@ -31,7 +32,8 @@ def matching_null(job: Job) -> xr.Dataset | None:
     """A bundled null, if simulating the job would give the same skies."""
     if (job.n, job.seed) != (limits.DEFAULT_SKIES, 0) or not set(job.angles) <= set(limits.EVERY_DEGREE):
         return None
-    names = [file_name(sky, job.wavelet.name) for sky, nside in SKIES.items() if nside == job.footprint.nside]
+    size = (job.footprint.nside, job.footprint.mask.sum())
+    names = [file_name(sky, job.wavelet.name) for sky, own in SKIES.items() if own == size]
     for null in (_null(name) for name in names if shipped.path(name).is_file()):
         if (
             wavelet_of(null) == job.wavelet

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -5,8 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
-from shw_core.significance import ranks
+from shw_core.significance import bundled, ranks
 from shw_core.simulation import runner as simulation
+from shw_core.simulation.job import make_job
 from support import ROOT
 
 
@@ -146,6 +149,19 @@ def test_bundled_skies_need_no_simulation(name, cache, monkeypatch):
     assert result.average.n_statistics == result.n_statistics / 90
     assert result.sky.simulated == (name == "gaussian")
     assert result.sky.credit in str(result)
+
+
+def test_only_a_bundled_null_that_may_match_is_read(monkeypatch):
+    asked, read = [], bundled._null
+    monkeypatch.setattr(bundled, "_null", lambda name: asked.append(name) or read(name))
+    wmap = shw.load_sky("wmap")
+    shifted = replace(wmap, mask=np.roll(wmap.mask, 1))  # as many pixels, but others
+    jobs = [
+        make_job(sky, wmap.model, 10_000, None, 0, False)
+        for sky in (wmap, shifted, shw.load_sky("wmap", cut=20))
+    ]
+    assert [bundled.matching_null(job) is not None for job in jobs] == [True, False, False]
+    assert asked == ["null_wmap_haar.nc"] * 2
 
 
 def test_a_changed_model_does_not_get_the_bundled_null(cache, monkeypatch):
