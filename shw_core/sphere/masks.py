@@ -21,8 +21,10 @@ def galactic_cut(nside: int, cut: float | str, frame: str = "galactic") -> Array
         raise ShwError(f"The cut must be at least 0 and below 90 degrees, not {width:g}.")
     keep = np.empty(12 * nside**2, bool)
     for part, vectors in grid.vector_chunks(nside):
-        lon, lat = grid.lonlat(frames.convert(vectors, frame, "galactic"))
-        keep[part] = np.abs(lat) >= width - 1e-9
+        galactic = frames.convert(vectors, frame, "galactic")
+        keep[part] = np.abs(galactic[:, 2]) >= np.sin(np.radians(width - 1e-9))
+        if flares:
+            lon, lat = grid.lonlat(galactic)
         for first, last, reach in flares:
             between = (lon - first) % 360 <= (last - first) % 360
             keep[part] &= ~(between & (lat * reach > 0) & (np.abs(lat) < abs(reach) - 1e-9))
