@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.extending import register_jitable
 
 RUN = 256  # float32 sums take at most this many terms before they move to float64, so that they do not drift
 
@@ -19,4 +20,5 @@ def compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(nogil=True, error_model="numpy")(function)
 
 
-inner = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# With njit, a helper would be compiled again for each constant that it is called with.
+inner = register_jitable(error_model="numpy", forceinline=True, no_cfunc_wrapper=True)
