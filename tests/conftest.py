@@ -45,6 +45,15 @@ def _never_the_users_cache(tmp_path_factory):
     os.environ["SHW_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _children_lack_dask():
+    """The processes that tests start are then like a plain install, where xarray has no Dask to import.
+
+    The tests' own processes have it, and so do those of the wheel.
+    """
+    os.environ["HIDE_DASK"] = "1"
+
+
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     """An empty cache for one test."""
