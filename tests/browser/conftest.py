@@ -1,6 +1,7 @@
 import os
 import re
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -94,10 +95,23 @@ def start_server(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(start_server):
+def shared_server(start_server):
+    """A function that gives the running server, and the stack that stops it."""
+    with ExitStack() as stack:
+        yield cache(lambda: stack.enter_context(start_server())), stack
+
+
+@pytest.fixture
+def server(shared_server):
     """One for all of a worker's tests, which therefore assume nothing about what it has seen before."""
-    with start_server() as started:
-        yield started
+    return shared_server[0]()
+
+
+@pytest.fixture
+def stop_server(server, shared_server):
+    """A test that asks for this runs after the server's others. Any that follows gets a new one."""
+    running, stack = shared_server
+    return lambda: (running.cache_clear(), stack.close())
 
 
 @pytest.fixture

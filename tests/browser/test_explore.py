@@ -7,7 +7,6 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import shw_core as shw
-from harness import panel_serve
 from pages import expected_value
 from shw_app import projection, theme, tour
 from shw_app.plots import cases
@@ -338,10 +337,10 @@ def test_a_nonsense_url_falls_back_with_a_notice(app):
     expect(tab.part("notice")).to_have_count(0)
 
 
-def test_when_the_server_goes_away_the_page_says_so_and_stays_true(visit):
-    with panel_serve() as (url, _):
-        tab = visit(f"{url}?sky=wmap&angle=0").ready()
-        tab.figures("curve")
+def test_when_the_server_goes_away_the_page_says_so_and_stays_true(visit, server, stop_server):
+    tab = visit(f"{server.url}?sky=wmap&angle=0").ready()
+    tab.figures("curve")
+    stop_server()
     tab.shows("lost", "connection to the server is lost")
     tab.press("B")
     tab.shows("readout", expected_value(WMAP, 30, "kurtosis", 4, 3))
