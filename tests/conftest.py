@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 from pathlib import Path
@@ -32,11 +33,13 @@ def pytest_xdist_auto_num_workers():
 
 def pytest_collection_modifyitems(items):
     """Workers take from the front and steal from the back, so few of them need a server or a browser."""
+    items.sort(key=lambda item: "stop_server" in item.fixturenames)
     items.sort(key=lambda item: [name not in item.fixturenames for name in ("server", "browser")])
 
 
 def pytest_collection_finish():
     collector.skip_what_is_loaded()
+    gc.set_threshold(50_000)  # a test's garbage, and any warning that it gives, must not wait long
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -49,7 +52,7 @@ def _never_the_users_cache(tmp_path_factory):
 def _children_lack_dask():
     """The processes that tests start are then like a plain install, where xarray has no Dask to import.
 
-    The tests' own processes have it, and so do those of the wheel.
+    The tests' own processes have it, and so do the wheel's command and server.
     """
     os.environ["HIDE_DASK"] = "1"
 

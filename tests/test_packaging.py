@@ -111,6 +111,7 @@ def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_pa
         shutil.rmtree(path, ignore_errors=True)
         path.touch()
     nowhere = os.environ | installed | {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
+    nowhere["PYTHONPATH"] += os.pathsep + os.environ["PYTHONPATH"]  # and tests/startup after it
     assert python(code, env=nowhere) == "0"
     home = nowhere | {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
     assert [python(code, env=home) for _ in range(2)] == ["0", "1"]

@@ -50,6 +50,7 @@ def test_views_are_live_and_legible_inside_a_dark_jupyterlab(visit, tmp_path):
     # Without these, JupyterLab itself would look for news, updates and extensions on the internet.
     command += ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    command += ["--LanguageServerManager.autodetect=False"]  # it would start Node to look for some
     with listening(command, port, {name: str(tmp_path / f".{name}") for name in folders}):
         tab = visit(f"http://127.0.0.1:{port}/lab/tree/live.ipynb?token=test", height=2400)
         tab.page.on("websocket", lambda socket: sockets.append(socket))

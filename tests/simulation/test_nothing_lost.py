@@ -176,7 +176,7 @@ def test_an_absent_scheduler_is_a_plain_error(with_dask, tmp_path):
     assert "Cannot reach" in done.stderr
 
 
-def test_without_dask_a_scheduler_says_what_to_install(tmp_path):
-    done = run(*LONG, "--scheduler", f"127.0.0.1:{free_port()}", "-o", tmp_path / "null.nc")
-    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
-    assert "needs Dask: pip install distributed" in done.stderr
+def test_without_dask_a_scheduler_says_what_to_install(small, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(shw.ShwError, match="needs Dask: pip install distributed"):
+        shw.simulate(small, n=20, scheduler=f"127.0.0.1:{free_port()}", progress=False)
