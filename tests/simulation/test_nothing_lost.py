@@ -65,9 +65,10 @@ def test_an_interrupted_run_resumes_to_the_same_dataset(cache, tmp_path, unbroke
 
 
 @pytest.mark.parametrize("room", [2_000, 200_000])
-def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room):
+def test_a_full_disk_loses_nothing(cache, tmp_path, unbroken, room, monkeypatch):
     """A limit on file size fails writes part-way, as a full disk does."""
     (output := tmp_path / "null.nc").write_text("an earlier file")
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # some Pythons would keep a cut-off .pyc
     limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
     done = run(*LONG, "--workers", 2, "-o", output, command=SLOW_SHW, preexec_fn=limit)
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
