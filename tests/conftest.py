@@ -39,7 +39,7 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     collector.skip_what_is_loaded()
-    gc.set_threshold(50_000)  # a test's garbage, and any warning that it gives, must not wait long
+    gc.set_threshold(collector._YOUNG_OBJECTS)  # a test's garbage, and any warning from it, must not wait
 
 
 @pytest.fixture(scope="session", autouse=True)
