@@ -94,24 +94,34 @@ def start_server(tmp_path_factory):
     return start
 
 
+class SharedServer:
+    """Starts when it is first asked for, and again after a stop."""
+
+    def __init__(self, start):
+        self._stack = ExitStack()
+        self.running = cache(lambda: self._stack.enter_context(start()))
+
+    def stop(self):
+        self.running.cache_clear()
+        self._stack.close()
+
+
 @pytest.fixture(scope="session")
 def shared_server(start_server):
-    """A function that gives the running server, and the stack that stops it."""
-    with ExitStack() as stack:
-        yield cache(lambda: stack.enter_context(start_server())), stack
+    yield (shared := SharedServer(start_server))
+    shared.stop()
 
 
 @pytest.fixture
 def server(shared_server):
     """One for all of a worker's tests, which therefore assume nothing about what it has seen before."""
-    return shared_server[0]()
+    return shared_server.running()
 
 
 @pytest.fixture
-def stop_server(server, shared_server):
-    """A test that asks for this runs after the server's others. Any that follows gets a new one."""
-    running, stack = shared_server
-    return lambda: (running.cache_clear(), stack.close())
+def stop_server(shared_server):
+    """A test that asks for this runs after the server's others."""
+    return shared_server.stop
 
 
 @pytest.fixture
