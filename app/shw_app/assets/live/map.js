@@ -121,16 +121,16 @@ class MapCanvas {
     this.contexts = this.layers.map((layer) => Object.assign(layer, {width: across, height: down}).getContext("2d"))
     this.contexts.forEach((context) => context.scale(across / width, down / height))
     this.image = new ImageData(across, down)
-    const layout = String([width, height, ratio, this.scale, view.x, view.y])
-    this.lookup = view.maps.find((map) => map.layout === layout)?.lookup ?? this.lookUp(across, down)
-    this.layout = layout
+    const geometry = String([width, height, ratio, this.scale, view.x, view.y])
+    this.lookup = view.maps.find((map) => map.geometry === geometry)?.lookup ?? this.pixelTable(across, down)
+    this.geometry = geometry
     this.drawGrid()
     this.paint()
     this.drawMarks()
   }
 
   /** The HEALPix pixel under each of the canvas's, or -1. Maps of one view and size share the table. */
-  lookUp(across, down) {
+  pixelTable(across, down) {
     const {width, height, scale, view} = this, lookup = new Int32Array(across * down).fill(-1)
     for (let row = 0; row < down; row++) {
       const y = view.y - ((row + 0.5) / down - 0.5) * height / scale, half = 2 * Math.sqrt(1 - y * y), z = heightAt(y)
