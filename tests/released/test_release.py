@@ -1,4 +1,4 @@
-"""What releases db17f98 and 0e61112 promised. Each wrote its own surface file: never edit those."""
+"""What releases db17f98, 0e61112 and e20b13b promised. Each wrote its own surface file: never edit those."""
 
 import inspect
 import json
@@ -17,7 +17,7 @@ from shw_cli.parser import parse
 from support import run
 
 HERE = Path(__file__).parent
-SURFACES = [json.loads((HERE / name).read_text()) for name in ("surface.json", "surface_0e61112.json")]
+SURFACES = [json.loads(path.read_text()) for path in sorted(HERE.glob("surface*.json"))]
 
 
 def recorded(part):
@@ -35,9 +35,10 @@ def test_a_program_written_against_the_release_still_runs(tmp_path, monkeypatch,
     assert (tmp_path / "report.html").stat().st_size > 1e6
 
 
-def test_a_program_written_against_the_second_release_still_runs(tmp_path, cache):
+@pytest.mark.parametrize("release", ["0e61112", "e20b13b"])
+def test_a_program_written_against_a_later_release_still_runs(release, tmp_path, cache):
     """In a process of its own, because it defines families."""
-    done = run(HERE / "program_0e61112.py", command=[sys.executable], cwd=tmp_path)
+    done = run(HERE / f"program_{release}.py", command=[sys.executable], cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "written.html").stat().st_size > 1e6
 
