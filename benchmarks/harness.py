@@ -69,8 +69,8 @@ def panel_serve(
 
 
 def find_chromium() -> str | None:
-    """The headless shell is the same engine with no window, and opens a page for a quarter less work."""
-    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    """The browser that SHW_CHROMIUM names, or else a full Chromium on PATH."""
+    names = ("chromium", "chromium-browser", "google-chrome")
     return os.environ.get("SHW_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 

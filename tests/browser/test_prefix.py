@@ -23,6 +23,7 @@ def test_the_page_and_all_that_it_loads_are_under_the_prefix(visit, tmp_path):
         loaded = tab.page.evaluate("performance.getEntriesByType('resource').map((one) => one.name)")
         assert {name.startswith(home) for name in loaded if name.startswith("http")} == {True}
         assert tab.page.request.get(home.rstrip("/")).ok
+        assert tab.page.get_attribute("link[rel=icon]", "href").startswith("data:image/svg+xml,")
         assert home in log.read_text()
         tab.page.close()
 

@@ -1,6 +1,7 @@
 """One visitor's page: a dashboard of their own, tied to the address bar."""
 
 from typing import Any
+from urllib.parse import quote
 
 import panel as pn
 
@@ -11,12 +12,20 @@ from ..session.offer import Offer, installed
 from ..session.selection import as_parameters, opening_case
 from ..session.state import State
 from ..session.subject import Source
+from ..style.theme import DIVERGING
 from . import collector
+
+# Panel's default address for the icon is served only at the root, and so is missing under a prefix.
+_ICON = "data:image/svg+xml," + quote(
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2">'
+    f'<path d="M1 0 0 1 1 2z" fill="{DIVERGING[-30]}"/><path d="M1 0 2 1 1 2z" fill="{DIVERGING[30]}"/></svg>'
+)
 
 
 def page(first: Source | str | None = None, offer: Offer | None = None) -> Any:
     """`first` is the server's own sky or a name, and `offer` has the families that it was given."""
     collector.skip_what_is_loaded()
+    pn.state.curdoc.template_variables["app_favicon"] = _ICON
     own, name = (first, OWN) if isinstance(first, Source) else (None, first)
     values, notice = url.parse(pn.state.session_args, own, offer, name)
     state = State(values.pop("sky", name), own=own, offer=offer or installed(), notice=notice, **values)
