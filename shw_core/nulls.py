@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .files import storage
+from .files import check_output
 from .planning import Plan
 from .significance import bundled, cache, families
 from .significance.netcdf import save_null
@@ -18,7 +18,7 @@ from .simulation.checkpoint import Checkpoint
 from .simulation.job import Job
 from .simulation.together import Run
 from .skies.model import Model
-from .skies.sky import Sky, check_sky
+from .skies.sky import Sky, check_sky, sources_of
 from .wavelets import either
 
 
@@ -67,7 +67,7 @@ def simulate(
     is a Dask address or client.     The     seed alone fixes the result, whatever runs it.
     """
     if output is not None:
-        storage.check_writable(output)
+        check_output(output, sources_of(check_sky(sky, "simulate"), model))
     plan = Plan(check_sky(sky, "simulate"), either(family, wavelet), options, angles, average, progress)
     plan.measure(glance=True)
     jobs = plan.jobs(model, n, seed)

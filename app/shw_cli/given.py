@@ -52,7 +52,7 @@ def signal(args: Namespace) -> shw.Signal | None:
 
 def check_output(args: Namespace) -> None:
     inputs = ("sky", "mask", "noise", "spectrum", "beam", "null", "simulations", "noise_simulations")
-    files.check_writable(args.output, *values(args, inputs).values())
+    files.check_output(args.output, values(args, inputs).values())
 
 
 def family(args: Namespace) -> Any:

@@ -87,7 +87,7 @@ def stats(args: Namespace) -> None:
     members = skies.members_of(args.sky, args.column)
     if args.output:
         skies.check_table_path(args.output)
-        files.check_writable(args.output, args.mask, *{str(member.source) for member in members})
+        files.check_output(args.output, [args.mask, *args.sky])
     if args.output or len(members) > 1:
         _of_many(args, members)
     else:

@@ -15,7 +15,7 @@ from ..sphere.missing import bare
 from . import columns as named
 from . import hdus, lookalikes, objects, streams
 from .columns import ELL_NAMES, plain
-from .reading import Reading, describe, option
+from .reading import Reading, describe, option, path_of
 from .tables import Field
 from .text import read_table
 
@@ -265,7 +265,7 @@ def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
 
 def read_curve(source: Any, role: str, column: str | int | None) -> Curve:
     """`role` is "spectrum" or "beam". The result is sorted by l."""
-    reading = Reading(role, describe(source, role))
+    reading = Reading(role, describe(source, role), path=path_of(source))
     if isinstance(source, str | Path):
         curve = _from_file(reading, Path(source).expanduser(), column)
     else:

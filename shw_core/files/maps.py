@@ -14,7 +14,7 @@ from ..sphere import frames, grid
 from ..sphere.missing import as_floats, blank_markers
 from . import fitsmap, hdus, lookalikes, objects, stacks, streams
 from .columns import Column, Request, check_nside, is_whole, pixels_at_most
-from .reading import Reading, describe, option
+from .reading import Reading, describe, option, path_of
 from .textmap import read_text_map
 
 ORDERINGS = ("ring", "nested")
@@ -27,7 +27,7 @@ def parse_ordering(text: object) -> str | None:
 
 def reading_of(found: Column, source: Any, role: str, **facts: Any) -> Reading:
     """What `read_map` found, and any further facts."""
-    path = Path(source).expanduser().resolve() if isinstance(source, str | Path) else None
+    path = path_of(source)
     ordering = "by direction" if found.placed else str(found.ordering).upper()
     column = found.label if path or found.index or found.name else None
     own = Reading(

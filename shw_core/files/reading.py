@@ -51,3 +51,8 @@ def describe(source: Any, role: str = "map") -> str:
     if isinstance(source, str | Path):
         return Path(source).name
     return source.name if hasattr(source, "observed") else f"the {role} array"
+
+
+def path_of(source: object) -> Path | None:
+    """The absolute path of an input, or None for an object in memory."""
+    return Path(source).expanduser().resolve() if isinstance(source, str | Path) else None

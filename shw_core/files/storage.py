@@ -50,11 +50,9 @@ def replace_file(path: Path, *parts: bytes) -> None:
             partial.unlink()
 
 
-def check_writable(path: str | Path, *inputs: str | None) -> Path:
-    """Refuse an output path before any long work starts. It may not be one of the `inputs`."""
+def check_writable(path: str | Path) -> Path:
+    """Return the resolved path of an output, or say why no file can be written there."""
     target = Path(path).expanduser().resolve()
-    if target.exists() and any(name and Path(name).expanduser().resolve() == target for name in inputs):
-        raise ShwError(f"Will not write {path}: it is one of the input files.")
     if target.exists() and not target.is_file():
         raise ShwError(f"Cannot write {path}: it is not a regular file.")
     if not target.parent.is_dir():

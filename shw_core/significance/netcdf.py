@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..base import limits
 from ..base.advice import ShwError
-from ..files import storage
+from ..files import check_output, storage
 from ..sphere import steps
 from . import families
 from .null import FORMAT, FORMAT_VERSION, has_steps, model_of
@@ -60,6 +60,7 @@ def to_bytes(null: xr.Dataset) -> bytes:
 def save_null(null: xr.Dataset, path: str | Path) -> None:
     """Write a null as netCDF. An existing file is replaced only once the new one is whole."""
     check_null(null)
+    check_output(path)
     storage.write_output(path, to_bytes(null))
 
 

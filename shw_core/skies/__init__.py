@@ -21,3 +21,4 @@ from .named import NAMES, available
 from .noise import KINDS as NOISE_KINDS
 from .noise import read_noise
 from .presets import LANDMARKS
+from .sky import sources_of

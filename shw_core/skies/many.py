@@ -11,7 +11,7 @@ from typing import Any
 import xarray as xr
 
 from ..base.advice import Option, ShwError
-from ..files import listing, stacks, storage
+from ..files import check_output, listing, stacks, storage
 from ..files.listing import Member
 from ..files.maps import read_map
 from . import cobe
@@ -101,6 +101,7 @@ def check_table_path(path: str | Path) -> None:
 def save_statistics(table: xr.Dataset, path: str | Path) -> None:
     """Write a table of `statistics` as netCDF (.nc), or as CSV (.csv) with a row for each statistic."""
     check_table_path(path)
+    check_output(path)
     if Path(path).suffix.lower() == ".nc":
         return storage.write_output(path, bytes(table.to_netcdf(engine="h5netcdf")))
     frame = table.to_dataframe(table["value"].dims).dropna(subset="value").reset_index()

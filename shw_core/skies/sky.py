@@ -164,3 +164,12 @@ def check_sky(sky: Any, function: str) -> Sky:
         given = repr(str(sky)) if isinstance(sky, str | Path) else "values, ordering=…"
         raise ShwError(f"{function} takes a Sky, not {type(sky).__name__}. Load it first: load_sky({given}).")
     return sky
+
+
+def sources_of(sky: Sky, model: Model | None) -> list[object]:
+    """The files and sets of simulations that a sky and its model were read from."""
+    sources: list[object] = [reading.path for reading in sky.inputs]
+    if isinstance(model, Model):
+        sources += [reading.path for reading in model.inputs]
+        sources += [maps.source for maps in (model.simulations, model.noise_simulations) if maps]
+    return sources
