@@ -19,9 +19,10 @@ import xarray as xr
 
 import histories
 import shw_core as shw
-from shw_core import significance
+from shw_core.inference.comparison import place
+from shw_core.inference.joint_null import split
+from shw_core.inference.null import family_of
 from shw_core.planning import Plan
-from shw_core.significance.comparison import place
 
 JOINT, KINDS = "joint", "given,fitted,simulations"
 
@@ -50,9 +51,7 @@ class Outcomes:
 def _results(
     sky: shw.Sky, measured: dict[str, xr.Dataset], nulls: dict[str, xr.Dataset]
 ) -> Iterator[tuple[str, Any]]:
-    found = {
-        name: place(sky, null, measured[name], significance.family_of(null)) for name, null in nulls.items()
-    }
+    found = {name: place(sky, null, measured[name], family_of(null)) for name, null in nulls.items()}
     yield from found.items()
     if len(found) > 1:
         yield JOINT, shw.JointResult(found)
@@ -81,7 +80,7 @@ def outcomes(
                     model = shw.make_model(sky, **options)
                     count = histories.SIMULATIONS if model.simulations else skies
                     null = shw.simulate(sky, model, n=count, seed=seed, family=[families], progress=False)
-                    held[history, kind] = significance.split(null)
+                    held[history, kind] = split(null)
                 for family, result in _results(sky, measured, held[history, kind]):
                     found[history, kind, family].p.append(result.global_p)
                     if family != JOINT:

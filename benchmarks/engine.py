@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 import shw_core as shw
 from memory import peak_megabytes
 from shw_core.base import limits
-from shw_core.skies import presets
+from shw_core.datasets import presets
 from shw_core.sphere import grid, harmonics
 from shw_core.sphere.rotation import source_pixels
 

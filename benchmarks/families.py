@@ -16,9 +16,9 @@ from typing import Any
 import shw_core as shw
 from engine import draw, run_parts
 from memory import peak_megabytes
+from shw_core.families.filtering.transform import FilteredBatch, Transform
 from shw_core.simulation import Run, make_job
 from shw_core.simulation.simulator import Simulator
-from shw_core.wavelets.filtering.transform import FilteredBatch, Transform
 
 FIVE = ["haar", "hat", "needlet", "minkowski", "anomalies"]
 ROUNDS = 15

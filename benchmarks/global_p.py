@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 import shw_core as shw
-from shw_core import significance, simulation
-from shw_core.significance import overall
+from shw_core import simulation
+from shw_core.inference import p_values as overall
+from shw_core.inference.null import build_null
 
 
 def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles: slice) -> np.ndarray:
@@ -24,7 +25,7 @@ def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles
             part[name] = records[name][start : start + job.n][
                 (slice(None), angles) if name == "value" else ...
             ]
-        null = significance.build_null(job, part)
+        null = build_null(job, part)
         found.append([overall.global_p(values[angles], null) for values in fresh["value"]])
     return np.transpose(found, (2, 0, 1))
 

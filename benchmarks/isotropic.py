@@ -15,9 +15,9 @@ import shw_core as shw
 from engine import ROUNDS, run_parts
 from families import each, whole_call
 from memory import peak_megabytes
-from shw_core.skies import on_grid
+from shw_core.families.isotropic import Hat
+from shw_core.model.model import on_grid
 from shw_core.sphere import grid
-from shw_core.wavelets.isotropic import Hat
 
 
 def script(sky: shw.Sky, count: int) -> float:

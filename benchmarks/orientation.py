@@ -12,7 +12,7 @@ import xarray as xr
 from scipy.spatial.transform import Rotation
 
 import shw_core as shw
-from shw_core.skies.model import draw
+from shw_core.model.model import draw
 from shw_core.sphere import grid, harmonics, masks
 
 

@@ -6,14 +6,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .base.progress import shown
+from .families import either
+from .inference.comparison import judge
+from .model.model import Model
 from .nulls import find_nulls
 from .planning import Plan
-from .significance.comparison import judge
-from .significance.joint import JointResult
-from .skies import measure
-from .skies.model import Model
-from .skies.sky import Sky, check_sky
-from .wavelets import either
+from .results.joint import JointResult
+from .sky import measure
+from .sky.sky import Sky, check_sky
 
 
 def analyse(

@@ -8,18 +8,18 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .families import either
 from .files import check_output
+from .inference import bundled, cache, joint_null
+from .inference.netcdf import save_null
+from .inference.null import build_null
+from .model.model import Model
 from .planning import Plan
-from .significance import bundled, cache, families
-from .significance.netcdf import save_null
-from .significance.null import build_null
 from .simulation import runner
 from .simulation.checkpoint import Checkpoint
 from .simulation.job import Job
-from .simulation.together import Run
-from .skies.model import Model
-from .skies.sky import Sky, check_sky, sources_of
-from .wavelets import either
+from .simulation.runs import Run
+from .sky.sky import Sky, check_sky, sources_of
 
 
 def stored_null(job: Job) -> xr.Dataset | None:
@@ -71,14 +71,14 @@ def simulate(
     plan = Plan(check_sky(sky, "simulate"), either(family, wavelet), options, angles, average, progress)
     plan.measure(glance=True)
     jobs = plan.jobs(model, n, seed)
-    for note in (*jobs[0].source.notes, *families.left_out_notes(plan.left_out)) if progress else ():
+    for note in (*jobs[0].source.notes, *joint_null.left_out_notes(plan.left_out)) if progress else ():
         logging.getLogger("shw").warning(note)
     checkpoint = Checkpoint(run := Run(tuple(jobs)))
     records = runner.run_together(
         run, workers=workers, scheduler=scheduler, progress=progress, checkpoint=checkpoint
     )
     nulls = [build_null(job, records[job.family.name], keep_samples=keep_samples) for job in jobs]
-    null = families.joined(nulls, plan.left_out) if plan.several else nulls[0]
+    null = joint_null.joined(nulls, plan.left_out) if plan.several else nulls[0]
     if output is not None:
         save_null(null, output)
     checkpoint.clear()

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from .base.advice import Advice, ShwError
 from .base.progress import share, shown
+from .families import Family
+from .inputs.modelling import make_model
+from .model.model import Model
 from .simulation.job import Job, check_model, make_job, source_of
-from .skies import measure
-from .skies.model import Model
-from .skies.sky import Sky
-from .skies.specification import make_model
-from .wavelets import Family
+from .sky import measure
+from .sky.sky import Sky
 
 
 class Plan:

@@ -14,22 +14,23 @@ from threadpoolctl import threadpool_limits
 
 from .base import display, limits
 from .base.advice import Option, ShwError
+from .families import Family, registry
+from .inference import p_values, tails
+from .inference.joint_null import left_out_notes
+from .inference.null import bounds
+from .model.model import TRIAL_STREAM, Model, generator
+from .model.signals import Signal, Templates, as_signal, check_amplitude
 from .nulls import find_nulls
 from .planning import Plan
-from .significance import joint, overall, tails
-from .significance.families import left_out_notes
-from .significance.null import bounds
-from .significance.result import LEVEL
+from .results import joint
+from .results.result import LEVEL
 from .simulation.job import Job, make_job
 from .simulation.runner import progress_bar
 from .simulation.source import Block
-from .skies import measure
-from .skies.injection import Signal, Templates, as_signal, check_amplitude
-from .skies.model import TRIAL_STREAM, Model, generator
-from .skies.sky import Sky, check_sky
+from .sky import measure
+from .sky.sky import Sky, check_sky
 from .sphere.grid import Array
 from .sphere.rotation import POLE, check_angles
-from .wavelets import Family, registry
 
 METHODS = {
     "single": "Haar at one orientation",
@@ -75,7 +76,7 @@ class _Trials:
         self.methods = {name: methods[name] for name in METHODS if name in methods}
         self.methods |= {job.family.name: (job, "", slice(None)) for job in others}
         self.simulated = [
-            np.atleast_2d(overall.simulated_scores(nulls[job], prefix))[angles].min(axis=0)
+            np.atleast_2d(p_values.simulated_scores(nulls[job], prefix))[angles].min(axis=0)
             for job, prefix, angles in self.methods.values()
         ]
         joined = ("paper", *(job.family.name for job in others))
@@ -89,7 +90,7 @@ class _Trials:
             (job, prefix): _scores(records[job], self.nulls[job], prefix, first) for job, prefix in needed
         }
         p = [
-            overall.p_of(scores[job, prefix][:, angles].min(axis=1), simulated)
+            p_values.p_of(scores[job, prefix][:, angles].min(axis=1), simulated)
             for (job, prefix, angles), simulated in zip(self.methods.values(), self.simulated, strict=True)
         ]
         if self.smallest is not None:
@@ -169,7 +170,7 @@ def measure_power(
         pool.shutdown(cancel_futures=True)
     fraction, labels = detections / trials, job.family.labels
     # Trials and thresholds are both finite samples, and each adds its own binomial error.
-    error = np.vectorize(overall.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
+    error = np.vectorize(p_values.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
     defined = np.isfinite(runner.envelope["lower"].values)
     return xr.Dataset(  # a dimension named `method` would clash with xarray's .sel(method=…)
         {

@@ -6,8 +6,8 @@ import healpy
 import numpy as np
 from astropy.io import fits
 
+from shw_core.datasets.archives import ARCHIVES
 from shw_core.files import shipped
-from shw_core.skies.archives import ARCHIVES
 from shw_core.sphere import masks
 from support import pixel_vectors, write_fits
 

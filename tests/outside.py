@@ -1,4 +1,4 @@
-"""Installing the small package in `wavelets/outside`, which offers a family through its entry point."""
+"""Installing the small package in `families/outside`, which offers a family through its entry point."""
 
 import os
 import shutil
@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pytest
 
-from shw_core import wavelets
+from shw_core import families
 
 
 @pytest.fixture(scope="session")
 def outside_package(tmp_path_factory):
     """The folder that it is installed in."""
     folder = tmp_path_factory.mktemp("outside")
-    shutil.copytree(Path(__file__).parent / "wavelets" / "outside", folder / "source")
+    shutil.copytree(Path(__file__).parent / "families" / "outside", folder / "source")
     options = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--target", folder / "site"]
     subprocess.run(
         [sys.executable, "-m", "pip", "install", *options, folder / "source"], check=True, capture_output=True
@@ -26,10 +26,10 @@ def outside_package(tmp_path_factory):
 @pytest.fixture
 def own_families():
     """Families that a test defines or loads are forgotten after it."""
-    before = dict(wavelets.FAMILIES)
+    before = dict(families.FAMILIES)
     yield
-    wavelets.FAMILIES.clear()
-    wavelets.FAMILIES.update(before)
+    families.FAMILIES.clear()
+    families.FAMILIES.update(before)
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from astropy.io import fits
 
 from faults import built
 from shw_cli.main import main
-from shw_core.skies import cobe, presets
-from shw_core.skies.model import draw
+from shw_core.datasets import cobe, presets
+from shw_core.model.model import draw
 from shw_core.sphere import grid, masks
 
 ROOT = Path(__file__).resolve().parents[1]

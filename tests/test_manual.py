@@ -8,8 +8,8 @@ import pytest
 from astropy.io import fits
 
 from shw_cli.main import main
-from shw_core.skies import presets
-from shw_core.skies.model import draw
+from shw_core.datasets import presets
+from shw_core.model.model import draw
 from shw_core.sphere import grid, harmonics, masks
 from support import ROOT, pixel_vectors, strict_json, write_fits
 

@@ -14,8 +14,8 @@ import yaml
 
 import shw_core as shw
 from harness import free_port, listening
-from shw_core.significance import bundled
-from shw_core.wavelets import BUILT_IN
+from shw_core.families import BUILT_IN
+from shw_core.inference import bundled
 from support import ROOT, run, strict_json
 
 
@@ -129,7 +129,7 @@ def test_shw_works_where_dask_is_not_installed(installed, tmp_path, cache):
 
 def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_path):
     code = (
-        "import shw_core as shw; from shw_core.wavelets.haar import kernel;"
+        "import shw_core as shw; from shw_core.families.haar import kernel;"
         "shw.simulate(shw.load_sky('gaussian', nside=8), n=20, progress=False);"
         "print(len(kernel.analyse.stats.cache_hits))"
     )
@@ -137,7 +137,7 @@ def test_compiled_code_is_cached_and_a_read_only_install_works(installed, tmp_pa
     blocked = tmp_path / "blocked"
     for path in (
         blocked,
-        tmp_path / installed["PYTHONPATH"] / "shw_core" / "wavelets" / "haar" / "__pycache__",
+        tmp_path / installed["PYTHONPATH"] / "shw_core" / "families" / "haar" / "__pycache__",
     ):
         shutil.rmtree(path, ignore_errors=True)
         path.touch()

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import orientation
 import shw_core as shw
-from shw_core.skies import injection
+from shw_core.model import signals
 from shw_core.sphere import frames, grid, harmonics
 from support import pixel_vectors, printed_by
 
@@ -66,7 +66,7 @@ def test_the_anomalies_see_a_modulation_on_the_command_line():
     assert (head[-1], float(none[-3]) < 0.2, float(strong[-3]) > 0.9) == ("anomalies", True, True)
 
 
-@pytest.mark.parametrize("kind", injection.KINDS)
+@pytest.mark.parametrize("kind", signals.KINDS)
 def test_injection_is_labelled_and_leaves_the_model_alone(small, kind):
     sky = shw.inject(small, kind, 2)
     assert f"injected {kind}" in str(shw.analyse(sky, n=50, progress=False))

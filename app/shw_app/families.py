@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import shw_core as shw
-from shw_core import wavelets
+from shw_core import families
 
 Case = dict[str, Any]  # one label for each dimension of a result's table
 Labels = dict[str, list[Any]]
@@ -58,20 +58,20 @@ def abilities(family: shw.Family | None) -> Abilities:
     if family is None:
         return Abilities()
     kind, (_, *dims), (_, *sizes) = type(family), family.labels, family.shape
-    cells = kind.coefficients is wavelets.Haar.coefficients and dims == ["j", "m"]
+    cells = kind.coefficients is families.Haar.coefficients and dims == ["j", "m"]
     coefficients = kind.coefficients is not shw.Family.coefficients
-    floods = kind.measure is wavelets.Minkowski.measure
+    floods = kind.measure is families.Minkowski.measure
     maps = cells or floods or (coefficients and not kind.turns and len(dims) == 1 and sizes[0] <= _MOST_MAPS)
     return Abilities(
         turns=kind.turns,
         cells=cells,
         coefficients=coefficients,
         maps=maps,
-        profile=isinstance(family, wavelets.Isotropic) and dims == ["scale"],
-        dipole=not isinstance(family, wavelets.Isotropic | wavelets.Minkowski | wavelets.Anomalies),
+        profile=isinstance(family, families.Isotropic) and dims == ["scale"],
+        dipole=not isinstance(family, families.Isotropic | families.Minkowski | families.Anomalies),
         picture=kind.picture is not shw.Family.picture or (coefficients and not maps),
         floods=floods,
-        anomalies=kind.measure is wavelets.Anomalies.measure,
+        anomalies=kind.measure is families.Anomalies.measure,
         curves=tuple(dim for dim, size in zip(dims, sizes, strict=True) if size > 1),
     )
 

@@ -4,9 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 import shw_core as shw
-from shw_core import significance, skies
 from shw_core.base import limits, shown
-from shw_core.significance import global_p_text, rows_of
+from shw_core.datasets.named import available
+from shw_core.inference.null import count_statistics, model_of
+from shw_core.inference.p_values import monte_carlo_error
+from shw_core.results.result import global_p_text
+from shw_core.results.rows import rows_of
+from shw_core.sky.measure import angles_for, families_for
 
 from . import given, tables, telling
 from .fetching import fetch as fetch
@@ -27,7 +31,7 @@ def _result(args: Namespace, average: bool, angles: Any = None) -> Any:
     signal, sky = given.signal(args), given.sky(args)
     null = None if args.null is None else given.stored_null(args, sky, average)
     turns = null is None and _check_families(args, sky, args.angles, average)
-    model = given.model(args, sky) if null is None else significance.model_of(null)
+    model = given.model(args, sky) if null is None else model_of(null)
     if signal:
         sky = shw.inject(sky, signal, args.amplitude, model=model)
     if null is not None:
@@ -39,9 +43,9 @@ def _result(args: Namespace, average: bool, angles: Any = None) -> Any:
 
 def _check_families(args: Namespace, sky: shw.Sky, angles: Any = None, average: bool = False) -> bool:
     """Refuse a bad choice before a fit, which takes long on a large map. Returns whether any family turns."""
-    _, families, _ = skies.families_for(sky, given.family(args), given.family_options(args))
+    _, families, _ = families_for(sky, given.family(args), given.family_options(args))
     turning = max(families, key=lambda one: one.turns)
-    skies.angles_for(sky, turning, angles, average)
+    angles_for(sky, turning, angles, average)
     return turning.turns
 
 
@@ -97,10 +101,10 @@ def simulate(args: Namespace) -> None:
     null = shw.simulate(sky, model, **options)
     n, count, chance = (
         null.attrs["n_simulations"],
-        significance.count_statistics(null),
+        count_statistics(null),
         shw.chance_of_any_outside_99(null),
     )
-    error = significance.monte_carlo_error(chance, n)
+    error = monte_carlo_error(chance, n)
     if args.json:
         content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
         show_json(
@@ -149,14 +153,14 @@ def report(args: Namespace) -> None:
 
 def serve(args: Namespace) -> None:
     from shw_app.serving.server import serve as run_server
-    from shw_app.session.offer import installed
     from shw_app.session.origins import Served
-    from shw_app.session.subject import Source, read_file
+    from shw_app.session.request.catalogue import installed
+    from shw_app.session.request.sources import Source, read_file
 
     sky, source = given.sky(args), args.sky  # loading first refuses a bad sky before the server starts
     _check_families(args, sky)
     of_sky, of_model = given.values(args, SKY_OPTIONS), given.values(args, MODEL_OPTIONS)
-    if source not in (None, *skies.available()) or of_sky or of_model or args.sky_seed is not None:
+    if source not in (None, *available()) or of_sky or of_model or args.sky_seed is not None:
         again = sky.reading.path and not isinstance(args.cut, str)  # a visitor's cut can be added to a number
         reader = (lambda changes: (read_file(args.sky, of_sky, changes), of_model)) if again else None
         seeded = of_sky | ({} if args.sky_seed is None else {"seed": args.sky_seed})

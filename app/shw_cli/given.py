@@ -7,8 +7,12 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core import ShwError, files, significance, skies, wavelets
+from shw_core import ShwError, families, files
 from shw_core.base import limits, shown
+from shw_core.datasets.cobe import default_sky
+from shw_core.inference.joint_null import select, split
+from shw_core.inference.null import family_of, holds_model, model_of
+from shw_core.sky.measure import angles_for
 
 from .parser import MODEL_OPTIONS, SKY_OPTIONS
 from .terminal import tell
@@ -23,7 +27,7 @@ def values(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
 def sky(args: Namespace) -> shw.Sky:
     if "preset" in args and (args.preset is None) == (args.sky is None):
         raise ShwError("Give either a SKY or --preset paper.")
-    source = "gaussian" if getattr(args, "preset", None) else args.sky or skies.default_sky()
+    source = "gaussian" if getattr(args, "preset", None) else args.sky or default_sky()
     return shw.load_sky(source, seed=args.sky_seed, **values(args, SKY_OPTIONS))
 
 
@@ -56,7 +60,7 @@ def check_output(args: Namespace) -> None:
 
 
 def family(args: Namespace) -> Any:
-    return wavelets.either(args.family, args.wavelet)
+    return families.either(args.family, args.wavelet)
 
 
 def family_options(args: Namespace) -> dict[str, Any]:
@@ -69,22 +73,20 @@ def stored_null(args: Namespace, sky: shw.Sky, average: bool) -> xr.Dataset:
     for flag, asked, held in (("-n", args.n, "n_simulations"), ("--seed", args.seed, "seed")):
         if asked not in (None, null.attrs[held]):
             raise ShwError(f"The null was made with {flag} {null.attrs[held]}, not {asked}.")
-    if values(args, MODEL_OPTIONS) and not significance.holds_model(null, model(args, sky)):
-        stored = significance.model_of(null).description
+    if values(args, MODEL_OPTIONS) and not holds_model(null, model(args, sky)):
+        stored = model_of(null).description
         raise ShwError(f"The null is of another model ({stored}) than the options give.")
-    nulls = significance.split(null)
+    nulls = split(null)
     if (args.family or args.wavelet) not in (None, "all"):
-        nulls = significance.select(
-            null, [wavelets.kind_of(one).name for one in wavelets.listed(family(args))]
-        )
-    own = [significance.family_of(one) for one in nulls.values()]
-    for one, options in zip(own, wavelets.share_out(list(map(type, own)), family_options(args)), strict=True):
-        if not wavelets.choose(one, one.nside, **options).same_as(one):
+        nulls = select(null, [families.kind_of(one).name for one in families.listed(family(args))])
+    own = [family_of(one) for one in nulls.values()]
+    for one, options in zip(own, families.share_out(list(map(type, own)), family_options(args)), strict=True):
+        if not families.choose(one, one.nside, **options).same_as(one):
             raise ShwError(
                 f"The null is of another wavelet or family ({one.name}, {one.settings}) than the options "
                 "give."
             )
-    skies.angles_for(sky, max(own, key=lambda one: one.turns), args.angles, average)
+    angles_for(sky, max(own, key=lambda one: one.turns), args.angles, average)
     if average and not any("average_order" in one for one in nulls.values()):
         raise ShwError("The null has no averaged statistics. Simulate it with --average.")
     return null

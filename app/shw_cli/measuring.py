@@ -7,10 +7,13 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core import ShwError, files, skies, wavelets
+from shw_core import ShwError, families, files
 from shw_core.base import Advice, share, shown
+from shw_core.inference.joint_null import left_out_notes
+from shw_core.inputs.many import check_table_path, load_member, members_of, stacked
 from shw_core.planning import Plan
-from shw_core.significance import left_out_notes, rows_of
+from shw_core.results.rows import rows_of
+from shw_core.sky.measure import coverage_notes
 
 from . import given, tables, telling
 from .parser import SKY_OPTIONS
@@ -20,13 +23,13 @@ from .terminal import show, show_json
 def _measured(args: Namespace, member: Any, progress: bool) -> tuple[Plan, dict[str, xr.Dataset], list[str]]:
     signal, sky = (
         given.signal(args),
-        skies.load_member(member, seed=args.sky_seed, **given.values(args, SKY_OPTIONS)),
+        load_member(member, seed=args.sky_seed, **given.values(args, SKY_OPTIONS)),
     )
     if signal:
         sky = shw.inject(sky, signal, args.amplitude)
     plan = Plan(sky, given.family(args), given.family_options(args), args.angles, False, progress)
     found = plan.measure()
-    coverage = [note for one in plan.families for note in skies.coverage_notes(sky, found[one.name], one)]
+    coverage = [note for one in plan.families for note in coverage_notes(sky, found[one.name], one)]
     return plan, found, [*sky.notes, *left_out_notes(plan.left_out), *coverage]
 
 
@@ -51,7 +54,7 @@ def _of_one(args: Namespace, member: Any) -> None:
 
 def _of_many(args: Namespace, members: list[Any]) -> None:
     """What was read, and the notes, are told for the first map alone."""
-    if wavelets.is_several(given.family(args)):
+    if families.is_several(given.family(args)):
         raise ShwError("Each family has a table of its own shape, so give one --family at a time.")
     first: list[tuple[shw.Sky, list[str]]] = []
     warnings: list[str] = []
@@ -67,7 +70,7 @@ def _of_many(args: Namespace, members: list[Any]) -> None:
             yield plan.sky, next(iter(found.values()))
 
     with shown("Measuring the maps", bool(args.output or args.json)):
-        table = skies.stacked(each())
+        table = stacked(each())
     ((sky, notes),) = first
     if args.output:
         shw.save_statistics(table, args.output)
@@ -84,9 +87,9 @@ def _of_many(args: Namespace, members: list[Any]) -> None:
 
 
 def stats(args: Namespace) -> None:
-    members = skies.members_of(args.sky, args.column)
+    members = members_of(args.sky, args.column)
     if args.output:
-        skies.check_table_path(args.output)
+        check_table_path(args.output)
         files.check_output(args.output, [args.mask, *args.sky])
     if args.output or len(members) > 1:
         _of_many(args, members)

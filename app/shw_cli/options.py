@@ -45,11 +45,11 @@ def value_of(field: dataclasses.Field[Any], text: str) -> Any:
 def _fields_of(wanted: str | None) -> Iterator[tuple[str, dataclasses.Field[Any]]]:
     """The options of the families that are named. One that cannot be loaded is reported later."""
     if wanted is not None:
-        from shw_core import ShwError, wavelets
+        from shw_core import ShwError, families
 
-        for name in wavelets.listed(wanted):
+        for name in families.listed(wanted):
             with contextlib.suppress(ShwError):
-                kind = wavelets.kind_of(name)
+                kind = families.kind_of(name)
                 yield from (
                     (kind.name, one) for one in dataclasses.fields(kind) if one.name in kind.option_names()
                 )

@@ -6,8 +6,10 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core import sensitivity, skies
-from shw_core.significance import global_p_text, local_p, most_extreme, percentile_text, rows_of
+from shw_core import sensitivity
+from shw_core.model.signals import PURE_AMPLITUDES
+from shw_core.results.result import global_p_text, local_p, most_extreme
+from shw_core.results.rows import percentile_text, rows_of
 
 from .terminal import show, show_table
 
@@ -99,7 +101,7 @@ def show_families(result: shw.JointResult) -> None:
 
 def show_power(found: xr.Dataset) -> None:
     methods = found["approach"].values.tolist()
-    lines = [[skies.PURE_AMPLITUDES.get(found.attrs["kind"], "µK"), *methods]]
+    lines = [[PURE_AMPLITUDES.get(found.attrs["kind"], "µK"), *methods]]
     for amplitude in found["amplitude"].values:
         at = found.sel(amplitude=amplitude)
         cells = [f"{p:.3f} ± {e:.3f}" for p, e in zip(at["power"].values, at["error"].values, strict=True)]

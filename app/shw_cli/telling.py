@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from typing import Any
 
 import shw_core as shw
-from shw_core import significance, skies
 from shw_core.base import Advice
+from shw_core.inference.comparison import input_warnings
+from shw_core.model.pixel_kinds import readings
 
 from .terminal import show, tell
 
 
 def read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
-    return {"inputs": [reading.as_dict() for reading in skies.readings(sky, model)]}
+    return {"inputs": [reading.as_dict() for reading in readings(sky, model)]}
 
 
 def about(sky: shw.Sky, model: shw.Model | None = None) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def skies_text(count: int, model: shw.Model) -> str:
 
 
 def inputs(sky: shw.Sky, model: shw.Model | None) -> None:
-    for reading in skies.readings(sky, model):
+    for reading in readings(sky, model):
         show(str(reading))
 
 
@@ -48,4 +49,4 @@ def remarks(warnings: Iterable[str], notes: Iterable[str]) -> None:
 
 
 def remarks_on(sky: shw.Sky, model: shw.Model) -> None:
-    remarks(significance.input_warnings(sky, model), sky.notes + model.notes)
+    remarks(input_warnings(sky, model), sky.notes + model.notes)

@@ -4,9 +4,11 @@ import argparse
 from pathlib import Path
 
 import shw_core as shw
-from shw_core import significance, simulation, wavelets
+from shw_core import families as wavelets
+from shw_core import simulation
 from shw_core.base import limits
-from shw_core.significance import bundled
+from shw_core.inference import bundled
+from shw_core.inference.null import build_null
 
 DATA = Path(__file__).resolve().parents[1]
 
@@ -20,7 +22,7 @@ def build(name: str, families: list[str]) -> None:
         )
     records = simulation.run_together(simulation.Run(tuple(jobs)), progress=True)
     for family, job in zip(families, jobs, strict=True):
-        null = significance.build_null(job, records[family], stored=limits.DEFAULT_SKIES)
+        null = build_null(job, records[family], stored=limits.DEFAULT_SKIES)
         shw.save_null(null, DATA / bundled.file_name(name, family))
 
 

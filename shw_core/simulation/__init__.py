@@ -2,4 +2,4 @@
 
 from .job import Job, check_model, make_job
 from .runner import run, run_together
-from .together import Run
+from .runs import Run

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..base import progress
 from ..base.advice import ShwError
+from ..families import moments
+from ..families.block import Layout
+from ..families.filtering.transform import FilteredBatch, Transform
 from ..sphere.grid import Array
-from ..wavelets import moments
-from ..wavelets.field import Layout
-from ..wavelets.filtering.transform import FilteredBatch, Transform
 from .job import Job
+from .runs import Run
 from .source import Block
-from .together import Run
 
 
 class Analyser:

@@ -8,8 +8,8 @@ from ..base import progress
 from ..base.limits import cores
 from ..sphere.grid import Array
 from .cluster import Batches, on_dask
+from .runs import Run
 from .simulator import Simulator
-from .together import Run
 
 MEMORY_BUDGET = 2**30  # for the engine's tables and work arrays; it caps the default number of threads
 

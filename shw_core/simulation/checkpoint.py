@@ -12,7 +12,7 @@ import numpy as np
 
 from ..files import storage
 from ..sphere.grid import Array
-from .together import Run
+from .runs import Run
 
 INTERVAL = 1.0  # seconds between writes
 _ABANDONED = 30 * 86_400  # seconds after which nobody is coming back for a checkpoint

@@ -17,8 +17,8 @@ from tqdm import tqdm
 
 from ..base.advice import ShwError
 from ..sphere.grid import Array
+from .runs import Run
 from .simulator import Simulator
-from .together import Run
 
 Batches = Generator[tuple[int, Array], None, None]
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..base import limits
 from ..base.advice import Advice, Option
-from ..skies.model import Model
-from ..skies.pairing import pairing_notes
-from ..skies.sets import Loader
-from ..skies.twin import Twin
+from ..inputs.simulations import pairing_notes
+from ..model.drawing import Twin
+from ..model.model import Model
+from ..model.sets import Loader
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 from ..sphere.steps import digest
@@ -18,7 +18,7 @@ from .source import Blocks
 from .stored import NoiseMaps
 
 if TYPE_CHECKING:
-    from ..wavelets.field import Layout
+    from ..families.block import Layout
 
 # The default number of skies, where they are drawn on a finer grid than the data's, of at least this Nside.
 _FEWER_SKIES = {1024: 1000, 256: 5000}

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from ..base import limits
 from ..base.advice import Option, ShwError
-from ..skies.measure import angles_for
-from ..skies.model import Model
-from ..skies.sky import Sky
+from ..families import Family, choose, validation
+from ..model.model import Model
+from ..sky.measure import angles_for
+from ..sky.sky import Sky
 from ..sphere.footprint import Footprint
 from ..sphere.rotation import POLE, Axis
 from ..sphere.steps import digest
-from ..wavelets import Family, checks, choose
 from .drawn import DrawnSkies
 from .source import Source
 from .stored import StoredSkies
@@ -73,7 +73,7 @@ class Job:
     @cached_property
     def probe(self) -> list[float | None]:
         """What tells an outside family from an edited one."""
-        return [] if self.family.is_built_in() else checks.probe(self.family, self.footprint)
+        return [] if self.family.is_built_in() else validation.probe(self.family, self.footprint)
 
     @property
     def repeatable(self) -> bool:
@@ -85,7 +85,7 @@ class Job:
         if self.family.is_built_in():
             return ""
         return (
-            repr((self.family.version, checks.code_of(self.family), self.probe))
+            repr((self.family.version, validation.code_of(self.family), self.probe))
             if self.repeatable
             else secrets.token_hex(8)
         )

@@ -13,7 +13,7 @@ from ..base import limits
 from ..sphere.grid import Array
 from .checkpoint import Checkpoint
 from .job import Job
-from .together import Run
+from .runs import Run
 
 # Called after every batch with the records so far. It stops the run by raising.
 Watcher = Callable[[Array], None]

@@ -8,8 +8,8 @@ from ..base import progress
 from ..sphere.grid import Array
 from .analyser import Analyser
 from .job import Job
+from .runs import Run
 from .source import Block
-from .together import Run
 
 
 class Simulator:

@@ -9,7 +9,7 @@ import numpy as np
 from ..sphere.grid import Array
 
 if TYPE_CHECKING:
-    from ..wavelets.field import Layout
+    from ..families.block import Layout
 
 
 class Block(NamedTuple):

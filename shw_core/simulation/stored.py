@@ -11,17 +11,17 @@ import numpy as np
 from ..base import limits
 from ..base.advice import Option, ShwError
 from ..files import listing
-from ..skies import fingerprints
-from ..skies.model import Model
-from ..skies.pairing import pairing_notes
-from ..skies.sets import Loader, SkySet
+from ..inputs.simulations import pairing_notes
+from ..model import fingerprints
+from ..model.model import Model
+from ..model.sets import Loader, SkySet
 from ..sphere import steps
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 from .source import Block, Blocks
 
 if TYPE_CHECKING:
-    from ..wavelets.field import Layout
+    from ..families.block import Layout
 
 _KEPT_NOISE_BYTES = 256 * 2**20
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..base import progress
 from ..base.compiled import compiled
-from ..skies.model import NULL_STREAM, generator
-from ..skies.twin import Twin
+from ..families.block import Layout
+from ..model.drawing import Twin
+from ..model.model import NULL_STREAM, generator
 from ..sphere import grid, harmonics, steps
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
-from ..wavelets.field import Layout
 from .normals import fill_normals
 from .source import Block
 

@@ -12,9 +12,9 @@ import shw_core as shw
 from shw_app import State
 from shw_app.serving import server
 from shw_app.session import code
-from shw_app.session.loading import load_upload
 from shw_app.session.recipe import recipe_of
-from shw_app.session.settings import show_own
+from shw_app.session.request.settings import show_own
+from shw_app.session.request.upload_options import load_upload
 from shw_app.texts import code as texts
 from shw_app.views.code import Code
 from shw_cli.main import main

@@ -18,10 +18,11 @@ from shw_app import State
 from shw_app.families import labels_of
 from shw_app.live.mirror import link_of
 from shw_app.plots import cases
-from shw_app.session import exports, url
-from shw_app.session.offer import installed as offered
+from shw_app.session import exports
+from shw_app.session.address import url
+from shw_app.session.request.catalogue import installed as offered
 from shw_app.texts.tabs import TABS
-from shw_core.wavelets import BUILT_IN
+from shw_core.families import BUILT_IN
 
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
 NO_COEFFICIENTS = dict.fromkeys(("coefficients", "histogram"), "no maps")

@@ -9,10 +9,12 @@ import shw_app
 import shw_core as shw
 from shw_app import State
 from shw_app.plots.layers import name_of
-from shw_app.session import exports, url
+from shw_app.session import exports
+from shw_app.session.address import url
 from shw_app.texts import joint as texts
-from shw_core import significance, simulation
-from shw_core.wavelets import BUILT_IN
+from shw_core import simulation
+from shw_core.families import BUILT_IN
+from shw_core.results.result import local_p, most_extreme
 from support import gaussian_map
 
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
@@ -36,7 +38,7 @@ def test_the_ladder_has_every_p_every_caveat_and_every_reason():
     joint = shw.analyse(sky, family=["haar", odd.hostile(), "anomalies"], n=60, progress=False)
     ladder, each = joint.plot.ladder(), joint.families.values()
     x = {name_of(one): one.dimension_values(0).tolist() for one in ladder if type(one).__name__ == "Scatter"}
-    local = [significance.local_p(one, significance.most_extreme(one)) for one in each]
+    local = [local_p(one, most_extreme(one)) for one in each]
     assert x == {"local": local, "global": [one.global_p for one in each], "joint": [joint.global_p]}
     options = ladder.opts.get("plot", backend="bokeh").kwargs
     rows, caption = [text for _, text in options["yticks"]], options["xlabel"].replace("\n", " ")

@@ -18,17 +18,18 @@ from shw_app import State
 from shw_app.live.mirror import link_of
 from shw_app.live.pieces import Piece
 from shw_app.plots import model as model_plots
-from shw_app.session import exports, url
-from shw_app.session.loading import OPTIONS, load_upload
-from shw_app.session.settings import show_own
+from shw_app.session import exports
+from shw_app.session.address import url
+from shw_app.session.request.settings import show_own
+from shw_app.session.request.upload_options import OPTIONS, load_upload
 from shw_app.texts import advice
 from shw_app.texts.glossary import GLOSSARY
 from shw_app.texts.tabs import TABS
 from shw_cli.fetching import COMMANDS
 from shw_cli.parser import parse
 from shw_core.base import Advice, Call, Option
-from shw_core.significance import suspects
-from shw_core.skies.archives import ARCHIVES
+from shw_core.checks import detection
+from shw_core.datasets.archives import ARCHIVES
 from shw_core.sphere import masks, steps
 from support import ROOT, gaussian_map, pixel_vectors, printed_by, write_fits
 
@@ -99,9 +100,9 @@ def test_an_uploaded_gaussian_map_with_no_twin_is_not_condemned(tmp_path, kind, 
 
 
 def test_the_search_for_a_cause_is_no_work_for_the_event_loop(tmp_path, monkeypatch):
-    threads, examine = [], suspects.examine
+    threads, examine = [], detection.examine
     monkeypatch.setattr(
-        suspects, "examine", lambda *args: threads.append(threading.current_thread()) or examine(*args)
+        detection, "examine", lambda *args: threads.append(threading.current_thread()) or examine(*args)
     )
     state = State("wmap")
     spectra = shw_app.Spectra(state)

@@ -19,8 +19,10 @@ import shw_core as shw
 from shw_app import State
 from shw_app.live.mirror import link_of
 from shw_app.live.pieces import Piece
-from shw_app.session import exports, tasks, uploads, url
-from shw_app.session.loading import load_upload
+from shw_app.session import exports, uploads
+from shw_app.session.address import url
+from shw_app.session.background import tasks
+from shw_app.session.request.upload_options import load_upload
 from shw_app.style import projection
 from shw_app.texts.tabs import TABS
 from shw_core.sphere import grid

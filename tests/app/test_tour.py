@@ -11,8 +11,8 @@ from scipy import stats
 import shw_app
 from shw_app import State
 from shw_app.live.pieces import Piece
-from shw_app.session import history, tour, url
-from shw_app.session.offer import installed
+from shw_app.session.address import history, tour, url
+from shw_app.session.request.catalogue import installed
 from shw_app.texts.tour import STEPS
 from shw_core import sphere
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import shw_core as shw
-from shw_core import sphere, wavelets
+from shw_core import families, sphere
 
 
 def without_each_cell(sky, angle, statistic, j, m):
     """The core's statistic with each cell of the turned map masked in turn."""
     turned, size = shw.rotate(sky, angle), (sky.nside // 2 ** (j - 1)) ** 2
-    family = wavelets.choose("haar", sky.nside)
+    family = families.choose("haar", sky.nside)
     kept = sky.coefficients(j=j, m=m, angle=angle).mask
     found = np.full(kept.size, np.nan)
     for cell in np.flatnonzero(kept):

@@ -13,7 +13,7 @@ from shw_app.plots import cases
 from shw_app.style import projection, theme
 from shw_app.texts import tour
 from shw_core import sphere
-from shw_core.significance import percentile_text
+from shw_core.results.rows import percentile_text
 
 WMAP, MASKED = shw.load_sky("wmap"), shw.load_sky("wmap-masked")
 

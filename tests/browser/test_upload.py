@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import shw_core as shw
 from harness import free_port, listening
 from pages import expected_value
-from shw_core.skies import cobe
+from shw_core.datasets import cobe
 from shw_core.sphere import masks
 from support import archive, fault, gaussian_map, real, until, write_dmr, write_fits
 

@@ -11,7 +11,7 @@ from pages import expected_value
 from shw_app import write_report
 from shw_app.plots.layers import name_of
 from shw_app.style import projection
-from shw_core.wavelets import BUILT_IN
+from shw_core.families import BUILT_IN
 from support import printed_by, run, until
 
 WMAP = shw.load_sky("wmap")

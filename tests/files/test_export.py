@@ -5,7 +5,7 @@ from astropy.io import fits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from shw_core.skies.sky import SAVED
+from shw_core.sky.sky import SAVED
 from shw_core.sphere import grid
 from support import gaussian_map, write_fits
 

@@ -12,7 +12,7 @@ import pytest
 
 import shw_app
 import shw_core
-from shw_app.session import url
+from shw_app.session.address import url
 from shw_cli.parser import parse
 from support import run
 

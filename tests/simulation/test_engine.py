@@ -7,16 +7,16 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
+from shw_core.families import Haar, moments
+from shw_core.families.haar import batch
+from shw_core.model.model import WINDOWED, on_grid, variance_by_degree
 from shw_core.simulation import backends
 from shw_core.simulation import runner as simulation
 from shw_core.simulation.job import make_job
 from shw_core.simulation.normals import fill_normals
 from shw_core.simulation.simulator import Simulator
-from shw_core.skies import measure
-from shw_core.skies.model import WINDOWED, on_grid, variance_by_degree
+from shw_core.sky import measure
 from shw_core.sphere import harmonics
-from shw_core.wavelets import Haar, moments
-from shw_core.wavelets.haar import batch
 
 
 def drawn(simulator, blocks):

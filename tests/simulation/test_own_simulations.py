@@ -16,9 +16,9 @@ import histories
 import shw_core as shw
 from shw_cli.main import main
 from shw_core.files import listing
+from shw_core.model.sets import SkySet
 from shw_core.simulation.job import make_job
 from shw_core.simulation.simulator import Simulator
-from shw_core.skies.sets import SkySet
 from shw_core.sphere import frames, grid, steps
 from support import printed_by, strict_json
 

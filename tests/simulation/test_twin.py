@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 import histories
 import shw_core as shw
 from shw_core.base import progress
+from shw_core.model.drawing import Twin
 from shw_core.simulation import runner
 from shw_core.simulation.job import make_job
 from shw_core.simulation.simulator import Simulator
-from shw_core.skies.twin import Twin
 from shw_core.sphere import grid, harmonics, masks
 from shw_core.sphere.quadrature import Quadrature
 from shw_core.sphere.steps import Average

@@ -6,8 +6,8 @@ import param
 
 from ..live import fields
 from ..live.pieces import box
-from ..session import history, tour, url
-from ..session.keys import KEYS
+from ..session.address import history, tour, url
+from ..session.request.keys import KEYS
 from ..texts import nulls
 from ..texts import tour as tour_texts
 from ..texts.advice import advice_html

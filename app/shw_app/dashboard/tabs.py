@@ -5,7 +5,7 @@ from typing import Any
 
 from ..families import Abilities, abilities
 from ..live.pieces import box
-from ..session.settings import family_of
+from ..session.request.settings import family_of
 from ..session.state import State
 from ..views.base import View
 from ..views.code import Code

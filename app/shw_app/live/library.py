@@ -10,12 +10,12 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from shw_core import sphere, wavelets
-from shw_core.significance import LEVELS
+from shw_core import families, sphere
+from shw_core.inference.ranks import LEVELS
 
 from ..plots import cases
-from ..session.keys import SELECTION, WITHIN
-from ..session.selection import LABELS
+from ..session.request.keys import SELECTION, WITHIN
+from ..session.request.selection import LABELS
 from ..style import stencils, theme
 from ..texts.glossary import GLOSSARY
 from . import payloads
@@ -41,9 +41,9 @@ def shared() -> dict[str, Any]:
         "SELECTION": SELECTION,
         "LABELS": LABELS,
         "WITHIN": WITHIN,
-        "STENCILS": wavelets.STENCILS,
-        "STENCIL_TEXTS": {m: wavelets.stencil_text(m) for m in wavelets.STENCILS},
-        "CHILDREN": [{"name": child, "at": stencils.PLACES[child]} for child in wavelets.CHILDREN],
+        "STENCILS": families.STENCILS,
+        "STENCIL_TEXTS": {m: families.stencil_text(m) for m in families.STENCILS},
+        "CHILDREN": [{"name": child, "at": stencils.PLACES[child]} for child in families.CHILDREN],
         "BASE_CELL_DEGREES": sphere.cell_degrees(1),
         "LEVELS": LEVELS,
         "HISTOGRAM_EDGES": cases.HISTOGRAM_EDGES.tolist(),

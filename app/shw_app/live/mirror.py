@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 from weakref import WeakValueDictionary
 
-from ..session import history, tour
-from ..session.joint import names_for
-from ..session.keys import KEYS
-from ..session.selection import LABELS, as_sent
-from ..session.settings import choice_of, defaults_for, family_of, simple_options
+from ..session.address import history, tour
+from ..session.background.joint import names_for
+from ..session.request.keys import KEYS
+from ..session.request.selection import LABELS, as_sent
+from ..session.request.settings import choice_of, defaults_for, family_of, simple_options
 from ..session.state import State
 from ..texts import status
 from . import library

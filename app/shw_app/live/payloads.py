@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 import shw_core as shw
-from shw_core import significance, sphere, wavelets
+from shw_core import families, sphere
+from shw_core.results.result import LEVEL, chance_text
 from shw_core.sphere import Array
 
 from .. import plots
 from ..families import abilities, is_ordered, labels_of
 from ..plots import cases
-from ..session.scene import Scene
-from ..session.selection import sent_labels
-from ..session.subject import MAX_NSIDE
+from ..session.background.scene import Scene
+from ..session.request.selection import sent_labels
+from ..session.request.sources import MAX_NSIDE
 from ..texts import labels, nulls
 from ..texts.skies import landmarks, sky_heading
 from .sharing import once
@@ -79,7 +80,7 @@ def _sky(scene: Scene) -> str:
         "heading": sky_heading(sky),
         "values": packed(values),
         "nside": sphere.nside_of(values.size),
-        "pixel": wavelets.pixel_arcminutes(sky.nside) / 60,
+        "pixel": families.pixel_arcminutes(sky.nside) / 60,
         "range": cases.colour_range(values),
         "unit": labels.map_unit(sky),
         "frame": sky.frame,
@@ -107,8 +108,8 @@ def _judged(result: shw.Result, table: Any, spans: Array) -> dict[str, Any]:
     content: dict[str, Any] = {name: packed(table[name]) for name in ("lower", "upper")}
     content |= {"percentile": packed(table["percentile"], "f8"), "outside": packed(table["outside"], "u1")}
     content |= {"density": packed(np.round(255 * np.array(density)), "u1"), "bins": cases.DENSITY_BINS}
-    content |= {"consistent": result.global_p > significance.LEVEL}
-    content["chance"] = significance.chance_text(result.chance_of_any_outside_99)
+    content |= {"consistent": result.global_p > LEVEL}
+    content["chance"] = chance_text(result.chance_of_any_outside_99)
     content["called"] = nulls.skies(result)
     if abilities(result.family).floods:
         content["formulas"] = packed(plots.minkowski.formulas(result))
@@ -167,7 +168,7 @@ def _test(scene: Scene, result: shw.Result | None) -> str:
         "power": getattr(family, "p", 0) if can.cells else 0,
         "coefficientsTitle": labels.coefficients_title(family),
         "whatItDoes": labels.what_it_does(family),
-        "fewest": wavelets.MIN_CELLS,
+        "fewest": families.MIN_CELLS,
         "value": packed(table["value"], "f8"),
         "span": packed(spans),
     }

@@ -8,8 +8,11 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
-from shw_core import significance
 from shw_core.base.limits import PAPER_ANGLES
+from shw_core.inference.comparison import judge
+from shw_core.inference.null import at_angles
+from shw_core.inference.p_values import chance_from_scores
+from shw_core.results.result import extremeness, most_extreme
 from shw_core.sphere import Array
 
 from ..families import Case, abilities, labels_of, longest_dim
@@ -33,7 +36,7 @@ def choose_case(result: shw.Result, labels: Case) -> Case:
             raise refusals.no_dimension(dim, table["value"].dims)
         if label not in (known := table[dim].values.tolist()):
             raise refusals.no_label(dim, label, known)
-    return significance.most_extreme(result, **given)
+    return most_extreme(result, **given)
 
 
 def without(case: Case, *dims: str) -> Case:
@@ -47,7 +50,7 @@ def places(table: xr.Dataset, case: Case) -> tuple[int, ...]:
 
 def by_extremeness(result: shw.Result) -> list[Case]:
     """Every case that is defined, the most extreme first."""
-    scores = significance.extremeness(result)
+    scores = extremeness(result)
     labels = {str(dim): scores[dim].values.tolist() for dim in scores.dims}
     order = np.argsort(scores.values, axis=None, kind="stable")[: np.isfinite(scores.values).sum()]
     return [
@@ -122,8 +125,8 @@ def at_paper_angles(result: shw.Result) -> shw.Result:
     """
     angles = paper_angles(result)
     measured = result.table[[name for name in ("value", "count") if name in result.table]].sel(angle=angles)
-    null = significance.at_angles(result.null, angles)
-    return significance.judge(result.sky, null, measured, None, result.model, result.family)
+    null = at_angles(result.null, angles)
+    return judge(result.sky, null, measured, None, result.model, result.family)
 
 
 def false_alarm_curve(null: xr.Dataset) -> Array:
@@ -135,7 +138,7 @@ def false_alarm_curve(null: xr.Dataset) -> Array:
         gaps[tried] = -1
         tried.append(int(gaps.argmax()))
     lowest = np.minimum.accumulate(null["score"].values[tried], axis=0)
-    return np.array([significance.chance_from_scores(scores) for scores in lowest])
+    return np.array([chance_from_scores(scores) for scores in lowest])
 
 
 def _limit(values: Array) -> float:
@@ -172,7 +175,7 @@ def spectra_panels(result: shw.Result) -> tuple[list[Case], int]:
     every = _every(without(labels_of(family), *along) | first)
     if len(every) <= MOST_PANELS:
         return every, len(every)
-    scores = significance.extremeness(result).sel(first).min(along).values.ravel()
+    scores = extremeness(result).sel(first).min(along).values.ravel()
     return [every[at] for at in sorted(np.argsort(scores, kind="stable")[:MOST_PANELS])], len(every)
 
 

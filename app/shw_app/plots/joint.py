@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import shw_core as shw
-from shw_core import significance
+from shw_core.results.result import LEVEL, local_p, most_extreme
 
 from ..style import theme
 from ..texts import joint as texts
@@ -18,7 +18,7 @@ _APART = 1.35  # the factor between a mark and its number
 def ladder(joint: shw.JointResult, title: str = "", *, remarks: bool = True) -> Any:
     """A row for each family, and one for them all. With `remarks`, caveats and reasons stand under it."""
     results = list(joint.families.values())
-    local = np.array([significance.local_p(one, significance.most_extreme(one)) for one in results])
+    local = np.array([local_p(one, most_extreme(one)) for one in results])
     own, both = np.array([one.global_p for one in results]), [joint.leader.global_p, joint.global_p]
     names = [*map(texts.row, results), *map(texts.left_out_row, joint.left_out), texts.TOGETHER]
     heights = np.arange(len(names))[::-1].astype(float)
@@ -28,7 +28,7 @@ def ladder(joint: shw.JointResult, title: str = "", *, remarks: bool = True) -> 
     steps = np.transpose([local, own, np.nan * own]).ravel()
     hollow = points("local", local, y, theme.FAINT, size=9, label=texts.LOCAL, dims=_DIMS)
     marks = [
-        line("level", [significance.LEVEL] * 2, [-0.5, top], theme.FAINT, width=1, dash="dotted", dims=_DIMS),
+        line("level", [LEVEL] * 2, [-0.5, top], theme.FAINT, width=1, dash="dotted", dims=_DIMS),
         line("steps", steps, np.repeat(y, 3), theme.BANDS[68], width=3, dims=_DIMS),
         line("last", [both[0], *both], [leader, 0, 0], theme.SIGNS[1], width=2, dims=_DIMS),
         styled(hollow, {"fill_color": "white"}, {"facecolors": "white", "edgecolors": theme.FAINT}),

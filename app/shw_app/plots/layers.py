@@ -10,7 +10,7 @@ import holoviews as hv
 import numpy as np
 from bokeh.models import BasicTickFormatter, NoOverlap
 
-from shw_core.significance import LEVELS
+from shw_core.inference.ranks import LEVELS
 from shw_core.sphere import Array
 
 from ..style import theme

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 import shw_core as shw
-from shw_core import significance, skies, sphere
+from shw_core import sphere
+from shw_core.checks.variance import variance_table
+from shw_core.model.model import on_grid
 from shw_core.sphere import Array
 
 from ..families import labels_of
@@ -29,7 +31,7 @@ def _log_range(*arrays: Any, depth: float = 0.0) -> tuple[float, float]:
 def _as_analysed(sky: shw.Sky, model: shw.Model) -> tuple[Array, Array]:
     """The C_l of the signal and of the noise, once they have taken the sky's steps."""
     plain, size = sky.without_smoothing, 3 * sky.nside
-    seen, sigma = skies.on_grid(model, plain.nside, sky.footprint.file_nside // plain.nside)
+    seen, sigma = on_grid(model, plain.nside, sky.footprint.file_nside // plain.nside)
     white = np.nanmean(_by_pixel(sky, sigma) ** 2) * np.pi / (3 * plain.nside**2)
     window = sphere.gaussian_beam(sphere.smoothing_width(sky.steps), size)
     if plain.nside > sky.nside:
@@ -73,7 +75,7 @@ def variances(result: shw.Result, title: str = "") -> Any:
     family = result.family
     if not cases.has_variances(result):
         raise refusals.no_variances(family.name)
-    table = significance.variance_table(result.sky.without_injection, result.null, family)
+    table = variance_table(result.sky.without_injection, result.null, family)
     dim = family.scale_dim
     scales = [""] if dim == "statistic" else [words.tick(family, dim, one) for one in labels_of(family)[dim]]
     dims = axes_of("" if dim == "statistic" else words.axis_title(family, dim), titles.variance_axis(result))

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
-from shw_core.significance import LEVELS
+from shw_core.inference.ranks import LEVELS
 from shw_core.sphere import Array
 
 from ..families import Case, abilities, labels_of, longest_dim

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
-from shw_core import wavelets
+from shw_core import families
 from shw_core.sphere import Array
 
 from ..families import Case, abilities, is_ordered
@@ -193,7 +193,7 @@ def profile(family: Any = None, scale: float = 0, title: str = "") -> Any:
     if family is not None:
         (x, y), half = (
             cases.profile(family, scale),
-            np.array([wavelets.pixel_arcminutes(family.nside) / 120]),
+            np.array([families.pixel_arcminutes(family.nside) / 120]),
         )
     marks = [
         boxes("pixel", (-half, -0.3, half, 1.05), theme.PIXEL, label="one pixel", dims=dims),

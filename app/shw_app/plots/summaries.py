@@ -8,7 +8,8 @@ from html import escape
 import numpy as np
 
 import shw_core as shw
-from shw_core import significance, skies
+from shw_core.model.pixel_kinds import readings
+from shw_core.results.rows import percentile_text
 
 from ..style import projection, theme
 from ..texts import figures as titles
@@ -82,10 +83,10 @@ def result_html(result: shw.Result) -> str:
             (
                 case_text(result.family, case),
                 titles.value(one["value"].item()),
-                significance.percentile_text(one["percentile"].item()),
+                percentile_text(one["percentile"].item()),
             )
         )
-    sky, inputs = result.sky, skies.readings(result.sky, result.model)
+    sky, inputs = result.sky, readings(result.sky, result.model)
     head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(result.verdict)}</b></p>"
     return _block(head, _table(rows), _remarks(inputs, result.warnings, result.notes))
 
@@ -93,5 +94,5 @@ def result_html(result: shw.Result) -> str:
 def joint_html(joint: shw.JointResult) -> str:
     sky = joint.sky
     head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(joint.verdict)}</b></p>"
-    inputs = skies.readings(sky, joint.model)
+    inputs = readings(sky, joint.model)
     return _block(head, _table(joint_texts.rows(joint)), _remarks(inputs, joint.warnings, joint.notes))

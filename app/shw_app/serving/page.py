@@ -6,12 +6,12 @@ from urllib.parse import quote
 import panel as pn
 
 from ..dashboard.shell import Dashboard
-from ..session import url
-from ..session.keys import OWN, SELECTION
-from ..session.offer import Offer, installed
-from ..session.selection import as_parameters, opening_case
+from ..session.address import url
+from ..session.request.catalogue import Offer, installed
+from ..session.request.keys import OWN, SELECTION
+from ..session.request.selection import as_parameters, opening_case
+from ..session.request.sources import Source
 from ..session.state import State
-from ..session.subject import Source
 from ..style.theme import DIVERGING
 from . import collector
 

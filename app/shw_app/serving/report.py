@@ -12,7 +12,8 @@ from bokeh.resources import INLINE
 from panel.io.save import save
 
 import shw_core as shw
-from shw_core import files, skies
+from shw_core import files
+from shw_core.sky.sky import sources_of
 
 from ..dashboard.tabs import explore
 from ..live.link import Link
@@ -77,7 +78,7 @@ def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None
 
     A joint test gets its ladder, and then all that for each family.
     """
-    files.check_output(path, skies.sources_of(result.sky, result.model))
+    files.check_output(path, sources_of(result.sky, result.model))
     joint = result if isinstance(result, shw.JointResult) else None
     each: Any = joint.families.values() if joint else [result]
     sections = [_section(one, among_several=bool(joint)) for one in each]

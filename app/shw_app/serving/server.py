@@ -7,9 +7,9 @@ import panel as pn
 from shw_core.base import limits
 
 from ..live import drawing, sharing
-from ..session.offer import Offer
-from ..session.subject import Source
-from ..session.tasks import DRAWING
+from ..session.background.tasks import DRAWING
+from ..session.request.catalogue import Offer
+from ..session.request.sources import Source
 from ..texts import refusals
 from ..texts.server import listening
 from ..texts.tabs import TITLE

@@ -12,10 +12,10 @@ import numpy as np
 import shw_core as shw
 
 from ..texts import code as texts
-from .choice import Choice
-from .offer import installed
 from .recipe import Recipe
-from .subject import Options
+from .request.catalogue import installed
+from .request.choice import Choice
+from .request.sources import Options
 
 _WIDTH = 88
 _CLOUD = 'shw.load_sky("wmap").mask & ~shw.load_sky("wmap-masked").mask'

@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import shw_core as shw
-from shw_core import sensitivity, significance
+from shw_core import sensitivity
+from shw_core.inference.netcdf import to_bytes
+from shw_core.results.rows import rows_of
 
 from .. import plots
 from ..families import Case
 from ..plots import cases, lock
 from ..texts import figures as titles
 from ..texts import joint as joint_texts
-from .choice import blamed
+from .request.choice import blamed
 
 ALONG = "scale_curve:"  # then the dimension, for a curve along another than the scale
 _OF_THE_CASE = (
@@ -36,7 +38,7 @@ def data_files(
     sky, labels = result.sky, cases.without(case, "statistic")
     return {
         "table": ("table.csv", lambda: table_csv(result, joint)),
-        "null": ("null.nc", lambda: significance.to_bytes(result.null)),
+        "null": ("null.nc", lambda: to_bytes(result.null)),
         "sky": ("sky.fits", lambda: _fits(sky)),
         "coefficients": (
             "coefficients.fits",
@@ -54,7 +56,7 @@ def _cell(value: Any) -> Any:
 
 def table_csv(result: shw.Result, joint: shw.JointResult | None = None) -> bytes:
     """Each row also says what was tested against what, and gives the answer, with any `joint` one."""
-    sky, rows, buffer = result.sky, significance.rows_of(result.table), io.StringIO()
+    sky, rows, buffer = result.sky, rows_of(result.table), io.StringIO()
     about = {"sky": sky.label, "simulated": sky.simulated, "credit": sky.credit}
     about |= {"n_simulations": result.n_simulations} | (
         {"caveat": text} if (text := result.family.caveat) else {}

@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shw_core import skies
+from shw_core.datasets.cobe import default_sky
 
-from .subject import Options, Source
+from .request.sources import Options, Source
 
 _FILES = ("mask", "noise", "spectrum", "beam", "simulations", "noise_simulations")
 _OF_MODEL = ("noise", "spectrum", "beam")
@@ -32,7 +32,7 @@ class Served(Source):
             {name: _without_folder(one) if name in _FILES else one for name, one in options.items()}
             for options in (of_sky, of_model)
         ]
-        origin = Origin(_without_folder(sky or skies.default_sky()), *given)
+        origin = Origin(_without_folder(sky or default_sky()), *given)
         return cls(source.sky, source.model, source.options, reader=source.reader, origin=origin)
 
 

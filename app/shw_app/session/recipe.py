@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import shw_core as shw
-from shw_core import skies, sphere
+from shw_core import sphere
+from shw_core.datasets.named import available
 
 from ..families import Case
-from .choice import Choice
 from .origins import origin_of
-from .settings import choice_of, defaults_for, signal_of
+from .request.choice import Choice
+from .request.settings import choice_of, defaults_for, signal_of
+from .request.sources import MAX_NSIDE, Options, Settings, Source
 from .state import State
-from .subject import MAX_NSIDE, Options, Settings, Source
 
 
 class Loading(NamedTuple):
@@ -77,7 +78,7 @@ def _of_own(source: Source, settings: Settings, steps: Options) -> Loading:
         exact = not (sky.steps or "mask" in of_sky)
     if settings.cut is not None:  # it adds to the mask, which a cut in `load_sky` does only for a file
         first = of_sky.get("cut") or 0
-        adds = origin.sky not in skies.available() or bool({"cut", "mask"} & set(of_sky))
+        adds = origin.sky not in available() or bool({"cut", "mask"} & set(of_sky))
         exact &= adds and not isinstance(first, str) and (reread or not sky.steps)
         of_sky["cut"] = settings.cut if isinstance(first, str) else max(first, settings.cut)
     replaced = {*changes, *["simulations"] * ("spectrum" in changes)}

@@ -5,21 +5,33 @@ from typing import Any
 import param
 
 import shw_core as shw
-from shw_core import files, significance, skies, wavelets
+from shw_core import families as wavelets
+from shw_core import files
 from shw_core.base import limits
+from shw_core.datasets.cobe import default_sky
+from shw_core.model.signals import KINDS
+from shw_core.results.result import most_extreme
 
 from ..families import DEFAULT, Case, labels_of
 from ..texts import refusals
 from ..texts.tabs import TABS
 from ..texts.tour import STEPS
-from .choice import sample
-from .keys import BUNDLED, J_BOUNDS, OWN, SCALE_BOUNDS, SELECTION, THRESHOLD_BOUNDS
-from .offer import Offer, installed
-from .scene import Ground
-from .selection import as_parameters, case_of
-from .settings import choice_of, defaults_for, family_of, list_skies, list_statistics, sample_on, settings_of
-from .subject import MAX_SKIES, Source
-from .work import Work
+from .background.scene import Ground
+from .background.work import Work
+from .request.catalogue import Offer, installed
+from .request.choice import sample
+from .request.keys import BUNDLED, J_BOUNDS, OWN, SCALE_BOUNDS, SELECTION, THRESHOLD_BOUNDS
+from .request.selection import as_parameters, case_of
+from .request.settings import (
+    choice_of,
+    defaults_for,
+    family_of,
+    list_skies,
+    list_statistics,
+    sample_on,
+    settings_of,
+)
+from .request.sources import MAX_SKIES, Source
 
 
 class State(param.Parameterized):
@@ -60,7 +72,7 @@ class State(param.Parameterized):
     noise = param.Number(None, bounds=(0, 1e6), doc="µK a pixel; None for the sky's own")
     n_skies = param.Integer(limits.DEFAULT_SKIES, bounds=(200, MAX_SKIES))
 
-    signal = param.Selector(default="none", objects=["none", *skies.KINDS])
+    signal = param.Selector(default="none", objects=["none", *KINDS])
     amplitude = param.Number(0.0, bounds=(-1e9, 1e9))
     signal_lon = param.Number(60.0, bounds=(0, 360))  # far from the Cold Spot, the Cloud and the mask
     signal_lat = param.Number(55.0, bounds=(-90, 90))
@@ -95,7 +107,7 @@ class State(param.Parameterized):
         if self.own and (self.own.result or self.own.model.simulations):
             self.param.n_skies.bounds = (limits.MIN_SKIES, max(MAX_SKIES, self.own.count or 0))
         list_skies(self)
-        name = sky if isinstance(sky, str) else skies.default_sky() if sky is None else OWN
+        name = sky if isinstance(sky, str) else default_sky() if sky is None else OWN
         if name not in self.param.sky.objects:
             shw.load_sky(name)  # says what is wrong with most names
             raise refusals.file_not_loaded(name)
@@ -136,7 +148,7 @@ class State(param.Parameterized):
         self._offer(self.offer.asked(shown.family if shown is given else families))
         self.param.angle.bounds = (-360, 360)
         self.family = shown.family.name
-        self.param.update(as_parameters(shown.family, significance.most_extreme(shown)))
+        self.param.update(as_parameters(shown.family, most_extreme(shown)))
         return Ground(settings_of(self), {choice_of(self, name): one for name, one in results.items()})
 
     def _take(self, params: dict[str, Any], *, offered: bool) -> None:

@@ -1,6 +1,6 @@
 """Pictures and formulas of the Haar details, made from the core's own table of signs."""
 
-from shw_core.wavelets import CHILDREN, STENCILS, stencil_text
+from shw_core.families import CHILDREN, STENCILS, stencil_text
 
 from . import theme
 

@@ -1,6 +1,7 @@
 """The controls for the sky, the selected case and the injected signal."""
 
-from shw_core import skies, wavelets
+from shw_core import families
+from shw_core.model.signals import PURE_AMPLITUDES
 
 from . import advice
 from .glossary import GLOSSARY
@@ -35,11 +36,11 @@ def orientation(name: str, angle: float) -> Caption:
 
 
 def stencil_tip(m: int) -> str:
-    return f"{wavelets.stencil_text(m).capitalize()}. East is to the left."
+    return f"{families.stencil_text(m).capitalize()}. East is to the left."
 
 
 def amplitude_unit(kind: str, sky_unit: str) -> str:
-    return skies.PURE_AMPLITUDES.get(kind, "µK" if sky_unit == "µK" else "map units")
+    return PURE_AMPLITUDES.get(kind, "µK" if sky_unit == "µK" else "map units")
 
 
 def amplitude(kind: str, sky_unit: str) -> Caption:

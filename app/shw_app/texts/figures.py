@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Mapping
 
 import shw_core as shw
-from shw_core import sensitivity, skies, sphere, wavelets
+from shw_core import families, sensitivity, sphere
+from shw_core.model.signals import PURE_AMPLITUDES
 
 from ..families import Case, abilities
 from . import labels, nulls
@@ -93,12 +94,12 @@ def method(name: str) -> str:
     """One curve of the power."""
     if name == "joint":
         return "joint test (Haar at three angles)"
-    kind = wavelets.FAMILIES.get(name)
+    kind = families.FAMILIES.get(name)
     return sensitivity.METHODS.get(name, str(kind.title) if kind else name)
 
 
 def amplitude(kind: str) -> str:
-    return f"amplitude of the injected {kind} signal ({skies.PURE_AMPLITUDES.get(kind, 'µK')})"
+    return f"amplitude of the injected {kind} signal ({PURE_AMPLITUDES.get(kind, 'µK')})"
 
 
 def false_alarms(result: shw.Result) -> str:

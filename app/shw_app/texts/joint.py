@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from html import escape
 
 import shw_core as shw
-from shw_core import significance, wavelets
+from shw_core import families
 from shw_core.base import Advice
+from shw_core.results.result import chance_text, local_p, most_extreme
 
 from ..style import theme
 from . import labels, nulls
@@ -44,7 +45,7 @@ def row(result: shw.Result) -> str:
 
 
 def left_out_row(name: str) -> str:
-    return labels.title(wavelets.FAMILIES[name]) if name in wavelets.FAMILIES else labels.capital(name)
+    return labels.title(families.FAMILIES[name]) if name in families.FAMILIES else labels.capital(name)
 
 
 def remarks(joint: shw.JointResult) -> list[str]:
@@ -72,7 +73,7 @@ def credit(joint: shw.JointResult) -> str:
 
 
 def head(joint: shw.JointResult) -> str:
-    leader, chance = joint.leader, significance.chance_text(joint.chance_of_any_failing)
+    leader, chance = joint.leader, chance_text(joint.chance_of_any_failing)
     return (
         f"{TITLE}<p>The smallest global p is that of {escape(labels.title(leader.family))}, "
         f"{number(leader.global_p)}. By chance, {chance} of {nulls.skies(joint)} fail at least one family at "
@@ -92,8 +93,8 @@ def rows(joint: shw.JointResult) -> list[tuple[str, ...]]:
     """A table, as plain text."""
     found: list[tuple[str, ...]] = [("Family", "most extreme", "local p", "global p")]
     for result in joint.families.values():
-        case = significance.most_extreme(result)
-        local = significance.local_p(result, case)
+        case = most_extreme(result)
+        local = local_p(result, case)
         found.append(
             (row(result), labels.case_text(result.family, case), number(local), number(result.global_p))
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from shw_core.significance import LEVELS
+from shw_core.inference.ranks import LEVELS
 
 from ..style import theme
 from . import figures

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 import xarray as xr
 
 import shw_core as shw
-from shw_core import sensitivity, significance, skies
+from shw_core import sensitivity
 from shw_core.base import Advice
+from shw_core.inference.joint_null import left_out_notes
+from shw_core.model.signals import amplitude_text
 
 from . import advice
 from .controls import SIGNALS, amplitude_unit
@@ -58,15 +60,15 @@ def reached(found: xr.Dataset, signal: shw.Signal, left_out: Mapping[str, str]) 
     parts = []
     for name in found["approach"].values.tolist():
         at = float(f"{sensitivity.amplitude_at(found['power'].sel(approach=name)):.2g}")
-        amplitude = "not reached" if math.isnan(at) else skies.amplitude_text(found.attrs["kind"], at)
+        amplitude = "not reached" if math.isnan(at) else amplitude_text(found.attrs["kind"], at)
         parts.append(f"{method(name)}, {amplitude}")
     what = SIGNALS[signal.kind] + (f" of {signal.size:g}°" if signal.size else "")
     head = f"{what}. 95% power in {found.attrs['trials']} simulated trials: {'; '.join(parts)}."
-    return Advice(head, *(Advice(" ", note) for note in significance.left_out_notes(left_out)))
+    return Advice(head, *(Advice(" ", note) for note in left_out_notes(left_out)))
 
 
 def response(kind: str, amplitude: float) -> str:
     return (
         "<h2>Which Haar statistics respond</h2><p>Trials outside 99% at 0°, for "
-        f"{skies.amplitude_text(kind, amplitude)}</p>"
+        f"{amplitude_text(kind, amplitude)}</p>"
     )

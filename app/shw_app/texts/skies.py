@@ -3,7 +3,9 @@
 from html import escape
 
 import shw_core as shw
-from shw_core import skies, wavelets
+from shw_core import families
+from shw_core.datasets.presets import LANDMARKS
+from shw_core.model.pixel_kinds import readings
 
 from . import labels, nulls
 from .advice import advice_html
@@ -40,11 +42,11 @@ def sky_heading(sky: shw.Sky) -> str:
 
 def landmarks(sky: shw.Sky) -> dict[str, tuple[float, float]]:
     """Known features, on a real map of the microwave sky."""
-    return skies.LANDMARKS if sky.model is not None and not sky.simulated else {}
+    return LANDMARKS if sky.model is not None and not sky.simulated else {}
 
 
 def inputs_html(sky: shw.Sky, model: shw.Model) -> str:
-    return "".join(f"<p>{escape(str(reading))}</p>" for reading in skies.readings(sky, model))
+    return "".join(f"<p>{escape(str(reading))}</p>" for reading in readings(sky, model))
 
 
 def provenance(sky: shw.Sky, model: shw.Model, result: nulls.AnyResult | None) -> str:
@@ -54,7 +56,7 @@ def provenance(sky: shw.Sky, model: shw.Model, result: nulls.AnyResult | None) -
         "Sky": sky.label,
         "Source": sky.credit or "Your own map.",
         "Grid": (
-            f"Nside {sky.nside} ({wavelets.pixel_arcminutes(sky.nside):.3g}′ pixels), {frame}, "
+            f"Nside {sky.nside} ({families.pixel_arcminutes(sky.nside):.3g}′ pixels), {frame}, "
             f"unit {sky.unit or 'not stated'}"
         ),
         "Mask": f"{labels.observed(sky)} of the sky is used; minimum coverage {sky.min_coverage:g}",

@@ -3,7 +3,7 @@
 from html import escape
 
 import shw_core as shw
-from shw_core import significance
+from shw_core.inference.comparison import input_warnings
 
 from .advice import FETCH_COBE, MODEL_LABELS, UPLOAD_LABELS, advice_html, warnings_html
 from .markup import Caption, progress
@@ -82,7 +82,7 @@ def loaded(sky: shw.Sky, model: shw.Model) -> str:
     head = f"Loaded {escape(sky.name)}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky."
     notes = "".join(f"<p>{advice_html(note)}</p>" for note in (*sky.notes, *model.notes))
     return f"<p><b>{head} See it under Explore.</b></p>{inputs_html(sky, model)}{notes}" + warnings_html(
-        significance.input_warnings(sky, model)
+        input_warnings(sky, model)
     )
 
 

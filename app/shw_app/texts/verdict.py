@@ -6,8 +6,18 @@ from html import escape
 import xarray as xr
 
 import shw_core as shw
-from shw_core import significance, skies, sphere
-from shw_core.significance import LEVEL, global_p_text
+from shw_core import sphere
+from shw_core.checks.visibility import hidden
+from shw_core.results.result import (
+    LEVEL,
+    chance_text,
+    disagreement,
+    global_p_text,
+    most_extreme,
+    p_text,
+    tried_text,
+)
+from shw_core.sky.measure import coverage_notes
 
 from . import labels, nulls
 from .advice import advice_html
@@ -20,11 +30,7 @@ def _share(result: AnyResult) -> str:
     p = result.global_p
     if p < 1.5 / (result.n_simulations + 1):
         return f"None of {nulls.counted(result)} looks this unusual"
-    share = (
-        significance.chance_text(p)
-        if p >= 0.0995
-        else f"{100 * p:.{max(1, -math.floor(math.log10(100 * p)))}f}%"
-    )
+    share = chance_text(p) if p >= 0.0995 else f"{100 * p:.{max(1, -math.floor(math.log10(100 * p)))}f}%"
     return (
         f"{'Only ' * (p <= LEVEL)}{share if p <= LEVEL else share.capitalize()} of {nulls.simulated(result)} "
         "look at least this unusual"
@@ -33,7 +39,7 @@ def _share(result: AnyResult) -> str:
 
 def p_html(result: AnyResult) -> str:
     name = "global p" if isinstance(result, shw.Result) else "joint p"
-    text = significance.p_text(name, result.global_p, result.global_p_error, result.n_simulations)
+    text = p_text(name, result.global_p, result.global_p_error, result.n_simulations)
     return text.replace(" ± ", "&nbsp;±&nbsp;").replace(name, term(name))
 
 
@@ -65,7 +71,7 @@ def _answer(result: AnyResult, test: str) -> str:
 
 def unfolded(sky: shw.Sky, measured: xr.Dataset, family: shw.Family) -> list[str]:
     """The notes that tell why something cannot be seen, and so must not wait under Details."""
-    return [*skies.coverage_notes(sky, measured, family), *skies.hidden(sky)]
+    return [*coverage_notes(sky, measured, family), *hidden(sky)]
 
 
 def headline(result: shw.Result) -> str:
@@ -82,14 +88,14 @@ def joint_headline(joint: shw.JointResult, shown: shw.Result | None = None) -> s
 
 
 def mood(result: AnyResult) -> str:
-    if result.warnings or (isinstance(result, shw.Result) and significance.disagreement(result)):
+    if result.warnings or (isinstance(result, shw.Result) and disagreement(result)):
         return "doubt"
     return "found" if result.global_p <= LEVEL else ""
 
 
 def _culprit(result: shw.Result) -> str:
     """Where the most extreme statistic lies, if it has a place and that is something known."""
-    case = significance.most_extreme(result)
+    case = most_extreme(result)
     at = result.table.sel(case)
     if not {"lon", "lat"} <= set(at) or at["lon"].isnull() or result.sky.injected:
         return ""
@@ -103,9 +109,9 @@ def _culprit(result: shw.Result) -> str:
 
 
 def details(result: shw.Result, joint: shw.JointResult | None = None) -> str:
-    extreme = labels.in_words(result.family, significance.most_extreme(result))
+    extreme = labels.in_words(result.family, most_extreme(result))
     lines = [
-        f"{result.n_outside_99} of {escape(significance.tried_text(result))} "
+        f"{result.n_outside_99} of {escape(tried_text(result))} "
         f"{'is' if result.n_outside_99 == 1 else 'are'} outside the 99% envelope, where chance gives "
         f"{result.n_statistics / 100:.2g} on average. The most extreme is the "
         f"{escape(extreme)}.{_culprit(result)}"

@@ -12,8 +12,8 @@ from ..live import drawing, sharing
 from ..live.mirror import link_of, waiting
 from ..live.pieces import Piece, box
 from ..plots.notebook import load_once
+from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
-from ..session.tasks import DRAWING, Task
 
 Subject = State | shw.Sky | shw.Result | shw.JointResult | str | None
 

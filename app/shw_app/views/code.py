@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from shw_core import skies
+from shw_core.datasets.named import available
 
 from ..live import fields
 from ..session import code
-from ..session.keys import KEYS
 from ..session.recipe import Recipe, recipe_of
+from ..session.request.keys import KEYS
 from ..texts import code as texts
 from ..texts.advice import warnings_html
 from .base import View
@@ -35,7 +35,7 @@ class Code(View):
         if (recipe := recipe_of(self.state)) is None:
             return self.layout.show(fields=[fields.html(f"{texts.ABOUT} {texts.WAITING}")])
         doubts = [texts.INEXACT] * (not recipe.loading.exact) + [texts.LOSES_FAMILIES] * recipe.loses_families
-        has_files = recipe.loading.sky not in (None, *skies.available())
+        has_files = recipe.loading.sky not in (None, *available())
         self.layout.show(
             fields=[
                 fields.html(texts.ABOUT + f" {texts.FILES}" * has_files + warnings_html(doubts)),

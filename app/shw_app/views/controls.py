@@ -3,13 +3,15 @@
 from typing import Any, ClassVar
 
 import shw_core as shw
-from shw_core import significance, skies
+from shw_core.datasets.named import available
+from shw_core.model.signals import DEFAULT_SIZES
+from shw_core.results.result import most_extreme
 
 from ..families import abilities, labels_of
 from ..live import fields
-from ..session.keys import OWN, PLACED
-from ..session.selection import as_sent, sent_labels
-from ..session.settings import amplitude_reach, family_of
+from ..session.request.keys import OWN, PLACED
+from ..session.request.selection import as_sent, sent_labels
+from ..session.request.settings import amplitude_reach, family_of
 from ..style import stencils, theme
 from ..texts import controls as texts
 from ..texts import labels, status
@@ -74,7 +76,7 @@ class Controls(Form):
 
     def _sky(self) -> list[fields.Field]:
         state = self.state
-        named = {key: one.title for key, one in skies.available().items()}
+        named = {key: one.title for key, one in available().items()}
         named |= (
             {OWN: texts.own_sky(state.own.sky.name, named=bool(state.own.sky.model))} if state.own else {}
         )
@@ -100,7 +102,7 @@ class Controls(Form):
 
     def _case(self) -> list[fields.Field]:
         result = self.state.result
-        extreme = as_sent(result.family, significance.most_extreme(result)) if result else None
+        extreme = as_sent(result.family, most_extreme(result)) if result else None
         jump = fields.button(texts.MOST_EXTREME, sets=extreme, disabled=not extreme)
         return [*self._selection(), jump]
 
@@ -119,7 +121,7 @@ class Injection(Form):
     watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")
 
     def _size(self) -> list[fields.Field]:
-        usual = skies.DEFAULT_SIZES.get(self.state.signal)
+        usual = DEFAULT_SIZES.get(self.state.signal)
         return (
             [fields.number(self.state, "signal_size", texts.SIGNAL_SIZE, placeholder=f"{usual:g}")]
             if usual

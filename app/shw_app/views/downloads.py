@@ -10,9 +10,9 @@ from ..live.link import Link
 from ..live.pieces import Piece, box
 from ..plots import cases
 from ..session import exports
-from ..session.settings import family_of
+from ..session.background.tasks import DRAWING
+from ..session.request.settings import family_of
 from ..session.state import State
-from ..session.tasks import DRAWING
 from ..texts import downloads as texts
 from ..texts import labels
 from ..texts.advice import advice_html

@@ -5,7 +5,7 @@ from typing import Any
 from .. import plots
 from ..live import fields
 from ..live.pieces import box
-from ..session.joint import names_for
+from ..session.background.joint import names_for
 from ..texts import joint as texts
 from ..texts import status
 from .base import View

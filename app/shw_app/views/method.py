@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from shw_core import wavelets
+from shw_core import families
 
 from ..live.pieces import box
 from ..plots import cases
@@ -30,8 +30,8 @@ def method_html() -> str:
         texts.PEAKED: np.exp(-np.sqrt(2) * np.abs(z)) / np.sqrt(2),
     }
     curves = {
-        texts.HAT: cases.profile(wavelets.choose("hat", 32), 300),
-        texts.NEEDLET: cases.profile(wavelets.choose("needlet", 32), 4),
+        texts.HAT: cases.profile(families.choose("hat", 32), 300),
+        texts.NEEDLET: cases.profile(families.choose("needlet", 32), 4),
     }
     return texts.prose(
         stencils=stencils.gallery(),

@@ -9,10 +9,10 @@ from ..families import abilities
 from ..live import fields
 from ..live.pieces import box
 from ..plots import cases
-from ..session.choice import Simple
-from ..session.keys import OWN
-from ..session.settings import defaults_for, family_of, shares_energy, simple_options
-from ..session.subject import Source
+from ..session.request.choice import Simple
+from ..session.request.keys import OWN
+from ..session.request.settings import defaults_for, family_of, shares_energy, simple_options
+from ..session.request.sources import Source
 from ..texts import keys
 from ..texts import model as texts
 from ..texts.skies import inputs_html

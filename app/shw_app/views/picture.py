@@ -14,9 +14,9 @@ from .. import plots
 from ..families import Case, abilities
 from ..live import drawing, payloads, sharing
 from ..plots import cases, lock
-from ..session.choice import blamed
-from ..session.keys import SELECTION
-from ..session.scene import Scene
+from ..session.background.scene import Scene
+from ..session.request.choice import blamed
+from ..session.request.keys import SELECTION
 from ..texts import pictures as texts
 from .base import Subject, View
 

@@ -10,9 +10,9 @@ from .. import plots
 from ..live import fields
 from ..live.link import Link
 from ..live.pieces import Piece, box
-from ..session import power
-from ..session.settings import amplitude_reach, choice_of
-from ..session.tasks import Task
+from ..session.background import power
+from ..session.background.tasks import Task
+from ..session.request.settings import amplitude_reach, choice_of
 from ..texts import keys, labels
 from ..texts import power as texts
 from ..texts.advice import advice_html

@@ -5,16 +5,16 @@ from typing import Any
 
 import param
 
-from shw_core import skies
+from shw_core.inputs.fetching import download_cobe
 
 from ..live import fields
 from ..live.files import FileField
 from ..live.link import Link
 from ..live.pieces import Piece, box
-from ..session.loading import OPTIONS, Options, load_upload
-from ..session.settings import list_skies, show_own
-from ..session.subject import MAX_NSIDE, Source
-from ..session.tasks import PREPARING, SIMULATING, Task
+from ..session.background.tasks import PREPARING, SIMULATING, Task
+from ..session.request.settings import list_skies, show_own
+from ..session.request.sources import MAX_NSIDE, Source
+from ..session.request.upload_options import OPTIONS, Options, load_upload
 from ..session.uploads import MAX_UPLOAD_BYTES
 from ..texts import upload as texts
 from ..texts.advice import warnings_html
@@ -109,7 +109,7 @@ class Upload(View):
                 task.send(advanced, name, done, total)
 
             with _fetching:  # a second visitor then finds the files in place
-                skies.download_cobe(report=report)
+                download_cobe(report=report)
 
         def fetched(_: None) -> None:
             self._say("fetch", texts.FETCHED)

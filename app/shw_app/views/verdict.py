@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from shw_core import significance
+from shw_core.inference.comparison import input_warnings
+from shw_core.results.result import disagreement
 
 from ..texts import verdict as texts
 from ..texts.advice import warnings_html
@@ -24,12 +25,12 @@ class Verdict(View):
         state, scene, result = self.state, self.state.scene, self.state.result
         notes = texts.unfolded(scene.sky, scene.measured, scene.family) if scene else []
         if result is None:
-            doubts = significance.input_warnings(scene.sky, scene.model) if scene else ()
+            doubts = input_warnings(scene.sky, scene.model) if scene else ()
             warnings = warnings_html((*doubts, *notes))
             return self.layout.show(headline=self._waiting, mood="", details="", warnings=warnings)
         asked = state.families and state.joint and state.family in state.joint.families
         joint = state.joint if asked else None
-        doubts = (significance.disagreement(result), *(joint or result).warnings, *notes)
+        doubts = (disagreement(result), *(joint or result).warnings, *notes)
         self.layout.show(
             headline=texts.joint_headline(joint, result) if joint else texts.headline(result),
             mood=texts.mood(joint or result),

@@ -1,0 +1,38 @@
+"""The browser's Back and Forward, which move through tabs and steps of the tour."""
+
+from typing import Any
+from urllib.parse import parse_qs
+
+from ..request.keys import KEYS
+from ..request.settings import defaults_for
+from ..state import State
+from . import url
+
+
+def place_of(state: State) -> str:
+    """Each new place is an entry in the browser's history."""
+    return f"{state.view} {state.tour}"
+
+
+def revisit(state: State, query: Any) -> None:
+    """Another tab keeps the work that was done since. Another step, or no tour, is all as it was left."""
+    if not isinstance(query, str):
+        return
+    asked = {
+        key: [one.encode(errors="replace") for one in texts] for key, texts in parse_qs(query, True).items()
+    }
+    values, notice = url.parse(asked, state.own, state.offer)
+    if values.get("tour", 0) == state.tour:
+        state.view = values.get("view", State.param["view"].default)
+        return
+    usual = {key: State.param[key].default for key in KEYS} | defaults_for(
+        state, values.get("sky", state.sky)
+    )
+    usual |= {
+        "family": state.offer.first,
+        "families": list(state.offer.together),
+        "options": {},
+        "labels": {},
+    }
+    state.param.update(usual | values)
+    state.param.update(usual | values | {"notice": notice})  # a new sky or family resets what stayed the same

@@ -1,0 +1,43 @@
+"""Taking a State through the tour, and telling whether it still shows what a step describes."""
+
+from typing import Any
+
+from ...texts.tour import STEPS
+from ..request.catalogue import Offer
+from ..request.keys import SELECTION
+from ..request.settings import choice_of, defaults_for
+from ..state import State
+
+
+def values_of(number: int, offer: Offer) -> dict[str, Any]:
+    """A step's parameters, beside the model's. Its family has the usual options, whatever it was given."""
+    step = STEPS[number - 1].state
+    usual = {f"{step['family']}.{name}": None for name in offer.choices[step["family"]].options}
+    plain: dict[str, Any] = {"signal": "none", "amplitude": 0.0, "scales": None, "cell": None, "families": []}
+    return plain | {"options": usual, "tour": number} | step
+
+
+def go_to_step(state: State, number: Any) -> None:
+    """Anything but the number of a step ends the tour."""
+    if number not in range(1, len(STEPS) + 1):
+        state.tour = 0
+        return
+    values = values_of(int(number), state.offer)
+    state.param.update(defaults_for(state, values["sky"]) | values)
+    state.param.update(cell=values["cell"], notice="")  # a new j drops a cell that has not changed with it
+
+
+def pinned(number: int) -> dict[str, Any]:
+    """The parameters that a step's words depend on, beside the model and the signal."""
+    step = STEPS[number - 1]
+    return {name: value for name, value in step.state.items() if name not in step.free}
+
+
+def holds(state: State) -> bool:
+    """Whether the words of the State's step are true of it. With no tour, there are none."""
+    if not state.tour:
+        return False
+    case, wanted = state.case, pinned(state.tour) | defaults_for(state, state.sky)
+    now = {name: case.get(name) if name in SELECTION else getattr(state, name) for name in wanted}
+    injected, choice = state.signal != "none" and state.amplitude, choice_of(state, state.family)
+    return now == wanted and choice.kind.is_built_in() and not (injected or state.families or choice.options)

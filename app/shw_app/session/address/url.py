@@ -1,0 +1,174 @@
+"""The state in the page's address."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+import param
+
+from shw_core import families as wavelets
+from shw_core.datasets.cobe import default_sky
+
+from ...families import Labels, labels_of
+from ...texts import refusals
+from ..request.catalogue import Offer, installed
+from ..request.choice import Simple, sample
+from ..request.keys import KEYS, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
+from ..request.settings import choice_of, defaults_for, family_of, sample_on, simple_options, sky_names
+from ..request.sources import Source
+from ..state import State
+from . import tour
+
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def _value(parameter: param.Parameter, text: str) -> Any:
+    """Raises ValueError or KeyError for text that the parameter cannot take."""
+    if isinstance(parameter, param.Selector):
+        return {str(option): option for option in parameter.objects}[text]
+    if isinstance(parameter, param.Boolean):
+        return _BOOLEANS[text.lower()]
+    assert isinstance(parameter, param.Number)
+    number = int(text) if isinstance(parameter, param.Integer) else float(text)
+    low, high = parameter.bounds or (None, None)
+    if not (-math.inf if low is None else low) <= number <= (2**31 if high is None else high):
+        raise ValueError(text)
+    return number
+
+
+def _one_of(known: Sequence[str], text: str) -> str:
+    return known[known.index(text)]
+
+
+def _label(labels: list[Any], text: str) -> str:
+    """Any number will do among numbers, since the nearest is taken."""
+    texts = list(map(as_text, labels))
+    return (
+        text if not isinstance(labels[0], str | bool) and math.isfinite(float(text)) else _one_of(texts, text)
+    )
+
+
+def _option(option: Simple, text: str) -> Any:
+    return _BOOLEANS[text.lower()] if option.kind is bool else option.taken(option.kind(text))
+
+
+class _Query:
+    """Each key is read once. Families are only ever looked up among those that are offered."""
+
+    def __init__(self, query: Mapping[str, Sequence[bytes]]) -> None:
+        self.unread = {
+            key: texts[-1].decode(errors="replace")
+            for key, texts in query.items()
+            if not key.startswith(("bokeh-", "utm_"))
+        }
+        self.refused: dict[str, str] = {}
+
+    def take(self, key: str, into: dict[str, Any], name: str, read: Any, about: Any) -> None:
+        if (text := self.unread.pop(key, None)) is not None:
+            try:
+                into[name] = read(about, text)
+            except (KeyError, ValueError):
+                self.refused[key] = text
+
+
+def _families(offer: Offer, text: str) -> list[str]:
+    if text in ("all", ""):
+        return list(offer.everything) * bool(text)
+    return list(dict.fromkeys(_one_of(offer.everything, name) for name in text.split(",")))
+
+
+def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: str | Source) -> Labels:
+    """The family and the options. Returns its labels, as far as they are known."""
+    if query.unread.get("family", offer.first) not in offer.choices and "families" not in query.unread:
+        text = query.unread["family"]
+        if text == "all" or "," in text:
+            query.take("family", values, "families", _families, offer)
+    query.take("families", values, "families", _families, offer)
+    for key in ("wavelet", "family"):
+        query.take(key, values, key, _one_of, list(offer.choices))
+    if "family" in values:
+        values.pop("wavelet", None)
+    together = [name for name in values.get("families", ()) if name in offer.choices]
+    if together and offer.first not in together and "wavelet" not in values:
+        values.setdefault("family", together[0])
+    shown, options = offer.choices[values.get("family", values.get("wavelet", offer.first))], dict[str, Any]()
+    for choice in offer.choices.values():
+        for key, option in simple_options(choice).items():
+            query.take(key, options, key, _option, option)
+    values |= {"options": options} if options else {}
+    own = {name: options[key] for name in shown.simple if (key := f"{shown.name}.{name}") in options}
+    family = sample_on(shown.changed(own), source)
+    return labels_of(family) if family else {}
+
+
+def _statistics(offer: Offer, labels: Labels) -> list[str]:
+    """A link may carry over the statistic of another of shw's own families."""
+    families = (sample(offer.choices[name], 64) for name in wavelets.BUILT_IN)
+    others = [one for family in families if family for one in family.labels["statistic"]]
+    return [*labels.get("statistic", ()), *others]
+
+
+def parse(
+    query: Mapping[str, Sequence[bytes]],
+    own: Source | bool | None,
+    offer: Offer | None = None,
+    first: str | None = None,
+) -> tuple[dict[str, Any], str]:
+    """The usable values of a query, and a notice about the others. The rest is what the server was given.
+
+    With a step of the tour and no sky, the rest is that step's. The page's own links always name their sky.
+    """
+    asked, offer = _Query(query), offer or installed()
+    values: dict[str, Any] = {}
+    labels: dict[str, Any] = {}
+    asked.take("tour", values, "tour", _value, State.param["tour"])
+    step = tour.values_of(values["tour"], offer) if values.get("tour") and "sky" not in query else {}
+    asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own)))
+    values |= {"sky": step["sky"]} if step else {}
+    if step and not {"family", "wavelet"} & set(query):
+        asked.unread["family"] = step["family"]
+    sky = values.get("sky", OWN if own else first or default_sky())
+    known = _take_family(asked, values, offer, own if isinstance(own, Source) and sky == OWN else sky)
+    for dim, its in known.items():
+        if not has_parameter(dim, its):
+            asked.take(link_key(dim, its), labels, dim, _label, its)
+    values |= {"labels": labels} if labels else {}
+    asked.take("statistic", values, "statistic", _one_of, _statistics(offer, known))
+    for key in KEYS:
+        asked.take(key, values, key, _value, State.param[key])
+    if step and values.get("family") == step["family"]:
+        values = step | values | {"options": step["options"] | values.get("options", {})}
+    if not (refused := asked.refused | asked.unread):
+        return values, ""
+    parts = [f"{key[:30]}={refused[key][:30]}" for key in query if key in refused]
+    broken = [
+        offer.broken[name] for key in ("family", "wavelet") if (name := refused.get(key, "")) in offer.broken
+    ]
+    return values, refusals.unusable_link(parts, refused.get("sky"), broken)
+
+
+def query_of(state: State) -> str:
+    """The selected case always, so that a link does not depend on defaults, and anything else that is set."""
+    defaults = {key: State.param[key].default for key in KEYS} | defaults_for(state, state.sky)
+    case, family, offer = state.case, family_of(state), state.offer
+    shown: dict[str, Any] = {"view": state.view, "sky": state.sky}
+    if state.families or offer.together:
+        shown["families"] = "all" if tuple(state.families) == offer.everything else ",".join(state.families)
+    if state.families or {state.family, offer.first} != {defaults["family"]}:
+        shown["family"] = state.family
+    keys = {dim: link_key(dim, own) for dim, own in (labels_of(family) if family else {}).items()}
+    selected = {keys.get(dim, dim): label for dim, label in case.items()}
+    selected |= {"angle": state.angle} if "angle" in selected else {}
+    shown |= {key: selected[key] for key in SELECTION if key in selected} | selected
+    always = ("signal_lon", "signal_lat") if state.signal in PLACED else ()
+    for key in KEYS:
+        unusual = key not in ("family", *SELECTION) and getattr(state, key) != defaults[key]
+        if (value := getattr(state, key)) is not None and (key in always or unusual):
+            shown[key] = value
+    for name, offered in offer.choices.items():
+        given, now = simple_options(offered), choice_of(state, name).simple
+        for option, one in now.items():
+            if (key := f"{name}.{option}") in given and one.value not in (None, given[key].value):
+                shown[key] = one.value
+    return urlencode({key: as_text(value) for key, value in shown.items()}, safe=",")

@@ -1,0 +1,159 @@
+"""Work off the event loop, bounded across all visitors."""
+
+import asyncio
+import contextlib
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import panel as pn
+
+from shw_core import ShwError
+
+from ...texts import status
+
+_log = logging.getLogger("shw")
+
+
+class Pool:
+    """A few threads, and a bounded line in front of them."""
+
+    def __init__(self, threads: int, places: int) -> None:
+        self.threads = threads
+        self._executor = ThreadPoolExecutor(threads, "shw-task")
+        self._places = threading.BoundedSemaphore(places)
+
+    def submit(self, work: Callable[[], None]) -> Future[None]:
+        if not self._places.acquire(blocking=False):
+            raise ShwError(status.BUSY)
+        future = self._executor.submit(work)
+        future.add_done_callback(lambda _: self._places.release())
+        return future
+
+
+# Reading and measuring a sky take moments, so they do not queue behind simulations.
+PREPARING = Pool(threads=2, places=128)
+SIMULATING = Pool(threads=2, places=32)
+DRAWING = Pool(threads=1, places=256)
+
+
+_PROBE = ThreadPoolExecutor(1, "shw-probe")
+
+
+def _exiting() -> bool:
+    """Python waits for the pools before it runs any exit hook. Its only sign is that it refuses new work."""
+    try:
+        _PROBE.submit(int)
+    except RuntimeError:
+        return True
+    return False
+
+
+class _Cancelled(BaseException):
+    """It is no fault, so nothing that looks for one may catch it."""
+
+
+class Task:
+    """A handle on work in a pool. Nothing from a cancelled task is delivered."""
+
+    def __init__(self, post: Callable[[Callable[[], None]], None]) -> None:
+        self._post = post
+        self.cancelled = False
+        self.future: Future[None] | None = None
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        if self.future:
+            self.future.cancel()
+
+    def check(self) -> None:
+        """Called by the work, which ends here if it was cancelled or Python is exiting."""
+        if self.cancelled or _exiting():
+            raise _Cancelled
+
+    def send(self, receiver: Callable[..., None], *values: Any) -> None:
+        """Called by the work, to have `receiver` called on the event loop."""
+        self._post(lambda: None if self.cancelled else receiver(*values))
+
+
+class Tasks:
+    """One tab's or notebook's tasks, and the delivery of their results to its event loop."""
+
+    def __init__(self) -> None:
+        self._running: set[Task] = set()
+        self._mail: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._delivering = threading.RLock()
+        self._wake: Callable[[Callable[[], None]], Any] | None = None
+        document = pn.state.curdoc
+        self.served = document is not None and document.session_context is not None  # and not a notebook
+        if self.served:  # changes made while the browser is still drawing the page would be lost
+            pn.state.onload(lambda: self._connect(document))
+
+    def _connect(self, document: Any) -> None:
+        self._wake = document.add_next_tick_callback
+        self._deliver()
+
+    def start(
+        self,
+        pool: Pool,
+        work: Callable[[Task], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[str], None],
+    ) -> Task:
+        task = Task(self._post)
+        if not self.served:
+            # A kernel may run cells and widgets on different loops. A plain script has none and calls wait().
+            with contextlib.suppress(RuntimeError):
+                self._wake = asyncio.get_running_loop().call_soon_threadsafe
+
+        def finish(receiver: Callable[[Any], None], value: Any) -> None:
+            self._running.discard(task)
+            receiver(value)
+
+        def run() -> None:
+            try:
+                task.check()
+                task.send(finish, done, work(task))
+            except _Cancelled:
+                pass
+            except ShwError as error:
+                task.send(finish, failed, error.advice)
+            except Exception:
+                if _exiting():
+                    return  # the server was stopped just as this work asked for threads
+                _log.exception(status.FAULT_LOGGED)
+                task.send(finish, failed, status.FAULT)
+
+        self._running = {other for other in self._running if not other.cancelled} | {task}
+        try:
+            task.future = pool.submit(run)
+        except ShwError as error:
+            task.send(finish, failed, error.advice)
+        return task
+
+    def _post(self, message: Callable[[], None]) -> None:
+        self._mail.put(message)
+        if self._wake:
+            with contextlib.suppress(RuntimeError, AttributeError):  # the loop or the tab has just closed
+                self._wake(lambda: self._deliver())
+
+    def _deliver(self) -> None:
+        with self._delivering:
+            while not self._mail.empty():
+                self._mail.get()()
+
+    def wait(self, timeout: float) -> None:
+        deadline = time.monotonic() + timeout
+        while any(not task.cancelled for task in self._running):
+            if time.monotonic() > deadline:
+                raise TimeoutError(status.timed_out(timeout))
+            time.sleep(0.01)
+            self._deliver()
+
+    def cancel_all(self) -> None:
+        for task in self._running:
+            task.cancel()

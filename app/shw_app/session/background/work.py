@@ -1,0 +1,286 @@
+"""The work that turns a State's parameters into its result: settings → scenes → nulls → results."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+import param
+
+import shw_core as shw
+from shw_core.inference.null import build_null
+from shw_core.model.signals import PURE_AMPLITUDES
+from shw_core.sphere import Array
+
+from ...texts import status
+from ..request import notices
+from ..request.choice import Choice
+from ..request.keys import MODEL, SELECTION, SIGNAL, WITHIN
+from ..request.selection import as_parameters, nearest_case
+from ..request.settings import choice_of, defaults_for, list_statistics, settings_of, signal_of
+from ..request.sources import Settings
+from . import joint, simulating
+from .scene import Ground, Tested, with_signal
+from .tasks import PREPARING, SIMULATING, Task, Tasks
+
+if TYPE_CHECKING:
+    from ..state import State
+
+_FAMILY = ("offer", "family", "families", "options", "scales")
+_WATCHED = ["sky", "own", "sky_seed", *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "labels", *WITHIN.values()]
+
+Outcomes = dict[Choice, Tested | str]  # each family's test, or why it has none
+
+
+def _outcome(ground: Ground, choice: Choice) -> Tested | str:
+    try:
+        return ground.tested(choice)
+    except shw.ShwError as error:
+        return error.advice
+
+
+class Work:
+    """Watches a State, and keeps its `scene`, `result`, `joint`, `progress` and `problem` true to it.
+
+    Each change, and each task that ends, leads to `_advance`, which starts whatever is still lacking. What is
+    known of a family is kept until the sky or the model changes. `given` is the ground of a finished test.
+    """
+
+    _plain: Outcomes  # with no signal
+    _injected: dict[Choice, tuple[Tested, Any, Tested]]  # from what, with what signal, to what
+    _preparing: list[Choice]
+    _running: list[Choice]  # in the simulation
+
+    def __init__(self, state: "State", given: Ground | None, *, simulates: bool) -> None:
+        self._state, self._given, self._simulates = state, given, simulates
+        self.tasks = Tasks()
+        self.cleanups: list[Callable[[], None]] = [self.tasks.cancel_all]
+        self._shown = choice_of(state, state.family)
+        self._joins = False  # a view shows the joint test, so it is wanted if it needs no simulation
+        self._usual = defaults_for(state, state.sky)
+        self._carried: set[str] = set()  # dimensions whose label is left over from another family
+        self._scene_task: Task | None = None
+        self._null_task: Task | None = None
+        self._signal_task: Task | None = None
+        self._begin(settings_of(state))
+
+        state.param.watch(self._changed, _WATCHED)
+        served = self.tasks.served
+        if served:
+            pn.state.on_session_destroyed(lambda _: self.close())
+        self._plain |= {choice: self._ground.tested(choice) for choice in self._ground.given}
+        if self._ground.is_ready(self._shown) or not (served or state.families):
+            plain = self._plain[self._shown] = self._ground.tested(self._shown)
+            if not served:
+                signal = self._signal()
+                self._injected = {self._shown: (plain, signal, with_signal(plain, None, *signal))}
+        self._advance()
+
+    @property
+    def settings(self) -> Settings:
+        return self._ground.settings
+
+    def want_joint(self, wanted: bool) -> None:
+        """Outside a server the families are prepared at once, so that a saved notebook has the figure."""
+        if wanted != self._joins:
+            self._joins = wanted
+            if wanted and not self.tasks.served:
+                self._plain |= {
+                    one: _outcome(self._ground, one) for one in self._group() if one not in self._plain
+                }
+            self._advance()
+
+    def retry(self) -> None:
+        self._stopped = ""
+        self._plain = {choice: one for choice, one in self._plain.items() if isinstance(one, Tested)}
+        self._advance()
+
+    def cancel(self) -> None:
+        if self._running:
+            self._stop(status.CANCELLED)
+
+    def close(self) -> None:
+        for cleanup in self.cleanups:
+            cleanup()
+
+    def _begin(self, settings: Settings) -> None:
+        """Forget all that belongs to another sky or model."""
+        for task in (self._scene_task, self._null_task, self._signal_task):
+            if task:
+                task.cancel()
+        self._ground = self._given if self._given and settings == self._given.settings else Ground(settings)
+        self._plain, self._injected, self._preparing, self._running = {}, {}, [], []
+        self._signal_task, self._stopped, self._done = None, "", 0
+
+    def _changed(self, *events: Any) -> None:
+        """A change resets what depended on the old value, except for what was set along with it."""
+        state, old = self._state, {event.name: event.old for event in events}
+        resets = defaults_for(state, state.sky) if "sky" in old else {}
+        resets |= {"scale": None, "threshold": None, "scales": None, "labels": {}} if "family" in old else {}
+        resets |= {inner: None for outer, inner in WITHIN.items() if outer in old}
+        if "signal" in old and {old["signal"], state.signal} & set(PURE_AMPLITUDES):
+            resets["amplitude"] = 0  # f and µK have nothing in common
+        resets = {name: value for name, value in resets.items() if name not in old}
+        self._carried |= set(SELECTION) - set(old) if "family" in old else set()
+        with param.parameterized.batch_call_watchers(state):
+            if "sky" in old or "own" in old:
+                now = {name: getattr(state, name) for name in MODEL}
+                state.notice = notices.of_new_sky(now | old, self._usual, now | resets)
+                self._usual = defaults_for(state, state.sky)
+            state.param.update(resets)
+            if (settings := settings_of(state)) != self.settings:
+                self._begin(settings)
+            if (shown := choice_of(state, state.family)) != self._shown or "families" in old:
+                self._shown, self._stopped = shown, ""
+            self._advance()
+
+    def _signal(self) -> tuple[shw.Signal | None, float]:
+        return signal_of(self._state), self._state.amplitude
+
+    def _group(self) -> list[Choice]:
+        state = self._state
+        return [choice_of(state, name) for name in joint.names_for(state) if name in state.offer.choices]
+
+    def _advance(self) -> None:
+        state = self._state
+        group = self._group()
+        wanted = list(dict.fromkeys([self._shown, *group * (self._joins or bool(state.families))]))
+        offered = {choice_of(state, name) for name in state.offer.choices}
+        self._plain = {choice: one for choice, one in self._plain.items() if choice in offered}
+        self._prepare([choice for choice in wanted if choice not in self._plain])
+        self._simulate(wanted if state.families else wanted[:1])
+        self._inject(wanted)
+        self._show(group)
+
+    def _prepare(self, lacking: list[Choice]) -> None:
+        """The family that is shown goes first, and alone."""
+        lacking, ground = [self._shown] if self._shown in lacking else lacking, self._ground
+        if not lacking or lacking == self._preparing:
+            return
+
+        def work(task: Task) -> Outcomes:
+            found: Outcomes = {}
+            for choice in lacking:
+                task.check()
+                found[choice] = _outcome(ground, choice)
+            return found
+
+        def done(found: Outcomes) -> None:
+            self._preparing = []
+            self._learn(found)
+
+        if self._scene_task:
+            self._scene_task.cancel()
+        self._preparing = lacking
+        self._scene_task = self.tasks.start(
+            PREPARING, work, done, lambda why: done(dict.fromkeys(lacking, why))
+        )
+
+    def _learn(self, found: Outcomes) -> None:
+        self._plain |= found
+        self._advance()
+
+    def _simulate(self, wanted: list[Choice]) -> None:
+        """A simulation runs on for as long as it is for just the families that are wanted."""
+        known = {choice: self._plain.get(choice) for choice in wanted}
+        needed = {
+            choice: one.scene for choice, one in known.items() if isinstance(one, Tested) and not one.final
+        }
+        if set(needed) == set(self._running):
+            return
+        self._end_simulation()
+        if not needed or None in known.values() or self._stopped or not self._simulates:
+            return
+
+        def work(task: Task) -> Outcomes:
+            def draft(records: Array) -> None:
+                scene = needed.get(shown := self._shown)
+                if scene and scene.family.name in (records.dtype.names or ()):
+                    null = build_null(scene.job, records[scene.family.name])
+                    task.send(self._learn, {shown: Tested(scene, scene.result(null))})
+
+            nulls = simulating.simulate([one.job for one in needed.values()], task, self._advanced, draft)
+            return {choice: Tested(one, one.result(nulls[one.job]), True) for choice, one in needed.items()}
+
+        def done(found: Outcomes) -> None:
+            self._running = []
+            self._learn(found)
+
+        self._running, self._done = list(needed), 0
+        self._null_task = self.tasks.start(SIMULATING, work, done, self._stop)
+
+    def _end_simulation(self) -> None:
+        if self._running and self._null_task:
+            self._null_task.cancel()
+        self._running = []
+
+    def _stop(self, why: str) -> None:
+        self._end_simulation()
+        self._stopped = why
+        self._advance()
+
+    def _advanced(self, done: int) -> None:
+        self._done = self._state.progress = done
+
+    def _current(self, choice: Choice) -> Tested | str | None:
+        """A family's test with the signal that is asked for; None while that is not known."""
+        plain, signal = self._plain.get(choice), self._signal()
+        if not (isinstance(plain, Tested) and all(signal)):
+            return plain
+        before, with_what, found = self._injected.get(choice, (None, None, None))
+        return found if before is plain and with_what == signal else None
+
+    def _inject(self, wanted: list[Choice]) -> None:
+        """One signal is worked out at a time, and then the latest one asked for: a drag builds no backlog."""
+        stale = {
+            choice: plain
+            for choice in wanted
+            if isinstance(plain := self._plain.get(choice), Tested) and self._current(choice) is None
+        }
+        if not stale or self._signal_task is not None:
+            return
+        stale = {self._shown: stale[self._shown]} if self._shown in stale else stale
+        last, signal = self._state.scene, self._signal()
+
+        def done(found: Mapping[Choice, Tested]) -> None:
+            self._signal_task = None
+            self._injected |= {choice: (stale[choice], signal, one) for choice, one in found.items()}
+            self._advance()
+
+        def failed(message: str) -> None:
+            self._state.notice = message
+            done(stale)
+
+        self._signal_task = self.tasks.start(
+            PREPARING,
+            lambda _: {choice: with_signal(plain, last, *signal) for choice, plain in stale.items()},
+            done,
+            failed,
+        )
+
+    def _latest(self) -> Tested | str | None:
+        """While the shown family's signal is worked out, the last one stays."""
+        if (current := self._current(self._shown)) is not None:
+            return current
+        plain, last = self._plain.get(self._shown), self._injected.get(self._shown)
+        return last[2] if last and isinstance(plain, Tested) and last[0].scene is plain.scene else plain
+
+    def _show(self, group: list[Choice]) -> None:
+        state, latest = self._state, self._latest()
+        values: dict[str, Any] = {"scene": None, "result": None}
+        if isinstance(latest, Tested):
+            list_statistics(state, family := latest.scene.family)
+            values = {"scene": latest.scene, "result": latest.result}
+            values |= as_parameters(family, nearest_case(state, family))
+            values |= notices.of_selection(state, family, self._carried)
+            self._carried = set()
+        values["problem"] = latest if isinstance(latest, str) else self._stopped
+        values["progress"] = self._done if self._running else None
+        values |= joint.outcome(state, {choice: self._current(choice) for choice in group}, self._ground)
+        lasting = ("scene", "result", "joint")  # param takes any such object for a change
+        state.param.update(
+            {
+                name: one
+                for name, one in values.items()
+                if name not in lasting or one is not getattr(state, name)
+            }
+        )

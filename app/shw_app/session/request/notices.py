@@ -1,0 +1,47 @@
+"""What to tell a user when shw does not keep a value that they set."""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+import shw_core as shw
+from shw_core.base import Advice
+
+from ...families import abilities, labels_of
+from ...texts import notices as texts
+from .keys import MODEL, as_text, has_parameter
+from .selection import nearest_case
+
+if TYPE_CHECKING:
+    from ..state import State
+
+
+def of_new_sky(last: Mapping[str, Any], last_usual: Mapping[str, Any], now: Mapping[str, Any]) -> str:
+    """Of the model's settings that were changed on the last sky, and are `now` something else."""
+    return texts.dropped(
+        {name: last[name] for name in MODEL if last[name] not in (last_usual[name], now[name])}
+    )
+
+
+def _is_same(wish: Any, label: Any) -> bool:
+    """A wish may be a label's text."""
+    try:
+        return float(wish) == float(label)
+    except ValueError:
+        return as_text(wish) == as_text(label)
+
+
+def of_selection(state: "State", family: shw.Family, carried: Collection[str]) -> dict[str, Any]:
+    """The parameters that tell of labels which a family lacks. Nobody asked it for the `carried` ones."""
+    case, found, values = nearest_case(state, family), list[str](), dict[str, Any]()
+    for dim, own in labels_of(family).items():
+        wish, usual = state.labels.get(dim), None
+        if has_parameter(dim, own):
+            wish, usual = getattr(state, dim), state.param[dim].default
+        if dim not in carried and wish not in (None, usual) and not _is_same(wish, case[dim]):
+            found.append(texts.replaced(family, dim, wish, case[dim]))
+    if abilities(family).cells and state.cell is not None and state.cell >= 12 * 4 ** (case["j"] - 1):
+        found.append(texts.no_cell(state.cell, case["j"]))
+        values["cell"] = None
+    if new := [one for one in found if one not in state.notice]:
+        values["notice"] = Advice(state.notice, " " * bool(state.notice), " ".join(new))
+    return values

@@ -1,0 +1,151 @@
+"""What a State's parameters ask for: a sky with its model, a family with its options, and a signal."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import shw_core as shw
+from shw_core import families
+from shw_core.datasets.named import available
+from shw_core.model.signals import DEFAULT_SIZES, PURE_AMPLITUDES
+
+from ...families import labels_of
+from .choice import Choice, Simple, sample
+from .keys import BUNDLED, MODEL, OWN, PLACED
+from .sources import Settings, Source
+
+if TYPE_CHECKING:
+    from ..state import State
+
+_LARGE_NSIDE_SKIES = 2000
+_USUAL_NSIDE = 64
+
+
+def sky_names(*, has_own: bool) -> list[str]:
+    return [*available(), *[OWN] * has_own]
+
+
+def list_skies(state: "State") -> None:
+    state.param.sky.objects = sky_names(has_own=state.own is not None)
+
+
+def show_own(state: "State", source: Source) -> None:
+    state.param.sky.objects = sky_names(has_own=True)
+    state.param.update(own=source, sky=OWN, **_defaults(state, source))
+
+
+def defaults_for(state: "State", sky: str) -> dict[str, Any]:
+    """The model parameters that leave a sky as it came."""
+    if sky == OWN:
+        return _defaults(state, state.own)
+    named = None if sky in BUNDLED else available().get(sky)
+    return _defaults(state, None) | ({"min_coverage": named.min_coverage} if named else {})
+
+
+def _defaults(state: "State", own: Source | None) -> dict[str, Any]:
+    defaults = {name: type(state).param[name].default for name in MODEL}
+    if own is None:
+        return defaults
+    sky = own.sky
+    defaults |= {"min_coverage": max(sky.min_coverage, 0.05), "remove_dipole": sky.remove_dipole}
+    defaults |= {"axis_lon": sky.axis[0], "axis_lat": sky.axis[1]}
+    if count := own.count:
+        defaults["n_skies"] = count
+    elif sky.nside > _USUAL_NSIDE:
+        defaults["n_skies"] = _LARGE_NSIDE_SKIES
+    return defaults
+
+
+def source_of(state: "State") -> str | Source:
+    return state.own if state.sky == OWN and state.own else state.sky
+
+
+def settings_of(state: "State") -> Settings:
+    return Settings(
+        source_of(state),
+        state.sky_seed if state.sky == "gaussian" else 0,
+        state.cut,
+        state.min_coverage,
+        state.remove_dipole,
+        (state.axis_lon, state.axis_lat),
+        None if state.spectrum == OWN else state.spectrum,
+        state.beam,
+        state.noise,
+        state.n_skies,
+    )
+
+
+def _takes_energy(offered: Choice) -> bool:
+    return offered.kind.is_built_in() and issubclass(offered.kind, families.Isotropic)
+
+
+def shares_energy(offered: Choice) -> bool:
+    """Whether a family's control is the State's `min_energy`. One that was given a value has its own."""
+    return _takes_energy(offered) and "min_energy" not in offered.options
+
+
+def choice_of(state: "State", name: str) -> Choice:
+    """An offered family, with the options that it was given and those that were set since."""
+    offered, changes = state.offer.choices[name], {}
+    if _takes_energy(offered) and state.min_energy != state.param.min_energy.default:
+        changes["min_energy"] = state.min_energy
+    if name == state.family and state.scales is not None and "scales" in offered.kind.option_names():
+        changes["scales"] = tuple(state.scales)
+    for key, value in state.options.items():
+        family, _, option = key.rpartition(".")
+        if family == name or (not family and option in offered.kind.option_names()):
+            changes[option] = value
+    return offered.changed(changes)
+
+
+def simple_options(offered: Choice) -> dict[str, Simple]:
+    """Those that get a control of their own, each as FAMILY.OPTION, with the value that it was given."""
+    return {
+        f"{offered.name}.{name}": one
+        for name, one in offered.simple.items()
+        if not (name == "min_energy" and shares_energy(offered))
+    }
+
+
+def sample_on(choice: Choice, source: str | Source) -> shw.Family | None:
+    """A family before its map is measured. Of shw's own, only the numeric labels depend on the grid."""
+    if isinstance(source, Source):
+        return sample(choice, source.sky.nside)
+    return sample(choice, _USUAL_NSIDE if choice.kind.is_built_in() else _nside_of(source))
+
+
+@cache
+def _nside_of(name: str) -> int:
+    try:
+        return shw.load_sky(name).nside
+    except shw.ShwError:  # the work says what is wrong with it
+        return _USUAL_NSIDE
+
+
+def family_of(state: "State") -> shw.Family | None:
+    """The family that is shown, as far as it is known."""
+    if state.scene is not None and state.scene.family.name == state.family:
+        return state.scene.family
+    return sample_on(choice_of(state, state.family), source_of(state))
+
+
+def list_statistics(state: "State", family: shw.Family | None) -> None:
+    """Let the parameter `statistic` take a family's."""
+    known, own = list(state.param.statistic.objects), labels_of(family)["statistic"] if family else []
+    if new := [one for one in own if isinstance(one, str) and one not in known]:
+        state.param.statistic.objects = known + new
+
+
+def signal_of(state: "State") -> shw.Signal | None:
+    if state.signal in PLACED:
+        size = state.signal_size if state.signal in DEFAULT_SIZES else None
+        return shw.Signal(state.signal, (state.signal_lon, state.signal_lat), size)
+    return None if state.signal == "none" else shw.Signal(state.signal)
+
+
+def amplitude_reach(state: "State", kind: str) -> float:
+    """A round amplitude at which a signal is usually obvious on this sky."""
+    if kind in PURE_AMPLITUDES or state.scene is None:
+        return 0.5 if kind == "modulation" else 2.0
+    return float(f"{np.nanstd(state.scene.sky.without_injection.observed) * 8:.1g}")

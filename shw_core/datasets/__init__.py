@@ -1,0 +1,1 @@
+"""The named skies, and their downloads."""

@@ -1,0 +1,129 @@
+"""The skies `wmap-ilc` and `planck`: an archive's copy, with its model and the rules for changing it."""
+
+import math
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..base.advice import Advice, Option, ShwError
+from ..files import shipped
+from ..files.columns import Column
+from ..model import pixel_kinds
+from ..model.model import Model, in_file, variance_by_degree
+from ..sky import masking, resolution
+from ..sky.sky import Sky
+from ..sphere import grid, harmonics
+from . import copies
+from .archive_files import in_words
+from .archives import Archive
+
+_ARCMIN = math.radians(1 / 60)
+_MODEL_ERROR = 0.005  # of a filter's variance
+
+
+def _model(archive: Archive, noise: float) -> Model:
+    """`noise` is in µK arcmin. If it was smoothed with the sky, it is a flat part of the spectrum."""
+    power, spectrum = shipped.spectrum("lcdm"), shipped.SPECTRA["lcdm"]
+    beam = harmonics.gaussian_beam(archive.beam, power.size)
+    width = f"{archive.beam:g}° beam" if archive.beam >= 1 else f"{60 * archive.beam:g}′ beam"
+    if archive.noise is None:
+        flat = (noise * _ARCMIN) ** 2 * (np.arange(power.size) >= 2)
+        parts = (
+            f"{spectrum} plus noise of {noise:.0f} µK arcmin, fitted to the map",
+            width,
+            "no pixel noise",
+        )
+        return Model(power + flat, beam, np.zeros(()), parts)
+    sigma = noise / 60 / resolution.pixel_degrees(archive.copy_nside)
+    return Model(power, beam, np.array(sigma), (spectrum, width, f"{noise:g} µK arcmin noise"))
+
+
+def noise_level(archive: Archive, copy: Sky) -> float:
+    """In µK arcmin. That of smoothed noise is fitted to the finest differences, on a grid half as fine."""
+    from scipy.optimize import minimize_scalar
+
+    if archive.noise is not None:
+        return archive.noise
+    sky = resolution.lowered(copy, copy.nside // 2, 0)
+    size, (silent, noisy) = 6 * sky.nside, (_model(archive, level) for level in (0, 1))
+    standardised = pixel_kinds.Standardised(sky, silent.noise, None)
+    filters, unit = standardised.filters(size, local=True), standardised.unit
+    responses = filters.responses(silent.pixels.parts_after(pixel_kinds.ratio_of(sky))) / unit**2
+    signal, both = (
+        responses @ variance_by_degree(in_file(one, sky.footprint.file_nside) * one.beam**2)[:size]
+        for one in (silent, noisy)
+    )
+    whitening = filters.whitening(_MODEL_ERROR)
+
+    def misfit(level: float) -> float:
+        return float(
+            np.sum((whitening @ np.log((signal + level**2 * (both - signal)) / filters.measured)) ** 2)
+        )
+
+    return float(round(minimize_scalar(misfit, bounds=(0, 1e4), options={"xatol": 0.1}).x))
+
+
+def load(archive: Archive, *, own_mask: bool) -> Sky:
+    """On the copy's grid, with every pixel that is observed at all."""
+    if not copies.exists(archive):
+        size = in_words(sum(file.size for file in archive.files))
+        raise ShwError(
+            f"The sky {archive.name} is not downloaded yet. Use ",
+            archive.call(),
+            f" ({size}), or ",
+            archive.call(folder=True),
+            " if you have the archive's files.",
+            f" For your own file or folder of that name, give ./{archive.name}."
+            * os.path.exists(archive.name),  # noqa: PTH110
+        )
+    sky, noise = copies.read(archive, masked=own_mask)
+    copied = Advice(
+        f"The archive's map of Nside {sky.footprint.file_nside} was averaged to a copy at {sky.nside}, "
+        "which is as fine as ",
+        Option("nside"),
+        " can go.",
+    )
+    return replace(
+        sky,
+        name=archive.title,
+        credit=archive.credit,
+        min_coverage=archive.min_coverage,
+        notes=(f"{archive.caution} {archive.terms}", copied),
+        model=_model(archive, noise),
+    )
+
+
+def masked(sky: Sky, mask: Any, found: Column | None, cut: float | str | None) -> Sky:
+    """A cut adds to the archive's mask, since no cut covers the point sources. A mask stands in its place.
+
+    A pixel of the copy holds all that lies in it, so it is kept only if the mask keeps the whole of it.
+    """
+    notes = [Advice("The cut is added to the archive's mask. To replace that, give ", Option("mask"), ".")]
+    if found is not None:
+        notes = [Advice("The mask given replaces the archive's.")]
+        if (finer := grid.nside_of(found.values.size)) > sky.nside:
+            wholly = f"It has Nside {finer}, so a pixel of the copy is used only if the whole of it is kept."
+            notes = [Advice(notes[0], " ", wholly)]
+    changed = masking.masked(replace(sky, min_coverage=1.0), mask, found, cut, fresh=False)
+    return replace(changed, min_coverage=sky.min_coverage, notes=(*changed.notes, *notes))
+
+
+def nside_for(archive: Archive, nside: int | None, smooth: float) -> int:
+    """The grid on which to open it. Whatever is finer than the copy is refused."""
+    pixel = resolution.pixel_degrees(archive.copy_nside)
+    if (nside or 0) > archive.copy_nside:
+        limit = Advice(Option("nside"), f" cannot be {nside}")
+    elif 0 < smooth < pixel:
+        limit = Advice(Option("smooth"), f" must be at least its pixels' {pixel:.2g}°, not {smooth:g}°")
+    else:
+        return nside or archive.nside
+    raise ShwError(
+        f"The sky {archive.name} is a copy at Nside {archive.copy_nside}, so ",
+        limit,
+        f". For finer scales, download {archive.map.url} and {archive.mask.url}, and give the first as the "
+        "sky and the second as ",
+        Option("mask"),
+        ".",
+    )

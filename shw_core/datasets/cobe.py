@@ -1,0 +1,116 @@
+"""The sky `cobe`: the inverse-variance sum of DMR's 53 and 90 GHz channels, from NASA LAMBDA's files."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from ..base.advice import Call, ShwError
+from ..checks import ordering
+from ..files import storage, units
+from ..files.columns import Column
+from ..files.maps import read_map
+from ..sky.sky import Sky
+from ..sphere import grid, masks
+from ..sphere.grid import Array
+from .presets import named_model
+
+CHANNELS = tuple(f"dmr_{channel}_imap_4yr.fits" for channel in ("53a", "53b", "90a", "90b"))
+CUT = "dmr_gal_mask_4yr.fits"
+FILES = (*CHANNELS, CUT)
+NSIDE = 32
+CREDIT = "Data: NASA / COBE Science Working Group, from LAMBDA."
+_GIGAHERTZ = {"53": 53.0, "90": 90.0}
+_PLANCK_OVER_KT = 0.0479924 / 2.7255  # h / kT, for each GHz
+_PLAUSIBLE_NOISE = (20, 2000)  # µK a pixel; channel 53A has about 140
+
+
+def folder() -> Path:
+    return storage.cache_folder() / "cobe"
+
+
+def is_fetched() -> bool:
+    return all((folder() / name).is_file() for name in FILES)
+
+
+def default_sky() -> str:
+    """The sky to open when none is named."""
+    return "cobe" if is_fetched() else "wmap-masked"
+
+
+def _read(path: Path, column: str | None, role: str) -> Column:
+    found = read_map(path, role=role, column=column, largest=NSIDE)
+    if found.values.size != 12 * NSIDE**2 or found.frame not in (None, "galactic"):
+        raise ShwError(f"{path.name} is not a Galactic map at Nside {NSIDE}, as LAMBDA's DMR files are.")
+    return found
+
+
+def read_cut(path: Path) -> Array:
+    values = _read(path, "N_OBS", "mask").values
+    if not np.isin(values, (0, 1)).all() or not 0.3 < values.mean() < 0.9:
+        raise ShwError(f"The N_OBS column of {path.name} is not a Galactic cut of zeros and ones.")
+    return values == 1
+
+
+def read_channel(path: Path) -> tuple[Array, Array]:
+    """A channel's temperature and the inverse of its noise variance, in thermodynamic µK;
+    both 0 where unobserved.
+
+    The files do not state the noise per observation. Within four sibling pixels, south + north - east -
+    west (which is no Haar detail) cancels the beam-smoothed sky and its gradient, and has the variance of
+    that noise times the sum of 1/N_OBS.
+    """
+    found = _read(path, None, "map")
+    unit = units.parse_unit(found.unit) or "mK"  # LAMBDA's DMR maps are in thermodynamic mK
+    if unit not in units.IN_MICROKELVIN:
+        raise ShwError(f"{path.name} is in {unit!r}, which is not a temperature.")
+    values = found.values.astype(float) * units.IN_MICROKELVIN[unit]
+    if found.antenna:
+        x = _GIGAHERTZ[path.name[4:6]] * _PLANCK_OVER_KT
+        values *= math.expm1(x) ** 2 / (x**2 * math.exp(x))  # to thermodynamic temperature
+    observations = _read(path, "N_OBS", "noise").values.astype(float)
+    good = np.isfinite(values) & (observations > 0)
+    if good.mean() < 0.5:
+        raise ShwError(f"Less than half of the sky is observed in {path.name}.")
+    usable = np.where(good & masks.galactic_cut(NSIDE, "dmr"), observations, np.nan)
+    scatter = (values.reshape(-1, 4) @ ordering.CURVATURE) ** 2 / (1 / usable).reshape(-1, 4).sum(axis=1)
+    variance = np.ma.masked_invalid(scatter).mean() if np.isfinite(scatter).any() else 0.0
+    typical = float(np.sqrt(variance / np.median(observations[good])))
+    if not _PLAUSIBLE_NOISE[0] < typical < _PLAUSIBLE_NOISE[1]:
+        raise ShwError(f"{path.name} has {typical:.3g} µK of noise a pixel, which is not a DMR channel's.")
+    return np.where(good, values, 0), np.where(good, observations / variance, 0)
+
+
+def check_file(path: Path) -> None:
+    """Raise ShwError unless the file is what its name promises."""
+    (read_cut if path.name == CUT else read_channel)(path)
+
+
+def find_files(source: Path) -> dict[str, Path]:
+    if missing := [name for name in FILES if not (source / name).is_file()]:
+        raise ShwError(f"The folder {source} lacks the DMR files {', '.join(missing)}.")
+    return {name: source / name for name in FILES}
+
+
+def load(source: Path | None = None) -> Sky:
+    if source is None and not is_fetched():
+        raise ShwError("The COBE-DMR maps are not downloaded yet. Use ", Call("fetch_cobe"), ".")
+    paths = find_files(source or folder())
+    values, weights = np.swapaxes([read_channel(paths[name]) for name in CHANNELS], 0, 1)
+    weight = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
+    summed = (values * weights).sum(axis=0) / weight
+    mask = read_cut(paths[CUT]) & np.isfinite(summed)
+    dipole = ordering.has_dipole(summed, mask)
+    notes = ["The DMR files hold a dipole, so it is removed on the cut sky."] * dipole
+    if antenna := [name for name in CHANNELS if _read(paths[name], None, "map").antenna]:
+        notes.append(f"Antenna temperature is converted to thermodynamic in {', '.join(antenna)}.")
+    return Sky(
+        summed,
+        mask,
+        "COBE-DMR 4-year 53+90 GHz",
+        units.MICROKELVIN,
+        remove_dipole=dipole,
+        credit=CREDIT,
+        notes=tuple(notes),
+        model=named_model("scdm", 7, grid.frozen(np.nan_to_num(weight**-0.5)), "DMR noise map"),
+    )

@@ -1,0 +1,114 @@
+"""The named skies that need no network: `wmap`, `wmap-masked`, and `gaussian` (the preset `paper`)."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..files import shipped
+from ..files.maps import read_map
+from ..files.units import MICROKELVIN
+from ..model.model import AVERAGED, SKY_STREAM, Model, draw, generator
+from ..sky.sky import Sky
+from ..sphere import frames, grid, harmonics, masks
+from ..sphere.grid import Array
+
+PAPER_NSIDE, _WMAP_NSIDE = 64, 32
+# Galactic (l, b) of two things that the wavelets find in WMAP's map.
+LANDMARKS = {"the Large Magellanic Cloud": (280.5, -32.9), "the Cold Spot": (209.0, -57.0)}
+_CLOUD_RADIUS, _PLANE = 5.0, 5.0  # degrees from its centre, and of latitude
+WMAP_CREDIT = "Data: NASA / WMAP Science Team."
+WMAP_FILE = "wmap7_n32.fits"
+_WMAP_NAME = "WMAP 7-year (V+W)/2"
+_FOREGROUNDS = "This map holds foregrounds: none is subtracted."
+
+# DMR's relative depth against ecliptic latitude, south to north, measured from its 53 GHz noise map.
+_LATITUDES = np.arange(-85, 86, 10)
+_DEPTH_NORTH = (0.70, 0.74, 0.80, 0.88, 1.06, 1.45, 1.58, 1.28, 1.17)
+_DEPTH_SOUTH = (0.70, 0.75, 0.85, 0.96, 1.19, 1.76, 1.95, 1.57, 1.44)
+_DMR_NOISE = 182.0  # µK in an Nside 64 pixel of depth 1, for the 53+90 GHz sum
+_WMAP_FWHM = 0.28  # degrees: between the V band's 0.35 and the W band's 0.22
+
+
+def named_model(spectrum: str, fwhm: float, noise: Array, noise_source: str) -> Model:
+    power = shipped.spectrum(spectrum)
+    parts = (shipped.SPECTRA[spectrum], f"{fwhm:g}° beam", noise_source)
+    return Model(power, harmonics.gaussian_beam(fwhm, power.size), noise, parts)
+
+
+def paper_model(nside: int = PAPER_NSIDE) -> Model:
+    noise = np.empty(12 * nside**2)
+    for part, vectors in grid.vector_chunks(nside):
+        latitude = grid.lonlat(frames.convert(vectors, "galactic", "ecliptic"))[1]
+        depth = np.interp(latitude, _LATITUDES, _DEPTH_SOUTH[::-1] + _DEPTH_NORTH)
+        noise[part] = _DMR_NOISE * nside / PAPER_NSIDE / np.sqrt(depth)
+    return named_model("scdm", 7, noise, "DMR-like uneven noise")
+
+
+def _outside_cloud(nside: int) -> Array:
+    return masks.outside_disc(nside, *LANDMARKS["the Large Magellanic Cloud"], _CLOUD_RADIUS)
+
+
+@cache
+def own_mask(name: str) -> Array:
+    """DMR's cut. In `wmap-masked` the Large Magellanic Cloud is cut out too."""
+    mask = masks.galactic_cut(PAPER_NSIDE if name == "gaussian" else _WMAP_NSIDE, "dmr")
+    if name == "wmap-masked":
+        mask &= _outside_cloud(_WMAP_NSIDE)
+    return grid.frozen(mask)
+
+
+def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
+    model = paper_model(nside)
+    values, alm = draw(model, nside, generator(seed, SKY_STREAM))
+    return Sky(
+        values,
+        masks.galactic_cut(nside, "dmr"),
+        f"Simulated Gaussian DMR sky (seed {seed})",
+        MICROKELVIN,
+        credit="Simulated data: standard CDM, a 7° beam and DMR-like noise.",
+        simulated=True,
+        model=model,
+        alm=grid.frozen(alm),
+    )
+
+
+def wmap_mask() -> Array:
+    return read_map(shipped.path(WMAP_FILE), role="mask").values > 0
+
+
+def described(sky: Sky) -> Sky:
+    """WMAP's sky, with a name and a note that say what its present mask covers. Any other is left alone."""
+    if sky.steps or not any(note.startswith(_FOREGROUNDS) for note in sky.notes):
+        return sky
+    cloud = ~_outside_cloud(sky.nside)
+    plane = ~masks.galactic_cut(sky.nside, _PLANE)
+    has_plane, has_cloud = (bool(sky.mask[part].any()) for part in (plane, cloud))
+    what = {
+        (False, False): "The Galactic plane and the Large Magellanic Cloud are masked; fainter ones remain.",
+        (False, True): "The mask leaves the Large Magellanic Cloud in, which the sky wmap-masked removes.",
+        (True, False): "The mask removes the Large Magellanic Cloud, but not all of the Galactic plane.",
+        (True, True): "Neither the Galactic plane nor the Large Magellanic Cloud is wholly masked.",
+    }[has_plane, has_cloud]
+    notes = tuple(f"{_FOREGROUNDS} {what}" if note.startswith(_FOREGROUNDS) else note for note in sky.notes)
+    name = _WMAP_NAME + ", Magellanic Cloud masked" * (not has_cloud)
+    return replace(sky, name=name if sky.name.startswith(_WMAP_NAME) else sky.name, notes=notes)
+
+
+def wmap(*, masked: bool) -> Sky:
+    from astropy.io import fits
+
+    path = shipped.path(WMAP_FILE)
+    noise, mask = float(fits.getval(path, "NOISE", ext=1)), own_mask("wmap-masked" if masked else "wmap")
+    return Sky(
+        read_map(path).values.astype(float),
+        mask,
+        _WMAP_NAME,
+        MICROKELVIN,
+        credit=WMAP_CREDIT,
+        notes=(_FOREGROUNDS,),
+        model=replace(
+            named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise"), pixels=AVERAGED
+        ),
+        pixels="averaged",  # from Nside 512
+    )

@@ -1,0 +1,184 @@
+"""The large-angle anomalies: five numbers that test isotropy and the spectrum, and a picture of each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ...base import limits
+from ...sphere import frames, grid, harmonics
+from ...sphere.footprint import Footprint
+from ...sphere.grid import Array
+from ..family import Batch, Curve, Family, Measured, Orientation
+from ..filtering import bands
+from . import discs, pairs, vectors
+from .survey import NSIDE, STATISTICS, Survey, of_degree
+
+if TYPE_CHECKING:
+    from ..block import Layout
+
+_MULTIPOLE_NSIDE = 32
+
+
+class North(NamedTuple):
+    """NESTED maps at Nside 16, and a unit vector in the map's own frame."""
+
+    smoothed: Array  # NaN where it is not kept
+    northern: Array  # the pixels whose variance is the statistic
+    pole: Array  # the ecliptic's northern one
+
+
+class LocalVariances(NamedTuple):
+    """The fitted variance towards n is a constant plus `mean` × `dipole` · n."""
+
+    variances: Array  # NESTED at Nside 16, and NaN where a disc does not count
+    mean: float
+    dipole: Array  # in the map's own frame; its length is the statistic
+
+
+class Multipole(NamedTuple):
+    """The vectors are in the map's own frame, and each stands for its opposite too."""
+
+    values: Array  # NESTED at Nside 32, over the whole sky
+    vectors: Array  # (l, 3), of unit length
+    normals: Array  # (pair, 3): the cross product of each pair, which is shorter than 1
+
+
+@dataclass(frozen=True)
+class Anomalies(Family):
+    """Its curves are "correlation", C(θ), and "multipoles", l(l+1)C_l.
+
+    The methods for its pictures take a map as `measure` does: `sky.observed` and `sky.footprint`.
+    """
+
+    name = "anomalies"
+    title = "large-angle"
+    summary = "Five oddities of the real sky's largest scales. They test isotropy and the spectrum."
+    explanations: ClassVar = {
+        "s_half": "How much correlation there is between points more than 60° apart.",
+        "parity": "The power in even multipoles over that in odd ones, from l = 2 to 27.",
+        "north_variance": "The variance of the smoothed sky north of the ecliptic.",
+        "asymmetry": "How much more the sky varies within 8° discs on one side than on the other.",
+        "alignment": "How nearly the quadrupole and the octopole lie in one plane.",
+    }
+    units: ClassVar = dict(zip(STATISTICS, ("{unit}⁴", "", "{unit}²", "", ""), strict=True))
+    tests_gaussianity = False
+    needs_spectrum = needs_frame = True
+    min_nside = NSIDE
+    caveat = "The anomalies were chosen after people had seen the real sky, and no p allows for that."
+
+    @property
+    def labels(self) -> dict[str, list[Any]]:
+        return {"statistic": list(STATISTICS)}
+
+    @property
+    def curves(self) -> dict[str, Curve]:
+        return {"correlation": Curve("theta", pairs.ANGLES), "multipoles": Curve("ell", pairs.DEGREES)}
+
+    def describe(self, dim: str, label: Any) -> str:
+        return {"theta": f"θ = {label}°", "ell": f"l = {label}"}.get(dim, str(label))
+
+    def axis_title(self, dim: str) -> str:
+        return {"theta": "separation θ (degrees)", "ell": "multipole l"}.get(dim, dim)
+
+    def responses(self, size: int) -> Array:
+        """The variance within a disc is all but that of the disc's mean."""
+        edge, ell = math.cos(math.radians(discs.RADIUS)), np.arange(1, size)
+        legendre = np.polynomial.legendre.legvander(edge, size)[0]
+        window = (legendre[ell - 1] - legendre[ell + 1]) / ((2 * ell + 1) * (1 - edge))
+        return np.append(0, 1 - window**2)[None]
+
+    def _on(self, footprint: Footprint) -> Survey:
+        return _survey(self.nside, bands.packed(footprint.mask), footprint.frame)
+
+    def _alm(self, values: Array, footprint: Footprint) -> Array:
+        return bands.transform(
+            bands.cleaned(values, footprint.mask), footprint.mask, self._on(footprint).size
+        )
+
+    def measure(self, values: Array, footprint: Footprint) -> Measured:
+        survey, pixels = self._on(footprint), bands.cleaned(values, footprint.mask)
+        alm = bands.transform(pixels, footprint.mask, survey.size)
+        found = survey.found(alm[None], survey.smoothing.of(alm)[None], survey.discs.variances(pixels)[None])
+        places = np.full((2, len(STATISTICS)), np.nan)
+        towards = frames.convert(found.dipole[0], footprint.frame, "galactic")
+        places[:, STATISTICS.index("asymmetry")] = grid.lonlat(towards)
+        curves = {name: one[0] for name, one in found.curves.items()}
+        own = {"value": found.values[0], "lon": places[0], "lat": places[1], "variance": found.variance[0]}
+        return own | curves
+
+    def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
+        from .batch import AnomaliesBatch
+
+        return AnomaliesBatch(layout, self._on(layout.footprint))
+
+    def correlation(self, values: Array, footprint: Footprint) -> xr.DataArray:
+        """C(θ) by `theta` in degrees, NaN where there are no pairs. `s_half` is its square's sum beyond 60°.
+
+        `envelopes(null, curve="correlation")` has the same angles.
+        """
+        found = self._on(footprint).pairs.correlation(harmonics.spectrum_of(self._alm(values, footprint)))
+        return xr.DataArray(found, {"theta": list(pairs.ANGLES)})
+
+    def multipoles(self, values: Array, footprint: Footprint) -> xr.DataArray:
+        """l(l+1)C_l by `ell`. `parity` is its mean over even l, over that over odd l.
+
+        `envelopes(null, curve="multipoles")` has the same l.
+        """
+        found = self._on(footprint).pairs.multipoles(harmonics.spectrum_of(self._alm(values, footprint)))
+        return xr.DataArray(found, {"ell": list(pairs.DEGREES)})
+
+    def north(self, values: Array, footprint: Footprint) -> North:
+        """The smoothed map of `north_variance`, its northern pixels, and the ecliptic's pole."""
+        survey = self._on(footprint)
+        smoothed, band = survey.smoothing.of(self._alm(values, footprint)), survey.smoothing.band
+        return North(band.on_map(smoothed), band.on_map(survey.north) == 1, survey.pole)
+
+    def local_variances(self, values: Array, footprint: Footprint) -> LocalVariances:
+        """The variance in each 8° disc, and the dipole whose length is `asymmetry`."""
+        own, found = self._on(footprint).discs, np.full(12 * discs.NSIDE**2, np.nan)
+        found[own.used] = own.variances(bands.cleaned(values, footprint.mask))
+        mean, dipole = own.dipole(found[own.used])
+        return LocalVariances(found, float(mean), dipole)
+
+    def multipole(self, values: Array, footprint: Footprint, ell: int) -> Multipole:
+        """The part l = 2 or 3 of the masked map. `alignment` is the mean |dot product| of their normals."""
+        ell, alm = limits.check_whole("The multipole", ell, 2, 3), self._alm(values, footprint)
+        part = grid.to_nested(bands.everywhere(alm, np.eye(ell + 1)[ell], _MULTIPOLE_NSIDE))
+        own = vectors.multipole_vectors(of_degree(alm, ell))
+        return Multipole(part, own, vectors.normals(own))
+
+    def picture(self, values: Array, footprint: Footprint, **case: Any) -> Array | None:
+        """A map, for the three statistics that one explains. The curves explain the other two."""
+        match case["statistic"]:
+            case "north_variance":
+                smoothed, northern, _ = self.north(values, footprint)
+                return np.where(northern, smoothed, np.nan)
+            case "asymmetry":
+                return self.local_variances(values, footprint).variances
+            case "alignment":
+                return np.add(*(self.multipole(values, footprint, ell).values for ell in (2, 3)))
+        return None
+
+    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
+        survey = self._on(footprint)
+        needs = {
+            "s_half": (survey.pairs.has_wide_pairs, "hardly any pairs of pixels at some angle beyond 60°"),
+            "parity": (survey.pairs.has_all_pairs, "hardly any pairs of pixels at some angle"),
+            "north_variance": (survey.has_north, "no sky north of the ecliptic that is clear of its edge"),
+            "asymmetry": (survey.discs.fix_a_dipole, "too few 8° discs to fit a dipole to"),
+        }
+        return [
+            f"The mask leaves {lack}, so {name} is undefined and left out."
+            for name, (met, lack) in needs.items()
+            if not met
+        ]
+
+
+@lru_cache(maxsize=4)
+def _survey(nside: int, mask: bytes, frame: str) -> Survey:
+    return Survey(bands.unpacked(mask, nside), frame)

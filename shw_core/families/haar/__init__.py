@@ -1,0 +1,91 @@
+"""Spherical Haar wavelets, as Barreiro et al. (2000) used them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...base import limits
+from ...base.advice import Advice, Option, ShwError
+from ...sphere import grid, harmonics
+from ...sphere.footprint import Footprint
+from ...sphere.grid import Array
+from .. import moments
+from ..family import Batch, Family, Measured, Orientation
+from . import sums
+from .pyramid import STENCILS, transform
+
+if TYPE_CHECKING:
+    from ..block import Layout
+
+
+@dataclass(frozen=True)
+class Haar(Family):
+    """Skewness, kurtosis and scale-scale correlation (of power `p`) for each scale j and type m."""
+
+    p: int = 2
+
+    name = "haar"
+    title = "Haar"
+    summary = "The paper's wavelet: differences between neighbouring cells of a grid."
+    counted = "cells (parent-child pairs for the correlation)"
+    turns = scale_free = True
+
+    def __post_init__(self) -> None:
+        limits.check_whole("The power p", self.p, 1, 8)
+
+    @property
+    def labels(self) -> dict[str, list[Any]]:
+        return {
+            "statistic": list(sums.STATISTICS),
+            "j": list(grid.tested_scales(self.nside)),
+            "m": list(STENCILS),
+        }
+
+    def measure(self, values: Array, footprint: Footprint) -> Measured:
+        return sums.measure(values, footprint.min_coverage, self.p)
+
+    def measure_turned(
+        self, values: Array, footprint: Footprint, orientations: Sequence[Orientation]
+    ) -> list[Measured]:
+        if self.nside < sums.TILED_FROM:
+            return super().measure_turned(values, footprint, orientations)
+        return list(sums.measure_large(values, orientations, footprint.min_coverage, self.p))
+
+    def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
+        from .batch import HaarBatch
+
+        return HaarBatch(layout, orientations) if self.p == 2 else super().batch(layout, orientations)
+
+    def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
+        """The details γ/μ of type `m` at scale `j`, or with no `m` the approximation."""
+        j, m = labels.get("j"), labels.get("m")
+        if (
+            j not in range(1, grid.scale_of(self.nside))
+            or m not in (None, *STENCILS)
+            or set(labels) - {"j", "m"}
+        ):
+            raise ShwError(
+                f"Haar coefficients need j from 1 to {self.labels['j'][-1]}, and m = 1, 2, 3 or none."
+            )
+        assert j is not None
+        found = transform(values, min_coverage=footprint.min_coverage, j0=j)
+        return found.approximations[j] if m is None else found.details[j][m - 1] / grid.cell_area(j + 1)
+
+    def responses(self, size: int) -> Array:
+        """The details at j hold what the cells at j + 1 keep and those at j lose."""
+        scales = range(2, grid.scale_of(self.nside) + 1)
+        return np.diff([harmonics.pixel_window(2 ** (j - 1), size) ** 2 for j in scales], axis=0).clip(0)
+
+    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
+        empty = [
+            str(j) for j, count in zip(self.labels["j"], counts, strict=True) if count < moments.MIN_CELLS
+        ]
+        advice = Advice(
+            f"The mask leaves fewer than {moments.MIN_CELLS} cells at j = {', '.join(empty)} at some or all "
+            "angles, so those statistics are undefined and left out. If the mask has small holes, ",
+            Option("min_coverage", footprint.min_coverage / 2),
+            " keeps partly observed cells.",
+        )
+        return [advice] if empty else []

@@ -1,0 +1,54 @@
+"""The nulls that ship in the package."""
+
+from functools import cache
+
+import numpy as np
+import xarray as xr
+
+from ..base import limits
+from ..datasets import presets
+from ..files import shipped
+from ..simulation.job import Job
+from ..sphere import grid
+from .netcdf import load_null
+from .null import FORMAT_VERSION, at_angles, family_of, holds_model, mismatch, model_of
+
+SKIES = ("wmap-masked", "wmap", "gaussian")
+TAIL_SKIES = 50_000
+
+
+def file_name(sky: str, family: str) -> str:
+    return f"null_{sky}_{family}.nc"
+
+
+@cache
+def _null(name: str) -> xr.Dataset:
+    null = load_null(shipped.path(name))
+    for variable in null.data_vars.values():
+        grid.frozen(variable.values)
+    # The skies of an older file took no steps, and were drawn with the pixel window.
+    return null.assign_attrs({"steps": "[]", "skies": "{}"} | null.attrs | {"format_version": FORMAT_VERSION})
+
+
+def matching_null(job: Job) -> xr.Dataset | None:
+    """A bundled null, if simulating the job would give the same skies."""
+    if (job.n, job.seed) != (limits.DEFAULT_SKIES, 0) or not set(job.angles) <= set(limits.EVERY_DEGREE):
+        return None
+    if job.footprint.steps or job.model.simulations or job.model.noise_simulations:
+        return None
+    names = [
+        file_name(sky, job.family.name)
+        for sky in SKIES
+        if np.array_equal(presets.own_mask(sky), job.footprint.mask)
+    ]
+    for null in (_null(name) for name in names if shipped.path(name).is_file()):
+        if (
+            family_of(null).same_as(job.family)
+            and not mismatch(null, job.footprint)
+            and holds_model(null, job.model)
+            and model_of(null).pixels == job.model.pixels
+        ):
+            if not job.average:
+                null = null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
+            return at_angles(null.copy(), job.angles if job.family.turns else None)
+    return None

@@ -1,0 +1,190 @@
+"""Putting a named sky in the user's cache, from its archive, a mirror or a folder."""
+
+import contextlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from ..base.advice import Call, ShwError
+from ..datasets import archive_files, cleaned, cobe, copies
+from ..datasets.archive_files import Progress, in_words
+from ..datasets.archives import ARCHIVES, Archive
+from ..files import download, storage
+from .loading import load_sky
+
+LAMBDA = "https://lambda.gsfc.nasa.gov/data/cobe/dmr/hpx4/"
+_MAX_DMR_BYTES = 20 * 2**20  # the files are well under 1 MB each
+_ANY_COVERAGE = 1e-9
+
+
+def _download_dmr(url: str, name: str, target: Path, report: Progress | None) -> None:
+    def hear(done: int, total: int) -> None:
+        if max(done, total) > _MAX_DMR_BYTES:
+            raise ShwError(f"The server's {name} is far larger than a DMR map.")
+        if report:
+            report(name, done, total)
+
+    try:
+        download.download(url + name, target, hear)
+    except download.Failed as reason:
+        raise ShwError(
+            f"Cannot download {name}: {reason}. Try again later, or download {', '.join(cobe.FILES)} from "
+            f"{url} by hand and use ",
+            Call("fetch_cobe", "FOLDER"),
+            ".",
+        ) from None
+
+
+def _is_sound(path: Path) -> bool:
+    try:
+        cobe.check_file(path)
+    except ShwError:
+        return False
+    return True
+
+
+def download_cobe(
+    *, source: str | Path | None = None, url: str | None = None, report: Progress | None = None
+) -> Path:
+    """Each file is checked in a scratch folder and only then moved into the cache."""
+    folder = cobe.folder()
+    url = (url or os.environ.get("SHW_COBE_URL") or LAMBDA).rstrip("/") + "/"
+    by_hand = None if source is None else cobe.find_files(Path(source).expanduser())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".fetching-", dir=folder) as scratch:
+            for name in cobe.FILES:
+                if by_hand:
+                    arrived = by_hand[name]
+                elif _is_sound(folder / name):
+                    continue
+                else:
+                    _download_dmr(url, name, arrived := Path(scratch) / name, report)
+                cobe.check_file(arrived)
+                storage.replace_file(folder / name, arrived.read_bytes())
+    except OSError as error:
+        raise ShwError(f"Cannot store the DMR files in the cache: {error.strerror}.") from None
+    return folder
+
+
+def _make_copy(archive: Archive, map_: Path, mask: Path) -> None:
+    load = partial(
+        load_sky,
+        map_,
+        unit=archive.unit,
+        frame="galactic",
+        nside=archive.copy_nside,
+        min_coverage=_ANY_COVERAGE,
+    )
+    masked = load(mask=mask, mask_frame="galactic")
+    whole = replace(load(), warnings=())  # they may be of parts that the user's mask will cover
+    copies.write(archive, masked, whole, cleaned.noise_level(archive, masked))
+
+
+def _check_room(archive: Archive, needed: int) -> None:
+    if (free := shutil.disk_usage(folder := copies.folder(archive)).free) < needed:
+        raise ShwError(
+            f"Fetching {archive.name} needs {in_words(needed)} of disk, and {in_words(free)} are free in "
+            f"{folder}. Make room, or set SHW_CACHE to a folder on another disk."
+        )
+
+
+def _announcement(archive: Archive, url: str | None, remaining: int) -> str:
+    size = sum(file.size for file in archive.files)
+    rest = f", of which {in_words(remaining)} are still to come" * (remaining < size)
+    return (
+        f"Downloading {archive.title} and its mask from {url or urlsplit(archive.map.url).hostname}: "
+        f"{in_words(size)}{rest}. {archive.terms}\nOnly a copy at Nside {archive.copy_nside} is kept. "
+        "To keep the archive's files too, download them yourself and fetch from their folder."
+    )
+
+
+def _fetch_cleaned(
+    archive: Archive, source: Path | None, url: str | None, say: Callable[[str], None], report: Progress
+) -> None:
+    downloads = archive_files.Downloads(archive, copies.folder(archive) / "downloads", url)
+    if source is not None:
+        _check_room(archive, copies.ROOM)
+        paths = archive_files.in_folder(archive, source, report)
+    elif copies.is_sound(archive):
+        return say(f"{archive.title} is already fetched.")
+    else:
+        say(_announcement(archive, url, downloads.remaining))
+        _check_room(archive, downloads.remaining + copies.ROOM)
+        paths = downloads.get(report)
+    say(f"The checksums agree. Making the copy at Nside {archive.copy_nside}.")
+    _make_copy(archive, paths[archive.map], paths[archive.mask])
+    if source is None or not any(
+        path.resolve().is_relative_to(downloads.folder.resolve()) for path in (source, *paths.values())
+    ):
+        downloads.clear()
+
+
+@contextlib.contextmanager
+def _bar(shown: bool) -> Iterator[tuple[Callable[[str], None], Progress]]:
+    """A way to say things, and one to report bytes. Each piece of work gets a bar, for its own rate."""
+    from tqdm import tqdm
+
+    bars: list[Any] = []
+
+    def close() -> None:
+        while bars:
+            bars.pop().close()
+
+    def say(text: str) -> None:
+        close()
+        print(text, file=sys.stderr)
+
+    def report(what: str, done: int, total: int) -> None:
+        if not bars or bars[0].desc != what or done < bars[0].n:
+            close()
+            options: dict[str, Any] = {"unit": "B", "unit_scale": True, "mininterval": 0.5, "leave": False}
+            bars.append(tqdm(desc=what, total=total or None, initial=done, **options))
+        bars[0].update(done - bars[0].n)
+
+    try:
+        yield (say, report) if shown else (lambda _: None, lambda *_: None)
+    finally:
+        close()
+
+
+def fetch(
+    name: str, source: str | Path | None = None, *, url: str | None = None, progress: bool = True
+) -> Path:
+    """Put "cobe", "wmap-ilc" or "planck" in the user's cache, for `load_sky`, and return its folder.
+
+    Its files are downloaded from the archive, or from a mirror's folder at `url`; or they are read from the
+    folder `source`, which is left as it is. A download that broke off is resumed. Of "wmap-ilc" (50 MB) and
+    "planck" (2.2 GB), only a copy at Nside 256 is kept.
+    """
+    if name not in ("cobe", *ARCHIVES):
+        raise ShwError(f"There is no sky {name!r} to fetch. Give one of cobe, {', '.join(ARCHIVES)}.")
+    with _bar(progress) as (say, report):
+        if name == "cobe":
+            return download_cobe(source=source, url=url, report=report)
+        if source is not None and url is not None:
+            raise ShwError("The files come from a folder or from a mirror. Give only one of them.")
+        folder = copies.folder(archive := ARCHIVES[name])
+        try:
+            with storage.locked(folder, f"Another fetch of {name} is running. Wait for it to end."):
+                _fetch_cleaned(
+                    archive, None if source is None else Path(source).expanduser(), url, say, report
+                )
+        except OSError as error:
+            raise ShwError(f"Cannot store {name} in {folder}: {error.strerror}.") from None
+    return folder
+
+
+def fetch_cobe(source: str | Path | None = None, *, url: str | None = None, progress: bool = True) -> Path:
+    """Put the DMR maps in the user's cache, so that `load_sky("cobe")` works, and return their folder.
+
+    They are downloaded from NASA LAMBDA or from a mirror at `url`, or copied from the folder `source`.
+    """
+    return fetch("cobe", source, url=url, progress=progress)

@@ -1,0 +1,1 @@
+"""Gaussian models: spectra, beams, noise, the fit to a map, and signals to inject."""

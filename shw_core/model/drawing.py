@@ -1,0 +1,105 @@
+"""How a model's skies are drawn, so that each has taken the steps that the data took."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..base.advice import ShwError
+from ..families import STENCILS
+from ..sphere import grid, harmonics, shapes, steps
+from ..sphere.footprint import Footprint
+from ..sphere.grid import Array
+from ..sphere.quadrature import Quadrature
+from .model import Model, draw_alm, in_file, on_grid, resized, variance_by_degree
+
+_NEGLIGIBLE = 0.05  # standard deviations of a statistic
+
+
+class Twin:
+    """A sky is drawn on the grid `nside`, for the pixels of `mask`, and then takes the remaining `steps`.
+
+    The data's first averaging, and any that the file had been through, are part of the drawing. Where the
+    pixels' shapes matter to that, the sky is synthesized on a grid twice as `fine`.
+    """
+
+    def __init__(self, model: Model, footprint: Footprint) -> None:
+        self.model, self.footprint, self.average = model, footprint, footprint.first_average
+        self.steps, self.mask = footprint.later_steps, footprint.drawn_mask
+        self.nside = grid.nside_of(self.mask.size)
+        if model.noise.shape not in ((), self.mask.shape):
+            raise ShwError("The model's noise map is for another Nside. Make the model for this sky.")
+        self.ratio = footprint.file_nside // self.nside
+        self.parts = model.pixels.parts_after(self.ratio)
+
+    @cached_property
+    def fine(self) -> bool:
+        if self.parts == 1:
+            return False
+        # A partly observed pixel is off centre, whatever the beam. Smoothing weighs such pixels down.
+        partial = self.average and not self.steps and (self.average.coverage[self.mask] < 1).any()
+        return bool(partial or self._isotropic_offset() > _NEGLIGIBLE)
+
+    def _isotropic_offset(self) -> float:
+        """How far an isotropic window would move the kurtosis of the finest differences, in its errors."""
+        model, nside, size = self.model, self.nside, 6 * self.nside
+        spectrum = in_file(model, self.footprint.file_nside) * model.beam**2
+        smoothing = harmonics.gaussian_beam(steps.smoothing_width(self.steps), size) ** 2
+        variance = variance_by_degree(resized(spectrum, size)) * smoothing
+        isotropic, noise = on_grid(model, nside, self.ratio)
+        isotropic = variance_by_degree(resized(isotropic, size)) * smoothing
+        # White noise is a flat spectrum, of which smoothing leaves this share.
+        white = np.mean(noise**2) * min(variance_by_degree(smoothing).sum() * math.pi / (3 * nside**2), 1)
+        cells, offsets = shapes.sum_by_shape(self.footprint.mask) / 4, []
+        for stencil in STENCILS.values():
+            taps, floor = shapes.of_siblings(stencil), white * np.count_nonzero(stencil)
+            by_shape = [
+                shapes.weigh(shapes.response(taps, parts), power, nside) + floor
+                for parts, power in ((self.parts, variance), (1, isotropic))
+            ]
+            true, near = (3 * cells.sum() * (cells @ one**2) / (cells @ one) ** 2 for one in by_shape)
+            offsets.append(abs(true - near) / math.sqrt(24 / cells.sum()))
+        return max(offsets)
+
+    @cached_property
+    def _on_grid(self) -> tuple[Array, Array]:
+        return on_grid(self.model, self.nside, self.ratio, fine=self.fine)
+
+    @property
+    def spectrum(self) -> Array:
+        return self._on_grid[0]
+
+    def noise(self, pixels: Array) -> Array:
+        """The white noise of some NESTED pixels. One that is partly observed has averaged less of it away."""
+        sigma = np.broadcast_to(self._on_grid[1], self.mask.shape)[pixels]
+        return sigma / np.sqrt(self.average.coverage[pixels]) if self.average else sigma
+
+    @property
+    def spread(self) -> float:
+        """Roughly the standard deviation of a drawn pixel."""
+        return math.sqrt(variance_by_degree(self.spectrum).sum() + np.mean(self._on_grid[1] ** 2)) or 1.0
+
+    def quadrature(self, pixels: Array) -> Quadrature:
+        return Quadrature(self.nside, pixels, self.parts, self.average)
+
+    @cached_property
+    def _plain_path(self) -> tuple[Array, Quadrature | None]:
+        pixels = np.flatnonzero(self.mask)
+        return pixels, self.quadrature(pixels) if self.fine else None
+
+    def draw(self, rng: np.random.Generator, added: Array | float = 0.0) -> tuple[Array, Array]:
+        """One sky in float64, NaN where it is masked; and its a_lm before beam, noise and steps.
+
+        `added` is further noise, on the grid on which the sky is drawn.
+        """
+        (pixels, quadrature), values = self._plain_path, np.full(self.mask.size, np.nan)
+        seen, alm = draw_alm(self.model, self.nside, rng, self.ratio, fine=self.fine)
+        if quadrature:
+            window = np.ones(harmonics.lmax_of(seen) + 1)
+            values[pixels] = quadrature(harmonics.Rings(quadrature.needed).synthesize(seen, window))
+        else:
+            values[pixels] = harmonics.synthesize(seen, self.nside)[pixels]
+        values[pixels] += self.noise(pixels) * rng.standard_normal(values.size)[pixels]
+        return grid.frozen(
+            np.where(self.footprint.mask, steps.apply(self.steps, values + added), np.nan)
+        ), alm

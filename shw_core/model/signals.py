@@ -1,0 +1,202 @@
+"""Non-Gaussian signals. Every kind is a fixed template times an amplitude."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base import limits
+from ..base.advice import ShwError
+from ..base.quantities import degrees, magnitude
+from ..files.units import in_microkelvin
+from ..sky.sky import Mark, Sky, check_sky
+from ..sphere import dipole, frames, grid, harmonics, steps
+from ..sphere.grid import Array
+from .model import SIGNAL_STREAM, Model, generator, resized, variance_by_degree
+
+KINDS = ("spot", "sources", "string", "quadratic", "modulation")
+# The local model holds on the Sachs-Wolfe plateau. A fixed limit also makes f mean the same at any Nside.
+LOCAL_LMAX = 50
+_MOST_MARKS, _SOURCE_RADIUS = 500, 3.0  # the circles that show point sources on a map
+_DIRECTION_RADIUS = 10.0  # of the circle that shows a modulation's direction
+DEFAULT_SIZES = {"spot": 10.0, "string": 60.0}
+PURE_AMPLITUDES = {"quadratic": "f", "modulation": "A"}  # the names of those that have no unit
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The shape of a signal to inject. Its amplitude is given separately.
+
+    "spot"       a Gaussian spot of full width `size` (10°); the amplitude is its peak in µK before the beam.
+    "sources"    `count` point sources; the amplitude is each one's peak in µK after the beam.
+    "string"     a step across an arc of length `size` (60°), fading over a quarter of that to either
+                 side; the amplitude is the step in µK before the beam.
+    "quadratic"  T + f (T² - <T²>) / sigma, with T² and sigma from l ≤ 50; the amplitude is f.
+    "modulation" T (1 + A n·d), before the beam and the noise; the amplitude is A.
+
+    `position` is the Galactic (l, b) of a spot or string, by default a random observed point; or of a
+    modulation's direction d, by default any point.
+    """
+
+    kind: str
+    position: tuple[float, float] | None = None
+    size: float | None = None
+    count: int = 50
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", degrees(self.size, "A signal's size"))
+        if self.position is not None:
+            object.__setattr__(self, "position", tuple(degrees(self.position, "A signal's position")))
+        if self.kind not in KINDS:
+            raise ShwError(f"The signal must be one of {', '.join(KINDS)}, not {self.kind!r}.")
+        if self.size is not None and self.kind not in DEFAULT_SIZES:
+            raise ShwError("Only a spot or a string has a size.")
+        if self.position is not None and self.kind not in (*DEFAULT_SIZES, "modulation"):
+            raise ShwError("Only a spot, a string or a modulation has a position.")
+        if self.size is not None and not 0 < self.size <= 180:
+            raise ShwError(f"A signal's size must be above 0 and at most 180 degrees, not {self.size:g}.")
+        if self.position is not None and not (
+            math.isfinite(self.position[0]) and abs(self.position[1]) <= 90
+        ):
+            raise ShwError("A signal's position needs a finite longitude and a latitude within ±90°.")
+        limits.check_whole("The number of sources", self.count, 1, 100_000)
+
+
+def as_signal(signal: Signal | str) -> Signal:
+    return Signal(signal) if isinstance(signal, str) else signal
+
+
+def amplitude_text(kind: str, amplitude: float) -> str:
+    return f"{PURE_AMPLITUDES[kind]} = {amplitude:g}" if kind in PURE_AMPLITUDES else f"{amplitude:g} µK"
+
+
+def check_amplitude(kind: str, amplitude: float) -> float:
+    what = "The amplitude"
+    amplitude = magnitude(amplitude, "", what) if kind in PURE_AMPLITUDES else in_microkelvin(amplitude, what)
+    if not abs(amplitude) <= 1e9:
+        raise ShwError(f"An amplitude must be a number within ±1e9, not {amplitude:g}.")
+    return float(amplitude)
+
+
+class Template(NamedTuple):
+    values: Array
+    marks: tuple[Mark, ...] = ()
+
+
+class Templates:
+    """Makes a signal's map, of unit amplitude and seen through a model's beam, on one sky's grid."""
+
+    def __init__(self, signal: Signal, sky: Sky, model: Model | None) -> None:
+        self.signal, self.sky = signal, sky
+        self._observed = np.flatnonzero(sky.mask)
+        size = harmonics.band_limit(sky.nside) + 1
+        beam = np.ones(size) if model is None else resized(model.beam, size)
+        beam = beam * harmonics.gaussian_beam(steps.smoothing_width(sky.steps), size)
+        # A beam much narrower than a pixel changes nothing, and a band-limited one would only ring.
+        self._beam = None if beam[-1] > 0.9 else np.trim_zeros(np.where(np.abs(beam) > 1e-7, beam, 0), "b")
+
+    def _smoothed(self, values: Array) -> Array:
+        return values if self._beam is None else harmonics.smooth(values, self._beam)
+
+    def __call__(self, rng: np.random.Generator, alm: Array | None, values: Array | None = None) -> Template:
+        """`alm` is a simulated sky before its beam. Without it, a signal is made from a map as it is.
+
+        That map is `values`, or else the sky's own. Only the quadratic term and the modulation need either.
+        """
+        kind, nside = self.signal.kind, self.sky.nside
+        if kind == "sources":
+            return self._sources(rng)
+        if kind == "modulation":
+            return self._modulation(rng, alm, self.sky.observed if values is None else values)
+        if kind != "quadratic":
+            values, centre = self._shape(rng)
+            return Template(self._smoothed(values), self._marks(centre[None], self._size / 2))
+        large = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
+        if alm is not None:
+            field = harmonics.synthesize(
+                harmonics.filtered(alm, resized(large, harmonics.lmax_of(alm) + 1)), nside
+            )
+            return Template(self._smoothed((field**2 - field.var()) / field.std()))
+        values = self.sky.observed if values is None else values
+        field = harmonics.smooth(np.nan_to_num(values - np.nanmean(values)), large[large])
+        return Template((field**2 - np.mean(field**2, where=self.sky.mask)) / field.std(where=self.sky.mask))
+
+    @property
+    def _size(self) -> float:
+        return self.signal.size or DEFAULT_SIZES[self.signal.kind]
+
+    def _marks(self, centres: Array, radius: float) -> tuple[Mark, ...]:
+        lon, lat = (one.tolist() for one in grid.lonlat(centres))
+        return tuple(Mark(*where, radius) for where in zip(lon, lat, strict=True))
+
+    def _sources(self, rng: np.random.Generator) -> Template:
+        npix, pixels = self.sky.mask.size, rng.choice(self._observed, self.signal.count)
+        spikes = np.bincount(pixels, minlength=npix).astype(float)
+        if self._beam is not None:
+            spikes = self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
+        return Template(
+            spikes, self._marks(grid.base(self.sky.nside).pix2vec(pixels[:_MOST_MARKS]), _SOURCE_RADIUS)
+        )
+
+    def _modulation(self, rng: np.random.Generator, alm: Array | None, values: Array) -> Template:
+        sky, direction = self.sky, rng.standard_normal(3)
+        direction /= np.linalg.norm(direction)
+        if self.signal.position is not None:
+            direction = frames.convert(grid.vector(*self.signal.position), "galactic", sky.frame)
+        cosines = np.concatenate([vectors @ direction for _, vectors in grid.vector_chunks(sky.nside)])
+        if alm is None:  # a map's monopole and dipole are no part of the field that is modulated
+            found = np.nan_to_num(dipole.remove(values, sky.mask)) * cosines
+        else:
+            held = np.arange(harmonics.lmax_of(alm) + 1) <= harmonics.band_limit(sky.nside)
+            found = self._smoothed(harmonics.synthesize(harmonics.filtered(alm, held), sky.nside) * cosines)
+        return Template(found, self._marks(direction[None], _DIRECTION_RADIUS))
+
+    def _shape(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        signal, nside = self.signal, self.sky.nside
+        centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
+        if signal.position is not None:
+            centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.frame)
+        normal = np.cross(centre, rng.standard_normal(3))
+        normal /= np.linalg.norm(normal)
+        size = math.radians(self._size)
+        values = np.empty(self.sky.mask.size)
+        for part, vectors in grid.vector_chunks(nside):
+            if signal.kind == "spot":
+                values[part] = 0.5 ** (2 * np.arccos((vectors @ centre).clip(-1, 1)) / size) ** 2
+            else:
+                across = np.arcsin((vectors @ normal).clip(-1, 1))
+                along = np.arctan2(vectors @ np.cross(normal, centre), vectors @ centre)
+                beyond_ends = (np.abs(along) - size / 2).clip(0)
+                fade = np.exp(-((4 * across / size) ** 2) - (16 * beyond_ends / size) ** 2)
+                values[part] = np.sign(across) * fade / 2
+        return values, centre
+
+
+def template_for(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
+    # A simulated sky was made with its own beam, whatever model it is tested against.
+    model = (sky.model or model) if sky.simulated else (model or sky.model)
+    return Templates(signal, sky, model)(generator(limits.check_seed(seed), SIGNAL_STREAM), sky.alm)
+
+
+def with_template(sky: Sky, kind: str, template: Template, amplitude: float) -> Sky:
+    amplitude = check_amplitude(kind, amplitude)
+    label = f"{kind} ({amplitude_text(kind, amplitude)})"
+    return replace(
+        sky,
+        values=sky.values + amplitude * template.values,
+        injected=f"{sky.injected} and {label}" if sky.injected else label,
+        marks=sky.marks + template.marks,
+        uninjected=sky.without_injection,
+    )
+
+
+def inject(
+    sky: Sky, signal: Signal | str, amplitude: float, *, model: Model | None = None, seed: int = 0
+) -> Sky:
+    """A copy of the sky with a signal added, and labelled so.
+
+    The signal passes through the beam of `model`, by default the sky's own if it has one. `seed` places it.
+    """
+    signal, sky = as_signal(signal), check_sky(sky, "inject")
+    return with_template(sky, signal.kind, template_for(sky, signal, model, seed), amplitude)

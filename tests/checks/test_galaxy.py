@@ -1,0 +1,34 @@
+"""What is said of the Galaxy follows the mask."""
+
+import numpy as np
+import pytest
+
+import histories
+import shw_core as shw
+from shw_core.checks import galaxy
+from shw_core.sphere import frames
+
+
+@pytest.mark.parametrize("name", ["wmap", "wmap-masked"])
+@pytest.mark.parametrize(("cut", "plane", "cloud"), [(0, False, False), (20, True, False), (40, True, True)])
+def test_wmaps_name_and_note_say_what_is_masked(name, cut, plane, cloud):
+    for sky in (shw.load_sky(name, cut=cut), shw.load_sky(shw.load_sky(name), cut=cut)):
+        (note,) = sky.notes
+        assert ("Cloud masked" in sky.name) == ("are masked" in note) == cloud
+        assert ("Neither the Galactic plane" in note) != plane
+
+
+@pytest.mark.parametrize("spectrum", [None, "fit"])
+def test_an_unmasked_galaxy_is_the_first_suspect(spectrum):
+    sky = shw.load_sky("wmap", cut=0, nside=16)
+    result = shw.analyse(sky, shw.make_model(sky, spectrum=spectrum), n=100, progress=False)
+    said = " ".join((*result.warnings, *result.notes))
+    assert "The Galaxy is the likeliest cause" in said and "cut=" in said and "Check the unit" not in said
+
+
+def test_the_galaxy_is_found_in_another_frame_and_seldom_where_there_is_none():
+    ecliptic = frames.convert_map(shw.load_sky("wmap").values, "galactic", "ecliptic")
+    assert galaxy.suspicion(shw.load_sky(ecliptic, ordering="nested", frame="ecliptic"))
+    assert not galaxy.suspicion(shw.load_sky("wmap"))
+    maps = (shw.load_sky(histories.sampled(16, seed, 7.0), ordering="ring") for seed in range(100))
+    assert np.mean([bool(galaxy.suspicion(sky)) for sky in maps]) <= 0.02

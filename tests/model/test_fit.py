@@ -1,0 +1,106 @@
+"""The fitted null, and the warnings that keep a mistake from passing as a discovery."""
+
+import healpy
+import numpy as np
+import pytest
+from scipy import stats
+
+import histories
+import shw_core as shw
+from shw_core.sky import measure
+from shw_core.sphere import grid
+from support import gaussian_map, pixel_vectors
+
+VALUES = gaussian_map(32)
+MODEL = {"spectrum": "scdm", "beam": 7, "noise": 10}
+
+
+def analysed(values, model=MODEL, **options):
+    sky = shw.load_sky(values, **({"ordering": "nested", "cut": 20} | options))
+    return shw.analyse(sky, shw.make_model(sky, **model), n=300, progress=False)
+
+
+@pytest.mark.parametrize(
+    ("history", "nside", "family"),
+    [
+        ("7° beam, no noise", 64, "haar"),
+        ("7° beam, 90 µK noise", 32, "haar"),
+        ("masked with holes", 16, "haar"),
+        ("7° beam, 90 µK noise", 32, "hat"),
+    ],
+)
+def test_false_alarms_come_at_the_stated_rate(history, nside, family):
+    skies = (histories.case(history, nside, seed)[0] for seed in range(30))
+    results = [
+        shw.analyse(sky, n=99, seed=seed, family=family, progress=False) for seed, sky in enumerate(skies)
+    ]
+    p = np.array([result.global_p for result in results])
+    assert stats.binomtest(int((p <= 0.05).sum()), p.size, 0.05).pvalue > 0.005
+    assert stats.kstest(p, "uniform").pvalue > 0.005
+    assert sum(bool(result.warnings) for result in results) <= 1
+
+
+def test_no_power_leaks_into_the_finest_scale_of_a_smooth_map():
+    result = analysed(gaussian_map(64, noise=0.0), {})
+    finest = measure.variances(result.sky, result.wavelet)[-1]
+    assert finest / result.null["variance_order"].sel(j=6, position=150).values == pytest.approx(1, abs=0.1)
+
+
+def test_the_fit_finds_white_noise_and_leaves_known_noise_alone():
+    sky = shw.load_sky(gaussian_map(32, noise=50.0), ordering="nested", cut=20)
+    assert shw.make_model(sky).noise == pytest.approx(50, rel=0.05)
+    assert shw.make_model(sky, noise=50).noise == pytest.approx(50, rel=0.05)
+
+
+def test_the_fitted_verdict_does_not_depend_on_the_unit():
+    assert analysed(VALUES * 1e-6 + 2.7, {}).global_p == pytest.approx(
+        analysed(VALUES, {}).global_p, abs=0.02
+    )
+
+
+def test_the_right_model_draws_no_warning():
+    assert analysed(VALUES).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("values", "model", "cause"),
+    [
+        (VALUES / 1000, MODEL, "Check the unit"),
+        (VALUES, MODEL | {"beam": 3}, "does not fit"),
+        (grid.to_ring(VALUES), MODEL, "ordering='ring'"),
+        (grid.to_ring(VALUES), {}, "ordering='ring'"),
+        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "remove_dipole=True"),
+        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "remove_dipole=True"),
+        (np.where(pixel_vectors(32)[:, 2] > 0.8, 0, VALUES), {}, "exactly 0"),
+    ],
+)
+def test_mistakes_draw_a_warning_and_no_discovery(values, model, cause):
+    result = analysed(values, model)
+    assert cause in " ".join(result.warnings)
+    assert not result.verdict.startswith("Not Gaussian")
+    assert "warnings" in result.verdict
+
+
+def test_nested_read_as_ring_draws_a_warning():
+    assert "ordering='nested'" in shw.load_sky(VALUES, ordering="ring").warnings[0]
+
+
+def test_galaxy_counts_work():
+    counts = np.random.default_rng(0).poisson(400 * (1 + VALUES / 2000))
+    result = analysed(counts, {})
+    assert (result.n_statistics, result.warnings) == (99, ())
+
+
+@pytest.mark.parametrize("given", ["nothing", "level", "maps"])
+def test_the_large_scales_of_a_noisy_map_are_fitted_too(given):
+    """Minkowski's boundary measures them, so a wrong fit there fails Gaussian maps."""
+    sigma, ell = np.full(12 * 32**2, 200.0), np.arange(5, 18)
+    noise = {"level": {"noise": 200}, "maps": {"noise_simulations": lambda k: histories.noise(sigma, 99 + k)}}
+    ratios = []
+    for seed in range(8):
+        clean = histories.sampled(32, seed)
+        sky = shw.load_sky(clean + histories.noise(sigma, seed), ordering="ring", cut=20)
+        model = shw.make_model(sky, **noise.get(given, {}))
+        true = healpy.anafast(clean, lmax=17)[ell]
+        ratios.append((2 * ell + 1) @ model.spectrum[ell] / ((2 * ell + 1) @ true))
+    assert np.sqrt(np.mean(np.log(ratios) ** 2)) < 0.5  # the noise alone leaves 0.2; single pixels give 1.8
