@@ -19,10 +19,10 @@ import xarray as xr
 
 import histories
 import shw_core as shw
-from shw_core.inference.comparison import place
+from shw_core.inference.comparison import compare_with_null
 from shw_core.inference.joint_null import split
-from shw_core.inference.null import family_of
-from shw_core.planning import Plan
+from shw_core.planning import plan_for, testable
+from shw_core.request import Request
 
 JOINT, KINDS = "joint", "given,fitted,simulations"
 
@@ -48,10 +48,17 @@ class Outcomes:
         return float(np.median(largest)) * math.sqrt(1 + len(deviations) / skies)
 
 
+def _measured(sky: shw.Sky, families: str) -> dict[str, xr.Dataset]:
+    plan = plan_for(sky, Request(sky, family=[families]))
+    return plan.each(lambda entry: testable(sky, entry.family, entry.angles))
+
+
 def _results(
     sky: shw.Sky, measured: dict[str, xr.Dataset], nulls: dict[str, xr.Dataset]
 ) -> Iterator[tuple[str, Any]]:
-    found = {name: place(sky, null, measured[name], family_of(null)) for name, null in nulls.items()}
+    found = {
+        name: shw.Result(sky, null, *compare_with_null(measured[name], null)) for name, null in nulls.items()
+    }
     yield from found.items()
     if len(found) > 1:
         yield JOINT, shw.JointResult(found)
@@ -72,7 +79,7 @@ def outcomes(
     for seed in range(maps):
         for history in names:
             sky, models = histories.case(history, nside, seed)
-            measured = Plan(sky, [families], {}, None, False, False).measure()
+            measured = _measured(sky, families)
             for kind, options in models.items():
                 if kind not in kinds.split(","):
                     continue

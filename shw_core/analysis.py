@@ -1,19 +1,67 @@
-"""The whole test in one call."""
+"""The pipeline, from a request to a result. The command line, Python and the page all call `run`."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from .base.progress import shown
+from .checks.results import check
+from .checks.variance import is_fitted_to_another
 from .families import either
-from .inference.comparison import judge
+from .files import check_output
+from .findings import Severity
+from .inference.comparison import compare_with_null
+from .inference.null_file import as_null, save_null
 from .model.model import Model
 from .nulls import find_nulls
-from .planning import Plan
+from .planning import model_for, plan_for, sky_for
+from .request import Execution, Families, Request, Sampling
 from .results.joint import JointResult
-from .sky import measure
-from .sky.sky import Sky, check_sky
+from .results.result import Result
+from .sky.injection import inject
+from .sky.measure import Measurement
+from .sky.sky import Sky, check_sky, sources_of
+
+
+def run(request: Request, execution: Execution) -> Result | JointResult:
+    """Test a sky: load it, measure it, find its null, and compare the two."""
+    sky = sky_for(request)
+    plan = plan_for(sky, request)
+    model = model_for(sky, request, execution.progress)
+    if request.signal:
+        sky = inject(sky, request.signal, request.amplitude, model=model)
+    measurements = plan.measure(sky, model, execution.progress)
+
+    if request.null is None:  # from the package, from the cache, or by simulating
+        jobs = plan.jobs(sky, model, request.sampling)
+        nulls = find_nulls(jobs, execution, request.sampling.keep_samples, measurements, result_of)
+    else:
+        nulls = {name: entry.null for name, entry in plan.entries.items() if entry.null is not None}
+
+    with shown("Checking the result", execution.progress):
+        results = {name: result_of(measurements[name], null) for name, null in nulls.items()}
+    return JointResult(results, plan.left_out) if plan.several else results.popitem()[1]
+
+
+def result_of(measurement: Measurement, null: xr.Dataset) -> Result:
+    """Compare one family's statistics with their null, and check that. The Result then concludes."""
+    sky, model, family, table, averaged = measurement
+    comparison = compare_with_null(table, null)
+    of_average = (
+        None if averaged is None else compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
+    )
+    findings = check(measurement, null, comparison, of_average)
+
+    if is_fitted_to_another(model, sky):
+        model = replace(model, parts=("spectrum fitted to another map", *model.parts[1:]))
+    result = Result(sky, null, *comparison, findings=findings, given_model=model, given_family=family)
+    if of_average is None:
+        return result
+    doubts = tuple(finding for finding in findings if finding.severity != Severity.NOTE)
+    return replace(result, average=replace(result, **of_average._asdict(), findings=doubts))
 
 
 def analyse(
@@ -24,28 +72,101 @@ def analyse(
     angles: ArrayLike | None = None,
     seed: int = 0,
     average: bool = False,
-    family: Any = None,
-    wavelet: Any = None,
+    family: Families | None = None,
+    wavelet: Families | None = None,
+    keep_samples: bool = False,
+    output: str | Path | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
     **options: Any,
-) -> Any:
-    """Test a sky: a `Result`, or a `JointResult` for several families. The options are `simulate`'s.
+) -> Result | JointResult:
+    """Test a sky against simulated ones.
 
     The null comes from the package or the cache if either has it. Otherwise it is simulated and cached.
+
+    Parameters
+    ----------
+    sky
+        From `load_sky`.
+    model
+        From `make_model`. The default is a named sky's own, and for any other a spectrum fitted to it.
+    n
+        The number of skies. The default is 10,000, or fewer with a note where each must be drawn on a fine
+        grid; or all of your own simulations.
+    angles
+        The degrees by which each sky is turned. The default is the paper's 0, 30 and 60.
+    seed
+        Of the simulated skies. It alone fixes them, whatever runs the simulation.
+    average
+        Whether to add a test of the statistics averaged over all angles about the pole.
+    family, wavelet
+        The family, under its present name or its older one, as in `statistics`. A list, or ``"all"``, tests
+        several on the same skies.
+    keep_samples
+        Whether the result's null keeps every simulated value. The skies are then always simulated afresh.
+    output
+        A file in which to store the null.
+    workers
+        The number of threads. The default is every core, within a memory budget.
+    scheduler
+        The address of a Dask scheduler, or a ``distributed.Client``, on which to simulate.
+    progress
+        Whether to show progress bars.
+    **options
+        The families' own, as in `statistics`. One goes to every family that has it, or as ``"hat.scales"``
+        to one alone.
+
+    Returns
+    -------
+    Result or JointResult
+        The latter if several families were asked for.
+
+    Examples
+    --------
+    >>> result = shw.analyse(shw.load_sky("wmap-masked"), family="hat")
+    >>> round(result.global_p, 2), str(result.conclusion)
+    (0.41, 'consistent')
     """
-    plan = Plan(check_sky(sky, "analyse"), either(family, wavelet), options, angles, average, progress)
-    measured, jobs = plan.measure(), plan.jobs(model, n, seed)
-    with shown("Averaging over angles", progress):
-        averaged = {
-            job: measure.averaged(sky, measured[job.family.name], job.family) for job in jobs if job.average
-        }
-    nulls, results = find_nulls(jobs, workers=workers, scheduler=scheduler, progress=progress), {}
-    with shown("Checking the result", progress):
-        for job, null in zip(jobs, nulls, strict=True):
-            result = judge(sky, null, measured[job.family.name], averaged.get(job), job.model, job.family)
-            results[job.family.name] = replace(
-                result, notes=tuple(dict.fromkeys((*result.notes, *job.source.notes)))
-            )
-    return JointResult(results, plan.left_out) if plan.several else results[jobs[0].family.name]
+    sampling = Sampling(n, angles, seed, average, keep_samples)
+    request = Request(check_sky(sky, "analyse"), model, either(family, wavelet), options, sampling)
+    if output is not None:
+        check_output(output, sources_of(sky, model))
+    result = run(request, Execution(workers, scheduler, progress))
+    if output is not None:
+        save_null(result.null, output)
+    return result
+
+
+def compare(
+    sky: Sky, null: xr.Dataset, angles: ArrayLike | None = None, *, family: Families | None = None
+) -> Result | JointResult:
+    """Test a sky against a null that you hold.
+
+    Parameters
+    ----------
+    sky
+        From `load_sky`. The null is refused if its skies took other steps than this one.
+    null
+        From `simulate` or `load_null`.
+    angles
+        Some of the null's angles. The default is all of them.
+    family
+        One of the null's families, or a list of some. The default is all of them.
+
+    Returns
+    -------
+    Result or JointResult
+        The latter for several families.
+
+    Examples
+    --------
+    >>> sky = shw.load_sky("wmap-masked")
+    >>> null = shw.analyse(sky, angles=range(90)).null
+    >>> shw.compare(sky, null, [0, 45]).n_statistics
+    66
+    """
+    request = Request(
+        check_sky(sky, "compare"), family=family, sampling=Sampling(angles=angles), null=as_null(null)
+    )
+    return run(request, Execution(progress=False))

@@ -1,80 +1,248 @@
-"""From the families that a user asks for to their jobs. Among several, one that cannot run is left out."""
+"""From a request to its sky, its model, and the families that can run on them."""
 
+import logging
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from .base.advice import Advice, ShwError
+from . import families
+from .base.advice import Advice, Option, ShwError
 from .base.progress import share, shown
+from .checks.visibility import check_coverage
 from .families import Family
-from .inputs.modelling import make_model
+from .findings import of_results
+from .inference import envelopes, joint_null, matching
+from .inference.null import family_of, labels_in, model_of, steps_of
+from .inference.null_file import as_null
+from .inputs.keywords import ModelRequest, SkyRequest
+from .inputs.loading import open_sky
+from .inputs.modelling import open_model
 from .model.model import Model
+from .request import Request, Sampling
 from .simulation.job import Job, check_model, make_job, source_of
 from .sky import measure
+from .sky.measure import Measurement
 from .sky.sky import Sky
 
+Outcome = TypeVar("Outcome")
+_SLOW_NSIDE = 512
 
+
+class Entry(NamedTuple):
+    """One family of a test, with its angles, whether it is averaged over all angles, and any stored null."""
+
+    family: Family
+    angles: tuple[float, ...]
+    average: bool
+    null: xr.Dataset | None = None
+
+
+@dataclass
 class Plan:
-    """`families` are those that can run so far, and `left_out` has the reason for each of the others."""
+    """The families of a test, by name. Among `several`, one that cannot run is `left_out` with the reason."""
 
-    def __init__(
-        self,
-        sky: Sky,
-        wanted: Any,
-        options: dict[str, Any],
-        angles: ArrayLike | None,
-        average: bool,
-        progress: bool,
-    ) -> None:
-        self.sky, self._angles, self._average, self._progress = sky, angles, average, progress
-        self.several, self.families, self.left_out = measure.families_for(
-            sky, wanted, options, angles, average
-        )
+    several: bool
+    entries: dict[str, Entry] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
 
-    def _each(self, work: Callable[[Family], Any]) -> dict[str, Any]:
-        found = {}
-        for family in self.families:
+    def leave_out(self, name: str, error: ShwError) -> None:
+        if not self.several:
+            raise error
+        self.entries.pop(name, None)
+        self.left_out[name] = error.advice
+
+    def check_any_left(self) -> None:
+        if not self.entries:
+            reasons = (Advice(f" For {name}: ", reason) for name, reason in self.left_out.items())
+            raise ShwError("No family can run.", *reasons)
+
+    def each(self, work: Callable[[Entry], Outcome]) -> dict[str, Outcome]:
+        """Do some work for each family, and leave out those for which it fails."""
+        outcomes, entries = {}, dict(self.entries)
+        for name, entry in entries.items():
             try:
-                with share(1 / len(self.families)):
-                    found[family.name] = work(family)
+                with share(1 / len(entries)):
+                    outcomes[name] = work(entry)
             except ShwError as error:
-                if not self.several:
-                    raise
-                self.left_out[family.name] = error.advice
-        self.families = [family for family in self.families if family.name in found]
-        if not self.families:
-            raise measure.none_can_run(self.left_out)
-        return found
+                self.leave_out(name, error)
+        self.check_any_left()
+        return outcomes
 
-    def _turning(self, family: Family) -> tuple[ArrayLike | None, bool]:
-        """Among several families, the angles and the average are for those that turn."""
-        return (self._angles, self._average) if family.turns or not self.several else (None, False)
+    def measure(self, sky: Sky, model: Model, progress: bool) -> dict[str, Measurement]:
+        """Each family's statistics of a sky."""
 
-    def measure(self, *, glance: bool = False) -> dict[str, xr.Dataset]:
-        """Each family's statistics. A `glance` only makes sure, mostly from one angle, that there are any."""
+        def measured(entry: Entry) -> Measurement:
+            check_model(entry.family, model)
+            table = testable(sky, entry.family, entry.angles)
+            averaged = measure.averaged(sky, entry.family, table) if entry.average else None
+            return Measurement(sky, model, entry.family, table, averaged)
 
-        def table(family: Family) -> xr.Dataset:
-            angles = measure.angles_for(self.sky, family, *self._turning(family))
-            if glance and (first := measure.table_of(self.sky, family, angles[:1]))["value"].notnull().any():
-                return first
-            return measure.testable(self.sky, angles, family)
+        with shown("Measuring the map", progress):
+            return self.each(measured)
 
-        with shown("Measuring the map", self._progress):
-            return self._each(table)
+    def check(self, sky: Sky, model: Model, progress: bool) -> None:
+        """Leave out the families that `measure` would, but mostly from one angle."""
 
-    def jobs(self, model: Model | None, n: int | None, seed: int) -> list[Job]:
-        if model is not None and not isinstance(model, Model):
-            raise ShwError(
-                Advice(f"The model is a {type(model).__name__}. Make one with make_model(sky, …).")
-            )
-        with shown("Fitting a model", self._progress):
-            made = model or make_model(self.sky)
-        self._each(lambda family: check_model(family, made))
-        source = source_of(made, self.sky.footprint, n)
+        def glance(entry: Entry) -> None:
+            check_model(entry.family, model)
+            if measure.table_of(sky, entry.family, entry.angles[:1])["value"].isnull().all():
+                testable(sky, entry.family, entry.angles)
+
+        with shown("Measuring the map", progress):
+            self.each(glance)
+
+    def jobs(self, sky: Sky, model: Model, sampling: Sampling) -> list[Job]:
+        """The simulation of each family's null. They share one source, so that each sky is made once."""
+        source, seed = source_of(model, sky.footprint, sampling.n), sampling.seed or 0
         return [
-            make_job(self.sky, made, n, angles, seed, average, family, source)
-            for family in self.families
-            for angles, average in [self._turning(family)]
+            make_job(sky, model, sampling.n, angles, seed, average, family, source)
+            for family, angles, average, _ in self.entries.values()
         ]
+
+
+def testable(sky: Sky, family: Family, angles: tuple[float, ...]) -> xr.Dataset:
+    """A family's statistics of a sky, of which at least one must be defined."""
+    table = measure.table_of(sky, family, angles)
+    if table["value"].isnull().all():
+        cause = (
+            f"No statistic of {sky.name} is defined: too little is observed, or the map does not vary there."
+        )
+        raise ShwError(cause, *(Advice(" ", note.message) for note in check_coverage(sky, table, family)))
+    return table
+
+
+def sky_for(request: Request) -> Sky:
+    return open_sky(request.sky) if isinstance(request.sky, SkyRequest) else request.sky
+
+
+def plan_for(sky: Sky, request: Request) -> Plan:
+    """Choose the families and their angles: those that a request asks for, or those of its stored null."""
+    return _planned(sky, request) if request.null is None else _planned_from_null(sky, request, request.null)
+
+
+def _planned(sky: Sky, request: Request) -> Plan:
+    """A wrong name is an error. So is a bad option, since nobody gives one to a family to leave it out."""
+    wanted, sampling = families.either(request.family, None), request.sampling
+    plan, kinds, chosen = Plan(families.is_several(wanted)), [], dict[str, Family]()
+    for asked in families.listed(wanted):
+        try:
+            kinds.append((asked, families.kind_of(asked)))
+        except ShwError as error:
+            if asked not in families.names():
+                raise
+            plan.leave_out(str(asked), error)  # it is installed, but cannot be loaded
+    shares = families.share_out([kind for _, kind in kinds], request.options)
+    for (asked, kind), options in zip(kinds, shares, strict=True):
+        if kind.name in chosen:
+            raise ShwError(f"The family {kind.name} is given twice.")
+        try:
+            chosen[kind.name] = families.choose(asked, sky.nside, **options)
+        except ShwError as error:
+            if options:
+                raise
+            plan.leave_out(kind.name, error)
+    any_turns = any(family.turns for family in chosen.values())
+    for name, family in chosen.items():
+        if family.turns or not any_turns:
+            angles = measure.angles_for(sky, family, sampling.angles, sampling.average)
+            plan.entries[name] = Entry(family, angles, measure.averages(sky, angles, sampling.average))
+            continue
+        try:  # the angles and the average are for the others
+            plan.entries[name] = Entry(family, measure.angles_for(sky, family, None), False)
+        except ShwError as error:
+            plan.leave_out(name, error)
+    plan.check_any_left()
+    return plan
+
+
+def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
+    stored, wanted, sampling = as_null(stored), request.family, request.sampling
+    for option, attribute in (("n", "n_simulations"), ("seed", "seed")):
+        if (asked := getattr(sampling, option)) not in (None, stored.attrs[attribute]):
+            raise ShwError(
+                "The null was made with ", Option(option, int(stored.attrs[attribute])), f", not {asked}."
+            )
+    if wanted is None or (isinstance(wanted, str) and wanted == families.ALL):
+        plan = Plan(
+            wanted is not None or joint_null.is_joint(stored), left_out=joint_null.left_out_of(stored)
+        )
+        nulls, given = joint_null.split(stored), {}
+    else:
+        plan, given = (
+            Plan(families.is_several(wanted)),
+            {families.kind_of(asked).name: asked for asked in families.listed(wanted)},
+        )
+        nulls = joint_null.select(stored, list(given))
+    if reason := next(
+        filter(None, (matching.mismatch(null, sky.footprint) for null in nulls.values())), None
+    ):
+        raise ShwError(f"The null does not fit this sky: {reason}.")
+
+    held = [family_of(null, families.kind_of(given[name]) if given else None) for name, null in nulls.items()]
+    shares = families.share_out(list(map(type, held)), request.options)
+    nulls = envelopes.each_at_angles(nulls, sampling.angles)
+    for family, options, (name, null) in zip(held, shares, nulls.items(), strict=True):
+        asked = given[name] if isinstance(given.get(name), Family) else family
+        plan.entries[name] = _entry_of(null, family, families.choose(asked, family.nside, **options))
+    if sampling.average and not any(family.turns for family in held):
+        raise measure.refuse_turning(held[0], "average")
+    if sampling.average and not any(entry.average for entry in plan.entries.values()):
+        raise ShwError("The null has no averaged statistics. Simulate it with ", Option("average", True), ".")
+    return plan
+
+
+def _entry_of(null: xr.Dataset, held: Family, asked: Family) -> Entry:
+    """The entry for one family's null, if that `held` family is still the one that is `asked` for."""
+    if not asked.same_as(held):
+        raise ShwError(
+            f"The null is of another wavelet or family ({held.name}, {held.settings}) than the options give."
+        )
+    stored = {dim: labels.tolist() for dim, labels in labels_in(null["order"]).items() if dim != "angle"}
+    if stored != {dim: list(labels) for dim, labels in held.labels.items()} or held.turns != (
+        "angle" in null.dims
+    ):
+        raise ShwError(
+            f"The family {held.name} has other labels than it had when the null was made. Simulate again."
+        )
+    angles = tuple(null["angle"].values.tolist()) if held.turns else measure.UNTURNED
+    return Entry(asked, angles, "average_order" in null, null)
+
+
+def model_for(sky: Sky, request: Request, progress: bool) -> Model:
+    """The request's model: as it is given, as its stored null has it, or made now."""
+    asked = ModelRequest() if request.model is None else request.model
+    if isinstance(asked, Model):
+        return asked
+    if not isinstance(asked, ModelRequest):
+        raise ShwError(f"The model is a {type(asked).__name__}. Make one with make_model(sky, …).")
+    if request.null is not None:
+        return _model_of_null(sky, asked, as_null(request.null), progress)
+    if progress and sky.nside >= _SLOW_NSIDE:
+        faster = Option("nside", 128), " or a smaller ", Option("n"), " is much faster."
+        logging.getLogger("shw").warning(Advice(f"Note: simulating at Nside {sky.nside} is slow. ", *faster))
+    with shown("Fitting a model", progress):
+        return open_model(sky, asked)
+
+
+def _model_of_null(sky: Sky, asked: ModelRequest, null: xr.Dataset, progress: bool) -> Model:
+    """A stored null's model, which neither the sky nor the model's options may contradict."""
+    stored = model_of(null)
+    if steps_of(null) is not None and not stored.simulations and sky.pixels not in (None, stored.pixels.kind):
+        pixels = f"it is for {stored.pixels.kind} pixels, and the sky's are {sky.pixels}"
+        raise ShwError(f"The null does not fit this sky: {pixels}.")
+    if not asked.given():
+        return stored
+    with shown("Checking the null's model", progress):
+        model = open_model(sky, asked)
+        if not matching.holds_model(null, model):
+            raise ShwError(f"The null is of another model ({stored.description}) than the options give.")
+        if not matching.holds_maps(null, model, sky.footprint):
+            raise ShwError(
+                f"The null was made from other maps ({stored.description}) than the simulations now hold: "
+                "files have been added, removed or changed. Simulate it again."
+            )
+    if model.noise_simulations and matching.stored_fingerprints(null) is None:
+        return replace(stored, findings=(*stored.findings, of_results.noise_maps_not_compared()))
+    return stored

@@ -54,6 +54,17 @@ def strict_json(text):
     return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
 
 
+def codes(holder, severity=None):
+    """The codes of the findings of a sky, a model or a result."""
+    return {finding.code for finding in holder.findings if severity in (None, finding.severity)}
+
+
+def numbers(holder, code):
+    """The numbers of the one finding that has this code."""
+    (finding,) = (finding for finding in holder.findings if finding.code == code)
+    return finding.numbers
+
+
 def until(condition, timeout=60):
     deadline = time.monotonic() + timeout
     while not (found := condition()):

@@ -54,7 +54,7 @@ def test_a_modulation_of_a_real_map_leaves_its_monopole_and_dipole(frame):
 
 def test_a_simulated_sky_is_modulated_before_its_beam_and_noise():
     sky, cosines = shw.load_sky("gaussian"), pixel_vectors(64) @ grid.vector(220, -20)
-    smooth = harmonics.synthesize(harmonics.filtered(sky.alm, sky.model.beam), 64)
+    smooth = harmonics.synthesize(harmonics.filtered(sky.origin.alm, sky.model.beam), 64)
     found = added(sky, shw.Signal("modulation", (220, -20)), 0.5)
     assert np.std(found - 0.5 * smooth * cosines) < 0.06 * found.std()  # the beam and n·d nearly commute
 

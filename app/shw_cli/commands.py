@@ -1,82 +1,48 @@
 """One function for each command."""
 
+import contextlib
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import shw_core as shw
-from shw_core.base import limits, shown
-from shw_core.datasets.named import available
-from shw_core.inference.null import count_statistics, model_of
+from shw_core import analysis, families
+from shw_core.base import limits
+from shw_core.checks.results import input_findings
+from shw_core.inference.envelopes import count_statistics
 from shw_core.inference.p_values import monte_carlo_error
-from shw_core.results.result import global_p_text
+from shw_core.nulls import run_simulation
+from shw_core.planning import model_for, plan_for, sky_for
+from shw_core.request import Request
 from shw_core.results.rows import rows_of
-from shw_core.sky.measure import angles_for, families_for
+from shw_core.sensitivity import run_power
 
 from . import given, tables, telling
 from .fetching import fetch as fetch
 from .measuring import stats as stats
-from .parser import MODEL_OPTIONS, SKY_OPTIONS
 from .terminal import show, show_json, with_flags
 
-_RUN_OPTIONS = ("n", "angles", "seed", "workers", "scheduler")
 _COUNTS = ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p", "global_p_error")
-
-
-def _run_options(args: Namespace, *more: str) -> dict[str, Any]:
-    return given.values(args, (*_RUN_OPTIONS, "family", "wavelet", *more)) | given.family_options(args)
-
-
-def _result(args: Namespace, average: bool, angles: Any = None) -> Any:
-    """`angles` stand in for the default when there is no stored null."""
-    signal, sky = given.signal(args), given.sky(args)
-    null = None if args.null is None else given.stored_null(args, sky, average)
-    turns = null is None and _check_families(args, sky, args.angles, average)
-    model = given.model(args, sky) if null is None else model_of(null)
-    if signal:
-        sky = shw.inject(sky, signal, args.amplitude, model=model)
-    if null is not None:
-        with shown("Measuring the map"):
-            return shw.compare(sky, null, args.angles, family=args.family or args.wavelet)
-    options: dict[str, Any] = {"angles": angles if turns else None} | _run_options(args)
-    return shw.analyse(sky, model, average=average, **options)
-
-
-def _check_families(args: Namespace, sky: shw.Sky, angles: Any = None, average: bool = False) -> bool:
-    """Refuse a bad choice before a fit, which takes long on a large map. Returns whether any family turns."""
-    _, families, _ = families_for(sky, given.family(args), given.family_options(args))
-    turning = max(families, key=lambda one: one.turns)
-    angles_for(sky, turning, angles, average)
-    return turning.turns
 
 
 def _summary(result: shw.Result) -> dict[str, Any]:
     return {name: getattr(result, name) for name in _COUNTS} | {"rows": rows_of(result.table)}
 
 
-def _as_json(result: Any) -> dict[str, Any]:
-    content = telling.about(result.sky, result.model)
-    content |= {
-        "model": result.model.description,
-        "n_simulations": result.n_simulations,
-        "verdict": result.verdict,
-    }
-    content |= {key: list(map(with_flags, getattr(result, key))) for key in ("warnings", "notes")}
+def _as_json(result: shw.Result | shw.JointResult) -> dict[str, Any]:
+    content = telling.about(result.sky, result.model) | {"model": result.model.description}
+    content |= {name: getattr(result, name) for name in ("n_simulations", "conclusion", "verdict")}
+    content |= telling.findings_json(result.findings)
     if isinstance(result, shw.Result):
         average = result.average and _summary(result.average)
         return content | telling.named(result.family.name) | _summary(result) | {"average": average}
     content |= {name: getattr(result, name) for name in (*_COUNTS, "chance_of_any_failing")}
     content["left_out"] = {name: with_flags(reason) for name, reason in result.left_out.items()}
-    return content | {"families": {name: _as_json(one) for name, one in result.families.items()}}
-
-
-def _show_average(result: shw.Result) -> None:
-    if result.average:
-        counts = f"{result.average.n_outside_99} of {result.average.n_statistics} outside 99%"
-        show(f"Averaged over all angles about the pole: {counts}, {global_p_text(result.average)}.")
+    return content | {"families": {name: _as_json(alone) for name, alone in result.families.items()}}
 
 
 def test(args: Namespace) -> None:
-    result = _result(args, args.average)
+    result = analysis.run(given.request(args), given.execution(args))
     if args.json:
         show_json(_as_json(result))
     else:
@@ -87,31 +53,30 @@ def test(args: Namespace) -> None:
         else:
             tables.show_families(result)
         show(f"\n{result.verdict}")
-        for one in [result] if isinstance(result, shw.Result) else result.families.values():
-            _show_average(one)
-    telling.remarks(result.warnings, result.notes)
+        for alone in [result] if isinstance(result, shw.Result) else result.families.values():
+            if average := alone.average:
+                counts = f"{average.n_outside_99} of {average.n_statistics} outside 99%"
+                show(f"Averaged over all angles about the pole: {counts}, global p = {average.p_text}.")
+    telling.remarks(result.findings)
+
+
+def _opened(args: Namespace) -> tuple[Request, shw.Sky, shw.Model]:
+    """The request with its sky and its model made. Their findings are told before the long work."""
+    request = given.request(args)
+    model = model_for(sky := sky_for(request), request, True)
+    telling.remarks(input_findings(sky, model))
+    return replace(request, sky=sky, model=model), sky, model
 
 
 def simulate(args: Namespace) -> None:
-    given.check_output(args)
-    sky = given.sky(args)
-    model = given.model(args, sky)
-    telling.remarks_on(sky, model)
-    options = _run_options(args, "average", "keep_samples", "output")
-    null = shw.simulate(sky, model, **options)
-    n, count, chance = (
-        null.attrs["n_simulations"],
-        count_statistics(null),
-        shw.chance_of_any_outside_99(null),
-    )
+    request, sky, model = _opened(args)
+    null = run_simulation(request, given.execution(args), args.output)
+    n, count, chance = null.attrs["n_simulations"], count_statistics(null), shw.chance_of_any_outside_99(null)
     error = monte_carlo_error(chance, n)
     if args.json:
         content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
-        show_json(
-            content
-            | {"chance_error": error, "model": model.description, "nside": sky.nside}
-            | telling.read(sky, model)
-        )
+        content |= {"chance_error": error, "model": model.description, "nside": sky.nside}
+        show_json(content | telling.read(sky, model) | telling.findings_json(input_findings(sky, model)))
     else:
         telling.inputs(sky, model)
         show(f"Wrote {args.output}: {telling.skies_text(n, model)}.")
@@ -119,52 +84,63 @@ def simulate(args: Namespace) -> None:
 
 
 def power(args: Namespace) -> None:
-    signal, sky = given.signal(args), given.sky(args)
-    assert signal is not None
-    model = given.model(args, sky)
-    telling.remarks_on(sky, model)
-    found = shw.power(sky, signal, args.amplitudes, model=model, **_run_options(args, "trials"))
+    request, sky, model = _opened(args)
+    jointly = families.is_several(args.family)
+    curves = run_power(request, given.execution(args), args.amplitudes, args.trials, jointly=jointly)
     if args.json:
-        frames = {
-            "rows": found[["power", "error"]].rename(approach="method"),
-            "response": found[["response"]],
+        parts = {
+            "rows": curves[["power", "error"]].rename(approach="method"),
+            "response": curves[["response"]],
         }
         rows = {
-            key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in frames.items()
+            key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in parts.items()
         }
-        show_json({**found.attrs, "simulated": True, **rows} | telling.read(sky, model))
+        content = {**curves.attrs, "simulated": True, **rows}
+        show_json(content | telling.read(sky, model) | telling.findings_json(input_findings(sky, model)))
     else:
         telling.inputs(sky, model)
-        show(f"Fraction of {found.attrs['trials']:,} simulated skies with injected {signal.kind} that")
+        show(f"Fraction of {curves.attrs['trials']:,} simulated skies with injected {args.inject} that")
         show(f"are detected at a global 5% level ({model.description}).\n")
-        tables.show_power(found)
+        tables.show_power(curves)
+
+
+def _any_turns(request: Request) -> bool:
+    for name in families.listed(request.family or "haar"):
+        with contextlib.suppress(shw.ShwError):  # the test itself says what is wrong with it
+            if families.kind_of(name).turns:
+                return True
+    return False
 
 
 def report(args: Namespace) -> None:
     from shw_app.serving.report import write_report
 
-    given.check_output(args)
-    result = _result(args, False, limits.EVERY_DEGREE)
+    request = given.request(args)
+    if request.null is None and args.angles is None and _any_turns(request):
+        request = replace(request, sampling=replace(request.sampling, angles=limits.EVERY_DEGREE))
+    result = analysis.run(request, given.execution(args))
     write_report(result, args.output)
     telling.inputs(result.sky, result.model)
     show(f"Wrote {args.output}. {result.verdict}")
-    telling.remarks(result.warnings, result.notes)
+    telling.remarks(result.findings)
 
 
 def serve(args: Namespace) -> None:
     from shw_app.serving.server import serve as run_server
-    from shw_app.session.origins import Served
     from shw_app.session.request.catalogue import installed
-    from shw_app.session.request.sources import Source, read_file
+    from shw_app.session.request.sources import first_sky
 
-    sky, source = given.sky(args), args.sky  # loading first refuses a bad sky before the server starts
-    _check_families(args, sky)
-    of_sky, of_model = given.values(args, SKY_OPTIONS), given.values(args, MODEL_OPTIONS)
-    if source not in (None, *available()) or of_sky or of_model or args.sky_seed is not None:
-        again = sky.reading.path and not isinstance(args.cut, str)  # a visitor's cut can be added to a number
-        reader = (lambda changes: (read_file(args.sky, of_sky, changes), of_model)) if again else None
-        seeded = of_sky | ({} if args.sky_seed is None else {"seed": args.sky_seed})
-        source = Served.named(Source.of(sky, options=of_model, reader=reader), args.sky, seeded, of_model)
-    offer = installed().asked(given.family(args)).given(given.family_options(args))
+    request = given.request(args)
+    first, sky = first_sky(request)  # loading it now refuses a bad sky before the server starts
+    plan_for(sky, request)
+    offer = installed().asked(request.family or "haar").given(request.options)
     origins = args.allow_origin or []
-    run_server(source, offer, args.address, args.port, origins, args.prefix, show=not args.no_browser)
+    run_server(
+        first if args.sky or not isinstance(first, str) else None,
+        offer,
+        args.address,
+        args.port,
+        origins,
+        args.prefix,
+        show=not args.no_browser,
+    )

@@ -8,10 +8,6 @@ SKIES = {
     "wmap-ilc": "WMAP's 9-year ILC map, 50 MB",
     "planck": "Planck's 2018 SMICA map, 2.2 GB",
 }
-# The command that stands for each call that the core's advice may name.
-COMMANDS = {("fetch_cobe", None): "shw fetch cobe", ("fetch_cobe", "FOLDER"): "shw fetch cobe --from FOLDER"}
-COMMANDS |= {("fetch", repr(name)): f"shw fetch {name}" for name in SKIES}
-COMMANDS |= {("fetch", f"{name!r}, FOLDER"): f"shw fetch {name} --from FOLDER" for name in SKIES}
 
 
 def add_arguments(parser: ArgumentParser) -> None:

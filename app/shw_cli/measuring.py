@@ -2,96 +2,114 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import xarray as xr
 
 import shw_core as shw
-from shw_core import ShwError, families, files
-from shw_core.base import Advice, share, shown
-from shw_core.inference.joint_null import left_out_notes
-from shw_core.inputs.many import check_table_path, load_member, members_of, stacked
-from shw_core.planning import Plan
+from shw_core import ShwError, families
+from shw_core.base import share, shown
+from shw_core.checks.visibility import check_coverage, check_signals
+from shw_core.files.listing import Member
+from shw_core.findings import Severity
+from shw_core.inputs.many import load_member, members_of
+from shw_core.planning import Plan, plan_for, testable
+from shw_core.request import Request
+from shw_core.results.joint import left_out_findings
 from shw_core.results.rows import rows_of
-from shw_core.sky.measure import coverage_notes
+from shw_core.sky.tables import check_table_path, stacked
 
 from . import given, tables, telling
-from .parser import SKY_OPTIONS
 from .terminal import show, show_json
 
 
-def _measured(args: Namespace, member: Any, progress: bool) -> tuple[Plan, dict[str, xr.Dataset], list[str]]:
-    signal, sky = (
-        given.signal(args),
-        load_member(member, seed=args.sky_seed, **given.values(args, SKY_OPTIONS)),
-    )
-    if signal:
-        sky = shw.inject(sky, signal, args.amplitude)
-    plan = Plan(sky, given.family(args), given.family_options(args), args.angles, False, progress)
-    found = plan.measure()
-    coverage = [note for one in plan.families for note in coverage_notes(sky, found[one.name], one)]
-    return plan, found, [*sky.notes, *left_out_notes(plan.left_out), *coverage]
+class _Measured(NamedTuple):
+    sky: shw.Sky
+    plan: Plan
+    tables: dict[str, xr.Dataset]
+    findings: list[shw.Finding]
 
 
-def _show(plan: Plan, found: dict[str, xr.Dataset]) -> None:
-    telling.heading(plan.sky)
-    for family in plan.families:
-        if plan.several:
-            show(f"\n{family.name}")
-        tables.show_statistics(found[family.name], family)
+def _measure(request: Request, member: Member, progress: bool) -> _Measured:
+    assert not isinstance(request.sky, shw.Sky)
+    sky = load_member(member, request.sky)
+    if request.signal:
+        sky = shw.inject(sky, request.signal, request.amplitude)
+    plan = plan_for(sky, request)
+    with shown("Measuring the map", progress):
+        by_family = plan.each(lambda entry: testable(sky, entry.family, entry.angles))
+    findings = [*sky.findings, *left_out_findings(plan.left_out), *check_signals(sky)]
+    for name, entry in plan.entries.items():
+        findings += check_coverage(sky, by_family[name], entry.family)
+    return _Measured(sky, plan, by_family, findings)
 
 
-def _of_one(args: Namespace, member: Any) -> None:
-    plan, found, notes = _measured(args, member, True)
+def _show(measured: _Measured) -> None:
+    telling.heading(measured.sky)
+    for name, entry in measured.plan.entries.items():
+        if measured.plan.several:
+            show(f"\n{name}")
+        tables.show_statistics(measured.tables[name], entry.family)
+
+
+def _of_one(args: Namespace, request: Request, member: Member) -> None:
+    measured = _measure(request, member, True)
     if args.json:
-        each = {name: telling.named(name) | {"rows": rows_of(table)} for name, table in found.items()}
-        own: Any = {"families": each} if plan.several else next(iter(each.values()))
-        show_json(telling.about(plan.sky) | own | {"warnings": plan.sky.warnings, "notes": notes})
+        each = {
+            name: telling.named(name) | {"rows": rows_of(table)} for name, table in measured.tables.items()
+        }
+        content: Any = {"families": each} if measured.plan.several else each.popitem()[1]
+        show_json(telling.about(measured.sky) | content | telling.findings_json(measured.findings))
     else:
-        _show(plan, found)
-    telling.remarks(plan.sky.warnings, notes)
+        _show(measured)
+    telling.remarks(measured.findings)
 
 
-def _of_many(args: Namespace, members: list[Any]) -> None:
-    """What was read, and the notes, are told for the first map alone."""
-    if families.is_several(given.family(args)):
+def _of_many(args: Namespace, request: Request, members: list[Member]) -> None:
+    """What was read, and the notes, are told for the first map alone. Each map's warnings name it."""
+    if families.is_several(request.family):
         raise ShwError("Each family has a table of its own shape, so give one --family at a time.")
-    first: list[tuple[shw.Sky, list[str]]] = []
-    warnings: list[str] = []
+    first: list[shw.Sky] = []
+    findings: list[shw.Finding] = []
 
     def each() -> Iterator[tuple[shw.Sky, xr.Dataset]]:
         for member in members:
             with share(1 / len(members)):
-                plan, found, notes = _measured(args, member, False)
-            first[:] = first or [(plan.sky, notes)]
-            warnings.extend(Advice(f"{plan.sky.name}: ", warning) for warning in plan.sky.warnings)
+                measured = _measure(request, member, False)
+            for finding in measured.findings:
+                if finding.severity != Severity.NOTE:
+                    findings.append(replace(finding, map=measured.sky.name))
+                elif not first:
+                    findings.append(finding)
+            first[:] = first or [measured.sky]
             if not (args.output or args.json):
-                _show(plan, found)
-            yield plan.sky, next(iter(found.values()))
+                _show(measured)
+            yield measured.sky, measured.tables.popitem()[1]
 
     with shown("Measuring the maps", bool(args.output or args.json)):
         table = stacked(each())
-    ((sky, notes),) = first
     if args.output:
         shw.save_statistics(table, args.output)
     if args.json:
         maps = table[["simulated", "injected", "credit"]].reset_coords().to_dataframe().reset_index()
-        about = {"nside": sky.nside, "maps": maps.to_dict("records")} | telling.named(table.attrs["wavelet"])
-        show_json(
-            about | telling.read(sky, None) | {"rows": rows_of(table), "warnings": warnings, "notes": notes}
-        )
+        content = {"nside": first[0].nside, "maps": maps.to_dict("records"), "rows": rows_of(table)}
+        content |= telling.named(table.attrs["wavelet"]) | telling.read(first[0], None)
+        show_json(content | telling.findings_json(findings))
     elif args.output:
-        telling.inputs(sky, None)
-        show(f"Wrote {args.output}: the statistics of {len(members):,} map{'s' * (len(members) > 1)}.")
-    telling.remarks(warnings, notes)
+        telling.inputs(first[0], None)
+        show(
+            f"Wrote {args.output}: the statistics of {len(members):,} "
+            f"{'map' if len(members) == 1 else 'maps'}."
+        )
+    telling.remarks(findings)
 
 
 def stats(args: Namespace) -> None:
     members = members_of(args.sky, args.column)
     if args.output:
         check_table_path(args.output)
-        files.check_output(args.output, [args.mask, *args.sky])
     if args.output or len(members) > 1:
-        _of_many(args, members)
+        _of_many(args, given.request(args), members)
     else:
-        _of_one(args, members[0])
+        _of_one(args, given.request(args), members[0])

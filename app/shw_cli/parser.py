@@ -11,25 +11,6 @@ from shw_core.base import limits
 
 from . import fetching, options
 
-SKY_OPTIONS = (
-    *("mask", "cut", "column", "ordering", "unit", "frame"),
-    *("mask_column", "mask_ordering", "mask_frame", "mask_threshold"),
-    *("nside", "smooth", "pixels", "min_coverage", "remove_dipole", "axis"),
-)
-MODEL_OPTIONS = (
-    *(
-        "spectrum",
-        "spectrum_column",
-        "spectrum_kind",
-        "spectrum_lmin",
-        "spectrum_unit",
-        "beam",
-        "beam_column",
-    ),
-    *("noise", "noise_column", "noise_kind", "noise_sigma0", "noise_unit", "noise_ordering", "noise_frame"),
-    *("simulations", "noise_simulations"),
-    *("simulations_column", "simulations_ordering", "simulations_unit", "simulations_frame"),
-)
 _SKY_HELP = (
     "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap-masked, wmap, "
     "gaussian, cobe, wmap-ilc or planck"
@@ -87,7 +68,9 @@ def _prefix(text: str) -> str:
 def _sky_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("sky options").add_argument
     add(
-        "--mask", metavar="FILE", help="1 where the sky is kept, at any Nside; 'wmap' is WMAP's analysis mask"
+        "--mask",
+        metavar="FILE",
+        help="1 where the sky is kept, at any Nside; or 'wmap' or 'lmc', which are built in",
     )
     add("--cut", metavar="DEGREES", type=_cut, help="mask Galactic |b| below this; 'dmr' is 20 with flares")
     add(

@@ -6,9 +6,9 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core import sensitivity
+from shw_core.inference.power import METHODS, amplitude_at, telling_amplitude
 from shw_core.model.signals import PURE_AMPLITUDES
-from shw_core.results.result import global_p_text, local_p, most_extreme
+from shw_core.results.extremes import local_p, most_extreme
 from shw_core.results.rows import percentile_text, rows_of
 
 from .terminal import show, show_table
@@ -91,9 +91,14 @@ def show_families(result: shw.JointResult) -> None:
     for name, one in result.families.items():
         case = most_extreme(one)
         where = one.family.case_text(case) + (f", {case['angle']:g}°" if "angle" in case else "")
-        p = global_p_text(one).removeprefix("global p = ")
         lines.append(
-            [name, f"{one.n_outside_99} of {one.n_statistics:,}", where, f"{local_p(one, case):.2g}", p]
+            [
+                name,
+                f"{one.n_outside_99} of {one.n_statistics:,}",
+                where,
+                f"{local_p(one, case):.2g}",
+                one.p_text,
+            ]
         )
     show_table(lines)
     show("A local p is two-sided. One --family at a time, or --json, gives every statistic.")
@@ -106,15 +111,15 @@ def show_power(found: xr.Dataset) -> None:
         at = found.sel(amplitude=amplitude)
         cells = [f"{p:.3f} ± {e:.3f}" for p, e in zip(at["power"].values, at["error"].values, strict=True)]
         lines.append([f"{amplitude:g}", *cells])
-    reached = [sensitivity.amplitude_at(found["power"].sel(approach=method)) for method in methods]
+    reached = [amplitude_at(found["power"].sel(approach=method)) for method in methods]
     show_table(
         [
             *lines,
             ["95% at", *("-" if math.isnan(value) else f"{float(f'{value:.3g}'):g}" for value in reached)],
         ]
     )
-    show("; ".join(f"{method}: {sensitivity.METHODS.get(method, method)}" for method in methods) + ".")
-    amplitude = sensitivity.telling_amplitude(found)
+    show("; ".join(f"{method}: {METHODS.get(method, method)}" for method in methods) + ".")
+    amplitude = telling_amplitude(found)
     response = found["response"].sel(amplitude=amplitude, drop=True).to_series().nlargest(3)
     listed = ", ".join(f"{name} j={j} m={m} ({share:.0%})" for (name, j, m), share in response.items())
     show(f"Most often outside 99% at amplitude {amplitude:g}: {listed}.")

@@ -1,14 +1,14 @@
 """What the commands say of their inputs, as text and as JSON."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import shw_core as shw
 from shw_core.base import Advice
-from shw_core.inference.comparison import input_warnings
-from shw_core.model.pixel_kinds import readings
+from shw_core.findings import messages
+from shw_core.sky.sky import readings
 
-from .terminal import show, tell
+from .terminal import show, tell, with_flags
 
 
 def read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
@@ -41,12 +41,23 @@ def heading(sky: shw.Sky, model: shw.Model | None = None) -> None:
     inputs(sky, model)
 
 
-def remarks(warnings: Iterable[str], notes: Iterable[str]) -> None:
-    for text in notes:
-        tell(Advice("Note: ", text))
-    for text in warnings:
-        tell(Advice("Warning: ", text))
+def findings_json(findings: Sequence[shw.Finding]) -> dict[str, Any]:
+    """The keys `findings`, `warnings` and `notes`, with options spelt as flags."""
+    listed = [
+        {
+            "code": finding.code,
+            "severity": finding.severity,
+            "message": with_flags(finding.message),
+            "numbers": finding.numbers,
+        }
+        | ({"map": finding.map} if finding.map else {})
+        for finding in findings
+    ]
+    warnings, notes = (list(map(with_flags, messages(findings, notes=notes))) for notes in (False, True))
+    return {"findings": listed, "warnings": warnings, "notes": notes}
 
 
-def remarks_on(sky: shw.Sky, model: shw.Model) -> None:
-    remarks(input_warnings(sky, model), sky.notes + model.notes)
+def remarks(findings: Sequence[shw.Finding]) -> None:
+    for head, notes in (("Note: ", True), ("Warning: ", False)):
+        for message in messages(findings, notes=notes):
+            tell(Advice(head, message))

@@ -7,14 +7,13 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from shw_core.base import Advice, Call, Option, render
-
-from .fetching import COMMANDS
+from shw_app.texts.advice import fetch_command
+from shw_core.base import Advice, Fetch, Option, render
 
 
 def _flag(option: Option) -> str:
-    if isinstance(option, Call):
-        return COMMANDS[option.name, option.value]
+    if isinstance(option, Fetch):
+        return fetch_command(option)
     flag = "-n" if option.name == "n" else f"--{option.name.replace('_', '-')}"
     return flag if option.value is None or option.value is True else f"{flag} {option.values()}"
 
@@ -43,7 +42,6 @@ class Telling(logging.Handler):
 
 
 def show_json(content: dict[str, Any]) -> None:
-    content |= {key: list(map(with_flags, content[key])) for key in ("notes", "warnings") if key in content}
     print(json.dumps(content, allow_nan=False))
 
 

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import cast
 
 import holoviews as hv
 from PIL import Image
@@ -33,7 +34,7 @@ def cold_spot() -> None:
         export.render(
             pair.opts(hv.opts.Layout(sublabel_format="", fig_inches=5.5, backend="matplotlib")),
             "png",
-            credit(hat),
+            credit(cast(shw.Result, hat)),
         ),
     )
 

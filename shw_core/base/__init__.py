@@ -1,6 +1,6 @@
 """What every stage needs: advice and errors, limits, and units. Importing it loads nothing heavy."""
 
 from . import limits
-from .advice import Advice, Call, Option, ShwError, options_of, render
+from .advice import Advice, Fetch, Option, ShwError, render
 from .limits import cores
 from .progress import share, shown

@@ -1,4 +1,4 @@
-"""Notes, warnings and errors as data: a cause in words, and the options that mend it.
+"""Messages that name options, and the error that bad input raises.
 
 An `Advice` is a string, in which options read as Python keywords. The command line and the dashboard spell
 the same options their own way, through `render`. Nothing is ever matched in the text, so a file's name
@@ -26,14 +26,16 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Call(Option):
-    """A public function to call, and the name of an argument that it needs."""
+class Fetch(Option):
+    """Fetching the sky `name`: by download, or from a folder of the user's if `value` is true."""
 
     def __str__(self) -> str:
-        return f"{self.name}({self.value or ''})"
+        return f"fetch({self.name!r}, FOLDER)" if self.value else f"fetch({self.name!r})"
 
 
 class Advice(str):
+    """A message made of text and `Option`s, which are kept apart in `parts`."""
+
     __slots__ = ("parts",)
     parts: tuple[str | Option, ...]
 
@@ -47,20 +49,9 @@ class Advice(str):
         return type(self), self.parts
 
 
-class Fault(Advice):
-    """A warning of something that would itself make a map look far from Gaussian."""
-
-    __slots__ = ()
-
-
-class NoVerdict(Fault):
-    """A warning that no null drawn from a spectrum can judge the map at all."""
-
-    __slots__ = ()
-
-
-def options_of(message: str) -> set[str]:
-    return {part.name for part in Advice(message).parts if isinstance(part, Option)}
+def option_for(role: str, fact: str, value: Any = None) -> Option:
+    """The option that settles one fact about one input, such as the mask's column."""
+    return Option(fact if role == "map" else f"{role}_{fact}", value)
 
 
 def render(message: str, spell: Callable[[Option], str]) -> str:

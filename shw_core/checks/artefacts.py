@@ -1,11 +1,14 @@
-"""Marks of earlier processing that no simulated sky has: a filled cut, or pixels that repeat."""
+"""What a map holds that no simulated sky does: a dipole, a filled cut, repeated pixels or a spin-2 field."""
 
 import numpy as np
 
-from ..base.advice import Advice, Fault, Option
-from ..sphere import grid
+from ..files.columns import Column
+from ..findings import Finding, of_results, of_skies
+from ..sky.sky import Sky
+from ..sphere import dipole
 from ..sphere.grid import Array
 from . import contrasts
+from .ordering import check_ordering
 
 _SAMPLE = 200_000
 _STANDS_OUT = 10  # times as common as any ordinary value
@@ -62,26 +65,19 @@ def _fill(values: Array, mask: Array) -> tuple[float, float] | None:
     return None
 
 
-def _fill_warning(values: Array, mask: Array) -> Advice | None:
-    if not (found := _fill(values, mask)):
-        return None
-    value, share = found
+def _check_fill(values: Array, mask: Array) -> list[Finding]:
+    if not (fill := _fill(values, mask)):
+        return []
+    value, share = fill
     others = _sample(values, mask, 1)
     others = others[np.isfinite(others) & (others != value)]
     # Zeros at the foot of a map of counts may be real, and then do not stand in the way of a verdict.
     real = value == 0 and others.size and 0 < others.min() < 0.5 * others.std() + (others.min() == 1)
-    amount = f"{share:.0%}" if share >= 0.01 else f"{round(share * np.count_nonzero(mask)):,}"
-    return (Advice if real else Fault)(
-        f"{amount} of the pixels are exactly {value:.6g}, as where one value fills a region. If they are "
-        "unobserved, leave them out with ",
-        Option("mask"),
-        " or ",
-        Option("cut"),
-        ", or set them to NaN.",
-    )
+    count = round(share * np.count_nonzero(mask))
+    return [of_skies.many_zeros(share, count) if real else of_skies.region_filled(value, share, count)]
 
 
-def resampling_warning(values: Array, mask: Array) -> Advice | None:
+def check_resampling(values: Array, mask: Array) -> Finding | None:
     """Resampling by the nearest pixel makes some neighbours equal, where distant pixels are not."""
     cells = _sample(values, mask, 4)
     cells = cells[np.isfinite(cells).all(axis=1)]
@@ -90,24 +86,23 @@ def resampling_warning(values: Array, mask: Array) -> Advice | None:
     equal = np.mean((cells[:, 0] == cells[:, 1]) | (cells[:, 0] == cells[:, 2]))
     steps, resolution = np.abs(cells[:, 0] - cells[:, 1]), np.diff(np.unique(cells))
     by_rounding = np.mean((steps > 0) & (steps < 3 * np.median(resolution)))
-    if equal <= 0.01 + 5 * by_rounding:
-        return None
-    return Advice(
-        f"In {equal:.0%} of the cells two neighbouring pixels are exactly equal, as after resampling by the "
-        "nearest pixel. Test the map on its first grid and in its first frame, or lower ",
-        Option("nside"),
-        ".",
-    )
+    return of_results.map_resampled(float(equal)) if equal > 0.01 + 5 * by_rounding else None
 
 
-def warnings(values: Array, mask: Array) -> list[str]:
-    """For a map as it is in its file."""
-    own = grid.nside_of(values.size)
-    if (ratio := repetition(values, mask)) > 1:
-        repeated = (
-            f"Each value is repeated in {ratio**2} pixels: this is a map of Nside {own // ratio} that was "
-            "upgraded, and its finest scales are empty. Try "
-        )
-        return [Fault(repeated, Option("nside", own // ratio), ".")]
-    found = _fill_warning(values, mask)
-    return [found] if found else []
+def check_column(column: Column, name: str) -> list[Finding]:
+    """Check the ordering and the spin of a map that has just been read."""
+    findings = [] if column.placed else check_ordering(column.values, str(column.ordering))
+    return [*findings, of_skies.spin_2(name, column.label)] if column.spin2 else findings
+
+
+def check_artefacts(sky: Sky) -> list[Finding]:
+    """Look for repeated pixels and filled regions, in a masked map that is still on its file's grid."""
+    if (ratio := repetition(sky.values, sky.mask)) > 1:
+        return [of_skies.pixels_repeated(ratio**2, sky.nside // ratio)]
+    return _check_fill(sky.values, sky.mask)
+
+
+def check_dipole(sky: Sky) -> list[Finding]:
+    """Warn of a dipole that dominates the map and is not to be removed."""
+    left_in = not sky.remove_dipole and dipole.dominates(sky.values, sky.mask)
+    return [of_skies.dipole_left_in()] if left_in else []

@@ -1,4 +1,4 @@
-"""What a map looks like locally: its contrasts, its edges, and whether it is lopsided."""
+"""What a map looks like locally: its contrasts, its edges, and whether hot and cold differ."""
 
 import math
 from collections.abc import Iterator
@@ -108,7 +108,7 @@ def _has_one_kind_of_peak(values: Array) -> bool:
     return sharpest.size >= _FEWEST_PEAKS and abs(np.sign(sharpest).mean()) > 0.9
 
 
-def is_lopsided(values: Array, *, by_tails: bool = True) -> bool:
+def hot_and_cold_differ(values: Array, *, by_tails: bool = True) -> bool:
     """Whether hot and cold differ in the pixels' distribution: all over the sky, or else `by_tails`.
 
     A Gaussian map is as likely as its negative, whatever its spectrum, filter or noise. So this is evidence

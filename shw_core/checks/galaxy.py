@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.advice import Advice, Option
+from ..findings import Finding, of_results
 from ..sky.sky import Sky
 from ..sphere import frames, grid, masks
 
@@ -13,8 +13,8 @@ _FEWEST = 50
 _BRIGHT = 3.0  # in the mean square; fewer than 1% of Gaussian ΛCDM skies reach it
 
 
-def suspicion(sky: Sky) -> Advice | None:
-    """Advice to mask the Galaxy, if the observed sky nearest its plane is far brighter than the rest."""
+def check_galaxy(sky: Sky) -> Finding | None:
+    """Suspect the Galaxy, if the observed sky nearest its plane is far brighter than the rest."""
     if sky.turned or (sky.simulated and sky.model):
         return None
     nside = min(sky.nside, _FINEST)
@@ -27,13 +27,4 @@ def suspicion(sky: Sky) -> Advice | None:
     if min(near.size, far.size) < _FEWEST or not np.ptp(far):
         return None
     ratio = np.mean((near - far.mean()) ** 2) / far.var()
-    if ratio < _BRIGHT:
-        return None
-    return Advice(
-        f"The Galaxy is the likeliest cause: within {edge:.0f}° of its plane the map is {ratio**0.5:.2g} "
-        "times as strong as elsewhere. Leave it out with a wider ",
-        Option("cut"),
-        " or with ",
-        Option("mask"),
-        ".",
-    )
+    return of_results.galaxy_suspected(edge, ratio**0.5) if ratio >= _BRIGHT else None

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ..base.advice import Advice, Option, ShwError
+from ..base.advice import Advice, Fetch, Option, ShwError
 from ..files import download
 from ..files.download import size_of
 from .archives import Archive, Published
@@ -121,9 +121,9 @@ class Downloads:
             kept = f" from the {in_words(have)} that have come" * bool(have)
             raise ShwError(
                 f"Cannot download {file.name}: {reason}. Use ",
-                self._archive.call(),
+                Fetch(self._archive.name),
                 f" to try again{kept}. Or download {self._addresses} by hand, and use ",
-                self._archive.call(folder=True),
+                Fetch(self._archive.name, True),
                 ".",
             )
 

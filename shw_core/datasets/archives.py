@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from ..base.advice import Call
-
 
 class Published(NamedTuple):
     """The archives publish no checksums. These are from public scripts that download the files."""
@@ -35,10 +33,6 @@ class Archive(NamedTuple):
     @property
     def files(self) -> tuple[Published, Published]:
         return self.mask, self.map
-
-    def call(self, *, folder: bool = False) -> Call:
-        """How to fetch it."""
-        return Call("fetch", repr(self.name) + ", FOLDER" * folder)
 
 
 _LAMBDA = "https://lambda.gsfc.nasa.gov/data/map/dr5"

@@ -3,17 +3,17 @@
 import math
 import os
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..base.advice import Advice, Option, ShwError
+from ..base.advice import Advice, Fetch, Option, ShwError
 from ..files import shipped
 from ..files.columns import Column
+from ..findings import Finding, Severity, of_skies
 from ..model import pixel_kinds
 from ..model.model import Model, in_file, variance_by_degree
-from ..sky import masking, resolution
-from ..sky.sky import Sky
+from ..sky import resolution
+from ..sky.sky import Sky, with_origin
 from ..sphere import grid, harmonics
 from . import copies
 from .archive_files import in_words
@@ -71,43 +71,32 @@ def load(archive: Archive, *, own_mask: bool) -> Sky:
         size = in_words(sum(file.size for file in archive.files))
         raise ShwError(
             f"The sky {archive.name} is not downloaded yet. Use ",
-            archive.call(),
+            Fetch(archive.name),
             f" ({size}), or ",
-            archive.call(folder=True),
+            Fetch(archive.name, True),
             " if you have the archive's files.",
             f" For your own file or folder of that name, give ./{archive.name}."
             * os.path.exists(archive.name),  # noqa: PTH110
         )
     sky, noise = copies.read(archive, masked=own_mask)
-    copied = Advice(
-        f"The archive's map of Nside {sky.footprint.file_nside} was averaged to a copy at {sky.nside}, "
-        "which is as fine as ",
-        Option("nside"),
-        " can go.",
-    )
     return replace(
-        sky,
+        with_origin(sky, dataset=archive.name, model=_model(archive, noise)),
         name=archive.title,
         credit=archive.credit,
         min_coverage=archive.min_coverage,
-        notes=(f"{archive.caution} {archive.terms}", copied),
-        model=_model(archive, noise),
+        findings=(
+            of_skies.archive_caution(archive.caution, archive.terms),
+            of_skies.archive_copy(sky.footprint.file_nside, sky.nside),
+            *(finding for finding in sky.findings if finding.severity != Severity.NOTE),
+        ),
     )
 
 
-def masked(sky: Sky, mask: Any, found: Column | None, cut: float | str | None) -> Sky:
-    """A cut adds to the archive's mask, since no cut covers the point sources. A mask stands in its place.
-
-    A pixel of the copy holds all that lies in it, so it is kept only if the mask keeps the whole of it.
-    """
-    notes = [Advice("The cut is added to the archive's mask. To replace that, give ", Option("mask"), ".")]
-    if found is not None:
-        notes = [Advice("The mask given replaces the archive's.")]
-        if (finer := grid.nside_of(found.values.size)) > sky.nside:
-            wholly = f"It has Nside {finer}, so a pixel of the copy is used only if the whole of it is kept."
-            notes = [Advice(notes[0], " ", wholly)]
-    changed = masking.masked(replace(sky, min_coverage=1.0), mask, found, cut, fresh=False)
-    return replace(changed, min_coverage=sky.min_coverage, notes=(*changed.notes, *notes))
+def mask_note(copy: Sky, mask: Column | None) -> Finding:
+    """A user's mask replaces the archive's. A cut alone adds to it, since no cut covers point sources."""
+    if mask is None:
+        return of_skies.archive_mask_kept()
+    return of_skies.archive_mask_replaced(grid.nside_of(mask.values.size), copy.nside)
 
 
 def nside_for(archive: Archive, nside: int | None, smooth: float) -> int:

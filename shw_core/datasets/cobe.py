@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.advice import Call, ShwError
-from ..checks import ordering
+from ..base.advice import Fetch, ShwError
 from ..files import storage, units
 from ..files.columns import Column
 from ..files.maps import read_map
-from ..sky.sky import Sky
-from ..sphere import grid, masks
+from ..findings import of_skies
+from ..sky.sky import Origin, Sky
+from ..sphere import dipole, grid, masks
 from ..sphere.grid import Array
 from .presets import named_model
 
@@ -73,7 +73,7 @@ def read_channel(path: Path) -> tuple[Array, Array]:
     if good.mean() < 0.5:
         raise ShwError(f"Less than half of the sky is observed in {path.name}.")
     usable = np.where(good & masks.galactic_cut(NSIDE, "dmr"), observations, np.nan)
-    scatter = (values.reshape(-1, 4) @ ordering.CURVATURE) ** 2 / (1 / usable).reshape(-1, 4).sum(axis=1)
+    scatter = (values.reshape(-1, 4) @ grid.CURVATURE) ** 2 / (1 / usable).reshape(-1, 4).sum(axis=1)
     variance = np.ma.masked_invalid(scatter).mean() if np.isfinite(scatter).any() else 0.0
     typical = float(np.sqrt(variance / np.median(observations[good])))
     if not _PLAUSIBLE_NOISE[0] < typical < _PLAUSIBLE_NOISE[1]:
@@ -94,23 +94,24 @@ def find_files(source: Path) -> dict[str, Path]:
 
 def load(source: Path | None = None) -> Sky:
     if source is None and not is_fetched():
-        raise ShwError("The COBE-DMR maps are not downloaded yet. Use ", Call("fetch_cobe"), ".")
+        raise ShwError("The COBE-DMR maps are not downloaded yet. Use ", Fetch("cobe"), ".")
     paths = find_files(source or folder())
     values, weights = np.swapaxes([read_channel(paths[name]) for name in CHANNELS], 0, 1)
     weight = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     summed = (values * weights).sum(axis=0) / weight
     mask = read_cut(paths[CUT]) & np.isfinite(summed)
-    dipole = ordering.has_dipole(summed, mask)
-    notes = ["The DMR files hold a dipole, so it is removed on the cut sky."] * dipole
+    has_dipole = dipole.dominates(summed, mask)
+    findings = [of_skies.dmr_dipole_removed()] if has_dipole else []
     if antenna := [name for name in CHANNELS if _read(paths[name], None, "map").antenna]:
-        notes.append(f"Antenna temperature is converted to thermodynamic in {', '.join(antenna)}.")
+        findings.append(of_skies.dmr_antenna_converted(antenna))
+    model = named_model("scdm", 7, grid.frozen(np.nan_to_num(weight**-0.5)), "DMR noise map")
     return Sky(
         summed,
         mask,
         "COBE-DMR 4-year 53+90 GHz",
         units.MICROKELVIN,
-        remove_dipole=dipole,
+        remove_dipole=has_dipole,
         credit=CREDIT,
-        notes=tuple(notes),
-        model=named_model("scdm", 7, grid.frozen(np.nan_to_num(weight**-0.5)), "DMR noise map"),
+        findings=tuple(findings),
+        origin=Origin(dataset="cobe", model=model),
     )

@@ -7,19 +7,18 @@ archive's mask, and one under none. A record, which is written last, vouches for
 import hashlib
 import json
 import os
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.advice import ShwError
+from ..base.advice import Fetch, ShwError
 from ..files import storage, units
 from ..files.maps import read_map
 from ..files.reading import Reading
 from ..sky import saved
-from ..sky.sky import Sky
+from ..sky.sky import Sky, with_origin
 from .archives import Archive
 
 ROOM = 30_000_000  # bytes, at most
@@ -89,9 +88,9 @@ def read(archive: Archive, *, masked: bool) -> Copy:
     name = _FILES[masked]
     if (record := _sound_record(archive, name)) is None:
         damaged = f"The copy of {archive.title} in {folder(archive)} is damaged or out of date. Use "
-        raise ShwError(damaged, archive.call(), " again.")
+        raise ShwError(damaged, Fetch(archive.name), " again.")
     inputs = [Reading(**one | {"assumed": tuple(one["assumed"])}) for one in record["inputs"]]
     sky = _opened(folder(archive) / name, record["sums"][name])
     return Copy(
-        replace(sky, inputs=tuple(one for one in inputs if masked or one.role == "map")), record["noise"]
+        with_origin(sky, inputs=tuple(one for one in inputs if masked or one.role == "map")), record["noise"]
     )

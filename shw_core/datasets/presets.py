@@ -8,8 +8,9 @@ import numpy as np
 from ..files import shipped
 from ..files.maps import read_map
 from ..files.units import MICROKELVIN
+from ..findings import of_skies
 from ..model.model import AVERAGED, SKY_STREAM, Model, draw, generator
-from ..sky.sky import Sky
+from ..sky.sky import Origin, Sky
 from ..sphere import frames, grid, harmonics, masks
 from ..sphere.grid import Array
 
@@ -19,8 +20,7 @@ LANDMARKS = {"the Large Magellanic Cloud": (280.5, -32.9), "the Cold Spot": (209
 _CLOUD_RADIUS, _PLANE = 5.0, 5.0  # degrees from its centre, and of latitude
 WMAP_CREDIT = "Data: NASA / WMAP Science Team."
 WMAP_FILE = "wmap7_n32.fits"
-_WMAP_NAME = "WMAP 7-year (V+W)/2"
-_FOREGROUNDS = "This map holds foregrounds: none is subtracted."
+_WMAP_NAME, _WMAP_MASKED_NAME = "WMAP 7-year (V+W)/2", "WMAP 7-year (V+W)/2, Magellanic Cloud masked"
 
 # DMR's relative depth against ecliptic latitude, south to north, measured from its 53 GHz noise map.
 _LATITUDES = np.arange(-85, 86, 10)
@@ -45,7 +45,7 @@ def paper_model(nside: int = PAPER_NSIDE) -> Model:
     return named_model("scdm", 7, noise, "DMR-like uneven noise")
 
 
-def _outside_cloud(nside: int) -> Array:
+def outside_cloud(nside: int) -> Array:
     return masks.outside_disc(nside, *LANDMARKS["the Large Magellanic Cloud"], _CLOUD_RADIUS)
 
 
@@ -54,7 +54,7 @@ def own_mask(name: str) -> Array:
     """DMR's cut. In `wmap-masked` the Large Magellanic Cloud is cut out too."""
     mask = masks.galactic_cut(PAPER_NSIDE if name == "gaussian" else _WMAP_NSIDE, "dmr")
     if name == "wmap-masked":
-        mask &= _outside_cloud(_WMAP_NSIDE)
+        mask &= outside_cloud(_WMAP_NSIDE)
     return grid.frozen(mask)
 
 
@@ -68,8 +68,7 @@ def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
         MICROKELVIN,
         credit="Simulated data: standard CDM, a 7° beam and DMR-like noise.",
         simulated=True,
-        model=model,
-        alm=grid.frozen(alm),
+        origin=Origin(dataset="gaussian", model=model, alm=grid.frozen(alm)),
     )
 
 
@@ -79,36 +78,24 @@ def wmap_mask() -> Array:
 
 def described(sky: Sky) -> Sky:
     """WMAP's sky, with a name and a note that say what its present mask covers. Any other is left alone."""
-    if sky.steps or not any(note.startswith(_FOREGROUNDS) for note in sky.notes):
+    if sky.steps or sky.origin.dataset not in ("wmap", "wmap-masked"):
         return sky
-    cloud = ~_outside_cloud(sky.nside)
-    plane = ~masks.galactic_cut(sky.nside, _PLANE)
-    has_plane, has_cloud = (bool(sky.mask[part].any()) for part in (plane, cloud))
-    what = {
-        (False, False): "The Galactic plane and the Large Magellanic Cloud are masked; fainter ones remain.",
-        (False, True): "The mask leaves the Large Magellanic Cloud in, which the sky wmap-masked removes.",
-        (True, False): "The mask removes the Large Magellanic Cloud, but not all of the Galactic plane.",
-        (True, True): "Neither the Galactic plane nor the Large Magellanic Cloud is wholly masked.",
-    }[has_plane, has_cloud]
-    notes = tuple(f"{_FOREGROUNDS} {what}" if note.startswith(_FOREGROUNDS) else note for note in sky.notes)
-    name = _WMAP_NAME + ", Magellanic Cloud masked" * (not has_cloud)
-    return replace(sky, name=name if sky.name.startswith(_WMAP_NAME) else sky.name, notes=notes)
+    plane_masked = not sky.mask[~masks.galactic_cut(sky.nside, _PLANE)].any()
+    cloud_masked = not sky.mask[~outside_cloud(sky.nside)].any()
+    others = (finding for finding in sky.findings if not finding.is_a(of_skies.foregrounds))
+    sky = replace(sky, findings=(of_skies.foregrounds(plane_masked, cloud_masked), *others))
+    if sky.name not in (_WMAP_NAME, _WMAP_MASKED_NAME):  # the user has renamed it
+        return sky
+    return replace(sky, name=_WMAP_MASKED_NAME if cloud_masked else _WMAP_NAME)
 
 
-def wmap(*, masked: bool) -> Sky:
+def wmap(name: str) -> Sky:
+    """The sky "wmap" or "wmap-masked". Its pixels were averaged from Nside 512."""
     from astropy.io import fits
 
     path = shipped.path(WMAP_FILE)
-    noise, mask = float(fits.getval(path, "NOISE", ext=1)), own_mask("wmap-masked" if masked else "wmap")
-    return Sky(
-        read_map(path).values.astype(float),
-        mask,
-        _WMAP_NAME,
-        MICROKELVIN,
-        credit=WMAP_CREDIT,
-        notes=(_FOREGROUNDS,),
-        model=replace(
-            named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise"), pixels=AVERAGED
-        ),
-        pixels="averaged",  # from Nside 512
-    )
+    noise = float(fits.getval(path, "NOISE", ext=1))
+    model = replace(named_model("lcdm", _WMAP_FWHM, np.array(noise), f"{noise:g} µK noise"), pixels=AVERAGED)
+    origin = Origin(dataset=name, model=model, pixels="averaged")
+    values = read_map(path).values.astype(float)
+    return Sky(values, own_mask(name), _WMAP_NAME, MICROKELVIN, credit=WMAP_CREDIT, origin=origin)

@@ -7,4 +7,4 @@ from .haar.pyramid import CHILDREN, STENCILS, stencil_text
 from .isotropic import Isotropic, pixel_arcminutes
 from .minkowski import Minkowski
 from .moments import MIN_CELLS
-from .registry import choose, either, is_several, kind_of, listed, names, share_out
+from .registry import ALL, Wanted, choose, either, is_several, kind_of, listed, names, share_out

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..base import limits, progress
 from ..base.advice import ShwError
+from ..findings import Finding
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 from ..sphere.rotation import Axis, source_pixels
@@ -170,7 +171,7 @@ class Family(ABC):
         """One NESTED map of coefficients in the unit of the sky, NaN where they are dropped."""
         raise ShwError(f"The family {self.name} has no maps of its coefficients.")
 
-    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
+    def notes(self, counts: Array, footprint: Footprint) -> Sequence[str | Finding]:
         """What to tell a user about the fewest terms that each scale had; with no scale, each statistic."""
         return []
 

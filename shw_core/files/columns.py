@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..base import limits
-from ..base.advice import Advice, ShwError
+from ..base.advice import ShwError, option_for
+from ..findings import Finding, of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
-from .reading import option
 
 TEMPERATURE_NAMES = (
     "TEMPERATURE",
@@ -59,7 +59,7 @@ class Column:
     unit: str | None = None
     ordering: str | None = None
     frame: str | None = None
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     index: int = 0
     table: str | None = None
     assumed: set[str] = field(default_factory=set)
@@ -115,7 +115,9 @@ def ask(
     names: Sequence[str], candidates: Sequence[int], role: str, source: str, problem: str
 ) -> SeveralColumns:
     error = SeveralColumns(
-        f"{source} has {problem}: {listing(names, candidates)}. Choose one with ", option(role, "column"), "."
+        f"{source} has {problem}: {listing(names, candidates)}. Choose one with ",
+        option_for(role, "column"),
+        ".",
     )
     error.names, error.candidates = names, candidates
     return error
@@ -181,13 +183,7 @@ def choose(
     if first and not other and (role == "map" or (role == "noise" and leading in TEMPERATURE_NAMES)):
         found = column(candidates[0])
         found.assumed.add("column")
-        found.notes.append(
-            Advice(
-                f"{source} has columns {listing(names)}; the first is used (see ",
-                option(role, "column"),
-                ").",
-            )
-        )
+        found.findings.append(of_skies.first_column_used(source, role, listing(names)))
         return found
     problem = "no temperature column" if role == "map" and any(keys) else "several columns"
     raise ask(names, candidates, role, source, problem)

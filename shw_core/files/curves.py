@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import Advice, ShwError
+from ..base.advice import ShwError, option_for
+from ..findings import Finding, of_models
 from ..sphere.grid import Array, is_map_size
 from ..sphere.missing import bare
 from . import columns as named
 from . import hdus, lookalikes, objects, streams
 from .columns import ELL_NAMES, plain
-from .reading import Reading, describe, option, path_of
+from .reading import Reading, describe, path_of
 from .tables import Field
 from .text import read_table
 
@@ -41,7 +42,7 @@ class Curve:
     names: tuple[str, ...] = ()
     healpix: bool = False  # an array or FITS table, where HEALPix's convention is C_l from l = 0
     camb: bool = False  # an array (l, 4) with no monopole or dipole, as CAMB returns
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -94,13 +95,8 @@ def _value_column(curve: Curve, names: Sequence[str], columns: Array, candidates
             raise named.ask(names, candidates, role, curve.name, f"several columns that could be the {role}")
         curve.assume("column")
         if not by_convention:
-            taken = (
-                f"{curve.name} has columns {named.listing(names, candidates)} beside l. Column {first} is "
-                "used"
-            )
-            curve.notes.append(
-                Advice(taken, ", as the others are fainter (see ", option(role, "column"), ").")
-            )
+            listed = named.listing(names, candidates)
+            curve.findings.append(of_models.strongest_column_used(curve.name, role, listed, first))
     return first
 
 
@@ -187,7 +183,7 @@ def _choose_hdu(found: Any, reading: Reading, table: str | None, wanted: str | i
     if len(likely) == 1 or not curves:
         return likely[0]
     tables = ", ".join(f"{at} ({found[at].name})" for at in (likely or curves)[:30])
-    choice = option(reading.role, "column", f"{(likely or curves)[0]}:")
+    choice = option_for(reading.role, "column", f"{(likely or curves)[0]}:")
     raise ShwError(f"{reading.file} has the tables {tables}. Put one before a colon, as in ", choice, ".")
 
 
@@ -259,7 +255,7 @@ def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
             return _from_fits(reading, stream, wanted)
         table = read_table(streams.read_small(stream, path.name), path.name)
     keys = tuple(plain(name) if table.trusted else "" for name in table.names)
-    curve = Curve(reading, table.columns, text=table.preamble, names=keys, notes=list(table.notes))
+    curve = Curve(reading, table.columns, text=table.preamble, names=keys, findings=list(table.findings))
     return _from_columns(curve, table.columns, table.names, wanted)
 
 

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import ShwError
+from ..base.advice import ShwError, option_for
+from ..findings import of_skies
 from ..sphere import frames, grid
 from ..sphere.missing import as_floats, blank_markers
 from . import fitsmap, hdus, lookalikes, objects, stacks, streams
 from .columns import Column, Request, check_nside, is_whole, pixels_at_most
-from .reading import Reading, describe, option, path_of
+from .reading import Reading, describe, path_of
 from .textmap import read_text_map
 
 ORDERINGS = ("ring", "nested")
@@ -34,6 +35,14 @@ def reading_of(found: Column, source: Any, role: str, **facts: Any) -> Reading:
         role, describe(source, role), found.table, column, found.unit, ordering, found.frame, path=path
     )
     return replace(own, assumed=tuple(sorted(found.assumed)), **facts)
+
+
+def assume_frame(column: Column, frame: str, name: str, role: str) -> None:
+    """Give a mask or noise map the map's frame, with a note unless that is the usual one."""
+    column.frame = frame
+    column.assumed.add("frame")
+    if frame != "galactic":
+        column.findings.append(of_skies.frame_from_map(name, role, frame))
 
 
 def _from_npy(stream: streams.Stream, path: Path, request: Request) -> Column:
@@ -104,22 +113,18 @@ def read_map(
     )
     if found.ordering is None:
         raise ShwError(
-            f"The pixel order of {name} is unknown. Give ", option(role, "ordering", ORDERINGS), "."
+            f"The pixel order of {name} is unknown. Give ", option_for(role, "ordering", ORDERINGS), "."
         )
     if not (stated or ordering or found.placed):
         found.assumed.add("ordering")
     if stated and stated != found.ordering and not found.placed:
-        found.notes.append(f"{name} says {stated.upper()}, but is read as {found.ordering.upper()} as asked.")
-    if frame is not None:
-        if found.frame not in (None, frames.parse_frame(frame)):
-            found.notes.append(
-                f"{name} says {found.frame}, but is taken as {frames.parse_frame(frame)} as asked."
-            )
-        found.frame = frames.parse_frame(frame)
+        found.findings.append(of_skies.header_overruled(name, stated.upper(), found.ordering.upper()))
+    if frame is not None and (frame := frames.parse_frame(frame)):
+        if found.frame and found.frame != frame:
+            found.findings.append(of_skies.header_overruled(name, found.frame, frame))
+        found.frame = frame
     if rescaled := blank_markers(found.values):
-        found.notes.append(
-            f"{rescaled:,} pixels of {name} hold UNSEEN after a change of unit, and are masked."
-        )
+        found.findings.append(of_skies.unseen_rescaled(name, rescaled))
     if reorder and found.ordering == "ring":
         found.values = grid.to_nested(found.values)
     return found

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..base.advice import Option
+from ..findings import Finding
 
 FACTS = ("table", "column", "unit", "ordering", "frame", "kind")
 
@@ -22,7 +22,7 @@ class Reading:
     frame: str | None = None
     kind: str | None = None  # what the numbers mean
     assumed: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = field(default=(), repr=False)
+    findings: tuple[Finding, ...] = field(default=(), repr=False)  # the warnings about this input
     path: Path | None = field(default=None, repr=False)
     ordering_given: bool = field(default=False, repr=False)  # then it also serves files that state none
     pixels: str | None = None  # "averaged" or "sampled", once the user or a model has said
@@ -40,11 +40,6 @@ class Reading:
         ]
         facts += [f"pixels {self.pixels}" + " (assumed)" * self.pixels_assumed] * bool(self.pixels)
         return f"{self.role.capitalize()}: {', '.join([self.file, *facts])}"
-
-
-def option(role: str, name: str, value: Any = None) -> Option:
-    """The option that settles one fact about one input, such as the mask's column."""
-    return Option(name if role == "map" else f"{role}_{name}", value)
 
 
 def describe(source: Any, role: str = "map") -> str:

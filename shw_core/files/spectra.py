@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import Advice, Option, ShwError
+from ..base.advice import Option, ShwError
+from ..findings import of_models
 from ..sphere.grid import Array
 from . import units
 from .curves import Curve, read_curve
@@ -37,8 +38,7 @@ def _kind_of(curve: Curve) -> str:
         return "dl"
     # CAMB's arrays hold D_l unless raw_cl was set. From l = 2 to 20 only C_l falls steeply.
     if curve.camb and curve.values[2:21][-1] > curve.values[2] / 3:
-        taken = f"{curve.name} has the layout of CAMB's arrays, so it is taken as D_l (see "
-        curve.notes.append(Advice(taken, Option("spectrum_kind"), ")."))
+        curve.findings.append(of_models.spectrum_kind_assumed(curve.name))
         return "dl"
     if curve.healpix and curve.ell is None:
         return "cl"
@@ -63,8 +63,7 @@ def _unit_of(curve: Curve, unit: str | None) -> tuple[str, float]:
             raise ShwError(wrong, Option("spectrum_unit"), ".")
         if found is None:
             curve.assume("unit")
-            taken = f"No unit is stated in {curve.name}; it is taken as µK² (see "
-            curve.notes.append(Advice(taken, Option("spectrum_unit"), ")."))
+            curve.findings.append(of_models.spectrum_unit_assumed(curve.name))
         root = found or units.MICROKELVIN
     return f"{root}²", units.IN_MICROKELVIN[root] ** 2
 
@@ -97,9 +96,7 @@ def _clipped(curve: Curve, ell: Array, power: Array) -> Array:
         )
     if (negative := np.isfinite(curve.values) & (curve.values < 0)).any():
         count, first = np.count_nonzero(negative), ell[negative][0]
-        curve.notes.append(
-            f"Negative power in {curve.name} is clipped to 0: {count:,} of its values, from l = {first:g}."
-        )
+        curve.findings.append(of_models.negative_power_clipped(curve.name, int(count), first))
     return power.clip(0)
 
 
@@ -127,9 +124,7 @@ def read_spectrum(
     power = _clipped(curve, ell, values if kind == "dl" else values * ell * (ell + 1) / (2 * np.pi))
     every = np.arange(1, int(ell[-1]) + 1)
     if ell[0] > 2 or (np.diff(ell) != 1).any():
-        curve.notes.append(
-            f"Some l are missing from {curve.name}; D_l is interpolated, and flat below the first."
-        )
+        curve.findings.append(of_models.spectrum_interpolated(curve.name))
     power = np.where((every >= 2) | (ell[0] <= 1), np.interp(every, ell, power), 0.0)
     unit, factor = _unit_of(curve, unit)
     curve.values = np.concatenate([[0], power * 2 * np.pi / (every * (every + 1))]) * factor

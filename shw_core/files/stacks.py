@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import ShwError
+from ..base.advice import ShwError, option_for
+from ..findings import of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
 from . import directions, streams
 from .columns import Column, NoSuchColumn, Request, SeveralColumns, is_whole, pixels_at_most
-from .reading import option
 from .tables import from_columns
 
 FEW = 16  # so few columns may be a list of directions, and are never an image
@@ -118,7 +118,7 @@ def _index(layout: Layout, request: Request) -> int:
     if text.isdecimal() and int(text) < count:
         return int(text)
     stack = f"a stack of {count:,} maps of Nside {grid.nside_of(layout.size)}"
-    choose = "Choose one with ", option(request.role, "column"), f", from 0 to {count - 1}."
+    choose = "Choose one with ", option_for(request.role, "column"), f", from 0 to {count - 1}."
     if request.column is not None:
         raise NoSuchColumn(f"{name} has no column {text!r}: it is {stack}. ", *choose)
     if count > FEW:
@@ -146,6 +146,5 @@ def read_stack(
     index = _index(layout, request)
     found = Column(maps[index], index=index)
     if _could_be_map(layout.count) and (nside is None or layout.count == layout.size):
-        way = "row" if layout.by_row else "column"
-        found.notes.append(f"Either axis of {name} could be the pixels; each {way} is taken as a map.")
+        found.findings.append(of_skies.stack_axis_assumed(name, layout.by_row))
     return found

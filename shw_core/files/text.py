@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.advice import ShwError
+from ..findings import Finding, of_skies
 from ..sphere.grid import Array
 from . import headings, lookalikes
 
@@ -28,7 +29,7 @@ class Table:
     names: list[str]  # "" where there is none
     preamble: str  # all text above the numbers
     trusted: bool  # that the names are not the words of a title
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def _decode(content: bytes, name: str) -> str:
@@ -109,7 +110,7 @@ def _delimiter(rows: list[str]) -> str | None:
     return None if spaced and "." not in text else ","  # commas inside spaced numbers are decimal marks
 
 
-def _check_commas(table: list[list[str]], delimiter: str | None, name: str, notes: list[str]) -> None:
+def _check_commas(table: list[list[str]], delimiter: str | None, name: str, notes: list[Finding]) -> None:
     """1,014 is a thousand in one country and about one in another."""
     marked = [cell for cells in table for cell in cells if "," in cell and _is_number(cell)]
     if marked and all(map(_COMMA_OR_THOUSANDS.fullmatch, marked)):
@@ -119,7 +120,7 @@ def _check_commas(table: list[list[str]], delimiter: str | None, name: str, note
         doubt = f"In {name}, the comma of {marked[0]!r} could be a thousands separator or a decimal mark"
         if delimiter == "," or whole:
             raise ShwError(f"{doubt}. Save the numbers with a decimal point and no thousands separator.")
-        notes.append(f"{doubt}; it is taken as a decimal mark.")
+        notes.append(of_skies.decimal_comma_assumed(name, marked[0]))
 
 
 def _remedy(cells: list[str]) -> str:
@@ -130,7 +131,7 @@ def _remedy(cells: list[str]) -> str:
     return "Use no thousands separator." if grouped else f"Mend or empty the cell {cell[:30]!r}."
 
 
-def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str, notes: list[str]) -> Array:
+def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str, notes: list[Finding]) -> Array:
     lines = [line for _, line in numbered]
     try:
         return np.loadtxt(lines, delimiter=delimiter, ndmin=2, comments=None)
@@ -195,7 +196,7 @@ def read_table(content: bytes, name: str) -> Table:
     delimiter = _delimiter([line for _, line in numbered])
     if not numbered:
         raise ShwError(f"{name} has no rows of numbers.")
-    notes: list[str] = []
+    notes: list[Finding] = []
     columns = _parse(numbered, delimiter, name, notes).T
     preamble = [line.strip("\r\n") for line in lines[:first] if line.strip(' \t,;|"')]
     above = preamble[-1] if preamble else ""  # a damaged first row must not pass for a title

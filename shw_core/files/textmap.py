@@ -55,5 +55,5 @@ def read_text_map(content: bytes, request: Request) -> Column:
     found.unit = bracketed[1] if bracketed else _keyword("UNITS?", table.preamble)
     found.frame = frames.parse_frame(_keyword("COORDSYS", table.preamble)) or found.frame
     found.ordering = ordering
-    found.notes.extend(table.notes)
+    found.findings.extend(table.findings)
     return found

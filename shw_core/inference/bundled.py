@@ -10,8 +10,10 @@ from ..datasets import presets
 from ..files import shipped
 from ..simulation.job import Job
 from ..sphere import grid
-from .netcdf import load_null
-from .null import FORMAT_VERSION, at_angles, family_of, holds_model, mismatch, model_of
+from .envelopes import at_angles
+from .matching import holds_model, mismatch
+from .null import family_of, model_of
+from .null_file import load_null
 
 SKIES = ("wmap-masked", "wmap", "gaussian")
 TAIL_SKIES = 50_000
@@ -26,8 +28,7 @@ def _null(name: str) -> xr.Dataset:
     null = load_null(shipped.path(name))
     for variable in null.data_vars.values():
         grid.frozen(variable.values)
-    # The skies of an older file took no steps, and were drawn with the pixel window.
-    return null.assign_attrs({"steps": "[]", "skies": "{}"} | null.attrs | {"format_version": FORMAT_VERSION})
+    return null.assign_attrs(steps="[]")  # the bundled skies take none, though an older file does not say
 
 
 def matching_null(job: Job) -> xr.Dataset | None:

@@ -15,7 +15,8 @@ import xarray as xr
 
 from ..files import storage
 from ..simulation.job import Job
-from .netcdf import check_null
+from .null import described
+from .null_file import as_null
 
 DEFAULT_MEGABYTES = 500
 
@@ -47,8 +48,7 @@ def _unpacked(content: bytes) -> xr.Dataset:
         about = json.loads(arrays["about"].item())
         numbered = enumerate(about["dims"].items())
         variables = {name: (dims, arrays[f"arr_{at}"]) for at, (name, dims) in numbered}
-    check_null(null := xr.Dataset(variables, attrs=about["attrs"]))
-    return null
+    return as_null(xr.Dataset(variables, attrs=about["attrs"]))
 
 
 def get(job: Job) -> xr.Dataset | None:
@@ -60,7 +60,7 @@ def get(job: Job) -> xr.Dataset | None:
     with contextlib.suppress(OSError):
         os.utime(path)
     try:
-        return _unpacked(content)
+        return _unpacked(content).assign_attrs(described(job))  # the same skies may have had other names
     except (ValueError, KeyError):  # written by a later release that shares this cache
         return None
 

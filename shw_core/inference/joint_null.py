@@ -9,10 +9,13 @@ from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
-from ..base.advice import Advice, Option, ShwError
+from ..base.advice import Option, ShwError
 
-_SHARED = ("spectrum", "beam", "noise", "mask", "fingerprint", "position", "moment", "side", "parameter")
-_SHARED_DIMS = (*_SHARED, "ell", "pixel", "noise_pixel", "simulation", "fold", "part", "region")
+_SHARED = ("spectrum", "beam", "noise", "mask", "fingerprint", "noise_fingerprint")
+_SHARED_DIMS = (
+    *(*_SHARED, "position", "moment", "side", "parameter", "ell", "pixel", "noise_pixel", "simulation"),
+    *("fold", "part", "region", "noise_map", "rotation_component"),
+)
 _OWN_ATTRIBUTES = ("wavelet", "wavelet_settings", "probe", "frame", "variance_angle", "n_tail_simulations")
 
 
@@ -21,14 +24,13 @@ def is_joint(null: xr.Dataset) -> bool:
 
 
 def joined(nulls: Sequence[xr.Dataset], left_out: Mapping[str, str]) -> xr.Dataset:
-    """The first null speaks for all in what they share."""
+    """Join the nulls of several families on the same skies. What they share is taken from the first."""
     parts: list[xr.Dataset] = []
     for null in nulls:
         own = {name for name in (*null.variables, *null.dims) if name not in _SHARED_DIMS}
-        shared = [name for name in _SHARED[:5] if name in null and parts]
+        shared = [name for name in _SHARED if name in null and parts]
         parts.append(null.drop_vars(shared).rename({name: f"{null.attrs['wavelet']}.{name}" for name in own}))
-    newest = max((null.attrs for null in nulls), key=lambda attrs: attrs["format_version"])
-    attrs = {name: value for name, value in newest.items() if name not in _OWN_ATTRIBUTES}
+    attrs = {name: value for name, value in nulls[0].attrs.items() if name not in _OWN_ATTRIBUTES}
     about = [{name: null.attrs[name] for name in _OWN_ATTRIBUTES if name in null.attrs} for null in nulls]
     attrs |= {
         "families": json.dumps(about, default=lambda number: number.item()),
@@ -40,7 +42,7 @@ def joined(nulls: Sequence[xr.Dataset], left_out: Mapping[str, str]) -> xr.Datas
 def split(null: xr.Dataset) -> dict[str, xr.Dataset]:
     """Each family's null, by name. A null of one family gives itself."""
     if not is_joint(null):
-        return {str(null.attrs.get("wavelet", "haar")): null}
+        return {str(null.attrs["wavelet"]): null}
     attrs, found = (
         {name: value for name, value in null.attrs.items() if name not in ("families", "left_out")},
         {},
@@ -59,10 +61,6 @@ def split(null: xr.Dataset) -> dict[str, xr.Dataset]:
 
 def left_out_of(null: xr.Dataset) -> dict[str, str]:
     return {str(name): str(reason) for name, reason in json.loads(null.attrs.get("left_out", "{}")).items()}
-
-
-def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
-    return [Advice(f"The family {name} is left out. ", reason) for name, reason in left_out.items()]
 
 
 def select(null: xr.Dataset, names: Sequence[str]) -> dict[str, xr.Dataset]:

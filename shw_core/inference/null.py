@@ -1,29 +1,26 @@
-"""The null dataset: building it from simulated records, and what it says without any data."""
+"""The null dataset: building it from simulated records, and reading its family and model back."""
 
 import json
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.advice import Option, ShwError
+from ..base.advice import ShwError
 from ..families import Family, choose, registry, settings
-from ..model.model import WINDOWED, Model, Pixels
+from ..findings import Finding, of_models
+from ..model.model import Model, Pixels
 from ..model.sets import SkySet
 from ..simulation.job import Job
-from ..sky import measure
-from ..sphere import steps
-from ..sphere.footprint import Footprint
+from ..sphere import grid
 from ..sphere.grid import Array
-from ..sphere.rotation import check_angles
-from . import joint_null, ranks, tails
-from .p_values import chance_in_any
+from ..sphere.rotation import Axis
+from . import ranks, tails
 
 FORMAT = "shw-null"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # A family's dimension that has one of these names is stored with an underscore after it.
 _OWN_NAMES = (
     *("position", "simulation", "fold", "side", "parameter", "moment", "ell", "pixel", "part", "region"),
@@ -60,11 +57,28 @@ def _summary(
     return {prefix + name: one if turns else one.isel(angle=0) for name, one in variables.items()}
 
 
-def _about_skies(job: Job) -> dict[str, Any]:
+def described(job: Job) -> dict[str, Any]:
+    """The attributes that say where a job's skies came from. No simulated number depends on them."""
     model = job.model
-    sets = {name: one.label for name in _SETS if (one := getattr(model, name))}
-    about = {"pixels": model.pixels._asdict(), "fitted_to": model.fitted_to, **sets}
-    return about | ({"notes": job.source.notes, "doubts": model.doubts} if sets else {})
+    sets = {name: maps for name in _SETS if (maps := getattr(model, name))}
+    skies = {name: maps.label for name, maps in sets.items()}
+    skies |= {
+        "pixels": model.pixels._asdict(),
+        "fitted_to": model.fitted_to,
+        "fitted_noise": model.fitted_noise,
+    }
+    skies["set_sizes"] = {name: maps.size for name, maps in sets.items()}
+    doubts = [finding for finding in model.findings if finding.is_a(of_models.few_noise_maps)]
+    skies["findings"] = [finding.as_record() for finding in (*job.source.findings, *doubts)]
+    title = "Statistics of simulations" if model.simulations else "Statistics of simulated Gaussian skies"
+    return {"title": title, "skies": json.dumps(skies), **dict(zip(_PARTS, model.parts, strict=True))}
+
+
+def rotation_vectors(angles: ArrayLike, axis: Axis, dim: str = "angle") -> xr.Variable:
+    """Each orientation as the axis of its rotation times the angle, in degrees, as SciPy takes it."""
+    return xr.Variable(
+        (dim, "rotation_component"), np.outer(np.asarray(angles), grid.vector(*axis)).round(12)
+    )
 
 
 def build_null(
@@ -95,6 +109,10 @@ def build_null(
         variables[f"{name}_curve"] = xr.DataArray(order, axes)
     if "fingerprint" in (records.dtype.names or ()):
         variables["fingerprint"] = (("simulation", "part", "region"), records["fingerprint"][:n, ::2])
+    elif (fingerprints := job.source.fingerprints()) is not None:
+        variables["noise_fingerprint"] = (("noise_map", "region"), fingerprints)
+    if family.turns:
+        variables["rotation_vector"] = rotation_vectors(job.angles, footprint.axis)
     if keep_samples:
         samples = xr.Variable(("simulation", "angle", *dims), records["value"][:n])
         variables["samples"] = samples if family.turns else samples.isel(angle=0)
@@ -107,7 +125,7 @@ def build_null(
         "parameter": list(tails.PARAMETERS),
     }
     attrs = {
-        "title": f"Statistics of {'' if model.simulations else 'simulated '}{model.skies}",
+        **described(job),
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "wavelet": family.name,
@@ -115,7 +133,10 @@ def build_null(
         **({"probe": json.dumps(job.probe)} if job.probe else {}),
         **({"frame": footprint.frame} if family.needs_frame else {}),
         "n_simulations": n,
+        "n_planned": stored or job.n,
+        "stopping": "complete" if len(records) == job.n else "interrupted",
         "n_tail_simulations": len(records),
+        "scoring": "tails",
         "seed": job.seed,
         "nside": footprint.nside,
         "min_coverage": footprint.min_coverage,
@@ -123,19 +144,17 @@ def build_null(
         "axis_lon": footprint.axis[0],
         "axis_lat": footprint.axis[1],
         "steps": json.dumps([step.record for step in footprint.steps]),
-        "skies": json.dumps(_about_skies(job)),
         "variance_angle": job.angles[0],
         "fitted": int(model.fitted),
-        **dict(zip(_PARTS, model.parts, strict=True)),
     }
     return xr.Dataset(variables, coords, attrs)
 
 
 def family_of(null: xr.Dataset, kind: type[Family] | None = None) -> Family:
-    """Format 1 names no family, and is always Haar's."""
-    kind = kind or registry.for_stored(str(null.attrs.get("wavelet", "haar")))
+    """The family that a null is of, with its options. `kind` is its class, if the caller has that."""
+    kind = kind or registry.for_stored(str(null.attrs["wavelet"]))
     try:
-        options = settings.decoded(json.loads(null.attrs.get("wavelet_settings", "{}")))
+        options = settings.decoded(json.loads(null.attrs["wavelet_settings"]))
         return choose(kind, int(null.attrs["nside"]), **options)
     except (TypeError, KeyError, json.JSONDecodeError):
         raise ShwError("The null is damaged: its family's settings cannot be read.") from None
@@ -154,135 +173,29 @@ def level_dim(dims: Iterable[Hashable]) -> str:
     return "envelope" if "level" in dims else "level"
 
 
-def has_steps(null: xr.Dataset) -> bool:
-    """Formats 1 and 2 kept no steps. Their skies were drawn on the analysed grid, with the pixel window."""
-    return bool(null.attrs["format_version"] >= 3)
+def steps_of(null: xr.Dataset) -> list[dict[str, Any]] | None:
+    """The records of the steps that the null's skies took; or None if its file was too old to keep them."""
+    return json.loads(null.attrs["steps"])  # type: ignore[no-any-return]
 
 
 def model_of(null: xr.Dataset) -> Model:
+    """The model of a null's skies. It knows no files, so its sets of simulations have no source."""
     spectrum, beam, noise = (null[name].values.view() for name in ("spectrum", "beam", "noise"))
-    first, second, third = (str(null.attrs[name]) for name in _PARTS)
-    skies = json.loads(null.attrs["skies"]) if has_steps(null) else {}
-    pixels = Pixels(**skies["pixels"]) if "pixels" in skies else WINDOWED
-    fitted, fitted_to = bool(null.attrs["fitted"]), skies.get("fitted_to", "")
-    model = Model(spectrum, beam, noise, (first, second, third), fitted, pixels=pixels, fitted_to=fitted_to)
-    own, noises = (
+    of_spectrum, of_beam, of_noise = (str(null.attrs[name]) for name in _PARTS)
+    skies = json.loads(null.attrs["skies"])
+    simulations, noise_simulations = (
         SkySet(str(skies[name]), role=name.replace("_", " ")) if name in skies else None for name in _SETS
     )
-    notes, doubts = (tuple(map(str, skies.get(name, ()))) for name in ("notes", "doubts"))
-    return replace(model, simulations=own, noise_simulations=noises, notes=notes, doubts=doubts)
-
-
-def holds_model(null: xr.Dataset, model: Model) -> bool:
-    """Whether the null is of this spectrum, beam and noise, to within rounding on another machine."""
-    stored = model_of(null)
-    if any(getattr(one, name) for one in (stored, model) for name in _SETS):
-        return stored.parts == model.parts
-    if stored.fitted or model.fitted:  # a fit is the same if it is of the same map, whichever release made it
-        return stored.parts == model.parts and stored.fitted_to in ("", model.fitted_to)
-    pairs = ((stored.spectrum, model.spectrum), (stored.beam, model.beam), (stored.noise, model.noise))
-    if any(a.shape != b.shape for a, b in pairs):
-        return False
-    spectrum, beam, noise = (np.isclose(a, b, rtol=1e-6, atol=1e-30 * np.abs(b).max()) for a, b in pairs)
-    # The older formats gave a partly observed pixel the noise of its masked parts too.
-    return bool(spectrum.all() and beam.all() and (noise.all() if has_steps(null) else noise.mean() > 0.5))
-
-
-def _stored_steps(null: xr.Dataset, own: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The older formats stand for any averaging, as they always did."""
-    if has_steps(null):
-        return list(json.loads(null.attrs["steps"]))
-    return own if all(one["step"] == "average" for one in own) else []
-
-
-def mismatch(null: xr.Dataset, sky: Footprint) -> str | None:
-    """Why the null's skies did not go through the same steps as this sky, or None if they did."""
-    attrs = null.attrs
-    if attrs["nside"] != sky.nside:
-        return f"it is for Nside {attrs['nside']}, and the sky has Nside {sky.nside}"
-    own = [step.record for step in sky.steps]
-    stored = _stored_steps(null, own)
-    if steps.in_words(stored) != steps.in_words(own):
-        return f"its skies were {steps.in_words(stored)}, and the sky was {steps.in_words(own)}"
-    if different := np.count_nonzero(null["mask"].values != sky.mask):
-        return f"its mask differs from the sky's in {different:,} pixels"
-    if attrs.get("frame", sky.frame) != sky.frame:
-        return f"it is for the {attrs['frame']} frame, and the sky is in the {sky.frame}"
-    if attrs["min_coverage"] != sky.min_coverage:
-        return f"its minimum coverage is {attrs['min_coverage']:g}, and the sky's is {sky.min_coverage:g}"
-    if (attrs["axis_lon"], attrs["axis_lat"]) != sky.axis:
-        return f"its rotation axis is {attrs['axis_lon']:g},{attrs['axis_lat']:g}, which is not the sky's"
-    if bool(attrs["remove_dipole"]) != sky.remove_dipole:
-        return f"its skies {'had' if attrs['remove_dipole'] else 'did not have'} their dipole removed"
-    return (
-        None if stored == own else f"its skies were {steps.in_words(own)} under another mask than the sky's"
+    return Model(
+        spectrum,
+        beam,
+        noise,
+        (of_spectrum, of_beam, of_noise),
+        fitted=bool(null.attrs["fitted"]),
+        findings=tuple(map(Finding.from_record, skies["findings"])),
+        pixels=Pixels(**skies["pixels"]),
+        fitted_to=skies["fitted_to"],
+        fitted_noise=skies["fitted_noise"],
+        simulations=simulations,
+        noise_simulations=noise_simulations,
     )
-
-
-def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
-    """The null at some of its angles, or at all of them for None."""
-    if angles is None:
-        return null
-    if "angle" not in null.dims:
-        raise measure.refuse_turning(family_of(null), "angles")
-    wanted, stored = list(check_angles(angles)), null["angle"].values
-    if missing := [angle for angle in wanted if angle not in stored]:
-        has = ", ".join(f"{angle:g}" for angle in stored[:8]) + (", …" if stored.size > 8 else "")
-        raise ShwError(f"The null has no skies at {missing[0]:g}°. Its angles are {has}.")
-    return null if wanted == stored.tolist() else null.sel(angle=wanted)
-
-
-def bounds(order: xr.DataArray) -> xr.Dataset:
-    """The envelopes of any of a null's `order` variables."""
-    stored, labels = order["position"].values, labels_in(order)
-    coords = {level_dim(labels): list(ranks.LEVELS), **labels}
-    shares = [ranks.tail(level) for level in ranks.LEVELS]
-    return xr.Dataset(
-        {
-            "lower": (tuple(coords), [ranks.quantile(order.values, stored, share) for share in shares]),
-            "upper": (tuple(coords), [ranks.quantile(order.values, stored, 1 - share) for share in shares]),
-        },
-        coords,
-    )
-
-
-def _curve_bounds(null: xr.Dataset, curve: str) -> xr.Dataset:
-    held = tuple(str(name).removesuffix("_curve") for name in null.data_vars if str(name).endswith("_curve"))
-    if curve not in held:
-        others = (" Give ", Option("curve", held), ".") if held else ()
-        raise ShwError(f"The null has no curve {curve!r}.", *others)
-    order = null[f"{curve}_curve"]
-    dim = str(order.dims[0]).removeprefix(f"{curve}_curve_")
-    order = order.rename({order.dims[0]: dim})
-    found = bounds(order)
-    return found.assign(median=(dim, ranks.quantile(order.values, order["position"].values, 0.5)))
-
-
-def envelopes(
-    null: xr.Dataset, angles: ArrayLike | None = None, *, family: str | None = None, curve: str | None = None
-) -> xr.Dataset:
-    """`lower` and `upper` ends of the central 68, 95 and 99% intervals, by `level` and the null's labels.
-
-    `family` chooses in a null of several. If it has a dimension `level` itself, ours is called `envelope`.
-    With `curve`, they and a `median` are of that curve of the family, such as the anomalies' "correlation".
-    """
-    own = at_angles(joint_null.one_of(null, family), angles)
-    return bounds(own["order"]) if curve is None else _curve_bounds(own, curve)
-
-
-def each_at_angles(nulls: Mapping[str, xr.Dataset], angles: ArrayLike | None) -> dict[str, xr.Dataset]:
-    """The angles are for those families that turn, if any does."""
-    any_turns = any("angle" in null.dims for null in nulls.values())
-    return {
-        name: null if any_turns and "angle" not in null.dims else at_angles(null, angles)
-        for name, null in nulls.items()
-    }
-
-
-def chance_of_any_outside_99(null: xr.Dataset, angles: ArrayLike | None = None) -> float:
-    """The fraction of simulated skies with a statistic outside its 99% envelope at any of these angles."""
-    return chance_in_any(each_at_angles(joint_null.split(null), angles).values())
-
-
-def count_statistics(null: xr.Dataset) -> int:
-    return sum(int(np.isfinite(one["order"].values[..., 0]).sum()) for one in joint_null.split(null).values())

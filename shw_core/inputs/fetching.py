@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from ..base.advice import Call, ShwError
+from ..base.advice import Fetch, ShwError
 from ..datasets import archive_files, cleaned, cobe, copies
 from ..datasets.archive_files import Progress, in_words
 from ..datasets.archives import ARCHIVES, Archive
@@ -37,7 +37,7 @@ def _download_dmr(url: str, name: str, target: Path, report: Progress | None) ->
         raise ShwError(
             f"Cannot download {name}: {reason}. Try again later, or download {', '.join(cobe.FILES)} from "
             f"{url} by hand and use ",
-            Call("fetch_cobe", "FOLDER"),
+            Fetch("cobe", True),
             ".",
         ) from None
 
@@ -84,7 +84,7 @@ def _make_copy(archive: Archive, map_: Path, mask: Path) -> None:
         min_coverage=_ANY_COVERAGE,
     )
     masked = load(mask=mask, mask_frame="galactic")
-    whole = replace(load(), warnings=())  # they may be of parts that the user's mask will cover
+    whole = replace(load(), findings=())  # they may be of parts that the user's mask will cover
     copies.write(archive, masked, whole, cleaned.noise_level(archive, masked))
 
 

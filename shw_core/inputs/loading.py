@@ -1,35 +1,36 @@
 """From a name, a file or an array to a Sky."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ..base import limits
-from ..base.advice import Advice, NoVerdict, Option, ShwError
+from ..base.advice import Option, ShwError
 from ..checks import artefacts
-from ..checks import ordering as inspection
+from ..checks.masks import check_cut, check_mask
 from ..datasets import cleaned, cobe, presets
 from ..datasets.archives import ARCHIVES
 from ..datasets.named import ALL_NAMES
-from ..families.haar.pyramid import check_coverage
-from ..files import export, streams, units
-from ..files.maps import read_map, reading_of
-from ..files.reading import describe
-from ..model import pixel_kinds
-from ..sky import masking, resolution, saved
-from ..sky.sky import Sky
-from ..sphere import grid
-from ..sphere.rotation import Axis, check_axis
+from ..files import streams
+from ..files.columns import Column
+from ..files.maps import read_map
+from ..files.reading import Reading, describe
+from ..findings import distinct, of_skies
+from ..findings.finding import Kind
+from ..sky import masking, resolution
+from ..sky.reading import in_microkelvin, sky_of
+from ..sky.sky import Sky, with_findings, with_origin
+from ..sphere import masks
+from ..sphere.rotation import Axis
+from .keywords import ColumnName, MapFile, MapSource, MaskFile, SkyRequest, Steps, refuse_idle
 
 
 def load_sky(
-    source: Any = "wmap",
+    source: MapSource = "wmap",
     *,
-    mask: Any = None,
+    mask: MapSource | None = None,
     cut: float | str | None = None,
-    column: str | int | None = None,
+    column: ColumnName | None = None,
     ordering: str | None = None,
     mask_ordering: str | None = None,
     unit: str | None = None,
@@ -39,202 +40,219 @@ def load_sky(
     remove_dipole: bool | None = None,
     axis: Axis | None = None,
     seed: int | None = None,
-    mask_column: str | int | None = None,
+    mask_column: ColumnName | None = None,
     mask_frame: str | None = None,
     mask_threshold: float | None = None,
     smooth: float | None = None,
     pixels: str | None = None,
 ) -> Sky:
-    """Load a named sky, a file, an array or a folder of DMR files, or change a Sky.
+    """Load a map and prepare it for a test. It is analysed as it is, unless the options say otherwise.
 
-    The names are "wmap-masked", "wmap" and "gaussian", and after `fetch` "cobe", "wmap-ilc" and "planck".
-    The last two open with `nside=32` (256 at most) and `min_coverage=0.5`. A file or array is analysed as it
-    is unless these options say otherwise. An angle may be an astropy Quantity.
-
-    mask, cut
-        A file, array or Sky that is 1 where the sky is kept (or "wmap" for WMAP's analysis mask), and a
-        Galactic cut in degrees (or "dmr"). Either replaces the mask of a named sky or a Sky, except that a
-        cut adds to the mask of "wmap-ilc" or "planck".
-    column, ordering, unit, frame
-        What the file does not say: a column's name or index from 0; "ring" or "nested"; "K", "mK" or
-        "uK"; "galactic", "ecliptic" or "equatorial". `ordering` also serves a mask that states none.
-    mask_column, mask_ordering, mask_frame, mask_threshold
-        The same for the mask, and the value from which an apodised one keeps a pixel (0.5).
+    Parameters
+    ----------
+    source
+        A file, an array, a folder of DMR files, a `Sky` to change, or a name: ``"wmap-masked"``, ``"wmap"``
+        or ``"gaussian"``, and after `fetch` also ``"cobe"``, ``"wmap-ilc"`` or ``"planck"``. The last two
+        open with ``nside=32`` and ``min_coverage=0.5``.
+    mask
+        A file, array or `Sky` that is 1 where the sky is kept. ``"wmap"`` is WMAP's analysis mask, and
+        ``"lmc"`` hides 5° round the Large Magellanic Cloud.
+    cut
+        A Galactic cut in degrees, or ``"dmr"``. A mask or a cut replaces the mask of a named sky or a `Sky`,
+        except that a cut adds to that of ``"wmap-ilc"`` or ``"planck"``. To add a cut to a `Sky`'s own mask,
+        give that sky as the mask too.
+    column
+        The map's column, as a name or an index from 0.
+    ordering
+        ``"ring"`` or ``"nested"``. An array needs it. It also serves a mask that states none.
+    unit
+        ``"K"``, ``"mK"`` or ``"uK"``.
+    frame
+        ``"galactic"``, ``"ecliptic"`` or ``"equatorial"``.
+    mask_column, mask_ordering, mask_frame
+        The same facts about the mask.
+    mask_threshold
+        The value from which an apodised mask keeps a pixel. The default is 0.5.
     nside
-        Degrade: a coarse pixel is the mean of its observed pixels, kept if `min_coverage` of them are.
+        A coarser grid. Each of its pixels is the mean of the observed pixels under it, and is kept if
+        `min_coverage` of them are observed.
     smooth
-        Smooth the observed pixels by a Gaussian of this FWHM in degrees.
+        The FWHM, in degrees, of a Gaussian by which to smooth the observed pixels.
     pixels
-        "averaged" or "sampled": how the file's pixels were made. By default the map itself decides.
+        ``"averaged"`` or ``"sampled"``: how the file's pixels were made. By default the map itself decides.
     min_coverage
-        The observed fraction that each child of a cell needs for the cell to be kept (default 1).
-    remove_dipole, axis
-        Remove monopole and dipole on the cut sky; turn about this (longitude, latitude), not the pole.
+        The observed fraction that each child of a cell needs for the cell to be kept. The default is 1.
+    remove_dipole
+        Whether to remove the monopole and dipole of the cut sky.
+    axis
+        The longitude and latitude about which the sky turns, in place of the pole.
     seed
-        Which "gaussian" sky to draw.
+        Which ``"gaussian"`` sky to draw.
+
+    Returns
+    -------
+    Sky
+
+    Notes
+    -----
+    Any angle may be an astropy Quantity.
+
+    Examples
+    --------
+    >>> sky = shw.load_sky("wmap", cut=30, nside=16)
+    >>> sky.nside, round(float(sky.mask.mean()), 1)
+    (16, 0.5)
     """
-    if nside is not None:
-        nside = limits.check_whole("Nside", nside, limits.MIN_NSIDE, limits.MAX_NSIDE)
-        if not grid.is_nside(nside):
-            raise ShwError(f"Nside must be a power of two, not {nside}.")
-    steps: dict[str, Any] = {}
-    if min_coverage is not None:
-        steps["min_coverage"] = check_coverage(min_coverage)
-    if pixels is not None:
-        steps["pixels"] = pixel_kinds.check_kind(pixels)
-    smooth = 0.0 if smooth is None else resolution.check_width(smooth)
-    if axis is not None:
-        steps["axis"] = check_axis(axis)
-    if remove_dipole is not None:
-        steps["remove_dipole"] = bool(remove_dipole)
-
-    about_mask = {
-        "column": mask_column,
-        "ordering": mask_ordering,
-        "frame": mask_frame,
-        "threshold": mask_threshold,
-    }
-    for fact in ("column", "frame", "threshold"):
-        if mask is None and about_mask[fact] is not None:
-            raise ShwError(Option(f"mask_{fact}"), " describes a mask: give one with ", Option("mask"), ".")
-    if archive := ARCHIVES.get(source) if isinstance(source, str) else None:
-        nside = cleaned.nside_for(archive, nside, smooth)
-    ready = _ready_made(source, seed, nside, own_mask=mask is None)
-    if ready is not None:
-        given = {
-            "column": column,
-            "unit": unit,
-            "frame": frame,
-            "ordering": ordering if mask is None else None,
-        }
-        for name, value in given.items():
-            if value is not None:
-                raise ShwError(Option(name), " describes a file, not a named sky.")
-    sky = replace(ready or _read_sky(source, column, ordering, unit, frame), **steps)
-    if sky.nside > limits.MAX_NSIDE and nside is None:
-        raise ShwError(
-            f"{sky.name} has Nside {sky.nside}. Degrade it to {limits.MAX_NSIDE} or less with ",
-            Option("nside"),
-            ".",
+    return open_sky(
+        SkyRequest(
+            MapFile(source, column, ordering, unit, frame),
+            MaskFile(mask, mask_column, mask_ordering, mask_frame, mask_threshold),
+            Steps(cut, nside, smooth, pixels, min_coverage, remove_dipole, axis),
+            seed,
         )
-    if mask is not None or cut is not None:
-        found = None if mask is None else masking.read_mask(mask, fallback=ordering, **about_mask)  # type: ignore[arg-type]
-        if archive:
-            sky = cleaned.masked(sky, mask, found, cut)
+    )
+
+
+def open_sky(request: SkyRequest, largest_nside: int | None = None) -> Sky:
+    """Read a map, mask it, lower its resolution and check it.
+
+    `largest_nside` caps a request with no Nside.
+    """
+    source, steps = request.map.source, request.steps
+    if isinstance(source, Sky) and source.injection:
+        return _with_same_signals(source, request, largest_nside)
+    if request.mask.source is None:
+        refuse_idle("mask", request.mask, "column", "frame", "threshold")
+    archive = ARCHIVES.get(source) if isinstance(source, str) else None
+    nside = cleaned.nside_for(archive, steps.nside, steps.smooth or 0) if archive else steps.nside
+
+    ready_made = _ready_made(request)
+    sky = ready_made or _read(request.map)
+    given = {name: getattr(steps, name) for name in ("min_coverage", "remove_dipole", "axis")}
+    sky = replace(sky, **{name: value for name, value in given.items() if value is not None})
+    sky = with_origin(sky, pixels=steps.pixels or sky.pixels)
+    nside = nside or min(sky.nside, largest_nside or sky.nside)
+    if nside > limits.MAX_NSIDE:
+        too_fine = f"{sky.name} has Nside {sky.nside}. Degrade it to {limits.MAX_NSIDE} or less with "
+        raise ShwError(too_fine, Option("nside"), ".")
+
+    if isinstance(source, Sky) and request.mask.source is source:  # it keeps its own mask
+        sky = _masked(sky, None, request)
+    elif request.mask.source is not None or steps.cut is not None:
+        mask = _read_mask(request, sky.nside)
+        if archive:  # a pixel of its copy holds all that lies in it, and so is kept only if all of it is
+            masked = _masked(replace(sky, min_coverage=1.0), mask, request)
+            sky = with_findings(replace(masked, min_coverage=sky.min_coverage), cleaned.mask_note(sky, mask))
         else:
-            sky = masking.masked(sky, mask, found, cut, fresh=ready is not None)
-    sky = _inspected(presets.described(sky), nside or sky.nside)
-    return _checked(resolution.lowered(sky, nside, smooth))
+            sky = _masked(masking.unmasked(sky) if ready_made else sky, mask, request)
+
+    sky = _without_artefacts(presets.described(sky), nside)
+    sky = in_microkelvin(resolution.lowered(sky, nside, steps.smooth or 0))
+    sky = _forget(sky, of_skies.dipole_left_in)
+    return replace(sky, findings=distinct(sky.findings, artefacts.check_dipole(sky)))
 
 
-def _ready_made(source: Any, seed: int | None, nside: int | None, *, own_mask: bool) -> Sky | None:
+def _forget(sky: Sky, *kinds: Kind[...]) -> Sky:
+    """The sky without some findings of an earlier load, whose checks are about to run again."""
+    return replace(sky, findings=tuple(finding for finding in sky.findings if not finding.is_a(*kinds)))
+
+
+def _with_same_signals(injected: Sky, request: SkyRequest, largest_nside: int | None) -> Sky:
+    """Change a sky that holds injected signals. They cannot follow it to another resolution."""
+    plain = injected.without_injection
+    mask = plain if request.mask.source is injected else request.mask.source
+    sky = open_sky(request.changed(source=plain, mask=mask), largest_nside)
+    if sky.steps != injected.steps or sky.nside != injected.nside:
+        raise ShwError("Change the sky's resolution first, and then inject the signal.")
+    return replace(sky, values=injected.values, injected=injected.injected, injection=injected.injection)
+
+
+def _ready_made(request: SkyRequest) -> Sky | None:
+    """A named sky, a `Sky` or the sky in a folder of DMR files; or None for a file or array."""
+    source = request.map.source
     name = source if isinstance(source, str) else None
-    if name == "gaussian":
-        return presets.gaussian(limits.check_seed(seed or 0), nside or presets.PAPER_NSIDE)
-    if seed is not None:
+    if request.seed is not None and name != "gaussian":
         raise ShwError("Only the sky 'gaussian' is drawn from a seed.")
-    if isinstance(source, Sky):
-        if source.uninjected:
-            raise ShwError("Change the sky first, and then inject the signal.")
-        return source
-    if name in ARCHIVES:
-        return cleaned.load(ARCHIVES[name], own_mask=own_mask)
-    if name in ALL_NAMES:
-        return cobe.load() if name == "cobe" else presets.wmap(masked=name == "wmap-masked")
-    if isinstance(source, str | Path):
-        path = Path(source).expanduser()
-        try:
-            if not path.exists():
-                raise ShwError(f"There is no file {source}. The named skies are {', '.join(ALL_NAMES)}.")
-            if path.is_dir():
-                streams.refuse_known_folder(path)
-                return cobe.load(path)
-        except OSError as error:
-            raise ShwError(f"Cannot read {source}: {error.strerror}.") from None
-    return None
-
-
-def _read_sky(
-    source: Any, column: str | int | None, ordering: str | None, unit: str | None, frame: str | None
-) -> Sky:
-    """A file or array as it is. Float32 stays so until it is degraded."""
-    name = describe(source)
-    given_unit = None if unit is None else units.temperature_option(unit, "unit")
-    found = read_map(source, column=column, ordering=ordering, frame=frame)
-    notes, stated = found.notes, units.parse_unit(found.unit)
-    if given_unit and stated and given_unit != stated:
-        notes.append(f"The unit of {name} is stated as {stated}, but taken as {given_unit} as asked.")
-    stored = given_unit or stated
-    if stored is None:
-        found.assumed.add("unit")
-        taken = (
-            f"No unit is stated for {name}. The statistics need none, but a physical spectrum, noise level "
-            "or injected signal takes the values as µK (see "
+    if name == "gaussian":
+        sky = presets.gaussian(
+            limits.check_seed(request.seed or 0), request.steps.nside or presets.PAPER_NSIDE
         )
-        notes.append(Advice(taken, Option("unit"), ")."))
-    if found.antenna:
-        notes.append(
-            f"{name} is in antenna temperature, and is not converted; scdm and lcdm are thermodynamic."
+    elif name in ARCHIVES:
+        sky = cleaned.load(ARCHIVES[name], own_mask=request.mask.source is None)
+    elif name in ALL_NAMES:
+        sky = cobe.load() if name == "cobe" else presets.wmap(name)
+    elif isinstance(source, Sky):
+        sky = source
+    elif isinstance(source, str | Path) and _is_folder(source):
+        sky = cobe.load(Path(source).expanduser())
+    else:
+        return None
+    for fact in ("column", "unit", "frame", "ordering"):
+        serves_mask = fact == "ordering" and request.mask.source is not None
+        if getattr(request.map, fact) is not None and not serves_mask:
+            raise ShwError(Option(fact), " describes a file, not a named sky.")
+    return sky
+
+
+def _is_folder(source: str | Path) -> bool:
+    path = Path(source).expanduser()
+    try:
+        if not path.exists():
+            raise ShwError(f"There is no file {source}. The named skies are {', '.join(ALL_NAMES)}.")
+        streams.refuse_known_folder(path)
+        return path.is_dir()
+    except OSError as error:
+        raise ShwError(f"Cannot read {source}: {error.strerror}.") from None
+
+
+def _read(file: MapFile) -> Sky:
+    column = read_map(file.source, column=file.column, ordering=file.ordering, frame=file.frame)
+    column.findings += artefacts.check_column(column, describe(file.source))
+    return sky_of(column, file.source, file.unit, ordering_given=bool(file.ordering))
+
+
+def _read_mask(request: SkyRequest, nside: int) -> Column | None:
+    file = request.mask
+    name = file.source if isinstance(file.source, str) else None
+    if name == "wmap" or (name == "lmc" and not os.path.exists(name)):  # noqa: PTH110 (it never raises)
+        kept = presets.wmap_mask() if name == "wmap" else presets.outside_cloud(nside)
+        return Column(kept, "MASK", ordering="nested", frame="galactic")
+    if file.source is None:
+        return None
+    facts = {"ordering": file.ordering, "fallback": request.map.ordering, "frame": file.frame}
+    return masking.read_mask(file.source, file.column, file.threshold, **facts)
+
+
+def _masked(sky: Sky, mask: Column | None, request: SkyRequest) -> Sky:
+    """The sky with a mask, the request's cut or both laid on it, and with any doubts about them."""
+    if sky.unsmoothed is not None and (mask is not None or request.steps.cut is not None):
+        sky = with_findings(sky, of_skies.masked_after_smoothing())
+    frame_stated = "frame" not in sky.reading.assumed or bool(mask and mask.frame)
+    if mask is not None:
+        source, name = request.mask.source, describe(request.mask.source, "mask")
+        sky = masking.in_known_frames(sky, mask, name)
+        sky = masking.with_mask(
+            sky, mask, source, [] if isinstance(source, Sky) else check_mask(sky, mask, name)
         )
-    if found.frame is None:
-        found.assumed.add("frame")
-    found.unit, found.frame = stored or units.MICROKELVIN, found.frame or "galactic"
-    scrambled = () if found.placed else tuple(inspection.ordering_warnings(found.values, str(found.ordering)))
-    spin = (inspection.spin_warning(name, found.label),) * found.spin2
-    reading = reading_of(
-        found, source, "map", warnings=scrambled + spin, ordering_given=bool(ordering) and not found.placed
-    )
-    sky = Sky(
-        found.values,
-        np.isfinite(found.values),
-        name,
-        stored or "",
-        found.frame,
-        notes=tuple(notes),
-        inputs=(reading,),
-    )
-    return saved.restored(sky, source, found) if export.ABOUT in found.saved and found.index == 0 else sky
+    if request.steps.cut is None:
+        return sky
+    kept = masks.galactic_cut(sky.nside, request.steps.cut, sky.frame)
+    if not frame_stated and not kept.all():
+        if doubts := tuple(check_cut(sky, kept)):
+            sky = with_origin(sky, inputs=(*sky.inputs, Reading("cut", "Galactic", findings=doubts)))
+        sky = with_findings(sky, of_skies.frame_from_cut(sky.name), *doubts)
+    return replace(sky, mask=sky.mask & kept)
 
 
-def _inspected(sky: Sky, nside: int) -> Sky:
-    """Look for artefacts while the map is still as its file had it. One that was upgraded is put back."""
+def _without_artefacts(sky: Sky, nside: int) -> Sky:
+    """Undo an upgrade if `nside` allows, and warn of other artefacts while the map is as its file had it."""
     if sky.steps or not sky.mask.any():
         return sky
-    own = sky.nside // artefacts.repetition(sky.values, sky.mask)
-    if nside <= own < sky.nside:
-        note = (
-            f"{sky.name} is a map of Nside {own} that was upgraded to {sky.nside}, and is taken as that map."
-        )
-        sky = replace(resolution.lowered(sky, own, 0), steps=(), notes=(*sky.notes, note))
-    lasting = [
-        one for one in sky.artefacts if isinstance(one, NoVerdict)
-    ]  # no mask mends those of a saved sky
-    return replace(sky, artefacts=(*lasting, *artefacts.warnings(sky.values, sky.mask)))
-
-
-def _in_microkelvin(sky: Sky) -> Sky:
-    """In float64. A unit that is no temperature stays."""
-    factor = units.IN_MICROKELVIN.get(sky.unit, 1)
-    values = (
-        sky.values.astype(float, copy=False) if factor == 1 else np.multiply(sky.values, factor, dtype=float)
+    original = sky.nside // artefacts.repetition(sky.values, sky.mask)
+    if nside <= original < sky.nside:
+        findings = (*sky.findings, of_skies.upgrade_undone(sky.name, original, sky.nside))
+        sky = replace(resolution.lowered(sky, original, 0), steps=(), findings=findings)
+    sky = _forget(
+        sky, of_skies.pixels_repeated, of_skies.region_filled, of_skies.many_zeros, of_skies.saved_defect
     )
-    unit = units.MICROKELVIN if sky.unit in units.IN_MICROKELVIN else sky.unit
-    return replace(
-        sky, values=values, unit=unit, unsmoothed=sky.unsmoothed and _in_microkelvin(sky.unsmoothed)
-    )
-
-
-def _checked(sky: Sky) -> Sky:
-    """Refuse a sky with nothing to test, bring it to float64 µK, and look for signs of trouble."""
-    if not sky.mask.any():
-        raise ShwError(f"Every pixel of {sky.name} is masked.")
-    where = True if sky.mask.all() else sky.mask
-    low, high = sky.values.min(where=where, initial=np.inf), sky.values.max(where=where, initial=-np.inf)
-    if low == high:
-        raise ShwError(f"The values of {sky.name} are constant, so there is nothing to test.")
-    if max(-float(low), float(high)) > limits.MAX_VALUE:
-        raise ShwError(f"{sky.name} has values beyond ±{limits.MAX_VALUE:g}, which no sky has.")
-    sky = _in_microkelvin(sky)
-    warnings = [*(warning for reading in sky.inputs for warning in reading.warnings), *sky.artefacts]
-    warnings += [] if sky.remove_dipole else inspection.dipole_warnings(sky.values, sky.mask)
-    return replace(sky, warnings=tuple(warnings))
+    return with_findings(sky, *artefacts.check_artefacts(sky))

@@ -3,221 +3,298 @@
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.advice import Option, ShwError
 from ..base.quantities import degrees
+from ..checks.models import check_noise_maps, check_pixels
 from ..files import shipped, units
 from ..files.curves import Curve
+from ..files.reading import Reading
 from ..files.spectra import read_beam, read_spectrum
+from ..findings import Finding, of_models
 from ..model import pixel_kinds
-from ..model.model import Model, on_grid, resized
+from ..model.model import Model, noise_checksum, on_grid, resized
 from ..sky.sky import Sky, check_sky
 from ..sphere import harmonics, masks
 from ..sphere.grid import Array
-from . import simulations as pairing
-from .noise import NO_NOISE, Noise, even_noise, read_noise
-from .simulations import Opened
-
-NO_BEAM = "no beam"
+from .keywords import (
+    BeamFile,
+    ColumnName,
+    CurveSource,
+    MapSource,
+    ModelRequest,
+    NoiseFile,
+    SetSource,
+    SimulationFiles,
+    SpectrumFile,
+    refuse_idle,
+)
+from .noise import Noise, even_noise, read_noise
+from .simulations import OpenedSet, open_set
 
 
 def make_model(
     sky: Sky,
     *,
-    spectrum: Any = None,
-    beam: Any = None,
-    noise: Any = None,
+    spectrum: CurveSource | None = None,
+    beam: float | CurveSource | None = None,
+    noise: float | MapSource | None = None,
     spectrum_kind: str | None = None,
     spectrum_lmin: int | None = None,
     spectrum_unit: str | None = None,
-    spectrum_column: str | int | None = None,
-    beam_column: str | int | None = None,
-    noise_column: str | int | None = None,
+    spectrum_column: ColumnName | None = None,
+    beam_column: ColumnName | None = None,
+    noise_column: ColumnName | None = None,
     noise_kind: str | None = None,
     noise_sigma0: float | None = None,
     noise_unit: str | None = None,
     noise_ordering: str | None = None,
     noise_frame: str | None = None,
-    simulations: Any = None,
-    noise_simulations: Any = None,
-    simulations_column: str | int | None = None,
+    simulations: SetSource | None = None,
+    noise_simulations: SetSource | None = None,
+    simulations_column: ColumnName | None = None,
     simulations_ordering: str | None = None,
     simulations_unit: str | None = None,
     simulations_frame: str | None = None,
     base: Model | None = None,
 ) -> Model:
-    """The model of a sky's null. Each option replaces one part of `base`, or of a named sky's own model.
+    """Make the model against which a sky is tested.
 
+    With no options, a named sky gets its own model, and any other a spectrum that is fitted to it.
+
+    Parameters
+    ----------
+    sky
+        The sky that is to be tested.
     spectrum
-        "scdm", "lcdm", a file, an array of C_l in µK² from l = 0, CAMB's array of D_l, or "fit" (the default
-        for a file or array), which estimates the spectrum, beam included, from the masked map.
+        ``"scdm"``, ``"lcdm"``, a file, an array of C_l in µK² from l = 0, CAMB's array of D_l, or ``"fit"``,
+        which estimates the spectrum, beam included, from the masked map.
     beam
-        A Gaussian's full width at half maximum in degrees, or a file or array of b_l.
+        A Gaussian's FWHM in degrees, or a file or array of b_l.
     noise
         A pixel's standard deviation in µK before any smoothing, or a map of it: a column of the sky's own
-        file, a file, an array or a Sky. A map with no unit of its own is in the sky's, and one with no
+        file, a file, an array or a `Sky`. A map with no unit of its own is in the sky's, and one with no
         ordering takes the sky's option.
     spectrum_kind, spectrum_lmin, spectrum_unit
-        For a spectrum that does not say: "cl" or "dl", its first l, and "K", "mK", "uK" or "dimensionless".
+        For a spectrum that does not say: ``"cl"`` or ``"dl"``; its first l; and ``"K"``, ``"mK"``, ``"uK"``
+        or ``"dimensionless"``.
     spectrum_column, beam_column, noise_column
-        A name or an index from 0. In a FITS file, "TABLE:COLUMN" also chooses the table.
-    noise_kind, noise_sigma0, noise_unit, noise_ordering, noise_frame
-        For a noise map that does not say: "sigma", "variance", "inverse-variance" or "hits"; the noise of one
-        hit in µK (fitted by default); and as for `load_sky`.
-    simulations, noise_simulations
-        Maps of your own, in place of Gaussian skies; and noise maps to add to either. Each is a pattern, a
-        folder, a stack, a sequence of maps, or a function from a sky's number to its map. Noise is paired
-        with a sky by the number in their names. Under `simulations`, `beam` is only that of an injected
-        signal.
+        A name or an index from 0. In a FITS file, ``"TABLE:COLUMN"`` also chooses the table.
+    noise_kind
+        ``"sigma"``, ``"variance"``, ``"inverse-variance"`` or ``"hits"``, for a noise map that does not say.
+    noise_sigma0
+        The noise of one hit in µK. By default it is fitted to the map.
+    noise_unit, noise_ordering, noise_frame
+        As in `load_sky`, for the noise map.
+    simulations
+        Maps of your own, in place of Gaussian skies: a pattern, a folder, a stack, a sequence of maps, or a
+        function from a sky's number to its map. `beam` is then only that of an injected signal.
+    noise_simulations
+        Noise maps to add to either kind of sky, in the same forms. Each sky takes the noise map that has its
+        number in its name.
     simulations_column, simulations_ordering, simulations_unit, simulations_frame
-        As for `load_sky`, for both sets. What a map does not state is taken to be as in the data's file.
+        As in `load_sky`, for both sets. What a map does not state is taken to be as in the data's file.
+    base
+        A model of which the other options each replace one part. The default is a named sky's own.
 
-    A number with a unit may be an astropy Quantity.
+    Returns
+    -------
+    Model
+
+    Notes
+    -----
+    Any number with a unit may be an astropy Quantity.
+
+    Examples
+    --------
+    >>> shw.make_model(shw.load_sky("wmap"), spectrum="scdm", beam=7, noise=20).description
+    'standard CDM spectrum; 7° beam; 20 µK noise'
     """
-    analysed = check_sky(sky, "make_model").without_injection
-    sky, base = analysed.without_smoothing, base or analysed.model
-    sky = replace(sky, pixels=analysed.pixels)
-    about_noise = {"column": noise_column, "kind": noise_kind, "sigma0": noise_sigma0, "unit": noise_unit}
-    about_noise |= {"ordering": noise_ordering, "frame": noise_frame}
-    about_sets = {"column": simulations_column, "ordering": simulations_ordering}
-    about_sets |= {"unit": simulations_unit, "frame": simulations_frame}
-    if simulations is None and noise_simulations is None:
-        _refuse_idle("simulations", about_sets)
-    if base and base.simulations and simulations is None and spectrum is not None:
-        base = None  # a spectrum takes the place of the simulations, and of all that went with them
-    noise_maps = _set(sky, base, "noise simulations", noise_simulations, about_sets)
-    if skies := _set(sky, base, "simulations", simulations, about_sets):
-        for idle, given in (("spectrum", spectrum), ("noise", noise), ("noise_column", noise_column)):
-            if given is not None:
-                raise ShwError("The simulations are the whole null, so leave out ", Option(idle), ".")
-        return _of_simulations(skies, noise_maps, *_beam(beam, beam_column, 3 * sky.nside))
+    request = ModelRequest(
+        SpectrumFile(spectrum, spectrum_column, spectrum_kind, spectrum_lmin, spectrum_unit),
+        BeamFile(beam, beam_column),
+        NoiseFile(noise, noise_column, noise_kind, noise_sigma0, noise_unit, noise_ordering, noise_frame),
+        SimulationFiles(
+            simulations, simulations_column, simulations_ordering, simulations_unit, simulations_frame
+        ),
+        noise_simulations,
+        base,
+    )
+    return open_model(check_sky(sky, "make_model"), request)
 
-    if noise_maps and noise is None and noise_column is None and base is analysed.model:
-        noise = 0  # the noise maps replace a named sky's own noise
-    found = _noise(sky, base, noise, about_noise, analysed.nside)
-    if noise_maps:
-        found = _with_noise_maps(found, noise_maps)
-    if spectrum is None and (base is None or base.fitted):
-        spectrum = "fit"
-    name = spectrum if isinstance(spectrum, str) else None
-    about_spectrum: dict[str, Any] = {"kind": spectrum_kind, "lmin": spectrum_lmin, "unit": spectrum_unit}
-    if spectrum is None or name in ("fit", *shipped.SPECTRA):
-        _refuse_idle("spectrum", {"column": spectrum_column})
-    if name == "fit":
-        return _fitted(sky, found, beam is not None)
 
-    curves: list[Curve] = []
+def open_model(analysed: Sky, request: ModelRequest) -> Model:
+    """Make a model of the user's simulations, of a fitted spectrum, or of a given one."""
+    sky, base = analysed.without_injection.without_smoothing, request.base or analysed.model
+    spectrum, noise_file = request.spectrum.source, request.noise
+    if request.simulations.source is None:
+        if request.noise_simulations is None:
+            refuse_idle("simulations", request.simulations)
+        if base and base.simulations and spectrum is not None:
+            base = None  # a spectrum takes the place of the simulations, and of all that went with them
+    noise_maps = _set(
+        sky, base, "noise simulations", replace(request.simulations, source=request.noise_simulations)
+    )
+    if skies := _set(sky, base, "simulations", request.simulations):
+        return _of_simulations(sky, skies, noise_maps, request)
+
+    if noise_maps and noise_file.source is None and noise_file.column is None and base is sky.model:
+        noise_file = replace(noise_file, source=0)  # the noise maps replace a named sky's own noise
+    noise = _noise(sky, base, noise_file, analysed.nside)
+    noise = _with_noise_maps(noise, noise_maps) if noise_maps else noise
+    if (spectrum is None and (base is None or base.fitted)) or (
+        isinstance(spectrum, str) and spectrum == "fit"
+    ):
+        refuse_idle("spectrum", request.spectrum, "column")
+        return _fitted(sky, noise, beam_given=request.beam.source is not None)
+    return _of_spectrum(sky, noise, request, base)
+
+
+class _Part(NamedTuple):
+    """A spectrum or a beam, by l."""
+
+    values: Array
+    description: str
+    findings: tuple[Finding, ...] = ()
+    inputs: tuple[Reading, ...] = ()
+
+    @classmethod
+    def read(cls, role: str, curve: Curve) -> "_Part":
+        return cls(curve.values, f"{role} from {curve.name}", tuple(curve.findings), (curve.reading,))
+
+
+def _inputs_of(base: Model, role: str) -> tuple[Reading, ...]:
+    return tuple(reading for reading in base.inputs if reading.role == role)
+
+
+def _spectrum(file: SpectrumFile, base: Model | None) -> _Part:
+    name = file.source if isinstance(file.source, str) else None
+    if file.source is None or name in shipped.SPECTRA:
+        refuse_idle("spectrum", file, "column")
+    if base and file.source is None:
+        return _Part(base.spectrum, base.parts[0], inputs=_inputs_of(base, "spectrum"))
     if name in shipped.SPECTRA:
-        power, spectrum_part = shipped.spectrum(name), shipped.SPECTRA[name]
-    elif base and spectrum is None:
-        power, spectrum_part = base.spectrum, base.parts[0]
-    elif name is not None and not _is_file(name):
+        return _Part(shipped.spectrum(name), shipped.SPECTRA[name])
+    if name is not None and not _is_file(name):
         raise ShwError(f"The spectrum must be scdm, lcdm, fit or a file, and there is no file {name}.")
-    else:
-        curves.append(read_spectrum(spectrum, column=spectrum_column, **about_spectrum))
-        power, spectrum_part = curves[-1].values, f"spectrum from {curves[-1].name}"
-
-    window, beam_part, read = _beam(beam, beam_column, power.size)
-    curves += read
-    if beam is None and base and not base.fitted:
-        window, beam_part = base.beam, base.parts[1]
-
-    unchanged = [role for role, given in (("spectrum", spectrum), ("beam", beam)) if given is None]
-    inherited = [one for one in (base.inputs if base else ()) if one.role in unchanged]
-    model = Model(
-        power,
-        resized(window, power.size),
-        found.sigma,
-        (spectrum_part, beam_part, found.description),
-        notes=(*found.notes, *(note for curve in curves for note in curve.notes)),
-        inputs=(*inherited, *(curve.reading for curve in curves), *found.inputs),
-        doubts=found.doubts,
-        noise_simulations=found.maps,
-    )
-    if not (noise_maps or any(part.any() for part in on_grid(model, sky.nside))):
-        raise ShwError("The model has neither signal nor noise, so its skies would be blank.")
-    if base and not base.fitted and sky.pixels in (None, base.pixels.kind) and base is analysed.model:
-        return replace(model, pixels=base.pixels)  # a named sky knows how it was made
-    return pixel_kinds.with_pixels(sky, model)
+    curve = read_spectrum(file.source, column=file.column, kind=file.kind, lmin=file.lmin, unit=file.unit)
+    return _Part.read("spectrum", curve)
 
 
-def _beam(beam: Any, column: str | int | None, size: int) -> tuple[Array, str, list[Curve]]:
-    """b_l, its description, and the file that it was read from, if any."""
-    fwhm = (
-        0.0 if beam is None else _as_number(degrees(beam, "The beam's width") if np.ndim(beam) == 0 else beam)
-    )
+def _beam(file: BeamFile, base: Model | None, size: int) -> _Part:
+    beam = 0.0 if file.source is None else file.source
+    fwhm = _as_number(degrees(beam, "The beam's width") if np.ndim(beam) == 0 else beam)
     if fwhm is None:
-        curve = read_beam(beam, column)
-        return curve.values, f"beam from {curve.name}", [curve]
-    _refuse_idle("beam", {"column": column})
+        return _Part.read("beam", read_beam(beam, file.column))
+    refuse_idle("beam", file)
+    if file.source is None and base and not base.fitted:
+        return _Part(base.beam, base.parts[1], inputs=_inputs_of(base, "beam"))
     if not 0 <= fwhm <= 90:
         raise ShwError(f"The beam's width must be from 0 to 90 degrees, not {fwhm:g}.")
-    return harmonics.gaussian_beam(fwhm, size), f"{fwhm:g}° beam" if fwhm else NO_BEAM, []
+    return _Part(harmonics.gaussian_beam(fwhm, size), f"{fwhm:g}° beam" if fwhm else "no beam")
 
 
-def _set(sky: Sky, base: Model | None, role: str, source: Any, options: dict[str, Any]) -> Opened | None:
+def _noise(sky: Sky, base: Model | None, file: NoiseFile, nside: int) -> Noise:
+    """The noise on the grid of the unsmoothed `sky`. A number is the noise of a pixel at `nside`."""
+    noise = file.source
+    level = _as_number(units.in_microkelvin(noise, "The noise") if np.ndim(noise) == 0 else noise)
+    if level is None and isinstance(noise, str) and not _is_file(noise):
+        return read_noise(sky, replace(file, source=None, column=noise))
+    if level is None and (noise is not None or file.column is not None):
+        return read_noise(sky, file)
+    refuse_idle("noise", file)
+    if level is None and base and not base.fitted:
+        inputs, description = _inputs_of(base, "noise"), base.parts[2]
+        if base.noise_simulations:  # they are in its description, and are added to the new one afresh
+            description = "a noise map" if base.noise.ndim else even_noise(float(base.noise)).description
+        doubts = tuple(doubt for reading in inputs for doubt in reading.findings)
+        return Noise(base.noise, description, doubts, inputs)
+    even = even_noise(level or 0.0)
+    return even._replace(sigma=masks.degrade_noise(even.sigma, nside, sky.nside))
+
+
+def _set(sky: Sky, base: Model | None, role: str, files: SimulationFiles) -> OpenedSet | None:
     """The set that is given, or else that of `base`."""
-    if source is not None:
-        return pairing.open_set(sky, source, role, options)
-    if base and (own := base.simulations if role == "simulations" else base.noise_simulations):
-        return Opened(own, tuple(one for one in base.inputs if one.role == role), ())
+    if files.source is not None:
+        return open_set(sky, files, role)
+    if base and (inherited := base.simulations if role == "simulations" else base.noise_simulations):
+        return OpenedSet(inherited, _inputs_of(base, role), ())
     return None
 
 
-def _with_noise_maps(noise: Noise, maps: Opened) -> Noise:
+def _with_noise_maps(noise: Noise, maps: OpenedSet) -> Noise:
     part = f"noise from {maps.skies.label}"
-    description = (
-        f"{noise.description.removesuffix(f' and {part}')} and {part}" if noise.sigma.any() else part
-    )
-    doubts = pairing.few_noises_warning(maps.skies.size if maps.skies.source is not None else None)
-    return Noise(
-        noise.sigma, description, noise.notes + maps.notes, noise.inputs + maps.inputs, maps.skies, doubts
-    )
+    description = f"{noise.description} and {part}" if noise.sigma.any() else part
+    findings = (*noise.findings, *maps.findings, *check_noise_maps(maps.skies))
+    return Noise(noise.sigma, description, findings, noise.inputs + maps.inputs, maps.skies)
 
 
-def _of_simulations(
-    skies: Opened, noise_maps: Opened | None, beam: Array, beam_part: str, curves: list[Curve]
-) -> Model:
-    noise = (
-        _with_noise_maps(even_noise(0), noise_maps) if noise_maps else even_noise(0)._replace(description="")
-    )
+def _of_simulations(sky: Sky, skies: OpenedSet, noise_maps: OpenedSet | None, request: ModelRequest) -> Model:
+    for idle in ("spectrum", "noise", "noise_column"):
+        if idle in request.given():
+            raise ShwError("The simulations are the whole null, so leave out ", Option(idle), ".")
+    beam, noise = _beam(request.beam, None, 3 * sky.nside), Noise(np.zeros(()), "")
+    noise = _with_noise_maps(noise, noise_maps) if noise_maps else noise
+    of_signals = "" if (beam.values == 1).all() else f"{beam.description} for signals"
     return Model(
-        np.zeros(beam.size),
-        beam,
+        np.zeros(beam.values.size),
+        beam.values,
         noise.sigma,
-        (
-            f"skies from {skies.skies.label}",
-            "" if beam_part == NO_BEAM else f"{beam_part} for signals",
-            noise.description,
-        ),
-        notes=skies.notes + noise.notes,
-        inputs=(*skies.inputs, *noise.inputs, *(curve.reading for curve in curves)),
-        doubts=noise.doubts,
+        (f"skies from {skies.skies.label}", of_signals, noise.description),
+        findings=skies.findings + noise.findings + beam.findings,
+        inputs=skies.inputs + noise.inputs + beam.inputs,
         simulations=skies.skies,
         noise_simulations=noise.maps,
     )
 
 
-def _fitted(sky: Sky, noise: Noise, beam_given: bool) -> Model:
-    from ..model.fit import fit_spectrum
+def _fitted(sky: Sky, noise: Noise, *, beam_given: bool) -> Model:
+    from ..model.fit import fit_spectrum  # it loads SciPy's optimisers, which only a fit needs
 
-    notes = (
-        noise.notes
-        + ("A fitted spectrum already holds the beam, so the beam given is not used.",) * beam_given
+    fit = fit_spectrum(sky, noise.sigma, noise.maps)
+    findings = [*noise.findings, *check_pixels(fit.pixels, fit.misfits)]
+    if beam_given:
+        findings.append(of_models.beam_unused())
+    given_noise = f"{noise.description} and " if noise.maps or noise.sigma.any() else ""
+    return Model(
+        fit.spectrum,
+        np.ones(fit.spectrum.size),
+        np.asarray(np.hypot(noise.sigma, fit.white)),
+        ("spectrum fitted to the map", "beam included", f"{given_noise}fitted white noise"),
+        fitted=True,
+        findings=tuple(findings),
+        inputs=noise.inputs,
+        pixels=fit.pixels,
+        fitted_to=sky.checksum,
+        fitted_noise=noise_checksum(noise.sigma),
+        noise_simulations=noise.maps,
     )
-    power, white, pixels, doubts = fit_spectrum(sky, noise.sigma, noise.maps)
-    noise_part = (
-        f"{noise.description} and fitted white noise"
-        if noise.description != NO_NOISE
-        else "fitted white noise"
+
+
+def _of_spectrum(sky: Sky, noise: Noise, request: ModelRequest, base: Model | None) -> Model:
+    spectrum = _spectrum(request.spectrum, base)
+    beam = _beam(request.beam, base, spectrum.values.size)
+    model = Model(
+        spectrum.values,
+        resized(beam.values, spectrum.values.size),
+        noise.sigma,
+        (spectrum.description, beam.description, noise.description),
+        findings=noise.findings + spectrum.findings + beam.findings,
+        inputs=spectrum.inputs + beam.inputs + noise.inputs,
+        noise_simulations=noise.maps,
     )
-    parts = ("spectrum fitted to the map", "beam included", noise_part)
-    sigma = np.asarray(np.hypot(noise.sigma, white))
-    model = Model(power, np.ones(power.size), sigma, parts, True, notes, noise.inputs, pixels, sky.checksum)
-    return replace(model, doubts=noise.doubts + doubts, noise_simulations=noise.maps)
+    if not (noise.maps or any(part.any() for part in on_grid(model, sky.nside))):
+        raise ShwError("The model has neither signal nor noise, so its skies would be blank.")
+    if base and base is sky.model and sky.pixels in (None, base.pixels.kind):
+        return replace(model, pixels=base.pixels)  # a named sky knows how it was made
+    if len(candidates := pixel_kinds.candidates(sky)) == 1:
+        return replace(model, pixels=candidates[0])
+    misfits = pixel_kinds.misfits(sky, model, candidates)
+    pixels = pixel_kinds.choose(sky, misfits)
+    return replace(model, pixels=pixels, findings=(*model.findings, *check_pixels(pixels, misfits)))
 
 
 def _is_file(name: str) -> bool:
@@ -232,29 +309,3 @@ def _as_number(value: Any) -> float | None:
         return float(value) if isinstance(value, Real | str) else None
     except ValueError:
         return None
-
-
-def _refuse_idle(role: str, options: dict[str, Any]) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise ShwError(
-                Option(f"{role}_{name}"), " describes a file or array: give that with ", Option(role), "."
-            )
-
-
-def _noise(sky: Sky, base: Model | None, noise: Any, options: dict[str, Any], nside: int) -> Noise:
-    """On the grid of the unsmoothed `sky`. A number is the noise of a pixel at `nside`."""
-    if isinstance(noise, Noise):
-        return noise
-    level = _as_number(units.in_microkelvin(noise, "The noise") if np.ndim(noise) == 0 else noise)
-    if level is not None or (noise is None and options["column"] is None):
-        _refuse_idle("noise", options)
-        if level is None and base and not base.fitted:
-            return Noise(
-                base.noise, base.parts[2], inputs=tuple(one for one in base.inputs if one.role == "noise")
-            )
-        even = even_noise(level or 0.0)
-        return even._replace(sigma=masks.degrade_noise(even.sigma, nside, sky.nside))
-    if isinstance(noise, str) and not _is_file(noise):
-        noise, options = None, {**options, "column": noise}
-    return read_noise(sky, noise, **options)

@@ -2,23 +2,26 @@
 
 import math
 import re
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import limits
 from ..base.advice import Advice, Option, ShwError
-from ..checks import ordering as inspection
+from ..checks.models import check_noise
 from ..files import units
 from ..files.columns import Column, plain
-from ..files.maps import read_map, reading_of
+from ..files.maps import assume_frame, read_map, reading_of
 from ..files.reading import Reading, describe
+from ..findings import Finding, of_models, of_skies
+from ..model.noise import scatter_slope
 from ..model.sets import SkySet
 from ..sky.sky import Sky
 from ..sphere import frames, grid, masks
 from ..sphere.grid import Array
+from .keywords import NoiseFile
 
-NO_NOISE = "no noise"
 KINDS = {
     "sigma": "standard deviation",
     "variance": "variance",
@@ -33,24 +36,22 @@ _NAMES = {
     "variance": "VAR|COV",
     "sigma": "SIGMA|RMS|STD|ERR",
 }
-_MOST_CELLS = 500_000  # that a fit or a check looks at
 
 
 class Noise(NamedTuple):
-    """Noise that has been read: in µK, on the sky's grid."""
+    """A model's noise: each pixel's standard deviation in µK on the sky's grid, and any simulated maps."""
 
     sigma: Array
     description: str
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     inputs: tuple[Reading, ...] = ()
-    maps: SkySet | None = None  # simulated noise, beside `sigma`
-    doubts: tuple[str, ...] = ()
+    maps: SkySet | None = None
 
 
 def even_noise(level: float) -> Noise:
     if not 0 <= level < limits.MAX_VALUE:
         raise ShwError(f"The noise must be a finite number of µK, at least 0, not {level:g}.")
-    return Noise(np.array(level), f"{level:g} µK noise" if level else NO_NOISE)
+    return Noise(np.array(level), f"{level:g} µK noise" if level else "no noise")
 
 
 def _kind_of(found: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
@@ -78,32 +79,6 @@ def _kind_of(found: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
     )
 
 
-def _sibling_scatter(values: Array, variance: Array) -> tuple[Array, Array]:
-    """In whole cells of four pixels: the square of the map's curvature, and the sum of their variances."""
-    step = 1 + values.size // (4 * _MOST_CELLS)
-    scatter = (values.reshape(-1, 4)[::step] @ inspection.CURVATURE) ** 2
-    summed = variance.reshape(-1, 4)[::step].sum(axis=1)
-    usable = np.isfinite(scatter) & np.isfinite(summed)
-    return scatter[usable], summed[usable]
-
-
-def _slope(scatter: Array, variance: Array) -> tuple[float, float]:
-    """How the scatter grows with the variance, with its standard error. The sky only adds a constant."""
-    if scatter.size < 50 or np.ptp(variance) <= 1e-6 * variance.mean() or not scatter.any():
-        return 0.0, math.inf
-    scatter, unit = scatter / scatter.mean(), scatter.mean() / variance.mean()
-    design, expected = (
-        np.column_stack([np.ones(scatter.size), variance / variance.mean()]),
-        np.ones(scatter.size),
-    )
-    for _ in range(4):  # a squared Gaussian's error is proportional to its mean
-        weighted = design / expected[:, None]
-        fit = np.linalg.lstsq(weighted, scatter / expected, rcond=None)[0]
-        expected = (design @ fit).clip(0.02)
-    spread = np.var((scatter - design @ fit) / expected)
-    return fit[1] * unit, math.sqrt(spread * np.linalg.pinv(weighted.T @ weighted)[1, 1]) * unit
-
-
 def _fitted_sigma0(sky: Sky, inverse_hits: Array, name: str) -> tuple[float, float]:
     """From the map at the resolution of its hit counts, if that is still there, where noise shows best."""
     values, own, nside = sky.observed, sky.reading, grid.nside_of(inverse_hits.size)
@@ -115,7 +90,7 @@ def _fitted_sigma0(sky: Sky, inverse_hits: Array, name: str) -> tuple[float, flo
             values = np.where(masks.resize_mask(sky.mask, nside, 1), stored, np.nan)
     if values.size < inverse_hits.size:
         inverse_hits = masks.degrade_noise(np.sqrt(inverse_hits), nside, sky.nside) ** 2
-    slope, error = _slope(*_sibling_scatter(values, inverse_hits))
+    slope, error = scatter_slope(values, inverse_hits)
     if not slope > 3 * error:
         lost = (
             "The noise of one observation cannot be fitted: the map's scatter does not follow the hits in "
@@ -125,91 +100,76 @@ def _fitted_sigma0(sky: Sky, inverse_hits: Array, name: str) -> tuple[float, flo
     return math.sqrt(slope), error / (2 * math.sqrt(slope))
 
 
-def _warnings(sky: Sky, sigma: Array, found: Column, kind: str) -> list[str]:
-    stored = np.where(found.values > 0, found.values, np.nan)
-    if not found.placed and (
-        scrambled := inspection.ordering_warnings(np.log(stored), str(found.ordering), "noise")
-    ):
-        return scrambled
-    slope, error = _slope(*_sibling_scatter(sky.observed, sigma**2))
-    if slope < -6 * error:
-        upside_down = (
-            f"The map is quietest where its noise, taken as {KINDS[kind]}, is largest. A weight may have "
-            "been taken for a noise level, or the reverse: see "
+def _read_column(sky: Sky, given: NoiseFile) -> tuple[Column, Any, str]:
+    """The noise as it is stored, its source, and its name. With no source it is in the sky's own file."""
+    own = sky.reading
+    maps_ordering = own.ordering if own.ordering_given else None
+    read = partial(read_map, role="noise", column=given.column)
+    if given.source is not None:
+        column = read(given.source, ordering=given.ordering, fallback=maps_ordering, frame=given.frame)
+        return column, given.source, describe(given.source, "noise")
+    if own.path is None:
+        raise ShwError(
+            f"The noise must be a number, a column or a file, and there is no file {given.column}."
         )
-        return [Advice(upside_down, Option("noise_kind"), " and ", Option("noise_frame"), ".")]
-    return []
+    column = read(own.path, ordering=given.ordering or maps_ordering)
+    column.frame = sky.frame  # even where an option overruled the header
+    return column, own.path, f"column {column.label}"
+
+
+def _to_microkelvin(sky: Sky, column: Column, given: NoiseFile, kind: str) -> float:
+    """The factor that brings a standard deviation to µK. The column's unit is filled in."""
+    if given.sigma0 is not None:
+        raise ShwError(Option("noise_sigma0"), f" goes with hit counts, not with a {KINDS[kind]}.")
+    stated = (units.parse_power(column.unit) or (None,))[0]
+    root = units.temperature_option(given.unit, "noise_unit") if given.unit else stated
+    if root is None:
+        column.assumed.add("unit")
+    root = root or sky.reading.unit or sky.unit
+    column.unit = root + {1: "", 2: "²", -2: "⁻²"}[_POWERS[kind]] if root else None
+    return units.IN_MICROKELVIN.get(root, 1.0)
 
 
 @np.errstate(divide="ignore", over="ignore")
-def read_noise(
-    sky: Sky,
-    source: Any = None,
-    *,
-    column: str | int | None = None,
-    kind: str | None = None,
-    sigma0: float | None = None,
-    unit: str | None = None,
-    ordering: str | None = None,
-    frame: str | None = None,
-) -> Noise:
-    """Noise from a file, an array or a Sky; or with no `source`, from a `column` of the sky's own file."""
-    own = sky.reading
-    if kind not in (None, *KINDS):
-        raise ShwError(f"There is no kind of noise {kind!r}. Give ", Option("noise_kind", tuple(KINDS)), ".")
-    given_ordering = own.ordering if own.ordering_given else None
-    if source is None:
-        if own.path is None:
-            raise ShwError(f"The noise must be a number, a column or a file, and there is no file {column}.")
-        found = read_map(source := own.path, role="noise", column=column, ordering=ordering or given_ordering)
-        found.frame, name = sky.frame, f"column {found.label}"  # even where an option overruled the header
-    else:
-        found = read_map(
-            source, role="noise", column=column, ordering=ordering, fallback=given_ordering, frame=frame
-        )
-        name = describe(source, "noise")
-    kind, notes = kind or _kind_of(found, name, sky, sigma0 is not None), found.notes
-    sigma = np.where(found.values >= 0, found.values, np.nan).astype(float) ** (1 / _POWERS[kind])
+def read_noise(sky: Sky, given: NoiseFile) -> Noise:
+    """Read a noise map of any kind, and bring it to the frame and the grid of an unsmoothed sky."""
+    if given.kind not in (None, *KINDS):
+        kinds = Option("noise_kind", tuple(KINDS))
+        raise ShwError(f"There is no kind of noise {given.kind!r}. Give ", kinds, ".")
+    column, source, name = _read_column(sky, given)
+    kind, findings = given.kind or _kind_of(column, name, sky, given.sigma0 is not None), column.findings
+    sigma = np.where(column.values >= 0, column.values, np.nan).astype(float) ** (1 / _POWERS[kind])
     sigma[sigma > limits.MAX_VALUE] = np.nan
-    if found.frame is None:
-        notes += inspection.assume_frame(found, sky.frame, name, "noise")
-    elif found.frame != sky.frame:
-        notes.append(f"The noise map is {found.frame}, and is converted to the map's {sky.frame} frame.")
-        sigma = frames.convert_map(sigma, found.frame, sky.frame)
+    if column.frame is None:
+        assume_frame(column, sky.frame, name, "noise")
+    elif column.frame != sky.frame:
+        findings.append(of_skies.frame_converted("noise", column.frame, sky.frame))
+        sigma = frames.convert_map(sigma, column.frame, sky.frame)
     nside, meaning = grid.nside_of(sigma.size), KINDS[kind]
     if nside < sky.nside:
         raise ShwError(f"The noise in {name} has Nside {nside}, coarser than the map's {sky.nside}.")
 
     if kind != "hits":
-        if sigma0 is not None:
-            raise ShwError(Option("noise_sigma0"), f" goes with hit counts, not with a {meaning}.")
-        stated = (units.parse_power(found.unit) or (None,))[0]
-        root = units.temperature_option(unit, "noise_unit") if unit else stated
-        if root is None:
-            found.assumed.add("unit")
-        root = root or own.unit or sky.unit
-        found.unit = root + {1: "", 2: "²", -2: "⁻²"}[_POWERS[kind]] if root else None
-        sigma *= units.IN_MICROKELVIN.get(root, 1.0)
+        sigma *= _to_microkelvin(sky, column, given, kind)
         if kind != "sigma":
-            notes.append(f"The noise in {name} is read as {meaning}, and turned into a standard deviation.")
-    elif sigma0 is None:
+            findings.append(of_models.noise_converted(name, meaning))
+    elif given.sigma0 is None:
         sigma0, error = _fitted_sigma0(sky, sigma**2, name)
         sigma, meaning = sigma * sigma0, f"{meaning} with σ₀ = {sigma0:.4g} µK (fitted)"
-        fitted = f"The noise is σ₀/√hits, with σ₀ = {sigma0:.4g} ± {error:.2g} µK fitted to the map (see "
-        notes.append(Advice(fitted, Option("noise_sigma0"), ")."))
+        findings.append(of_models.noise_level_fitted(sigma0, error))
     else:
-        sigma0 = float(even_noise(units.in_microkelvin(sigma0, "σ₀")).sigma)
+        sigma0 = float(even_noise(units.in_microkelvin(given.sigma0, "σ₀")).sigma)
         sigma, meaning = sigma * sigma0, f"{meaning} with σ₀ = {sigma0:g} µK"
 
     if nside > sky.nside:
         if (average := sky.footprint.first_average) and average.takes == nside:
             sigma[~average.observed] = np.nan
         sigma = masks.degrade_noise(sigma, nside, sky.nside)
-    warnings = tuple(_warnings(sky, sigma, found, kind))
+    doubts = tuple(check_noise(sky, sigma, column, KINDS[kind]))
     if bad := np.count_nonzero(sky.mask & ~np.isfinite(sigma)):
         missing = (
             f"The noise in {name} is missing, negative or infinite in {bad:,} observed pixels. Mask them."
         )
-        raise ShwError(missing, *(Advice(" ", warning) for warning in warnings))
-    reading = reading_of(found, source, "noise", kind=meaning, warnings=warnings)
-    return Noise(np.where(sky.mask, sigma, 0.0), f"noise from {name}", tuple(notes), (reading,))
+        raise ShwError(missing, *(Advice(" ", doubt.message) for doubt in doubts))
+    reading = reading_of(column, source, "noise", kind=meaning, findings=doubts)
+    return Noise(np.where(sky.mask, sigma, 0.0), f"noise from {name}", (*findings, *doubts), (reading,))

@@ -16,7 +16,7 @@ from .model import Model, draw_alm, in_file, on_grid, resized, variance_by_degre
 _NEGLIGIBLE = 0.05  # standard deviations of a statistic
 
 
-class Twin:
+class SkyDrawer:
     """A sky is drawn on the grid `nside`, for the pixels of `mask`, and then takes the remaining `steps`.
 
     The data's first averaging, and any that the file had been through, are part of the drawing. Where the

@@ -53,3 +53,9 @@ def check_set(prints: Array, names: Sequence[str], role: str) -> None:
                 + f", and {twice.size - 2:,} more have a double" * (twice.size > 2)
                 + ". A map that counts twice makes p wrong, so keep one of each."
             )
+
+
+def data_among_them(name: str) -> ShwError:
+    return ShwError(
+        f"The data are themselves among the simulations, as {name}. Take that one out of the set."
+    )

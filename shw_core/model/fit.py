@@ -12,13 +12,12 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
 from ..base.advice import Option, ShwError
-from ..sky.sky import Sky
 from ..sphere import grid
 from ..sphere.grid import Array
 from . import pixel_kinds
 from .blocks import WithBlocks, is_noisy
 from .filters import Filters
-from .model import Pixels, variance_by_degree
+from .model import ObservedMap, Pixels, variance_by_degree
 from .sets import SkySet
 
 _MODEL_ERROR = 0.005  # of a filter's variance
@@ -30,7 +29,7 @@ class Fit(NamedTuple):
     spectrum: Array  # C_l with the beam and any isotropic window in it
     white: float  # the noise beyond what was given
     pixels: Pixels
-    doubts: tuple[str, ...]
+    misfits: dict[Pixels, float]  # a chi-square for each way in which the pixels may have been made
 
 
 class _Curve:
@@ -84,7 +83,7 @@ class _Curve:
         return 2 * best.cost, best.x
 
 
-def fit_spectrum(sky: Sky, noise: Array, noise_maps: SkySet | None) -> Fit:
+def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> Fit:
     """The fit to an unsmoothed sky. Its dipole is left out, so that one left in the map shows as a misfit."""
     size, ratio = 6 * sky.nside, pixel_kinds.ratio_of(sky)
     standardised = pixel_kinds.Standardised(sky, noise, noise_maps)
@@ -107,7 +106,7 @@ def fit_spectrum(sky: Sky, noise: Array, noise_maps: SkySet | None) -> Fit:
             starts = [min(fits.values(), key=lambda fit: fit[0])[1], curve.starts()[0]]
     # Power beyond 3 Nside is much like white noise, which is simpler and quicker to draw.
     costs = {one: fit[0] + _WORTH_IT * (one.band != 3) for one, fit in fits.items()}
-    pixels, doubts = pixel_kinds.choose(sky, costs)
+    pixels = pixel_kinds.choose(sky, costs)
     misfit, x = fits[pixels]
     if is_noisy(filters):  # blocks say nothing of the pixels, so they join only now
         curve = _Curve(WithBlocks(filters, standardised, size))
@@ -117,4 +116,4 @@ def fit_spectrum(sky: Sky, noise: Array, noise_maps: SkySet | None) -> Fit:
         x = without[1] if without[0] < misfit + _WORTH_IT else x
     variance, white = curve.parts(x)
     spectrum = np.concatenate([[0, 0], variance]) / variance_by_degree(np.ones(size)) * unit**2
-    return Fit(spectrum[: pixels.band * ratio * sky.nside or size], math.sqrt(white) * unit, pixels, doubts)
+    return Fit(spectrum[: pixels.band * ratio * sky.nside or size], math.sqrt(white) * unit, pixels, costs)

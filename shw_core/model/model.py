@@ -1,15 +1,19 @@
 """The Gaussian model: a spectrum, seen through a beam and in pixels, plus independent pixel noise."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..base import display
 from ..files.reading import Reading
+from ..findings import Finding, HasFindings, takes_sentences
 from ..sphere import grid, harmonics, shapes
+from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
+from ..sphere.steps import digest
 from .sets import SkySet
 
 # Each use of randomness has a stream of its own, so no seed makes a drawn sky one of its null's skies.
@@ -39,14 +43,42 @@ class Pixels(NamedTuple):
 WINDOWED, AVERAGED = Pixels(), Pixels(shapes.WHOLE, window=False)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Model:
-    """What Gaussian skies are drawn from. Get one from `make_model`.
+class ObservedMap(Protocol):
+    """What a fit or a signal needs to know of a `Sky`."""
 
-    `spectrum` is C_l and `beam` is b_l, both from l = 0 and equally long. `noise` is the standard
-    deviation of a wholly observed pixel before any smoothing: one number, or a NESTED map. A `fitted`
-    spectrum already holds the beam and any isotropic window, and `fitted_to` is the checksum of its map.
-    `parts` describes spectrum, beam and noise in words, and `inputs` says what was read.
+    @property
+    def name(self) -> str: ...
+    @property
+    def values(self) -> Array: ...
+    @property
+    def observed(self) -> Array: ...
+    @property
+    def mask(self) -> Array: ...
+    @property
+    def nside(self) -> int: ...
+    @property
+    def footprint(self) -> Footprint: ...
+    @property
+    def pixels(self) -> str | None: ...
+
+
+@takes_sentences
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(HasFindings):
+    """What the simulated skies of a test come from. Get one from `make_model`.
+
+    Attributes
+    ----------
+    spectrum, beam : numpy.ndarray
+        C_l in µK² and b_l, both from l = 0 and equally long.
+    noise : numpy.ndarray
+        The standard deviation of a wholly observed pixel before any smoothing: one number, or a NESTED map.
+    parts : tuple of str
+        The spectrum, the beam and the noise in words. They are for display, and decide nothing.
+    fitted : bool
+        Whether the spectrum was fitted to a map. It then holds the beam and any isotropic pixel window.
+    findings : tuple of Finding
+        What was assumed or doubted while the model was made. `notes` and `warnings` are their messages.
     """
 
     spectrum: Array
@@ -54,36 +86,35 @@ class Model:
     noise: Array
     parts: tuple[str, str, str]
     fitted: bool = False
-    notes: tuple[str, ...] = ()
-    inputs: tuple[Reading, ...] = ()
+    notes: InitVar[Iterable[str]] = ()  # type: ignore[assignment]
+    findings: tuple[Finding, ...] = ()
+    inputs: tuple[Reading, ...] = ()  # what was read
     pixels: Pixels = WINDOWED
-    fitted_to: str = ""
-    doubts: tuple[str, ...] = ()  # warnings that are of no one input
+    fitted_to: str = ""  # the checksum of the map of a fit, if it is known
+    fitted_noise: str = ""  # the checksum of the noise that the fit was given, if it is known
     simulations: SkySet | None = None  # the user's own skies, which then stand in place of drawn ones
     noise_simulations: SkySet | None = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, notes: Iterable[str]) -> None:
+        self._keep_sentences(notes)
         for array in (self.spectrum, self.beam, self.noise):
             grid.frozen(array)
 
     @property
     def description(self) -> str:
+        """The spectrum, the beam and the noise in one line."""
         return "; ".join(filter(None, self.parts))
-
-    @property
-    def skies(self) -> str:
-        """What to call its skies."""
-        return "simulations" if self.simulations else "Gaussian skies"
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*(warning for reading in self.inputs for warning in reading.warnings), *self.doubts)
 
     def _repr_html_(self) -> str:
         return display.plots().model_html(self)
 
     def __repr__(self) -> str:
         return "\n".join([f"<Model {self.description}>", *map(str, self.inputs), *self.notes, *self.warnings])
+
+
+def noise_checksum(noise: Array) -> str:
+    """A checksum of a noise level or map, in single precision so that rounding does not change it."""
+    return digest(noise.astype(np.float32))
 
 
 def resized(values: Array, size: int) -> Array:

@@ -10,13 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.advice import Advice, Option, ShwError
-from ..files.reading import Reading
-from ..sky.sky import Sky
+from ..base.advice import Option, ShwError
 from ..sphere import dipole, shapes
 from ..sphere.grid import Array
 from .filters import Filters
-from .model import AVERAGED, WINDOWED, Model, Pixels, in_file, resized, variance_by_degree
+from .model import AVERAGED, WINDOWED, Model, ObservedMap, Pixels, in_file, resized, variance_by_degree
 from .sets import Loader, SkySet
 
 KINDS = ("averaged", "sampled")
@@ -38,12 +36,12 @@ def check_kind(pixels: str) -> str:
     return pixels
 
 
-def ratio_of(sky: Sky) -> int:
+def ratio_of(sky: ObservedMap) -> int:
     """How many times coarser than its file an unsmoothed sky is."""
     return sky.footprint.file_nside // sky.nside
 
 
-def _usable(sky: Sky, values: Array) -> Array:
+def _usable(sky: ObservedMap, values: Array) -> Array:
     """Without the dipole, and without pixels that are far from wholly observed."""
     values = dipole.remove(np.where(sky.mask, values, np.nan), sky.mask)
     if average := sky.footprint.first_average:
@@ -56,7 +54,7 @@ def _usable(sky: Sky, values: Array) -> Array:
 class Standardised:
     """An unsmoothed sky's usable pixels and their noise, in a `unit` of its spread."""
 
-    def __init__(self, sky: Sky, noise: Array, noise_maps: SkySet | None) -> None:
+    def __init__(self, sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> None:
         values, self._sky, self._noise_maps = _usable(sky, sky.values), sky, noise_maps
         self.unit = float(np.nanstd(values))
         if not self.unit > 1e-10 * sky.values.std(where=sky.mask):
@@ -79,7 +77,7 @@ class Standardised:
         return found
 
 
-def candidates(sky: Sky) -> Sequence[Pixels]:
+def candidates(sky: ObservedMap) -> Sequence[Pixels]:
     """The histories to weigh. After much averaging of our own, the file's no longer shows."""
     if ratio_of(sky) >= 8:
         return (AVERAGED if sky.pixels == "averaged" else Pixels(1, False),)
@@ -95,20 +93,19 @@ def is_contrary(pixels: Pixels, misfits: dict[Pixels, float]) -> bool:
     return own > max(other + _CONTRARY, 1.5 * other)
 
 
-def choose(sky: Sky, misfits: dict[Pixels, float]) -> tuple[Pixels, tuple[str, ...]]:
-    """The history that fits best, or a cheaper one as good; and a warning if the user's word fits ill."""
-    allowed = {one: misfit for one, misfit in misfits.items() if sky.pixels in (None, one.kind)}
-    chosen = next(one for one, misfit in allowed.items() if misfit <= min(allowed.values()) + _AS_GOOD)
+def choose(sky: ObservedMap, misfits: dict[Pixels, float]) -> Pixels:
+    """Choose the pixels that fit best, or cheaper ones that fit as well.
+
+    A kind that the user stated stands.
+    """
+    allowed = {pixels: misfit for pixels, misfit in misfits.items() if sky.pixels in (None, pixels.kind)}
+    chosen = next(pixels for pixels, misfit in allowed.items() if misfit <= min(allowed.values()) + _AS_GOOD)
     if chosen.kind == "averaged":  # they all cost the same
-        chosen = min((one for one in allowed if one.kind == "averaged"), key=allowed.__getitem__)
-    if not is_contrary(chosen, misfits):
-        return chosen, ()
-    (other,) = set(KINDS) - {chosen.kind}
-    seen = f"The pixels are said to be {chosen.kind}, but their finest differences are like those of {other} "
-    return chosen, (Advice(seen, "ones. Try ", Option("pixels", other), "."),)
+        return min((pixels for pixels in allowed if pixels.kind == "averaged"), key=allowed.__getitem__)
+    return chosen
 
 
-def misfits(sky: Sky, model: Model, histories: Sequence[Pixels]) -> dict[Pixels, float]:
+def misfits(sky: ObservedMap, model: Model, histories: Sequence[Pixels]) -> dict[Pixels, float]:
     """A chi-square for each history. They are all 0 if the model is far from the map whatever its pixels."""
     ratio, seen = ratio_of(sky), model.spectrum * model.beam**2
     size = min(6 * sky.nside, np.flatnonzero(seen >= 1e-20 * seen.max())[-1] + 2)
@@ -129,19 +126,3 @@ def misfits(sky: Sky, model: Model, histories: Sequence[Pixels]) -> dict[Pixels,
         found[pixels] = float(np.sum((whitening @ off) ** 2))
         nearest = min(nearest, np.median(np.abs(off)) if off.size else np.inf)
     return found if nearest < np.log(_HOPELESS) else dict.fromkeys(histories, 0.0)
-
-
-def with_pixels(sky: Sky, model: Model) -> Model:
-    """A model of a given spectrum, with the history that suits an unsmoothed sky."""
-    histories = candidates(sky)
-    if len(histories) == 1:
-        return replace(model, pixels=histories[0])
-    pixels, doubts = choose(sky, misfits(sky, model, histories))
-    return replace(model, pixels=pixels, doubts=model.doubts + doubts)
-
-
-def readings(sky: Sky, model: Model | None) -> tuple[Reading, ...]:
-    """What was read for a sky and its model, and what the map's pixels were taken to be."""
-    kind = sky.pixels or (model.pixels.kind if model and not model.simulations else None)
-    own = replace(sky.reading, pixels=kind, pixels_assumed=bool(kind) and sky.pixels is None)
-    return (*(own if one.role == "map" else one for one in sky.inputs), *(model.inputs if model else ()))

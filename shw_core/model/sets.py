@@ -96,8 +96,7 @@ class SkySet:
                 else part
                 for part in error.advice.parts
             ]
-            named = isinstance(source, str | Path) and member.row is None and member.name in error.advice
-            raise ShwError(f"Among the {self.role}: " if named else f"In {member.name}: ", *parts) from None
+            raise ShwError(f"In {member.name}, among the {self.role}: ", *parts) from None
 
     def stamp(self, member: Member) -> str:
         """It changes when the map does."""

@@ -1,7 +1,7 @@
 """Non-Gaussian signals. Every kind is a fixed template times an amplitude."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,9 @@ from ..base import limits
 from ..base.advice import ShwError
 from ..base.quantities import degrees, magnitude
 from ..files.units import in_microkelvin
-from ..sky.sky import Mark, Sky, check_sky
 from ..sphere import dipole, frames, grid, harmonics, steps
 from ..sphere.grid import Array
-from .model import SIGNAL_STREAM, Model, generator, resized, variance_by_degree
+from .model import Model, ObservedMap, resized, variance_by_degree
 
 KINDS = ("spot", "sources", "string", "quadratic", "modulation")
 # The local model holds on the Sachs-Wolfe plateau. A fixed limit also makes f mean the same at any Nside.
@@ -79,7 +78,17 @@ def check_amplitude(kind: str, amplitude: float) -> float:
     return float(amplitude)
 
 
+class Mark(NamedTuple):
+    """A circle around an injected signal, in degrees and in the sky's own frame."""
+
+    lon: float
+    lat: float
+    radius: float
+
+
 class Template(NamedTuple):
+    """A signal's NESTED map at unit amplitude, and the circles that show where it lies."""
+
     values: Array
     marks: tuple[Mark, ...] = ()
 
@@ -87,12 +96,12 @@ class Template(NamedTuple):
 class Templates:
     """Makes a signal's map, of unit amplitude and seen through a model's beam, on one sky's grid."""
 
-    def __init__(self, signal: Signal, sky: Sky, model: Model | None) -> None:
+    def __init__(self, signal: Signal, sky: ObservedMap, model: Model | None) -> None:
         self.signal, self.sky = signal, sky
         self._observed = np.flatnonzero(sky.mask)
         size = harmonics.band_limit(sky.nside) + 1
         beam = np.ones(size) if model is None else resized(model.beam, size)
-        beam = beam * harmonics.gaussian_beam(steps.smoothing_width(sky.steps), size)
+        beam = beam * harmonics.gaussian_beam(steps.smoothing_width(sky.footprint.steps), size)
         # A beam much narrower than a pixel changes nothing, and a band-limited one would only ring.
         self._beam = None if beam[-1] > 0.9 else np.trim_zeros(np.where(np.abs(beam) > 1e-7, beam, 0), "b")
 
@@ -143,7 +152,7 @@ class Templates:
         sky, direction = self.sky, rng.standard_normal(3)
         direction /= np.linalg.norm(direction)
         if self.signal.position is not None:
-            direction = frames.convert(grid.vector(*self.signal.position), "galactic", sky.frame)
+            direction = frames.convert(grid.vector(*self.signal.position), "galactic", sky.footprint.frame)
         cosines = np.concatenate([vectors @ direction for _, vectors in grid.vector_chunks(sky.nside)])
         if alm is None:  # a map's monopole and dipole are no part of the field that is modulated
             found = np.nan_to_num(dipole.remove(values, sky.mask)) * cosines
@@ -156,7 +165,7 @@ class Templates:
         signal, nside = self.signal, self.sky.nside
         centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
         if signal.position is not None:
-            centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.frame)
+            centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.footprint.frame)
         normal = np.cross(centre, rng.standard_normal(3))
         normal /= np.linalg.norm(normal)
         size = math.radians(self._size)
@@ -171,32 +180,3 @@ class Templates:
                 fade = np.exp(-((4 * across / size) ** 2) - (16 * beyond_ends / size) ** 2)
                 values[part] = np.sign(across) * fade / 2
         return values, centre
-
-
-def template_for(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
-    # A simulated sky was made with its own beam, whatever model it is tested against.
-    model = (sky.model or model) if sky.simulated else (model or sky.model)
-    return Templates(signal, sky, model)(generator(limits.check_seed(seed), SIGNAL_STREAM), sky.alm)
-
-
-def with_template(sky: Sky, kind: str, template: Template, amplitude: float) -> Sky:
-    amplitude = check_amplitude(kind, amplitude)
-    label = f"{kind} ({amplitude_text(kind, amplitude)})"
-    return replace(
-        sky,
-        values=sky.values + amplitude * template.values,
-        injected=f"{sky.injected} and {label}" if sky.injected else label,
-        marks=sky.marks + template.marks,
-        uninjected=sky.without_injection,
-    )
-
-
-def inject(
-    sky: Sky, signal: Signal | str, amplitude: float, *, model: Model | None = None, seed: int = 0
-) -> Sky:
-    """A copy of the sky with a signal added, and labelled so.
-
-    The signal passes through the beam of `model`, by default the sky's own if it has one. `seed` places it.
-    """
-    signal, sky = as_signal(signal), check_sky(sky, "inject")
-    return with_template(sky, signal.kind, template_for(sky, signal, model, seed), amplitude)

@@ -1,7 +1,6 @@
-"""One p for several families that measured the same skies. Each has an equal say."""
+"""The outcome of testing a sky with several families."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,43 +9,78 @@ import numpy as np
 import xarray as xr
 
 from ..base import display
-from ..base.advice import NoVerdict
+from ..checks.results import check_joint
+from ..findings import Finding, HasFindings, distinct, of_results
 from ..inference import joint_null, p_values
+from ..inference.comparison import LEVEL, Conclusion, conclude
 from ..model.model import Model
 from ..sky.sky import Sky
 from ..sphere.grid import Array
-from .result import LEVEL, Result, chance_text, p_text
+from . import wording
+from .result import Result
 
 
-def smallest_p(simulated: Sequence[Array], own: Sequence[float] | None = None) -> Array:
-    """Each simulated sky's smallest global p, from each family's lowest scores.
-
-    Where the data have the p in `own`, they count among the skies of which each p is a share.
-    """
-    found = []
-    for at, scores in enumerate(simulated):
-        step = 1 / (scores.size + 1)
-        p = p_values.p_of(scores, scores) - step  # each counts itself already
-        found.append(p if own is None else p + step * (p > own[at] - step / 2))
-    return np.min(found, axis=0)
-
-
-def p_of(least: Any, smallest: Array) -> Array:
-    """The joint p, from a sky's smallest global p and the simulated skies'. Ties may round apart."""
-    return p_values.p_of(least * (1 + 1e-9), smallest)
+def left_out_findings(left_out: Mapping[str, str]) -> list[Finding]:
+    return [of_results.family_left_out(name, reason) for name, reason in left_out.items()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointResult:
+class JointResult(HasFindings):
     """The outcome of testing several families on the same skies. Printing it gives the verdicts.
 
-    `families` maps each name to its own `Result`, and `left_out` each that could not run to the reason.
-    `global_p` is the joint p: the share of skies, the data among them, whose smallest global p is at most the
-    data's. `chance_of_any_failing` is the share of simulated skies that at least one family fails at 5%.
+    Attributes
+    ----------
+    families : dict
+        Each family's own `Result`, by its name.
+    left_out : dict
+        Why each other family that was asked for could not run.
+
+    Examples
+    --------
+    >>> joint = shw.analyse(shw.load_sky("wmap-masked"), family="haar,hat")
+    >>> list(joint.families), str(joint.conclusion)
+    (['haar', 'hat'], 'consistent')
     """
 
     families: Mapping[str, Result]
     left_out: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def global_p(self) -> float:
+        """The joint p.
+
+        It is the share of skies, the data among them, whose smallest p is at most the data's.
+        """
+        return max(self._p_at(self.leader.global_p), self.leader.global_p)
+
+    @property
+    def global_p_error(self) -> float:
+        """The Monte-Carlo standard error of the joint p."""
+        p, error = self.leader.global_p, self.leader.global_p_error
+        carried = max(abs(self._p_at(p + sign * error) - self._p_at(p)) for sign in (1, -1))
+        return max(carried, p_values.monte_carlo_error(self.global_p, self.n_simulations))
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
+        """Those of every family, and of the joint test itself."""
+        joint = check_joint(self.global_p, self.global_p_error, self.n_simulations, len(self.families))
+        each = (result.findings for result in self.families.values())
+        return distinct(left_out_findings(self.left_out), *each, joint)
+
+    @property
+    def conclusion(self) -> Conclusion:
+        """``"consistent"``, ``"inconsistent"`` or ``"no-verdict"``, from p and the findings' severities."""
+        return conclude(self.global_p, self.findings)
+
+    @property
+    def chance_of_any_failing(self) -> float:
+        """The share of simulated skies that at least one family fails at 5%."""
+        return float(np.mean(self.smallest <= LEVEL))
+
+    @property
+    def chance_of_any_outside_99(self) -> float:
+        """The share of simulated skies that have some statistic of some family outside 99%."""
+        return p_values.chance_in_any([result.null for result in self.families.values()])
 
     @cached_property
     def leader(self) -> Result:
@@ -55,124 +89,85 @@ class JointResult:
 
     @property
     def sky(self) -> Sky:
+        """What was tested."""
         return self.leader.sky
 
     @property
     def model(self) -> Model:
+        """The model of the null's skies."""
         return self.leader.model
+
+    @cached_property
+    def null(self) -> xr.Dataset:
+        """The families' nulls as one dataset."""
+        return joint_null.joined([result.null for result in self.families.values()], self.left_out)
 
     @property
     def n_simulations(self) -> int:
+        """The number of skies in the null."""
         return self.leader.n_simulations
 
     @property
     def n_statistics(self) -> int:
+        """The number of statistics that are defined, in all the families."""
         return sum(result.n_statistics for result in self.families.values())
 
     @property
     def n_outside_99(self) -> int:
+        """The number of statistics outside their 99% envelopes."""
         return sum(result.n_outside_99 for result in self.families.values())
-
-    @cached_property
-    def null(self) -> xr.Dataset:
-        return joint_null.joined([result.null for result in self.families.values()], self.left_out)
 
     @cached_property
     def smallest(self) -> Array:
         """Each simulated sky's smallest global p."""
-        scores = [
-            p_values.lowest_scores(p_values.simulated_scores(one.null)) for one in self.families.values()
-        ]
-        return smallest_p(scores, [one.global_p for one in self.families.values()])
+        results = self.families.values()
+        scores = [p_values.lowest_scores(p_values.simulated_scores(result.null)) for result in results]
+        return p_values.smallest_p(scores, [result.global_p for result in results])
 
     def _p_at(self, smallest: float) -> float:
-        return float(p_of(smallest, self.smallest))
-
-    @property
-    def global_p(self) -> float:
-        return max(self._p_at(self.leader.global_p), self.leader.global_p)
-
-    @property
-    def global_p_error(self) -> float:
-        p, error = self.leader.global_p, self.leader.global_p_error
-        carried = max(abs(self._p_at(p + sign * error) - self._p_at(p)) for sign in (1, -1))
-        return max(carried, p_values.monte_carlo_error(self.global_p, self.n_simulations))
-
-    @property
-    def chance_of_any_failing(self) -> float:
-        return float(np.mean(self.smallest <= LEVEL))
-
-    @property
-    def chance_of_any_outside_99(self) -> float:
-        return p_values.chance_in_any([one.null for one in self.families.values()])
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(text for result in self.families.values() for text in result.warnings))
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        own = [text for result in self.families.values() for text in result.notes]
-        return tuple(dict.fromkeys((*joint_null.left_out_notes(self.left_out), *own, *self._cautions())))
-
-    def _cautions(self) -> list[str]:
-        count, n = len(self.families), self.n_simulations
-        if (floor := count / (n + 1)) > LEVEL:  # each other family has a sky with the least p, too
-            return [
-                f"With {n:,} skies, one family of {count} cannot alone bring the joint p below about "
-                f"{floor:.2g}. To reach 5% takes {math.ceil(count / LEVEL) - 1} skies."
-            ]
-        if abs(self.global_p - LEVEL) < self.global_p_error < LEVEL:
-            return ["The joint p is within its error of 5%, so other skies could put it on the other side."]
-        return []
-
-    @property
-    def caveats(self) -> str:
-        return " ".join(dict.fromkeys(filter(None, (one.family.caveat for one in self.families.values()))))
-
-    @property
-    def conclusion(self) -> str:
-        """A failure is what the family with the smallest p would call it."""
-        if self.global_p <= LEVEL or any(isinstance(warning, NoVerdict) for warning in self.warnings):
-            return (
-                self.leader.conclusion
-                if self.leader.warnings or not self.warnings
-                else f"{self.leader.conclusion}, but see the warnings"
-            )
-        gaussian = all(result.family.tests_gaussianity for result in self.families.values())
-        what = (
-            "the simulations"
-            if self.model.simulations
-            else "a Gaussian sky"
-            if gaussian
-            else "the model's skies"
-        )
-        return f"Consistent with {what}" + ", but see the warnings" * bool(self.warnings)
-
-    @property
-    def verdict(self) -> str:
-        leader, count = self.leader, len(self.families)
-        own = p_text("global p", leader.global_p, leader.global_p_error, self.n_simulations)
-        joint = p_text("joint p", self.global_p, self.global_p_error, self.n_simulations)
-        evidence = (
-            f"of {count} famil{'ies' if count > 1 else 'y'}, {leader.family.name} has the smallest {own}; "
-            f"{chance_text(self.chance_of_any_failing)} of {leader.skies} fail at least one at 5%, and "
-            f"the {joint}"
-        )
-        return f"{self.conclusion}: {evidence}. {self.caveats}".strip()
+        return float(p_values.joint_p(smallest, self.smallest))
 
     @property
     def plot(self) -> Any:
-        """The figures, as HoloViews objects: `result.plot.ladder()`."""
+        """The figures, as HoloViews objects: ``result.plot.ladder()``."""
         return display.plots().JointPlots(self)
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion and its evidence, in words."""
+        leader, count = self.leader, len(self.families)
+        evidence = (
+            f"of {count} {'family' if count == 1 else 'families'}, {leader.family.name} has the smallest "
+            f"global p = {leader.p_text}; {wording.chance_text(self.chance_of_any_failing)} of "
+            f"{leader.skies} "
+            f"fail at least one at 5%, and the joint p = {self.p_text}"
+        )
+        return f"{self.headline}: {evidence}. {self.caveats}".strip()
+
+    @property
+    def headline(self) -> str:
+        # A pass speaks for every family, and a failure for the one with the smallest p.
+        speaking = self.families.values() if self.conclusion == Conclusion.CONSISTENT else [self.leader]
+        gaussian = all(result.family.tests_gaussianity for result in speaking)
+        simulations = bool(self.model.simulations)
+        return wording.headline(self.conclusion, self.findings, simulations=simulations, gaussian=gaussian)
+
+    @property
+    def p_text(self) -> str:
+        return wording.p_text(self.global_p, self.global_p_error, self.n_simulations)
+
+    @property
+    def caveats(self) -> str:
+        return " ".join(
+            dict.fromkeys(filter(None, (result.family.caveat for result in self.families.values())))
+        )
 
     def _repr_html_(self) -> str:
         return display.plots().joint_html(self)
 
     def __repr__(self) -> str:
         lines = [f"{self.sky.label}. {self.sky.credit}".strip(), self.verdict]
-        for name, one in self.families.items():
-            own = p_text("global p", one.global_p, one.global_p_error, one.n_simulations)
-            lines.append(f"  {name}: {one.n_outside_99} of {one.n_statistics:,} outside 99%, {own}")
-        lines += [f"Warning: {text}" for text in self.warnings] + [f"Note: {text}" for text in self.notes]
-        return "\n".join(lines)
+        for name, result in self.families.items():
+            outside = f"{result.n_outside_99} of {result.n_statistics:,} outside 99%"
+            lines.append(f"  {name}: {outside}, global p = {result.p_text}")
+        return wording.report(lines, self.warnings, self.notes)

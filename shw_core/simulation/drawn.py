@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import Advice, Option
-from ..inputs.simulations import pairing_notes
-from ..model.drawing import Twin
+from ..findings import Finding, of_models
+from ..model.drawing import SkyDrawer
 from ..model.model import Model
 from ..model.sets import Loader
 from ..sphere.footprint import Footprint
@@ -24,33 +23,33 @@ if TYPE_CHECKING:
 _FEWER_SKIES = {1024: 1000, 256: 5000}
 
 
-def _default_count(twin: Twin) -> tuple[int, tuple[str, ...]]:
-    drawn_at = twin.nside * (2 if twin.fine else 1)
+def _default_count(drawer: SkyDrawer) -> tuple[int, tuple[Finding, ...]]:
+    drawn_at = drawer.nside * (2 if drawer.fine else 1)
     for nside, fewer in _FEWER_SKIES.items():
-        if drawn_at >= nside and drawn_at > twin.footprint.nside:
-            why = f"Each sky is drawn at Nside {drawn_at} and then averaged, which is slow, so there are "
-            usual = f"{fewer:,} and not the usual {limits.DEFAULT_SKIES:,} (see "
-            return fewer, (Advice(why, usual, Option("n"), ")."),)
+        if drawn_at >= nside and drawn_at > drawer.footprint.nside:
+            return fewer, (of_models.fewer_skies(drawn_at, fewer, limits.DEFAULT_SKIES),)
     return limits.DEFAULT_SKIES, ()
 
 
 class DrawnSkies:
+    """A `SkySource` of Gaussian skies, to which the user's noise maps may be added."""
+
     def __init__(self, model: Model, footprint: Footprint, asked: int | None) -> None:
-        self.twin = twin = Twin(model, footprint)
-        self.n, self.notes = _default_count(twin) if asked is None else (asked, ())
-        self.width = min(16, max(1, 16 * 512**2 // twin.nside**2))  # they share one random stream
-        self.batch_size = self.width * (4 if twin.nside <= 64 else 1)
+        self.drawer = drawer = SkyDrawer(model, footprint)
+        self.n, self.findings = _default_count(drawer) if asked is None else (asked, ())
+        self.width = min(16, max(1, 16 * 512**2 // drawer.nside**2))  # they share one random stream
+        self.batch_size = self.width * (4 if drawer.nside <= 64 else 1)
         self.fields: list[Any] = []
         maps = model.noise_simulations
         self._noise = NoiseMaps(maps, range(self.n), Loader(footprint)) if maps else None
         self.repeatable = not self._noise or self._noise.repeatable
         self.groups = np.array(self._noise.places) if self._noise else None
-        self.notes += pairing_notes(self.n, self._noise.members) if self._noise else ()
+        self.findings += self._noise.pairing("sky 0", f"sky {self.n - 1}") if self._noise else ()
 
     @cached_property
     def plan(self) -> str:
-        model, noise = self.twin.model, self._noise and (self._noise.how, self.twin.footprint.frame)
-        about = (self.n, model.fitted, model.fitted_to, model.parts, model.pixels, noise)
+        model, noise = self.drawer.model, self._noise and (self._noise.how, self.drawer.footprint.frame)
+        about = (self.n, model.fitted, model.pixels, noise)
         return f"{about} {digest(model.spectrum, model.beam, model.noise)}"
 
     def stamp(self, skies: range) -> str:
@@ -67,10 +66,10 @@ class DrawnSkies:
     def open(self, layout: "Layout", seed: int) -> Blocks:
         from .synthesis import Synthesis
 
-        return Synthesis(self.twin, layout, seed, self._added if self._noise else None)
+        return Synthesis(self.drawer, layout, seed, self._added if self._noise else None)
 
     def trial(self, number: int, rng: np.random.Generator) -> tuple[Array, Array | None]:
-        return self.twin.draw(rng, self._added(number) if self._noise else 0.0)
+        return self.drawer.draw(rng, self._added(number) if self._noise else 0.0)
 
     def _added(self, number: int) -> Array:
         assert self._noise
@@ -78,3 +77,6 @@ class DrawnSkies:
 
     def check(self, records: Array) -> None:
         pass
+
+    def fingerprints(self) -> Array | None:
+        return self._noise.fingerprints if self._noise and self._noise.repeatable else None

@@ -12,21 +12,21 @@ from ..base import limits
 from ..base.advice import Option, ShwError
 from ..families import Family, choose, validation
 from ..model.model import Model
-from ..sky.measure import angles_for
+from ..sky.measure import angles_for, averages
 from ..sky.sky import Sky
 from ..sphere.footprint import Footprint
 from ..sphere.rotation import POLE, Axis
 from ..sphere.steps import digest
 from .drawn import DrawnSkies
-from .source import Source
+from .source import SkySource
 from .stored import StoredSkies
 
 # Raise this when a seed's numbers or the null's format change, so that old checkpoints and cache
 # entries are not mixed in.
-ENGINE_VERSION = 3
+ENGINE_VERSION = 4
 
 
-def source_of(model: Model, footprint: Footprint, n: int | None) -> Source:
+def source_of(model: Model, footprint: Footprint, n: int | None) -> SkySource:
     return (StoredSkies if model.simulations else DrawnSkies)(
         model, footprint, n if n is None else limits.check_skies(n)
     )
@@ -41,7 +41,7 @@ class Job:
     angles: tuple[float, ...]
     seed: int
     average: bool
-    listed: Source | None = None  # its source, if that has been made
+    listed: SkySource | None = None  # its source, if that has been made
 
     @cached_property
     def orientations(self) -> list[tuple[float, Axis]]:
@@ -67,7 +67,7 @@ class Job:
         return np.dtype([*fields, ("average", "f4", shape)] if self.average else fields)
 
     @cached_property
-    def source(self) -> Source:
+    def source(self) -> SkySource:
         return self.listed or source_of(self.model, self.footprint, self.n)
 
     @cached_property
@@ -133,16 +133,13 @@ def make_job(
     seed: int,
     average: bool,
     family: Family | str = "haar",
-    source: Source | None = None,
+    source: SkySource | None = None,
 ) -> Job:
-    """Check a request against the limits. The average comes free with every degree about the pole.
-
-    Jobs that are to run together share one `source`.
-    """
+    """Check a request against the limits. Jobs that are to run together share one `source`."""
     family = choose(family, sky.nside)
     check_model(family, model)
     angles = angles_for(sky, family, angles, average)
-    average = average or (sky.axis == POLE and set(limits.EVERY_DEGREE) <= set(angles))
+    average = averages(sky, angles, average)
     source = source or source_of(model, sky.footprint, n)
     job = Job(sky.footprint, family, model, source.n, angles, limits.check_seed(seed), bool(average), source)
     what = f"The table of {job.n:,} skies at {len(angles)} angles"

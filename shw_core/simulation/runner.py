@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from ..base import limits
 from ..sphere.grid import Array
 from .checkpoint import Checkpoint
 from .job import Job
@@ -33,8 +32,6 @@ def run_together(
     """The records of all the run's skies, in order."""
     from . import backends
 
-    if workers is not None:
-        limits.check_whole("The number of workers", workers, 1, limits.MAX_WORKERS)
     records, missing = np.empty(run.n, run.record), set(run.batches)
 
     def put(index: int, batch: Array) -> None:

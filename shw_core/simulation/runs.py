@@ -9,7 +9,7 @@ import numpy as np
 
 from ..sphere.footprint import Footprint
 from .job import Job
-from .source import Source
+from .source import SkySource
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Run:
     jobs: tuple[Job, ...]
 
     @property
-    def source(self) -> Source:
+    def source(self) -> SkySource:
         return self.jobs[0].source
 
     @property

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ..findings import Finding
 from ..sphere.grid import Array
 
 if TYPE_CHECKING:
@@ -31,11 +32,11 @@ class Blocks(Protocol):
         """The next call in this thread may overwrite it."""
 
 
-class Source(Protocol):
+class SkySource(Protocol):
     """It goes to Dask's workers as it is."""
 
     n: int
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
     width: int  # the skies in a block
     batch_size: int  # the skies that are run and stored together: a whole number of blocks
     repeatable: bool  # whether the same key gives the same skies in another run, so that they may be kept
@@ -59,3 +60,9 @@ class Source(Protocol):
 
     def check(self, records: Array) -> None:
         """Raise ShwError if the finished skies, taken together, make no null."""
+
+    def fingerprints(self) -> Array | None:
+        """Read the user's maps that go into the skies, and give a fingerprint of each.
+
+        None if there are none.
+        """

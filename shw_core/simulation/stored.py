@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base import limits
+from ..base import limits, progress
 from ..base.advice import Option, ShwError
 from ..files import listing
-from ..inputs.simulations import pairing_notes
+from ..findings import Finding, of_models
 from ..model import fingerprints
 from ..model.model import Model
 from ..model.sets import Loader, SkySet
@@ -30,8 +30,8 @@ def _hashed(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-class Listed:
-    """A set as it was when a run began."""
+class ListedSet:
+    """A set of the user's maps as it was when a run began. A map's stamp changes when the map does."""
 
     def __init__(self, skies: SkySet, count: int) -> None:
         self.skies, self.members = skies, skies.members(count)
@@ -39,11 +39,12 @@ class Listed:
         self.how = (skies.role, skies.given, skies.columns, skies.ordering, skies.unit)
         once = secrets.token_hex(8)  # nothing tells whether a function gives the same skies again
         self.stamps = [
-            _hashed(skies.stamp(one) if self.repeatable else (once, one.number)) for one in self.members
+            _hashed(skies.stamp(member) if self.repeatable else (once, member.number))
+            for member in self.members
         ]
 
 
-class NoiseMaps(Listed):
+class NoiseMaps(ListedSet):
     """The noise for the skies of some numbers."""
 
     def __init__(self, skies: SkySet, numbers: Sequence[int], load: Loader) -> None:
@@ -63,18 +64,35 @@ class NoiseMaps(Listed):
                 self._kept[self.places[sky]] = values
         return values
 
+    @cached_property
+    def fingerprints(self) -> Array:
+        """One for each map that is used."""
+        skies = np.unique(self.places, return_index=True)[1].tolist()
+        return np.array([fingerprints.of(self.kept(sky).astype(float), self._load.mask) for sky in skies])
+
+    def pairing(self, first_sky: str, last_sky: str) -> tuple[Finding, ...]:
+        """Note which noise maps the first and the last sky take, and whether any map serves twice."""
+        names = [self.members[self.places[sky]].name for sky in (0, -1)]
+        paired, used = of_models.noise_paired([first_sky, last_sky], names), len(set(self.places))
+        return (
+            (paired, of_models.noise_reused(used, len(self.places))) if used < len(self.places) else (paired,)
+        )
+
 
 class StoredSkies:
-    """Each sky is a block and a batch of its own, so a run resumes at the very file where it stopped."""
+    """A `SkySource` of the user's own simulations.
+
+    Each sky is a block and a batch of its own, so a run resumes at the very file where it stopped.
+    """
 
     width = batch_size = 1
 
     def __init__(self, model: Model, footprint: Footprint, asked: int | None) -> None:
         assert model.simulations
-        self._model, self._footprint, self._loader = model, footprint, Loader(footprint)
+        self._footprint, self._loader = footprint, Loader(footprint)
         if asked is None and callable(model.simulations.source):
             raise ShwError("Say how many skies to take from the function, with ", Option("n"), ".")
-        self._skies = Listed(model.simulations, asked or 0)
+        self._skies = ListedSet(model.simulations, asked or 0)
         self.n = size = len(self._skies.members)
         if asked is not None:
             if asked > size:
@@ -87,7 +105,8 @@ class StoredSkies:
             NoiseMaps(model.noise_simulations, numbers, self._loader) if model.noise_simulations else None
         )
         self.repeatable = all(one.repeatable for one in (self._skies, self._noise) if one)
-        self.notes = pairing_notes(self._members, self._noise.members) if self._noise else ()
+        ends = self._members[0].name, self._members[-1].name
+        self.findings = self._noise.pairing(*ends) if self._noise else ()
         self.groups = np.array(self._noise.places) if self._noise else None
         self.fields = [("fingerprint", "f8", (3, fingerprints.SIZE))]
 
@@ -101,7 +120,7 @@ class StoredSkies:
 
     @cached_property
     def key(self) -> str:
-        return _hashed(self.plan, self._model.parts, [self.stamp(range(at, at + 1)) for at in range(self.n)])
+        return _hashed(self.plan, [self.stamp(range(at, at + 1)) for at in range(self.n)])
 
     def _sky(self, number: int) -> tuple[Array, Array]:
         """A sky that has taken every step, and the fingerprints of its map, its noise and their sum."""
@@ -123,6 +142,9 @@ class StoredSkies:
 
     def trial(self, number: int, rng: np.random.Generator) -> tuple[Array, Array | None]:
         return np.where(self._footprint.mask, self._sky(number)[0], np.nan), None
+
+    def fingerprints(self) -> Array:
+        return np.array([self._sky(number)[1][-1] for number in progress.counted(range(self.n))])
 
     def check(self, records: Array) -> None:
         fingerprints.check_set(

@@ -11,7 +11,7 @@ import numpy as np
 from ..base import progress
 from ..base.compiled import compiled
 from ..families.block import Layout
-from ..model.drawing import Twin
+from ..model.drawing import SkyDrawer
 from ..model.model import NULL_STREAM, generator
 from ..sphere import grid, harmonics, steps
 from ..sphere.footprint import Footprint
@@ -35,34 +35,36 @@ def _add_signal(field: Array, maps: Array, pixels: Array, noise: Array, first: i
 class Synthesis:
     """Threads may share it; each gets work arrays of its own."""
 
-    def __init__(self, twin: Twin, layout: Layout, seed: int, added: Callable[[int], Array] | None) -> None:
+    def __init__(
+        self, drawer: SkyDrawer, layout: Layout, seed: int, added: Callable[[int], Array] | None
+    ) -> None:
         """`added` gives further noise for the sky of a number."""
-        self._steps, self._layout, self._seed, self._added = twin.steps, layout, seed, added
-        self._drawn = drawn = Layout(Footprint(twin.mask), len(layout.width)) if twin.steps else layout
+        self._steps, self._layout, self._seed, self._added = drawer.steps, layout, seed, added
+        self._drawn = drawn = Layout(Footprint(drawer.mask), len(layout.width)) if drawer.steps else layout
         # Skies are drawn with unit variance, so a map in K is as safe in float32 as one in µK.
-        self._unit, self._lmax = twin.spread, twin.spectrum.size - 1
-        self._sigmas = harmonics.alm_sigmas(twin.spectrum / self._unit**2).astype(np.float32)
-        self._noise = (twin.noise(drawn.pixels) / self._unit).astype(np.float32)
+        self._unit, self._lmax = drawer.spread, drawer.spectrum.size - 1
+        self._sigmas = harmonics.alm_sigmas(drawer.spectrum / self._unit**2).astype(np.float32)
+        self._noise = (drawer.noise(drawn.pixels) / self._unit).astype(np.float32)
         self._noisy = bool(self._noise.any())
 
         # Rings that lie wholly inside the cut are not synthesized.
-        self._means = twin.quadrature(drawn.pixels) if twin.fine else None
-        rings = harmonics.Rings(self._means.needed if self._means else grid.to_ring(twin.mask))
+        self._means = drawer.quadrature(drawn.pixels) if drawer.fine else None
+        rings = harmonics.Rings(self._means.needed if self._means else grid.to_ring(drawer.mask))
         self._theta, self._rings, synthesized = rings.theta, rings.layout, rings.wanted.size
         self._pixels = np.arange(drawn.pixels.size if self._means else synthesized, dtype=np.int32)
         self._pixels = self._pixels if self._means else self._pixels[rings.wanted]
         # On large grids a block is synthesized a few skies at a time, to save memory.
-        self._group = layout.width[: max(1, 16 * (64 if self._means else 256) ** 2 // twin.nside**2)]
+        self._group = layout.width[: max(1, 16 * (64 if self._means else 256) ** 2 // drawer.nside**2)]
         skies = len(self._group)
         self._shapes = (
             (skies, self._sigmas.size),
-            (skies, self._theta.size, 2 * twin.spectrum.size),
+            (skies, self._theta.size, 2 * drawer.spectrum.size),
             (skies, synthesized),
         )
         self._local = threading.local()
-        tables = (self._sigmas, self._noise, self._pixels, *[self._means] * twin.fine)
+        tables = (self._sigmas, self._noise, self._pixels, *[self._means] * drawer.fine)
         self.shared_bytes = sum(table.nbytes for table in tables if table is not None)
-        passing = 3 * skies * twin.mask.size * twin.fine + 8 * twin.mask.size * bool(twin.steps)
+        passing = 3 * skies * drawer.mask.size * drawer.fine + 8 * drawer.mask.size * bool(drawer.steps)
         self.thread_bytes = 4 * (
             sum(map(math.prod, self._shapes)) + drawn.pixels.size * len(layout.width) + passing
         )

@@ -1,23 +1,21 @@
-"""Reading a mask, checking it, and laying it on a sky."""
+"""Reading a mask, and laying it on a sky."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..base.advice import Advice, Option, ShwError
-from ..checks import ordering as inspection
-from ..datasets import presets
+from ..base.advice import Option, ShwError
 from ..files import columns
 from ..files.columns import Column, SeveralColumns
-from ..files.maps import read_map, reading_of
-from ..files.reading import Reading, describe
+from ..files.maps import assume_frame, read_map, reading_of
+from ..files.reading import describe
+from ..findings import Finding, of_skies
 from ..sphere import frames, grid, masks
 from ..sphere.grid import Array
-from .sky import Sky
+from .sky import Sky, with_findings, with_origin
 
-_CHECKED_NSIDE = 128
 _MOST_COLUMNS = 16
 
 
@@ -39,8 +37,7 @@ def _kept(found: Column, name: str, threshold: float | None) -> Array:
             Option("mask_threshold"),
             ".",
         )
-    taken = f"The values of {name} are not binary; pixels at {threshold:g} or above are kept (see "
-    found.notes.append(Advice(taken, Option("mask_threshold"), ")."))
+    found.findings.append(of_skies.mask_thresholded(name, threshold))
     return weights >= threshold
 
 
@@ -65,17 +62,14 @@ def _only_mask(read: Callable[[int], Column], several: SeveralColumns, name: str
     if chosen is None:
         raise columns.ask(several.names, several.candidates, "mask", name, "no column that removes anything")
     chosen.assumed.add("column")
-    taken = f"{name} has columns {columns.listing(several.names)}. The mask is taken from {chosen.label}"
-    idle = ", since the others remove nothing, repeat it or are no masks" * (index == in_order[-1])
-    chosen.notes.append(Advice(taken, idle, " (see ", Option("mask_column"), ")."))
+    listed = columns.listing(several.names)
+    chosen.findings.append(of_skies.mask_column_chosen(name, listed, chosen.label, index == in_order[-1]))
     return chosen
 
 
 def read_mask(source: Any, column: str | int | None, threshold: float | None, **options: Any) -> Column:
-    """Its `values` are true where the sky is kept. `options` go to `read_map`."""
+    """Read a mask, whose `values` are then true where the sky is kept. `options` go to `read_map`."""
     name = describe(source, "mask")
-    if isinstance(source, str) and source == "wmap":
-        return Column(presets.wmap_mask(), "MASK", ordering="nested", frame="galactic")
     if isinstance(source, Sky):  # a mask that was loaded as a map, or else a sky whose mask is wanted
         binary = np.isin(source.values[source.mask], (0, 1)).all()
         return Column(source.mask & ((source.values > 0) | ~binary), ordering="nested", frame=source.frame)
@@ -89,121 +83,33 @@ def read_mask(source: Any, column: str | int | None, threshold: float | None, **
     return found
 
 
-def _bright_directions(sky: Sky) -> list[Array]:
-    """Where the map is far brighter, and where far rougher, than a Gaussian sky gets."""
-    nside = min(sky.nside, _CHECKED_NSIDE)
-    values = masks.degrade(sky.values, np.isfinite(sky.values), nside)
-    found = []
-    for size, one in ((nside, values), (nside // 2, values.reshape(-1, 4) @ inspection.CURVATURE)):
-        pixels = np.flatnonzero(np.isfinite(one))
-        if pixels.size >= 2000:
-            distance = np.abs(one[pixels] - np.median(one[pixels]))
-            typical, far = np.quantile(distance, [0.5, 0.99])
-            if far > 5.5 * typical:  # for a Gaussian it is 3.8
-                found.append(grid.base(size).pix2vec(pixels[distance > far]))
-    return [directions for directions in found if len(directions)]
+def in_known_frames(sky: Sky, mask: Column, name: str) -> Sky:
+    """Give the frame of a map or its mask to whichever of them states none. The mask is changed in place."""
+    if mask.frame is None:
+        assume_frame(mask, sky.frame, name, "mask")
+    elif "frame" in sky.reading.assumed:
+        inputs = (replace(read, frame=mask.frame) if read.role == "map" else read for read in sky.inputs)
+        sky = with_origin(replace(sky, frame=mask.frame), inputs=tuple(inputs))
+        mask.findings.append(of_skies.frame_from_mask(sky.name, mask.frame))
+    return sky
 
 
-def _missed_band(
-    sky: Sky, kept: Array, own: str, readings: dict[str, Callable[[Array], Array]]
-) -> tuple[tuple[str, ...], Array]:
-    """The readings under which a mask covers bright directions that its `own` misses, and the directions.
-
-    A reading takes directions on the map to the mask's pixels. The Galaxy lies only 12° apart in the ecliptic
-    and the equatorial frame, so a wide mask can cover it in both.
-    """
-    if np.count_nonzero(kept) >= 0.35 * kept.size:  # a wider mask covers things by chance
-        for directions in _bright_directions(sky):
-            missed = {name: float(kept[pixels(directions)].mean()) for name, pixels in readings.items()}
-            if missed[own] >= 0.25 and (better := tuple(name for name in missed if missed[name] <= 0.1)):
-                return better, directions
-    return (), np.empty((0, 3))
-
-
-def _in_frame(nside: int, of_map: str, of_mask: str) -> Callable[[Array], Array]:
-    return lambda directions: grid.base(nside).vec2pix(frames.convert(directions, of_map, of_mask))
-
-
-def _is_ring_band(kept: Array) -> bool:
-    """Whether the pixels, in the order of the file, are a cut in latitude as RING order lists it."""
-    return np.count_nonzero(kept[1:] != kept[:-1]) == 2 and bool(kept[0]) and np.array_equal(kept, kept[::-1])
-
-
-def _warnings(sky: Sky, found: Column, name: str) -> list[str]:
-    kept, frame, ordering = found.values, str(found.frame), None if found.placed else found.ordering
-    if kept.all():
-        idle = f"The mask in {name} removes nothing: it keeps every pixel. See "
-        return [Advice(idle, Option("mask_column"), " if it is in another column.")]
-    if ordering and (scrambled := inspection.ordering_warnings(kept, ordering, "mask")):
-        return scrambled
-    nside = grid.nside_of(kept.size)
-    readings = {one: _in_frame(nside, sky.frame, one) for one in frames.FRAMES}
-    if ordering:
-        readings["reordered"] = lambda directions: inspection.renumbered(
-            readings[frame](directions), nside, ordering
-        )
-    better, _ = _missed_band(sky, kept, frame, readings)
-    if others := tuple(one for one in better if one in frames.FRAMES):
-        missed = f"The mask, taken as {frame}, misses a bright band of the map that it would cover as "
-        remedy = Option("mask_frame", others if len(others) > 1 else others[0])
-        return [Advice(missed, " or ".join(others), ". Try ", remedy, ", or check the map's frame.")]
-    if better:
-        return [inspection.ordering_advice("mask", str(ordering), "would cover the map's bright band")]
-    if ordering == "nested" and _is_ring_band(kept):
-        return [inspection.ordering_advice("mask", ordering, "is a plain cut in latitude")]
-    return []
-
-
-def _cut_warnings(sky: Sky, kept: Array) -> list[str]:
-    """`kept` is a Galactic cut that was laid on a map of unknown frame as if that were Galactic."""
-    readings = {one: _in_frame(sky.nside, one, "galactic") for one in frames.FRAMES}
-    better, bright = _missed_band(sky, kept, "galactic", readings)
-    if not better:
-        return []
-    best = min(better, key=lambda one: np.abs(frames.convert(bright, one, "galactic")[:, 2]).mean())
-    missed = f"The cut misses a bright band that it would cover if the map were {best}. Try "
-    return [Advice(missed, Option("frame", best), ".")]
-
-
-def _with_mask(sky: Sky, source: Any, found: Column) -> Sky:
-    notes, inputs, name = [*sky.notes, *found.notes], sky.inputs, describe(source, "mask")
-    frame_known = "frame" not in sky.reading.assumed
-    if found.frame is None:
-        notes += inspection.assume_frame(found, sky.frame, name, "mask")
-    elif not frame_known:
-        notes.append(f"No frame is stated for {sky.name}; it is taken to be its mask's, {found.frame}.")
-        inputs = tuple(replace(one, frame=found.frame) if one.role == "map" else one for one in inputs)
-        sky = replace(sky, frame=found.frame)
-    kept = found.values
-    if found.frame != sky.frame:
-        notes.append(f"The mask is {found.frame}, and is converted to the map's {sky.frame} frame.")
+def with_mask(sky: Sky, mask: Column, source: Any, doubts: Sequence[Finding]) -> Sky:
+    """Lay on a sky the mask that `read_mask` read from `source`, and keep the `doubts` about it."""
+    kept, sky = mask.values, with_findings(sky, *mask.findings, *doubts)
+    if mask.frame != sky.frame:
+        sky = with_findings(sky, of_skies.frame_converted("mask", str(mask.frame), sky.frame))
         finer = masks.resize_mask(kept, max(sky.nside, grid.nside_of(kept.size)), 1)
-        kept = frames.convert_map(finer, str(found.frame), sky.frame)
-    warnings = () if isinstance(source, Sky) else tuple(_warnings(sky, found, name))
-    kind = f"keeps {np.count_nonzero(found.values) / found.values.size:.0%}"
-    reading = reading_of(found, source, "mask", kind=kind, warnings=warnings)
-    mask = sky.mask & masks.resize_mask(kept, sky.nside, sky.min_coverage)
-    return replace(sky, mask=mask, notes=tuple(notes), inputs=(*inputs, reading))
+        kept = frames.convert_map(finer, str(mask.frame), sky.frame)
+    kind = f"keeps {np.count_nonzero(mask.values) / mask.values.size:.0%}"
+    reading = reading_of(mask, source, "mask", kind=kind, findings=tuple(doubts))
+    sky = with_origin(sky, inputs=(*sky.inputs, reading))
+    return replace(sky, mask=sky.mask & masks.resize_mask(kept, sky.nside, sky.min_coverage))
 
 
-def _with_cut(sky: Sky, cut: float | str, frame_known: bool) -> Sky:
-    kept = masks.galactic_cut(sky.nside, cut, sky.frame)
-    if not frame_known and not kept.all():
-        taken = Advice(
-            f"No frame is stated for {sky.name}; the cut takes it as Galactic (see ", Option("frame"), ")."
-        )
-        if warnings := _cut_warnings(sky, kept):
-            sky = replace(sky, inputs=(*sky.inputs, Reading("cut", "Galactic", warnings=tuple(warnings))))
-        sky = replace(sky, notes=(*sky.notes, taken))
-    return replace(sky, mask=sky.mask & kept)
-
-
-def masked(sky: Sky, mask: Any, found: Column | None, cut: float | str | None, *, fresh: bool) -> Sky:
-    """The sky with a mask that `read_mask` has `found`, a cut, or both. With `fresh`, its own is dropped."""
-    frame_known = "frame" not in sky.reading.assumed or bool(found and found.frame)
-    if fresh:
-        inputs = tuple(one for one in sky.inputs if one.role == "map")
-        sky = replace(sky, mask=np.isfinite(sky.values), inputs=inputs)
-    if found is not None:
-        sky = _with_mask(sky, mask, found)
-    return sky if cut is None else _with_cut(sky, cut, frame_known)
+def unmasked(sky: Sky) -> Sky:
+    """The sky with every pixel that has a value, and without the warnings about its mask and cut."""
+    stale = {finding for reading in sky.inputs if reading.role != "map" for finding in reading.findings}
+    findings = tuple(finding for finding in sky.findings if finding not in stale)
+    sky = with_origin(sky, inputs=tuple(reading for reading in sky.inputs if reading.role == "map"))
+    return replace(sky, mask=np.isfinite(sky.values), findings=findings)

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..base.advice import Option, ShwError
 from ..base.quantities import degrees
+from ..findings import of_skies
 from ..sphere import grid, masks, steps
 from ..sphere.grid import Array
 from ..sphere.steps import Average, Smooth
-from .sky import Sky
+from .sky import Sky, with_findings, with_origin
 
 _PIXELS_IN_A_WIDTH = 2.5  # a grid this fine holds a Gaussian to a few parts in a thousand
 _WIDEST = 60.0  # degrees
@@ -54,7 +55,8 @@ def _averaged(sky: Sky, nside: int) -> Sky:
         step, earlier = Average(observed, nside), earlier[:-1]
     if model is not None and sky.unsmoothed is None:
         model = replace(model, noise=masks.degrade_noise(model.noise, sky.nside, nside))
-    return replace(sky, values=values, mask=step.coverage > 0, steps=(*earlier, step), model=model, alm=None)
+    sky = with_origin(sky, model=model, alm=None)
+    return replace(sky, values=values, mask=step.coverage > 0, steps=(*earlier, step))
 
 
 def _smoothed(sky: Sky, fwhm: float) -> Sky:
@@ -68,18 +70,10 @@ def _smoothed(sky: Sky, fwhm: float) -> Sky:
             Option("smooth"),
             ".",
         )
-    note = (
-        f"Smoothed by a Gaussian of {fwhm:g}° FWHM, with its noise. A pixel is kept where "
-        f"{steps.KEPT_FROM:.0%} of that Gaussian lies on observed sky."
-    )
+    unsmoothed = sky.values if sky.unsmoothed is None else sky.unsmoothed
+    sky = with_findings(with_origin(sky, alm=None), of_skies.smoothed(fwhm, steps.KEPT_FROM))
     return replace(
-        sky,
-        values=values,
-        mask=np.isfinite(values),
-        steps=(*sky.steps, step),
-        notes=(*sky.notes, note),
-        unsmoothed=sky.unsmoothed or replace(sky, remove_dipole=False),
-        alm=None,
+        sky, values=values, mask=np.isfinite(values), steps=(*sky.steps, step), unsmoothed=unsmoothed
     )
 
 
@@ -105,8 +99,6 @@ def lowered(sky: Sky, nside: int | None, fwhm: float) -> Sky:
         sky = _smoothed(sky if fine == before else _averaged(sky, fine), fwhm)
     if nside == before:
         return _covered(sky)
-    note = f"Degraded from Nside {before} to {nside}: each pixel is the mean of its observed parts"
-    if nside < sky.nside:
-        sky = _covered(_averaged(sky, nside))
-        note += f", and is kept if {sky.min_coverage:.0%} of it is observed"
-    return replace(sky, notes=(*sky.notes, f"{note}."))
+    if nside == sky.nside:
+        return with_findings(sky, of_skies.degraded(before, nside, None))
+    return with_findings(_covered(_averaged(sky, nside)), of_skies.degraded(before, nside, sky.min_coverage))

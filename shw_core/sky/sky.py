@@ -1,43 +1,81 @@
 """A sky: a map, and the steps that it and its simulations go through."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..base import display
 from ..base.advice import ShwError
-from ..families import choose
+from ..families import Wanted, choose, either, kind_of
+from ..files import export
 from ..files.reading import Reading
+from ..findings import Cause, Finding, HasFindings, takes_sentences
 from ..model.model import Model
+from ..model.signals import Mark
 from ..sphere import dipole, grid
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 from ..sphere.missing import UNSEEN
 from ..sphere.rotation import POLE, Axis, rotate
-from ..sphere.steps import Step, digest
+from ..sphere.steps import Average, Smooth, Step, digest
 
-# What a saved file keeps beside the map, its unit and its frame.
+if TYPE_CHECKING:
+    import holoviews as hv
+
+# The fields that a saved file keeps beside the map, its unit and its frame; and the names of its arrays.
 SAVED = ("name", "credit", "simulated", "injected", "min_coverage", "remove_dipole", "axis")
+SAVED_STEP, SAVED_UNSMOOTHED = "SHWSTEP{}", "SHWBEFORE"
 
 
-class Mark(NamedTuple):
-    """A circle around an injected signal, in degrees and in the sky's own frame."""
+class Origin(NamedTuple):
+    """Where a sky came from."""
 
-    lon: float
-    lat: float
-    radius: float
+    inputs: tuple[Reading, ...] = ()  # what was read
+    dataset: str = ""  # the name of a named sky
+    model: Model | None = None  # a named sky's own
+    alm: Array | None = None  # of a sky that shw drew, before beam and noise
+    pixels: str | None = None  # "averaged" or "sampled", if that is known of the file
 
 
+class Injection(NamedTuple):
+    """The signals that `inject` added to a sky, and its `values` and `injected` before them."""
+
+    values: Array
+    injected: str
+    signals: tuple[tuple[str, tuple[Mark, ...]], ...] = ()  # the kind of each, and where it lies
+
+
+@takes_sentences
 @dataclass(frozen=True, eq=False, repr=False)
-class Sky:
-    """A map ready for analysis. Get one from `load_sky`; it never changes.
+class Sky(HasFindings):
+    """A map that is ready for analysis. Get one from `load_sky`; it never changes.
 
-    `values` are NESTED, in `unit` ("µK" for any temperature, "" if unknown). `mask` is true where they
-    are used. `inputs` say what was read, `notes` what was assumed; `warnings` put any verdict in doubt.
-    A map that is `turned` by some degrees about its `axis` is no longer in its `frame`.
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The map in NESTED order. `observed` is the same as it is analysed.
+    mask : numpy.ndarray
+        True where a pixel is used.
+    name, credit : str
+        What the map is called, and whom to credit for it.
+    unit : str
+        ``"µK"`` for any temperature, and ``""`` if it is unknown.
+    frame : str
+        ``"galactic"``, ``"ecliptic"`` or ``"equatorial"``.
+    min_coverage, remove_dipole, axis
+        As they were given to `load_sky`.
+    simulated : bool
+        Whether shw drew the map.
+    injected : str
+        The signals that were added to it, in words.
+    findings : tuple of Finding
+        What was assumed or doubted while it was loaded. `notes` and `warnings` are their messages.
+    turned : float
+        The degrees by which the map was turned about `axis`. It is then no longer in its `frame`.
     """
 
     values: Array
@@ -51,25 +89,23 @@ class Sky:
     credit: str = ""
     simulated: bool = False
     injected: str = ""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    inputs: tuple[Reading, ...] = ()
-    model: Model | None = None  # a named sky's own
-    alm: Array | None = None  # a simulated sky before beam and noise
-    marks: tuple[Mark, ...] = ()
-    uninjected: "Sky | None" = None
+    notes: InitVar[Iterable[str]] = ()  # type: ignore[assignment]
+    warnings: InitVar[Iterable[str]] = ()  # type: ignore[assignment]
+    findings: tuple[Finding, ...] = ()
+    origin: Origin = Origin()  # noqa: RUF009 (it is a tuple)
+    injection: Injection | None = None
     steps: tuple[Step, ...] = ()  # those that lowered the resolution
-    unsmoothed: "Sky | None" = None  # the sky before it was smoothed, which is what a model describes
-    artefacts: tuple[str, ...] = ()  # warnings of what was seen before those steps
-    pixels: str | None = None  # "averaged" or "sampled", if that is known of the file
+    unsmoothed: Array | None = None  # the values that went into the first smoothing
     turned: float = 0.0
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+        self._keep_sentences(notes, warnings)
         grid.frozen(self.values)
         grid.frozen(self.mask)
 
     @property
     def nside(self) -> int:
+        """The HEALPix resolution: the map has 12 × Nside² pixels."""
         return grid.nside_of(self.values.size)
 
     @property
@@ -77,62 +113,125 @@ class Sky:
         """The name, with any injected signal."""
         return f"{self.name} + injected {self.injected}" if self.injected else self.name
 
-    @property
-    def footprint(self) -> Footprint:
-        return Footprint(self.mask, self.min_coverage, self.remove_dipole, self.axis, self.frame, self.steps)
-
-    @property
-    def without_injection(self) -> "Sky":
-        return self.uninjected or self
-
-    @property
-    def without_smoothing(self) -> "Sky":
-        return self.unsmoothed or self
-
-    @cached_property
-    def checksum(self) -> str:
-        """Of the values, to single precision, so that a change of unit and back keeps it."""
-        return digest(np.nan_to_num(self.values / np.nanmax(np.abs(self.values))).astype(np.float32))
-
-    @property
-    def reading(self) -> Reading:
-        """How the map itself was read. A named sky has nothing to say."""
-        return next((one for one in self.inputs if one.role == "map"), Reading("map", self.name))
-
     @cached_property
     def observed(self) -> Array:
         """The map as it is analysed: NaN under the mask, and without its dipole if that was asked for."""
         values = self.values if self.mask.all() else np.where(self.mask, self.values, np.nan)
         return grid.frozen(dipole.remove(values, self.mask) if self.remove_dipole else values)
 
+    @property
+    def footprint(self) -> Footprint:
+        """The mask and the other steps that this map took, and that its simulated skies take too."""
+        return Footprint(self.mask, self.min_coverage, self.remove_dipole, self.axis, self.frame, self.steps)
+
+    @property
+    def model(self) -> Model | None:
+        """A named sky's own model."""
+        return self.origin.model
+
+    @property
+    def inputs(self) -> tuple[Reading, ...]:
+        """What was read for the map and its mask."""
+        return self.origin.inputs
+
+    @property
+    def pixels(self) -> str | None:
+        """Whether the file's pixels are ``"averaged"`` or ``"sampled"``, if that is known."""
+        return self.origin.pixels
+
+    @property
+    def reading(self) -> Reading:
+        """How the map itself was read. For a named sky it holds only the name."""
+        return next((reading for reading in self.inputs if reading.role == "map"), Reading("map", self.name))
+
+    @property
+    def marks(self) -> tuple[Mark, ...]:
+        """The circles round the injected signals."""
+        signals = self.injection.signals if self.injection else ()
+        return tuple(mark for _, marks in signals for mark in marks)
+
+    @property
+    def without_injection(self) -> "Sky":
+        """The sky before `inject` added anything."""
+        return self._uninjected if self.injection else self
+
+    @cached_property
+    def _uninjected(self) -> "Sky":
+        assert self.injection
+        return replace(self, values=self.injection.values, injected=self.injection.injected, injection=None)
+
+    @property
+    def without_smoothing(self) -> "Sky":
+        """The sky before it was smoothed, which is what a model describes."""
+        return self if self.unsmoothed is None else self.without_injection._before_smoothing
+
+    @cached_property
+    def _before_smoothing(self) -> "Sky":
+        assert self.unsmoothed is not None
+        at, smooth = next((at, step) for at, step in enumerate(self.steps) if isinstance(step, Smooth))
+        before = replace(self, values=self.unsmoothed, mask=smooth.weights > 0, unsmoothed=None)
+        return replace(before, steps=self.steps[:at], remove_dipole=False)
+
+    @cached_property
+    def checksum(self) -> str:
+        """A checksum of the values, in single precision so that a change of unit and back keeps it."""
+        return digest(np.nan_to_num(self.values / np.nanmax(np.abs(self.values))).astype(np.float32))
+
     def coefficients(
-        self,
-        wavelet: Any = "haar",
-        *,
-        angle: float = 0,
-        min_energy: float | None = None,
-        **labels: Any,
+        self, wavelet: Wanted | None = None, *, family: Wanted | None = None, angle: float = 0, **labels: Any
     ) -> "Sky":
-        """One map of wavelet coefficients, as a Sky to plot or export.
+        """Compute one map of wavelet coefficients.
 
-        Give `j` and `m` for Haar's details γ/μ (or `j` alone for the approximation), and `scale` otherwise.
+        Parameters
+        ----------
+        family, wavelet
+            The family, under its present name or its older one. The default is Haar.
+        angle
+            The degrees by which to turn the sky first.
+        **labels
+            Which map: ``j`` and ``m`` for Haar's details γ/μ, ``j`` alone for its approximation, and
+            ``scale`` for the other families. The family's options, such as ``min_energy``, go here too.
+
+        Returns
+        -------
+        Sky
+            The coefficients, masked where they are dropped, to plot or to save.
+
+        Examples
+        --------
+        >>> shw.load_sky("wmap").coefficients(j=3, m=2).nside
+        4
         """
-        family = choose(wavelet, self.nside, min_energy=min_energy)
+        wanted = either(family, wavelet)
+        names = {*kind_of(wanted).option_names(), "min_energy"}
+        chosen = choose(wanted, self.nside, **{name: labels.pop(name) for name in names & set(labels)})
         turned = rotate(self.observed, angle, axis=self.axis) if angle else self.observed
-        values = family.coefficients(turned, self.footprint, **labels)
-        where = [family.describe(dim, label) for dim, label in labels.items() if label is not None]
-        name = (
-            f"{family.title} coefficients of {self.name} "
-            f"({', '.join(where + [f'turned by {angle:g}°'] * bool(angle))})"
+        values = chosen.coefficients(turned, self.footprint, **labels)
+        where = [chosen.describe(dim, label) for dim, label in labels.items() if label is not None]
+        if angle:
+            where.append(f"turned by {angle:g}°")
+        unit = chosen.coefficient_unit
+        return Sky(
+            values,
+            np.isfinite(values),
+            f"{chosen.title} coefficients of {self.name} ({', '.join(where)})",
+            "" if "{unit}" in unit and not self.unit else unit.replace("{unit}", self.unit),
+            self.frame,
+            axis=self.axis,
+            credit=self.credit,
+            simulated=self.simulated,
+            injected=self.injected,
+            turned=float(self.turned + angle),
         )
-        unit = family.coefficient_unit
-        unit = "" if "{unit}" in unit and not self.unit else unit.replace("{unit}", self.unit)
-        plain = Sky(values, np.isfinite(values), name, unit, self.frame, axis=self.axis)
-        plain = replace(plain, turned=float(self.turned + angle))
-        return replace(plain, credit=self.credit, simulated=self.simulated, injected=self.injected)
 
-    def to_healpy(self) -> Any:
-        """The map as it is analysed, as a `healpy.ma` masked array in RING order."""
+    def to_healpy(self) -> np.ma.MaskedArray:
+        """Convert the map, as it is analysed, for healpy.
+
+        Returns
+        -------
+        numpy.ma.MaskedArray
+            A ``healpy.ma`` array in RING order.
+        """
         try:
             import healpy
         except ImportError:
@@ -142,13 +241,42 @@ class Sky:
         return healpy.ma(grid.to_ring(np.where(self.mask, self.observed, UNSEEN)))
 
     def save(self, path: str | Path) -> None:
-        """Write a HEALPix FITS file, with UNSEEN under the mask. `load_sky` gives this Sky back."""
-        from .saved import save
+        """Write a HEALPix FITS file, which healpy reads as a plain map and `load_sky` as this sky.
 
-        save(self, path)
+        Parameters
+        ----------
+        path
+            The file. Masked pixels are UNSEEN in it.
+        """
+        about = {key: getattr(self, key) for key in (*SAVED, "unit", "pixels")}
+        about["steps"] = [step.record for step in self.steps]
+        about["findings"] = [
+            finding.as_record() for finding in self.findings if finding.cause == Cause.DEFECT
+        ]
+        if self.turned:
+            about |= {"turned": self.turned, "unturned": self.frame}
+        arrays = {
+            SAVED_STEP.format(at): np.packbits(step.observed) if isinstance(step, Average) else step.weights
+            for at, step in enumerate(self.steps)
+        }
+        if self.unsmoothed is not None:
+            arrays[SAVED_UNSMOOTHED] = self.unsmoothed
+        export.write_map(path, self.values, self.mask, self.unit, self.frame, about, arrays)
 
-    def plot(self, angle: float = 0, *, title: str | None = None) -> Any:
-        """The map in Mollweide projection, as a HoloViews object."""
+    def plot(self, angle: float = 0, *, title: str | None = None) -> "hv.Overlay":
+        """Draw the map in Mollweide projection.
+
+        Parameters
+        ----------
+        angle
+            The degrees by which to turn it first.
+        title
+            A title in place of the sky's name.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return display.plots().sky_map(self, angle, title=title)
 
     def _repr_html_(self) -> str:
@@ -159,7 +287,16 @@ class Sky:
         return "\n".join([head, *map(str, self.inputs), *self.notes, *self.warnings])
 
 
-def check_sky(sky: Any, function: str) -> Sky:
+def with_findings(sky: Sky, *findings: Finding) -> Sky:
+    return replace(sky, findings=(*sky.findings, *findings))
+
+
+def with_origin(sky: Sky, **facts: Any) -> Sky:
+    return replace(sky, origin=sky.origin._replace(**facts))
+
+
+def check_sky(sky: object, function: str) -> Sky:
+    """Return the argument of a public `function` if it is a Sky, and otherwise say how to get one."""
     if not isinstance(sky, Sky):
         given = repr(str(sky)) if isinstance(sky, str | Path) else "values, ordering=…"
         raise ShwError(f"{function} takes a Sky, not {type(sky).__name__}. Load it first: load_sky({given}).")
@@ -173,3 +310,11 @@ def sources_of(sky: Sky, model: Model | None) -> list[object]:
         sources += [reading.path for reading in model.inputs]
         sources += [maps.source for maps in (model.simulations, model.noise_simulations) if maps]
     return sources
+
+
+def readings(sky: Sky, model: Model | None) -> tuple[Reading, ...]:
+    """What was read for a sky and its model, and what the map's pixels were taken to be."""
+    kind = sky.pixels or (model.pixels.kind if model and not model.simulations else None)
+    of_map = replace(sky.reading, pixels=kind, pixels_assumed=bool(kind) and sky.pixels is None)
+    of_sky = (of_map if reading.role == "map" else reading for reading in sky.inputs)
+    return (*of_sky, *(model.inputs if model else ()))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import grid
+from . import grid, masks
 from .grid import Array
 
 
@@ -33,3 +33,13 @@ def remove(values: Array, mask: Array) -> Array:
     for part, vectors in grid.vector_chunks(grid.nside_of(mask.size)):
         cleaned[part] = values[part] - design(vectors) @ coefficients
     return cleaned
+
+
+def dominates(values: Array, mask: Array) -> bool:
+    """Whether a dipole outweighs everything else on scales above 15°. On a small patch nobody can tell."""
+    if np.count_nonzero(mask) < 0.3 * mask.size:
+        return False
+    coarse = masks.degrade(values, mask, min(32, grid.nside_of(mask.size)))
+    observed = np.isfinite(coarse)
+    rest = remove(coarse, observed)
+    return bool(np.nanvar(coarse - rest) > np.nanvar(masks.degrade(rest, observed, 4)))

@@ -14,6 +14,8 @@ from ..base.advice import ShwError
 Array = NDArray[Any]
 
 NO_VALUES = np.empty(0)
+# South + north - east - west of four siblings. Unlike any Haar detail, it ignores a gradient.
+CURVATURE = (1, -1, -1, 1)
 _CHUNK = 2**20
 _CACHED = 2**16  # pixels whose work stays in the processor's cache
 _ON_MERIDIAN = 4  # the base cell that lies across longitude 0

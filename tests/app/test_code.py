@@ -12,7 +12,6 @@ import shw_core as shw
 from shw_app import State
 from shw_app.serving import server
 from shw_app.session import code
-from shw_app.session.recipe import recipe_of
 from shw_app.session.request.settings import show_own
 from shw_app.session.request.upload_options import load_upload
 from shw_app.texts import code as texts
@@ -40,7 +39,7 @@ def numbers_of(case):
 
 
 def check_python(state, names=None):
-    exec(code.python(recipe_of(state.wait())), names := names or {})
+    exec(code.python(code.shown_by(state.wait())), names := names or {})
     assert numbers_of(names["case"]) == pytest.approx(numbers_of(state.result.table.sel(state.case)))
     np.testing.assert_allclose(names["result"].table["percentile"], state.result.table["percentile"])
     assert names["result"].global_p == state.result.global_p
@@ -49,16 +48,17 @@ def check_python(state, names=None):
 
 def check(state):
     check_python(state)
-    recipe, printed = recipe_of(state), []
-    assert recipe.loading.exact
+    recipe, printed = code.shown_by(state), []
     for line in code.command(recipe).splitlines():
         program, *arguments = words_of(line)
-        if program == "python":
-            exec(arguments[1], {})
-        else:
-            printed.append(strict_json(printed_by(*arguments, "--json")))
+        assert program == "shw"
+        printed.append(strict_json(printed_by(*arguments, "--json")))
     answer = state.joint if state.families else state.result
     assert (printed[-1]["global_p"], printed[-1]["n_simulations"]) == (answer.global_p, state.n_skies)
+    assert printed[-1]["conclusion"] == answer.conclusion
+    assert [finding["code"] for finding in printed[-1]["findings"]] == [
+        finding.code for finding in answer.findings
+    ]
     for found in printed:
         rows = found.get("families", {state.family: found})[state.family]["rows"]
         (row,) = (row for row in rows if state.case.items() <= row.items())
@@ -146,7 +146,7 @@ def test_the_sky_of_a_server_whose_folder_stays_its_own(tmp_path, monkeypatch):
     state = served(monkeypatch, f"{path} --cut 15 --noise 10 --family minkowski")
     state.param.update(remove_dipole=True, signal="spot", amplitude=80)
     check(state)
-    assert str(tmp_path) not in code.python(recipe_of(state)) + code.command(recipe_of(state))
+    assert str(tmp_path) not in code.python(code.shown_by(state)) + code.command(code.shown_by(state))
 
 
 def test_a_server_with_its_own_simulations(monkeypatch):
@@ -162,16 +162,59 @@ def said(state):
     return " ".join(one.get("html", "") for one in Code(state.wait()).layout.shown["fields"])
 
 
-def test_code_that_cannot_repeat_the_page_says_so(monkeypatch):
+def test_a_new_cut_on_a_served_sky_and_a_joint_test_about_a_tilted_axis(monkeypatch):
     state = served(monkeypatch, "gaussian --sky-seed 2 --nside 8")
-    check(state)
-    assert "differ" not in said(state)
     state.cut = 5
-    assert "may differ" in said(state)
+    check(state)
+    assert state.result.sky.mask.mean() > 0.85
     state.param.update(cut=None, axis_lat=20, families=["haar", "hat"])
-    assert "joint p will differ" in said(state)
-    exec(code.python(recipe_of(state)), names := {})
-    assert set(names["joint"].families) < set(state.joint.families)
+    check(state)
+    assert (list(state.joint.families), list(state.joint.left_out)) == (["haar"], ["hat"])
+    state.family = "hat"
+    assert state.wait().result.family.name == "hat"
+    assert 'family="hat"' in code.python(code.shown_by(state))
+
+
+def test_a_new_cut_keeps_the_cloud_masked_and_the_code_says_so():
+    state = State("wmap-masked", cut=10, n_skies=200)
+    check(state)
+    assert "--mask lmc" in code.command(code.shown_by(state))
+    assert np.count_nonzero(shw.load_sky("wmap", cut=10).mask & ~state.result.sky.mask) == 23
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_page_gives_the_command_lines_result_for_a_random_request(seed, tmp_path, monkeypatch):
+    rng = np.random.default_rng(seed)
+
+    def some(choices):
+        return {
+            name: values[rng.integers(len(values))] for name, values in choices.items() if rng.random() < 0.4
+        }
+
+    holes = masks.galactic_cut(16, 10) & (rng.random(3072) > 0.02)
+    paths = {
+        "map": write_fits(tmp_path / "map.fits", {"T": gaussian_map(16, seed)}),
+        "mask": write_fits(tmp_path / "mask.fits", {"M": holes}, form="B"),
+    }
+    options = some({"nside": [8], "smooth": [12.0], "cut": [15.0], "pixels": ["sampled", "averaged"]})
+    if seed % 2:
+        show_own(state := State(), load_upload(paths, options))
+    else:
+        flags = " ".join(f"--{name} {value}" for name, value in options.items())
+        state = served(monkeypatch, f"map.fits --mask mask.fits {flags}")
+    settings = {
+        "cut": [5, 25],
+        "min_coverage": [0.3, 0.6],
+        "remove_dipole": [True],
+        "axis_lat": [-20, 45],
+        "spectrum": ["scdm", "fit"],
+        "beam": [7],
+        "noise": [4, 10],
+        "families": [["haar", "hat"]],
+    }
+    signal = some({"signal": ["spot", "sources", "quadratic"]})
+    state.param.update(some(settings), n_skies=200, j=3, **signal, amplitude=0.5 if signal else 0)
+    check(state)
 
 
 def test_a_sky_from_python_has_a_program_and_no_command(small):

@@ -1,7 +1,5 @@
 """The joint test in the views, and its ladder."""
 
-from dataclasses import replace
-
 import pytest
 
 import odd
@@ -12,9 +10,9 @@ from shw_app.plots.layers import name_of
 from shw_app.session import exports
 from shw_app.session.address import url
 from shw_app.texts import joint as texts
-from shw_core import simulation
 from shw_core.families import BUILT_IN
-from shw_core.results.result import local_p, most_extreme
+from shw_core.results.extremes import local_p, most_extreme
+from shw_core.simulation import runner
 from support import gaussian_map
 
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
@@ -23,13 +21,13 @@ pytestmark = pytest.mark.usefixtures("own_families", "cache")
 @pytest.fixture
 def runs(monkeypatch):
     """The families of each simulation that the app starts."""
-    seen, run_together = [], simulation.run_together
+    seen, run_together = [], runner.run_together
 
     def noted(run, **options):
         seen.append([job.family.name for job in run.jobs])
         return run_together(run, **options)
 
-    monkeypatch.setattr(simulation, "run_together", noted)
+    monkeypatch.setattr(runner, "run_together", noted)
     return seen
 
 
@@ -69,16 +67,15 @@ def test_a_bundled_sky_has_its_ladder_with_no_simulation(runs):
 
 def test_other_skies_are_simulated_on_request_and_each_is_drawn_once(small, runs):
     bare = odd.bare()  # it has no version, so no cache keeps its null
-    state = State(small, family=bare, n_skies=200, axis_lat=40).wait()
+    state = State(small, family=bare, n_skies=200).wait()
     shw_app.Ladder(state)
     assert (state.wait().joint, state.lacking, runs) == (None, list(BUILT_IN), [["bare"]])
     state.families = ["haar", "hat", "bare"]
     state.family = "hat"
     joint = state.wait().joint
     assert [sorted(run) for run in runs] == [["bare"], ["haar", "hat"]]
-    tilted = shw.analyse(replace(small, axis=(0, 40)), n=200, angles=range(91), progress=False)
-    others = shw.analyse(small, family=["hat", bare], n=200, progress=False).families
-    assert joint.global_p == shw.JointResult({"haar": tilted, **others}).global_p
+    expected = shw.analyse(small, family=["haar", "hat", bare], n=200, angles=range(90), progress=False)
+    assert joint.global_p == expected.global_p
     assert "families=haar,hat,bare&family=hat" in url.query_of(state)
 
 

@@ -15,7 +15,7 @@ from shw_app.session import exports
 from shw_app.texts import skies, verdict
 from shw_core import sphere
 from shw_core.datasets.presets import LANDMARKS
-from shw_core.results.result import most_extreme
+from shw_core.results.extremes import most_extreme
 
 WMAP = shw.load_sky("wmap")
 CASE = {"angle": 42, "statistic": "kurtosis", "j": 4, "m": 3}

@@ -25,13 +25,12 @@ from shw_app.session.request.upload_options import OPTIONS, load_upload
 from shw_app.texts import advice
 from shw_app.texts.glossary import GLOSSARY
 from shw_app.texts.tabs import TABS
-from shw_cli.fetching import COMMANDS
 from shw_cli.parser import parse
-from shw_core.base import Advice, Call, Option
+from shw_core.base import Advice, Fetch, Option
 from shw_core.checks import detection
 from shw_core.datasets.archives import ARCHIVES
 from shw_core.sphere import masks, steps
-from support import ROOT, gaussian_map, pixel_vectors, printed_by, write_fits
+from support import ROOT, codes, gaussian_map, pixel_vectors, printed_by, write_fits
 
 pytestmark = pytest.mark.usefixtures("cache")
 PLANE = ~masks.galactic_cut(32, 20)
@@ -59,9 +58,8 @@ def test_every_option_that_advice_can_name_is_a_control_or_a_command():
     for name, command in advice.COMMANDS.items():
         assert name in vars(parse([command, "wmap"]))
     assert set(advice.UPLOAD_LABELS) - {"mask", "noise"} <= set(OPTIONS)
-    for (name, value), command in COMMANDS.items():
-        expected = "“Download COBE-DMR”" if command == "shw fetch cobe" else f"“{command}”"
-        assert advice.advice_text(Advice(Call(name, value))).startswith(expected)
+    assert advice.advice_text(Advice(Fetch("cobe"))).startswith("“Download COBE-DMR”")
+    assert advice.advice_text(Advice(Fetch("planck", True))).startswith("“shw fetch planck --from FOLDER”")
     assert advice.advice_text(
         Advice(Option("simulations_ordering", "ring"), ", ", Option("spectrum", "lcdm"))
     ) == (
@@ -146,7 +144,7 @@ def test_the_spectrum_that_is_drawn_is_that_of_maps_that_took_the_steps(options)
     assert ratios == pytest.approx([1, 1], abs=0.1)
 
 
-@pytest.mark.parametrize("options", [{}, {"nside": 16}, {"smooth": 6, "nside": 16}])
+@pytest.mark.parametrize("options", [{}, {"nside": 16}])
 def test_what_a_cut_in_the_page_hides_reaches_neither_the_sky_nor_its_null(options):
     clean = gaussian_map(32)
     dirty = clean + 3000.0 * ~masks.galactic_cut(32, 15) * np.random.default_rng(0).random(clean.size)
@@ -156,7 +154,7 @@ def test_what_a_cut_in_the_page_hides_reaches_neither_the_sky_nor_its_null(optio
     ]
     np.testing.assert_allclose(*(scene.sky.observed for scene in scenes), atol=1e-6)
     np.testing.assert_allclose(*(scene.model.spectrum for scene in scenes), rtol=1e-4)
-    footprint = scenes[1].job.footprint  # a simulated sky that is the data's file gives the data
+    footprint = scenes[1].sky.footprint  # a simulated sky that is the data's file gives the data
     twin = np.where(footprint.mask, steps.apply(footprint.steps, dirty), np.nan)
     np.testing.assert_allclose(twin, scenes[1].sky.observed, atol=1e-6)
 
@@ -180,9 +178,17 @@ def test_a_cut_or_a_coverage_acts_on_an_uploaded_files_own_pixels(tmp_path):
     expected = shw.load_sky(path, nside=16, cut=22, min_coverage=0.5)
     np.testing.assert_array_equal(state.wait().scene.sky.observed, expected.observed)
     assert (state.scene.sky.warnings, state.scene.sky.steps[0].record) == ((), expected.steps[0].record)
-    path.unlink()
-    state.cut = 30
-    assert "Analyse the map again" in state.wait().problem
+
+
+def test_a_cut_on_a_sky_from_python_adds_to_its_mask_as_load_sky_can():
+    holes = np.arange(12288) % 97 > 0
+    sky = shw.load_sky(gaussian_map(32), ordering="nested", mask=holes, smooth=6, nside=16, min_coverage=0.5)
+    sky = shw.inject(sky, "spot", 100)
+    shown, expected = State(sky, cut=25, simulate=False).scene.sky, shw.load_sky(sky, mask=sky, cut=25)
+    np.testing.assert_array_equal(shown.observed, expected.observed)
+    np.testing.assert_array_equal(shown.mask, sky.mask & masks.galactic_cut(16, 25))
+    assert (shown.injected, shown.inputs) == (sky.injected, sky.inputs)
+    assert "masked-after-smoothing" in codes(shown)
 
 
 def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tmp_path):

@@ -28,7 +28,7 @@ def test_an_unmasked_galaxy_is_the_first_suspect(spectrum):
 
 def test_the_galaxy_is_found_in_another_frame_and_seldom_where_there_is_none():
     ecliptic = frames.convert_map(shw.load_sky("wmap").values, "galactic", "ecliptic")
-    assert galaxy.suspicion(shw.load_sky(ecliptic, ordering="nested", frame="ecliptic"))
-    assert not galaxy.suspicion(shw.load_sky("wmap"))
+    assert galaxy.check_galaxy(shw.load_sky(ecliptic, ordering="nested", frame="ecliptic"))
+    assert not galaxy.check_galaxy(shw.load_sky("wmap"))
     maps = (shw.load_sky(histories.sampled(16, seed, 7.0), ordering="ring") for seed in range(100))
-    assert np.mean([bool(galaxy.suspicion(sky)) for sky in maps]) <= 0.02
+    assert np.mean([bool(galaxy.check_galaxy(sky)) for sky in maps]) <= 0.02

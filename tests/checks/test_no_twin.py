@@ -10,7 +10,6 @@ import histories
 import shw_core as shw
 from shw_core.checks.detection import examine
 from shw_core.model.model import WINDOWED
-from shw_core.results.result import global_p_text
 from support import write_fits
 
 NSIDE = 32
@@ -181,7 +180,7 @@ def test_a_null_that_was_fitted_to_another_map_says_so():
 def test_a_null_for_sampled_pixels_is_seen_not_to_suit_an_averaged_map():
     sky, models = histories.case("averaged beforehand", 128, 0)
     model = replace(shw.make_model(sky, **models["given"]), pixels=WINDOWED)
-    (warning,) = examine(sky, model).warnings
+    warning = examine(sky, model).cause.message
     assert "is for sampled pixels" in warning
 
 
@@ -202,6 +201,6 @@ def test_what_is_no_sky_is_sent_to_load_sky(function, given):
 @pytest.mark.parametrize(("p", "error"), [(0.01, 0.19), (0.97, 0.1)])
 def test_an_interval_for_p_lies_between_0_and_1(small, small_null, p, error):
     result = shw.compare(small, small_null)
-    text = global_p_text(shw.Result(small, small_null, result.table, p, error, 0.5))
+    text = "global p = " + shw.Result(small, small_null, result.table, p, error, 0.5).p_text
     low, high = map(float, text.split("from ")[1].strip(")").split(" to "))
     assert 0 < low <= p <= high <= 1

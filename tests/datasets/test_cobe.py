@@ -20,7 +20,7 @@ def files(tmp_path, cache):
 
 def test_the_sky_is_the_inverse_variance_sum(files):
     folder, signal, noise = files
-    with pytest.raises(shw.ShwError, match=r"fetch_cobe\(\)"):
+    with pytest.raises(shw.ShwError, match=r"fetch\('cobe'\)"):
         shw.load_sky("cobe")
     with archive(folder) as (url, requests):
         for _ in range(2):

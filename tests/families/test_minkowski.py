@@ -171,6 +171,6 @@ def test_a_wrong_beam_is_a_warning_and_no_detection():
     model = shw.make_model(sky(2), spectrum="lcdm", beam=2)
     null = shw.simulate(sky(2), model, family="minkowski", n=200, progress=False)
     right, wrong = (shw.compare(sky(beam), null) for beam in (2, 1.5))
-    assert (right.conclusion, right.warnings) == ("Consistent with a Gaussian sky", ())
-    assert (wrong.global_p < 0.05, wrong.conclusion[:10]) == (True, "No verdict")
+    assert (right.conclusion, right.warnings) == ("consistent", ())
+    assert (wrong.global_p < 0.05, wrong.conclusion) == (True, "no-verdict")
     assert "at FWHM = 160′" in wrong.warnings[0]

@@ -4,8 +4,9 @@ import xarray as xr
 from scipy.stats import kstat
 
 import shw_core as shw
+from shw_core.checks.visibility import check_coverage
+from shw_core.families import Haar
 from shw_core.families.haar import sums
-from shw_core.sky import measure
 from shw_core.sphere import masks
 from support import gaussian_map, pixel_vectors
 
@@ -74,9 +75,9 @@ def test_fewer_than_four_cells_is_undefined_and_explained():
     table = shw.statistics(sky, [0])
     assert table["value"].sel(j=2).isnull().all()
     assert table["value"].sel(j=3).notnull().all()
-    (note,) = measure.coverage_notes(sky, table)
-    assert "j = 2 " in note
-    assert "min_coverage=0.5" in note
+    (note,) = check_coverage(sky, table, Haar(sky.nside))
+    assert (note.code, note.numbers["scales"]) == ("few-cells", [2])
+    assert "min_coverage=0.5" in note.message
 
 
 @pytest.mark.parametrize("options", [{}, {"min_coverage": 0.6}, {"axis": (30, 10)}, {"axis": (0, -90)}])

@@ -108,7 +108,9 @@ def test_where_either_axis_could_be_the_pixels_the_header_or_a_note_says_which(t
     stack = stack_of(768, 192)
     found = read_map(stack, column=2, ordering="nested")
     assert_array_equal(found.values, stack[:, 2])
-    assert "each column is taken as a map" in found.notes[0]
+    assert [(finding.code, finding.numbers["by_row"]) for finding in found.findings] == [
+        ("stack-axis-assumed", False)
+    ]
     fits.writeto(path := tmp_path / "stack.fits", stack, fits.Header({"NSIDE": 4, "ORDERING": "NESTED"}))
     assert_array_equal(read_map(path, column=2).values, stack[2])
     assert count_maps(path) == 768

@@ -6,7 +6,7 @@ import shw_core as shw
 from shw_core import simulation
 from shw_core.inference import p_values, tails
 from shw_core.inference.p_values import monte_carlo_error
-from support import ROOT, gaussian_map
+from support import ROOT, codes, gaussian_map
 
 
 @pytest.mark.parametrize(("n", "angles"), [(39, 1), (199, 1), (199, 12), (999, 3)])
@@ -45,7 +45,7 @@ def test_a_value_just_beyond_every_simulation_gets_a_wide_error(small, small_nul
     values = shw.compare(small, small_null).table["value"].copy()
     at = {"angle": 0, "statistic": "kurtosis", "j": 3, "m": 1}
     values.loc[at] = small_null["order"].sel(at)[-1] * 1.001
-    for null in (small_null, small_null.drop_vars("tail")):  # fitted tails, and format 1's ranks
+    for null in (small_null, small_null.assign_attrs(scoring="ranks")):  # fitted tails, and format 1's ranks
         p, error = p_values.global_p(values.values, null)
         assert error > 2 * monte_carlo_error(p, 2000)
 
@@ -82,7 +82,5 @@ def test_the_verdict_flags_a_disagreement_with_the_averaged_test():
 def test_a_map_that_no_gaussian_fits_is_called_far_from_gaussian():
     counts = np.random.default_rng(0).poisson(20 * np.exp(gaussian_map(32, fwhm=3) / 30))
     result = shw.analyse(shw.load_sky(counts, ordering="nested"), n=300, progress=False)
-    assert result.warnings
-    assert result.verdict.startswith(
-        "If the map was read rightly (see the warnings), it is far from Gaussian"
-    )
+    assert (result.conclusion, result.warnings) == ("inconsistent", ())
+    assert {"far-from-gaussian", "variance-unlike-fit"} <= codes(result)

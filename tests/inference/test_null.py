@@ -95,7 +95,7 @@ def test_a_saved_null_is_whole_and_opens_in_plain_xarray(with_samples, tmp_path)
     shw.save_null(with_samples, tmp_path / "null.nc")
     xr.testing.assert_identical(shw.load_null(tmp_path / "null.nc"), with_samples)
     with xr.open_dataset(tmp_path / "null.nc") as plain:
-        assert (plain.attrs["format_version"], plain.attrs["seed"]) == (3, 0)
+        assert (plain.attrs["format_version"], plain.attrs["seed"]) == (4, 0)
         assert {"spectrum", "beam", "noise", "mask"} <= set(plain)
 
 

@@ -42,5 +42,5 @@ def test_a_null_of_five_families_gives_each_p_and_the_joint_p():
 
 def test_a_null_of_own_simulations_needs_their_files_no_more():
     result = shw.compare(sky(nside=8), stored("simulations"))
-    assert result.conclusion.startswith("Consistent with the simulations")
+    assert (result.conclusion, bool(result.model.simulations)) == ("consistent", True)
     assert result.global_p == pytest.approx(30 / 61)

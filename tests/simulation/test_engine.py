@@ -36,7 +36,7 @@ def check_against_numpy(sky, model, angles, tolerance, average=False):
     assert_allclose(record["pixel"], moments.pixel_moments(plain.observed), atol=tolerance)
     assert_allclose(record["variance"], measure.variances(plain, Haar(plain.nside), angles[0]), rtol=1e-3)
     if average:
-        assert_allclose(record["average"], measure.averaged(plain), atol=tolerance)
+        assert_allclose(record["average"], measure.averaged(plain, Haar(sky.nside)), atol=tolerance)
 
 
 @pytest.mark.parametrize("nside", [4, 16, 32, 64, 128])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import histories
 import shw_core as shw
 from shw_core.base import progress
-from shw_core.model.drawing import Twin
+from shw_core.model.drawing import SkyDrawer
 from shw_core.simulation import runner
 from shw_core.simulation.job import make_job
 from shw_core.simulation.simulator import Simulator
@@ -70,7 +70,7 @@ def test_the_engine_and_the_plain_path_draw_the_same_noise(options):
 
     sky = load()
     model = shw.make_model(sky, spectrum=np.zeros(9), noise=sigma)
-    simulator, twin = Simulator(make_job(sky, model, 20, [0], 0, False)), Twin(model, sky.footprint)
+    simulator, twin = Simulator(make_job(sky, model, 20, [0], 0, False)), SkyDrawer(model, sky.footprint)
     pixels = simulator.layout.pixels
     engine = np.concatenate([block.field[:-1].T * block.unit for block in map(simulator.draw, range(20))])
     expected = np.std([load().values[pixels] for _ in range(150)], axis=0)
@@ -101,7 +101,7 @@ def test_the_line_of_what_was_read_says_what_was_assumed(tmp_path):
 
 def test_skies_are_drawn_finer_only_where_that_matters():
     def fine(sky, **options):
-        return Twin(shw.make_model(sky, **options), sky.footprint).fine
+        return SkyDrawer(shw.make_model(sky, **options), sky.footprint).fine
 
     paper = shw.load_sky("gaussian")
     assert not fine(paper)
@@ -114,14 +114,14 @@ def test_fewer_skies_are_the_default_where_they_are_slow():
     sky, given = histories.case("averaged by us", 128, 0)
     model = shw.make_model(sky, **given["given"])
     by_default, asked = (make_job(sky, model, n, None, 0, False) for n in (None, 10_000))
-    assert (by_default.n, asked.n, asked.source.notes) == (5000, 10_000, ())
-    assert "drawn at Nside 256" in by_default.source.notes[0]
+    assert (by_default.n, asked.n, asked.source.findings) == (5000, 10_000, ())
+    assert by_default.source.findings[0].numbers == {"nside": 256, "skies": 5000, "usual": 10_000}
 
 
 def test_a_degraded_named_sky_has_the_variance_of_its_null():
     result = shw.analyse(shw.load_sky("wmap", nside=16), n=200, progress=False)
     assert result.warnings == ()
-    assert harmonics.band_limit(16) < Twin(result.model, result.sky.footprint).spectrum.size
+    assert harmonics.band_limit(16) < SkyDrawer(result.model, result.sky.footprint).spectrum.size
 
 
 def test_progress_is_told_within_a_sky_and_within_a_batch(monkeypatch):

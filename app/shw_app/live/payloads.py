@@ -12,7 +12,8 @@ import numpy as np
 
 import shw_core as shw
 from shw_core import families, sphere
-from shw_core.results.result import LEVEL, chance_text
+from shw_core.inference.comparison import LEVEL
+from shw_core.results.wording import chance_text
 from shw_core.sphere import Array
 
 from .. import plots
@@ -158,7 +159,7 @@ def _test(scene: Scene, result: shw.Result | None) -> str:
     content = {
         "scene": id(scene),
         "can": asdict(can),
-        "angles": sorted(scene.job.angles),
+        "angles": sorted(scene.angles),
         "stops": scene.stops,
         "dimensions": [_dimension(family, dim) for dim in family.labels],
         "statistics": _statistics(family, labels.map_unit(scene.sky)),

@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
+from shw_core.analysis import result_of
 from shw_core.base.limits import PAPER_ANGLES
-from shw_core.inference.comparison import judge
-from shw_core.inference.null import at_angles
+from shw_core.inference.envelopes import at_angles
 from shw_core.inference.p_values import chance_from_scores
-from shw_core.results.result import extremeness, most_extreme
+from shw_core.results.extremes import extremeness, most_extreme
+from shw_core.sky.measure import Measurement
 from shw_core.sphere import Array
 
 from ..families import Case, abilities, labels_of, longest_dim
@@ -126,7 +127,7 @@ def at_paper_angles(result: shw.Result) -> shw.Result:
     angles = paper_angles(result)
     measured = result.table[[name for name in ("value", "count") if name in result.table]].sel(angle=angles)
     null = at_angles(result.null, angles)
-    return judge(result.sky, null, measured, None, result.model, result.family)
+    return result_of(Measurement(result.sky, result.model, result.family, measured, None), null)
 
 
 def false_alarm_curve(null: xr.Dataset) -> Array:

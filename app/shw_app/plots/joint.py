@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 import shw_core as shw
-from shw_core.results.result import LEVEL, local_p, most_extreme
+from shw_core.inference.comparison import LEVEL
+from shw_core.results.extremes import local_p, most_extreme
 
 from ..style import theme
 from ..texts import joint as texts

@@ -8,8 +8,8 @@ from html import escape
 import numpy as np
 
 import shw_core as shw
-from shw_core.model.pixel_kinds import readings
 from shw_core.results.rows import percentile_text
+from shw_core.sky.sky import readings
 
 from ..style import projection, theme
 from ..texts import figures as titles

@@ -10,7 +10,7 @@ from ..session.address import url
 from ..session.request.catalogue import Offer, installed
 from ..session.request.keys import OWN, SELECTION
 from ..session.request.selection import as_parameters, opening_case
-from ..session.request.sources import Source
+from ..session.request.sources import OwnSky
 from ..session.state import State
 from ..style.theme import DIVERGING
 from . import collector
@@ -22,11 +22,11 @@ _ICON = "data:image/svg+xml," + quote(
 )
 
 
-def page(first: Source | str | None = None, offer: Offer | None = None) -> Any:
+def page(first: OwnSky | str | None = None, offer: Offer | None = None) -> Any:
     """`first` is the server's own sky or a name, and `offer` has the families that it was given."""
     collector.skip_what_is_loaded()
     pn.state.curdoc.template_variables["app_favicon"] = _ICON
-    own, name = (first, OWN) if isinstance(first, Source) else (None, first)
+    own, name = (first, OWN) if isinstance(first, OwnSky) else (None, first)
     values, notice = url.parse(pn.state.session_args, own, offer, name)
     state = State(values.pop("sky", name), own=own, offer=offer or installed(), notice=notice, **values)
     if (result := state.result) is not None and not set(values) & {*SELECTION, "labels", "cell"}:

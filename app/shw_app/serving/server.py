@@ -9,7 +9,7 @@ from shw_core.base import limits
 from ..live import drawing, sharing
 from ..session.background.tasks import DRAWING
 from ..session.request.catalogue import Offer
-from ..session.request.sources import Source
+from ..session.request.sources import OwnSky
 from ..texts import refusals
 from ..texts.server import listening
 from ..texts.tabs import TITLE
@@ -23,7 +23,7 @@ def _warm_up() -> None:
 
 
 def serve(
-    first: Source | str | None,
+    first: OwnSky | str | None,
     offer: Offer,
     address: str,
     port: int,

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import shw_core as shw
-from shw_core import sensitivity
-from shw_core.inference.netcdf import to_bytes
+from shw_core.inference.null_file import to_bytes
+from shw_core.inference.power import telling_amplitude
 from shw_core.results.rows import rows_of
 
 from .. import plots
@@ -100,7 +100,7 @@ def figure_file(
             "noise": lambda: plots.model.noise_map(sky, result.model, title),
             "ladder": lambda: joint.plot.ladder(title=title),
             "power": lambda: shw.plot_power(power, title=title),
-            "response": lambda: plots.power.response(power, sensitivity.telling_amplitude(power), title),
+            "response": lambda: plots.power.response(power, telling_amplitude(power), title),
         }
         figure = (
             others[name]()

@@ -5,22 +5,19 @@ from typing import Any
 import param
 
 import shw_core as shw
-from shw_core import families as wavelets
-from shw_core import files
 from shw_core.base import limits
 from shw_core.datasets.cobe import default_sky
-from shw_core.model.signals import KINDS
-from shw_core.results.result import most_extreme
+from shw_core.families import either
+from shw_core.results.extremes import most_extreme
 
-from ..families import DEFAULT, Case, labels_of
+from ..families import Case, labels_of
 from ..texts import refusals
-from ..texts.tabs import TABS
-from ..texts.tour import STEPS
-from .background.scene import Ground
+from .background.scene import Subject
 from .background.work import Work
 from .request.catalogue import Offer, installed
 from .request.choice import sample
-from .request.keys import BUNDLED, J_BOUNDS, OWN, SCALE_BOUNDS, SELECTION, THRESHOLD_BOUNDS
+from .request.keys import OWN, SELECTION
+from .request.parameters import Parameters
 from .request.selection import as_parameters, case_of
 from .request.settings import (
     choice_of,
@@ -31,64 +28,16 @@ from .request.settings import (
     sample_on,
     settings_of,
 )
-from .request.sources import MAX_SKIES, Source
+from .request.sources import MAX_SKIES, OwnSky
 
 
-class State(param.Parameterized):
+class State(Parameters):
     """A sky, a family, a model, a signal and a selected case. Set any parameter and the views follow.
 
     `sky` is a name, a `Sky` (for which `model` may be given), a `Result` or a `JointResult`. `family` takes
     what it does in `analyse`, and the family's options and dimensions are keywords too. Changes to the sky,
     family, model or signal are worked out in the background; `wait()` blocks until `result` is final.
     """
-
-    sky = param.Selector(objects=list(BUNDLED))
-    family = param.Selector(default=DEFAULT, objects=list(wavelets.BUILT_IN), doc="the one that is shown")
-    wavelet = param.Selector(default=DEFAULT, objects=list(wavelets.BUILT_IN), doc="`family`'s older name")
-    families = param.List([], item_type=str, doc="those of the joint test, if that is asked for")
-    angle = param.Number(0, bounds=(0, 90), doc="degrees")
-    j = param.Integer(4, bounds=J_BOUNDS)
-    m = param.Selector(default=3, objects=list(wavelets.STENCILS))
-    scale = param.Number(None, bounds=SCALE_BOUNDS, doc="the nearest that the family has is taken")
-    threshold = param.Number(None, bounds=THRESHOLD_BOUNDS, doc="in standard deviations; likewise")
-    statistic = param.Selector(default="kurtosis", objects=["kurtosis"])
-    labels = param.Dict({}, doc="the selected label of each other dimension")
-    cell = param.Integer(None, bounds=(0, None), doc="the picked cell at scale j")
-    normalise = param.Boolean(True, doc="show the skewness and kurtosis spectra with unit variance")
-    view = param.Selector(objects=list(TABS), doc="the dashboard's tab")
-    tour = param.Integer(0, bounds=(0, len(STEPS)), doc="the step of the tour, or 0")
-
-    sky_seed = param.Integer(0, bounds=(0, 2**31))
-    options = param.Dict({}, doc="changes to the families' options, each as OPTION or FAMILY.OPTION")
-    scales = param.Parameter(doc="the shown family's scales; None for those that it was given")
-    cut = param.Number(None, bounds=(0, 80), doc="degrees; None for the sky's own mask")
-    min_coverage = param.Number(1.0, bounds=(0.05, 1))
-    min_energy = param.Number(0.9, bounds=(0.01, 0.999))
-    remove_dipole = param.Boolean(False)
-    axis_lon = param.Number(0.0, bounds=(0, 360))
-    axis_lat = param.Number(90.0, bounds=(-90, 90))
-    spectrum = param.Selector(default=OWN, objects=[OWN, *files.SPECTRA, "fit"])
-    beam = param.Number(None, bounds=(0, 30), doc="FWHM in degrees; None for the sky's own")
-    noise = param.Number(None, bounds=(0, 1e6), doc="µK a pixel; None for the sky's own")
-    n_skies = param.Integer(limits.DEFAULT_SKIES, bounds=(200, MAX_SKIES))
-
-    signal = param.Selector(default="none", objects=["none", *KINDS])
-    amplitude = param.Number(0.0, bounds=(-1e9, 1e9))
-    signal_lon = param.Number(60.0, bounds=(0, 360))  # far from the Cold Spot, the Cloud and the mask
-    signal_lat = param.Number(55.0, bounds=(-90, 90))
-    signal_size = param.Number(None, bounds=(1, 120), doc="degrees; None for the kind's default")
-
-    result = param.Parameter(doc="read only: the test at every angle, or None while there is no null")
-    joint = param.Parameter(doc="read only: the joint test, or None while there is none")
-    # The rest is for the views.
-    offer = param.Parameter(doc="the families to choose from")
-    own = param.Parameter(doc="the Source of the user's own sky, if there is one")
-    scene = param.Parameter()
-    lacking = param.List([], doc="the families whose nulls the joint test waits for")
-    power = param.Parameter(doc="the power that was last measured")
-    progress = param.Integer(None, doc="skies simulated so far, or None if no simulation is running")
-    problem = param.String(doc="why there is no scene, or no finished null")
-    notice = param.String()
 
     def __init__(
         self,
@@ -100,10 +49,8 @@ class State(param.Parameterized):
         if model is not None and not isinstance(sky, shw.Sky):
             raise refusals.model_without_sky()
         super().__init__(own=params.pop("own", None))
-        if isinstance(sky, shw.Sky):
-            self.own = Source.of(sky, model)
-        elif isinstance(sky, shw.Result | shw.JointResult):
-            self.own = Source(sky.sky, sky.model, result=sky)
+        if isinstance(sky, shw.Sky | shw.Result | shw.JointResult):
+            self.own = OwnSky.of(sky, model)
         if self.own and (self.own.result or self.own.model.simulations):
             self.param.n_skies.bounds = (limits.MIN_SKIES, max(MAX_SKIES, self.own.count or 0))
         list_skies(self)
@@ -141,7 +88,7 @@ class State(param.Parameterized):
         self._list(offer)
         self.param.update(family=offer.first, families=list(offer.together))
 
-    def _take_result(self, given: shw.Result | shw.JointResult) -> Ground:
+    def _take_result(self, given: shw.Result | shw.JointResult) -> Subject:
         """It is shown as it is until a setting changes, and opens on its most extreme case."""
         results, shown = self.own.results, given if isinstance(given, shw.Result) else given.leader
         families = [result.family for result in results.values()]
@@ -149,13 +96,13 @@ class State(param.Parameterized):
         self.param.angle.bounds = (-360, 360)
         self.family = shown.family.name
         self.param.update(as_parameters(shown.family, most_extreme(shown)))
-        return Ground(settings_of(self), {choice_of(self, name): one for name, one in results.items()})
+        return Subject(settings_of(self), {choice_of(self, name): one for name, one in results.items()})
 
     def _take(self, params: dict[str, Any], *, offered: bool) -> None:
         """Keywords are parameters; or else options of the families that were asked for, or dimensions."""
         family, wavelet = params.pop("family", None), params.pop("wavelet", None)
         if family is not None or wavelet is not None:
-            wanted = wavelets.either(family, wavelet)
+            wanted = either(family, wavelet)
             if offered and isinstance(wanted, str) and wanted in self.offer.choices:
                 self.family = wanted  # a link leaves the server's own choice as the one to compare with
             else:

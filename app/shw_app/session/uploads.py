@@ -15,27 +15,16 @@ MAX_UPLOAD_BYTES = 2**30
 MAX_TOTAL_BYTES = 8 * 2**30  # of all visitors together
 
 _lock = threading.Lock()
-_reserved: dict["Slot", int] = {}
+_reserved: dict["UploadedFile", int] = {}
 
 
-class Slot:
-    """The place on disk for one upload. Only its own code chooses the folder; the visitor names the file."""
+class UploadedFile:
+    """One file on disk. It is removed when the last who holds it lets go.
 
-    def __init__(self) -> None:
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._path, self._size, self.received = Path(), 0, 0
+    Only this code chooses the folder; the visitor names the file.
+    """
 
-    @property
-    def path(self) -> Path | None:
-        """The file, once all of it is here."""
-        return self._path if self._folder and self.received == self._size else None
-
-    @property
-    def incomplete(self) -> bool:
-        return self._folder is not None and self.path is None
-
-    def begin(self, name: str, size: int) -> None:
-        self.clear()
+    def __init__(self, name: str, size: int) -> None:
         if size <= 0:
             raise ShwError(texts.EMPTY)
         limits.check_bytes(texts.THE_FILE, size, MAX_UPLOAD_BYTES)
@@ -45,22 +34,52 @@ class Slot:
             ):
                 raise ShwError(texts.NO_ROOM)
             _reserved[self] = size
-        self._folder, self._size = tempfile.TemporaryDirectory(prefix="shw-upload-"), size
+        self._folder, self._holders, self.size = tempfile.TemporaryDirectory(prefix="shw-upload-"), 1, size
         harmless = (
             re.sub(r"[/\\\x00-\x1f]", "_", name).encode(errors="replace")[-200:].decode(errors="ignore")
         )
-        self._path = Path(self._folder.name) / (harmless.strip(". ") or "upload")
+        self.path = Path(self._folder.name) / (harmless.strip(". ") or "upload")
+
+    def hold(self) -> "UploadedFile":
+        self._holders += 1
+        return self
+
+    def release(self) -> None:
+        self._holders -= 1
+        if not self._holders:
+            self._folder.cleanup()
+            with _lock:
+                del _reserved[self]
+
+
+class Slot:
+    """A file input's present upload, which may still be arriving."""
+
+    def __init__(self) -> None:
+        self.upload: UploadedFile | None = None
+        self.received = 0
+
+    @property
+    def path(self) -> Path | None:
+        """The file, once all of it is here."""
+        return self.upload.path if self.upload and self.received == self.upload.size else None
+
+    @property
+    def incomplete(self) -> bool:
+        return self.upload is not None and self.path is None
+
+    def begin(self, name: str, size: int) -> None:
+        self.clear()
+        self.upload = UploadedFile(name, size)
 
     def append(self, offset: int, content: bytes) -> None:
-        if self._folder is None or offset != self.received or offset + len(content) > self._size:
+        if self.upload is None or offset != self.received or offset + len(content) > self.upload.size:
             raise ShwError(texts.BROKE_OFF)
-        with self._path.open("ab") as file:
+        with self.upload.path.open("ab") as file:
             file.write(content)
         self.received += len(content)
 
     def clear(self) -> None:
-        if self._folder:
-            self._folder.cleanup()
-        self._folder, self.received = None, 0
-        with _lock:
-            _reserved.pop(self, None)
+        if self.upload:
+            self.upload.release()
+        self.upload, self.received = None, 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from shw_core.base import Call, Option, render
+from shw_core.base import Fetch, Option, render
 
 # The label of each option's control. The forms take their labels from here.
 MODEL_LABELS = {
@@ -62,18 +62,17 @@ COMMANDS = {
 }
 
 
-def _fetching(call: Call) -> str:
-    arguments = [part.strip(" '") for part in (call.value or "").split(",") if part]
-    sky, *folder = ["cobe", *arguments] if call.name == "fetch_cobe" else arguments
-    if sky == "cobe" and not folder:
-        return f"“{FETCH_COBE}” (under Your map)"
-    return f"“{' --from '.join([f'shw fetch {sky}', *folder])}” in a terminal"
+def fetch_command(fetch: Fetch) -> str:
+    return f"shw fetch {fetch.name} --from FOLDER" if fetch.value else f"shw fetch {fetch.name}"
 
 
 def _control(option: Option) -> str:
     """Any other option is a family's own, which `shw serve` takes as a flag."""
-    if isinstance(option, Call):
-        return _fetching(option)
+    if isinstance(option, Fetch):
+        has_button = option == Fetch("cobe")
+        return (
+            f"“{FETCH_COBE}” (under Your map)" if has_button else f"“{fetch_command(option)}” in a terminal"
+        )
     value = "" if option.value is None or option.value is True else option.values()
     if option.name not in CONTROLS:
         flag = f"--{option.name.replace('_', '-')} {value}".strip()

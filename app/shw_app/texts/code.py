@@ -13,12 +13,3 @@ TWO_TESTS = (
     "The first test prints every statistic at the selected angle. The second counts every angle, and so "
     "gives this page's answer."
 )
-CLOUD = "The first line saves a mask, which keeps the Large Magellanic Cloud hidden under your cut."
-INEXACT = (
-    "The numbers may differ: this page laid your cut or coverage on a sky that was already loaded, and the "
-    "code gives them as it loads the sky."
-)
-LOSES_FAMILIES = (
-    "The joint p will differ: with a tilted axis, the code leaves out the families that do not turn, and "
-    "this page counts them."
-)

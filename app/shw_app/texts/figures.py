@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Mapping
 
 import shw_core as shw
-from shw_core import families, sensitivity, sphere
+from shw_core import families, sphere
+from shw_core.inference.power import METHODS
 from shw_core.model.signals import PURE_AMPLITUDES
 
 from ..families import Case, abilities
@@ -95,7 +96,7 @@ def method(name: str) -> str:
     if name == "joint":
         return "joint test (Haar at three angles)"
     kind = families.FAMILIES.get(name)
-    return sensitivity.METHODS.get(name, str(kind.title) if kind else name)
+    return METHODS.get(name, str(kind.title) if kind else name)
 
 
 def amplitude(kind: str) -> str:

@@ -7,7 +7,8 @@ from html import escape
 import shw_core as shw
 from shw_core import families
 from shw_core.base import Advice
-from shw_core.results.result import chance_text, local_p, most_extreme
+from shw_core.results.extremes import local_p, most_extreme
+from shw_core.results.wording import chance_text
 
 from ..style import theme
 from . import labels, nulls

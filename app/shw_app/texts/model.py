@@ -46,7 +46,7 @@ def spectrum(*, fitted: bool) -> str:
 
 
 def noise(sky: shw.Sky | None, model: shw.Model | None) -> str:
-    smoothed, added = bool(sky and sky.unsmoothed), bool(model and model.noise_simulations)
+    smoothed, added = bool(sky and sky.unsmoothed is not None), bool(model and model.noise_simulations)
     return "The noise of a pixel" + ", before smoothing" * smoothed + ", besides your noise maps" * added
 
 

@@ -8,7 +8,7 @@ GAUSSIAN = "Is this sky Gaussian?"
 
 def _are_gaussian(result: AnyResult) -> bool:
     each = result.families.values() if isinstance(result, shw.JointResult) else [result]
-    return all(one.skies == "Gaussian skies" for one in each)
+    return all(alone.family.tests_gaussianity for alone in each) and not result.model.simulations
 
 
 def skies(result: AnyResult) -> str:

@@ -5,7 +5,7 @@ from html import escape
 
 import shw_core as shw
 from shw_core.base.limits import PAPER_ANGLES
-from shw_core.results.result import chance_text
+from shw_core.results.wording import chance_text
 
 from . import nulls
 from .markup import Caption

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import xarray as xr
 
 import shw_core as shw
-from shw_core import sensitivity
 from shw_core.base import Advice
-from shw_core.inference.joint_null import left_out_notes
+from shw_core.inference.power import amplitude_at
 from shw_core.model.signals import amplitude_text
+from shw_core.results.joint import left_out_findings
 
 from . import advice
 from .controls import SIGNALS, amplitude_unit
@@ -59,12 +59,12 @@ def advanced(trials: bool, done: int, total: int) -> str:
 def reached(found: xr.Dataset, signal: shw.Signal, left_out: Mapping[str, str]) -> str:
     parts = []
     for name in found["approach"].values.tolist():
-        at = float(f"{sensitivity.amplitude_at(found['power'].sel(approach=name)):.2g}")
+        at = float(f"{amplitude_at(found['power'].sel(approach=name)):.2g}")
         amplitude = "not reached" if math.isnan(at) else amplitude_text(found.attrs["kind"], at)
         parts.append(f"{method(name)}, {amplitude}")
     what = SIGNALS[signal.kind] + (f" of {signal.size:g}°" if signal.size else "")
     head = f"{what}. 95% power in {found.attrs['trials']} simulated trials: {'; '.join(parts)}."
-    return Advice(head, *(Advice(" ", note) for note in left_out_notes(left_out)))
+    return Advice(head, *(Advice(" ", note.message) for note in left_out_findings(left_out)))
 
 
 def response(kind: str, amplitude: float) -> str:

@@ -5,7 +5,7 @@ from html import escape
 import shw_core as shw
 from shw_core import families
 from shw_core.datasets.presets import LANDMARKS
-from shw_core.model.pixel_kinds import readings
+from shw_core.sky.sky import readings
 
 from . import labels, nulls
 from .advice import advice_html
@@ -23,7 +23,7 @@ def sky_title(sky: shw.Sky) -> str:
 
 def is_gaussian(sky: shw.Sky) -> bool:
     """Whether shw drew it, and nothing has been added."""
-    return sky.alm is not None and not sky.injected
+    return sky.origin.alm is not None and not sky.injected
 
 
 def sky_heading(sky: shw.Sky) -> str:

@@ -3,7 +3,8 @@
 from html import escape
 
 import shw_core as shw
-from shw_core.inference.comparison import input_warnings
+from shw_core.checks.results import input_findings
+from shw_core.findings import messages
 
 from .advice import FETCH_COBE, MODEL_LABELS, UPLOAD_LABELS, advice_html, warnings_html
 from .markup import Caption, progress
@@ -31,7 +32,6 @@ THE_FILE = "The file"
 EMPTY = "The file is empty."
 NO_ROOM = "The server has no room for this file now. Try again later."
 BROKE_OFF = "The upload broke off. Choose the file again."
-REPLACED = "A file of this map has been removed or replaced. Analyse the map again, under Your map."
 NOT_STORED = "The server could not store the file."
 
 ABOUT_COBE = (
@@ -82,7 +82,7 @@ def loaded(sky: shw.Sky, model: shw.Model) -> str:
     head = f"Loaded {escape(sky.name)}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky."
     notes = "".join(f"<p>{advice_html(note)}</p>" for note in (*sky.notes, *model.notes))
     return f"<p><b>{head} See it under Explore.</b></p>{inputs_html(sky, model)}{notes}" + warnings_html(
-        input_warnings(sky, model)
+        messages(input_findings(sky, model), notes=False)
     )
 
 

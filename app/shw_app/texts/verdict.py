@@ -1,23 +1,16 @@
 """The answer of a test, as HTML."""
 
 import math
+from collections.abc import Sequence
 from html import escape
-
-import xarray as xr
 
 import shw_core as shw
 from shw_core import sphere
-from shw_core.checks.visibility import hidden
-from shw_core.results.result import (
-    LEVEL,
-    chance_text,
-    disagreement,
-    global_p_text,
-    most_extreme,
-    p_text,
-    tried_text,
-)
-from shw_core.sky.measure import coverage_notes
+from shw_core.findings import messages
+from shw_core.inference.comparison import LEVEL
+from shw_core.inference.matching import holds_model
+from shw_core.results.extremes import most_extreme
+from shw_core.results.wording import chance_text
 
 from . import labels, nulls
 from .advice import advice_html
@@ -39,8 +32,7 @@ def _share(result: AnyResult) -> str:
 
 def p_html(result: AnyResult) -> str:
     name = "global p" if isinstance(result, shw.Result) else "joint p"
-    text = p_text(name, result.global_p, result.global_p_error, result.n_simulations)
-    return text.replace(" ± ", "&nbsp;±&nbsp;").replace(name, term(name))
+    return f"{term(name)} = {result.p_text.replace(' ± ', '&nbsp;±&nbsp;')}"
 
 
 def caveat(text: str) -> str:
@@ -56,22 +48,17 @@ def _test(result: shw.Result) -> str:
 
 def _false_alarm(result: AnyResult) -> str:
     """Of a sky that shw drew itself, and then condemned."""
-    sky, model = result.sky, result.model
+    sky = result.sky
     if not (is_gaussian(sky) and sky.model and result.global_p <= LEVEL):
         return ""
-    if model.description == sky.model.description:
+    if holds_model(result.null if isinstance(result, shw.Result) else result.leader.null, sky.model):
         return " This sky was drawn from that very model, so this is the false alarm that 1 in 20 give."
     return " This sky was drawn as a Gaussian one, but from another model."
 
 
 def _answer(result: AnyResult, test: str) -> str:
-    answer = result.conclusion.replace("Gaussian", term("Gaussian"), 1)
+    answer = result.headline.replace("Gaussian", term("Gaussian"), 1)
     return f"<b>{answer}.</b> {_share(result)} ({test}, {p_html(result)}).{_false_alarm(result)}"
-
-
-def unfolded(sky: shw.Sky, measured: xr.Dataset, family: shw.Family) -> list[str]:
-    """The notes that tell why something cannot be seen, and so must not wait under Details."""
-    return [*coverage_notes(sky, measured, family), *hidden(sky)]
 
 
 def headline(result: shw.Result) -> str:
@@ -88,7 +75,7 @@ def joint_headline(joint: shw.JointResult, shown: shw.Result | None = None) -> s
 
 
 def mood(result: AnyResult) -> str:
-    if result.warnings or (isinstance(result, shw.Result) and disagreement(result)):
+    if result.warnings or (isinstance(result, shw.Result) and result.disagreement):
         return "doubt"
     return "found" if result.global_p <= LEVEL else ""
 
@@ -108,10 +95,11 @@ def _culprit(result: shw.Result) -> str:
     return f" It lies on {near[0]}." if near else ""
 
 
-def details(result: shw.Result, joint: shw.JointResult | None = None) -> str:
+def details(result: shw.Result, joint: shw.JointResult | None, shown: Sequence[shw.Finding]) -> str:
+    """What is folded under the answer. The findings that are `shown` beside it are not repeated."""
     extreme = labels.in_words(result.family, most_extreme(result))
     lines = [
-        f"{result.n_outside_99} of {escape(tried_text(result))} "
+        f"{result.n_outside_99} of {escape(result.tried_text)} "
         f"{'is' if result.n_outside_99 == 1 else 'are'} outside the 99% envelope, where chance gives "
         f"{result.n_statistics / 100:.2g} on average. The most extreme is the "
         f"{escape(extreme)}.{_culprit(result)}"
@@ -119,13 +107,13 @@ def details(result: shw.Result, joint: shw.JointResult | None = None) -> str:
     if result.average:
         lines.append(
             "A second test, of the statistics averaged over all angles, gives "
-            f"{global_p_text(result.average)}."
+            f"global p = {result.average.p_text}."
         )
     lines.append(
         "The global p allows for every statistic of this family, and the joint p, under “Just chance?”, for "
         "trying several families. Neither allows for trying several masks or models: each is one more way to "
         "look elsewhere."
     )
-    shown = unfolded(result.sky, result.table, result.family)
-    lines += [advice_html(note) for note in (joint or result).notes if note not in shown]
+    folded = (finding for finding in (joint or result).findings if finding not in shown)
+    lines += map(advice_html, messages(folded, notes=True))
     return "".join(f"<p>{line}</p>" for line in lines)

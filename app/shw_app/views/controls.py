@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import shw_core as shw
 from shw_core.datasets.named import available
 from shw_core.model.signals import DEFAULT_SIZES
-from shw_core.results.result import most_extreme
+from shw_core.results.extremes import most_extreme
 
 from ..families import abilities, labels_of
 from ..live import fields

@@ -51,4 +51,4 @@ class Method(View):
 
     def _draw(self, changed: set[str]) -> None:
         scene = self.state.scene
-        self._sky.show(html=provenance(scene.sky, scene.job.model, self.state.result) if scene else "")
+        self._sky.show(html=provenance(scene.sky, scene.model, self.state.result) if scene else "")

@@ -12,7 +12,7 @@ from ..plots import cases
 from ..session.request.choice import Simple
 from ..session.request.keys import OWN
 from ..session.request.settings import defaults_for, family_of, shares_energy, simple_options
-from ..session.request.sources import Source
+from ..session.request.sources import OwnSky
 from ..texts import keys
 from ..texts import model as texts
 from ..texts.skies import inputs_html
@@ -48,7 +48,7 @@ class ModelEditor(View):
     def _number(self, name: str, **more: Any) -> fields.Field:
         return fields.number(self.state, name, texts.CAPTIONS[name], **more)
 
-    def _of_the_map(self, own: Source | None) -> list[fields.Field]:
+    def _of_the_map(self, own: OwnSky | None) -> list[fields.Field]:
         state, number, offered = self.state, self._number, self.state.offer.choices[self.state.family]
         can, averaged = abilities(family_of(state)), defaults_for(state, state.sky)["min_coverage"] < 1
         dipole = fields.field("checkbox", "remove_dipole", texts.CAPTIONS["remove_dipole"])
@@ -61,7 +61,7 @@ class ModelEditor(View):
             *(_option(offered.kind, key, one) for key, one in simple_options(offered).items()),
         ]
 
-    def _of_the_skies(self, own: Source | None, simulations: bool) -> list[fields.Field]:
+    def _of_the_skies(self, own: OwnSky | None, simulations: bool) -> list[fields.Field]:
         state, number = self.state, self._number
         if simulations:  # only a function has as many skies as it is asked for
             beam = fields.number(state, "beam", texts.SIGNALS_BEAM, placeholder=texts.UNCHANGED)

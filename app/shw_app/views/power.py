@@ -4,7 +4,7 @@ from typing import Any
 
 import xarray as xr
 
-from shw_core import sensitivity
+from shw_core.inference.power import telling_amplitude
 
 from .. import plots
 from ..live import fields
@@ -39,7 +39,7 @@ class Power(View):
         self._task: Task | None = None
         self._settings: Any = None  # all that the curves depend on
         self.found: xr.Dataset | None = None
-        self.request = power.Request()
+        self.request = power.PowerForm()
         actions = {"measure": lambda _: self.measure(), "stop": lambda _: self._end(texts.STOPPED)}
         link = Link(self.request, ("kind", "reach", "trials"), actions, self._ticks, {"families": self._tick})
         self._link = link
@@ -139,7 +139,9 @@ class Power(View):
         self._show(None)
         self._end("")
         self._advanced(True, 0, self.request.trials)
-        self._task = power.start(self.state, self.request, self._advanced, self._show, self._end)
+        self._task = power.start(
+            self.state, self.state.work.tasks, self.request, self._advanced, self._show, self._end
+        )
         self._show_form()
 
     def _show(self, measured: power.Measured | None) -> None:
@@ -150,7 +152,7 @@ class Power(View):
             for piece in (self._curves, self._response):
                 self._paint(piece, None, None, None, head="", key="")
             return
-        amplitude, key = sensitivity.telling_amplitude(found), keys.methods(found["approach"].values.tolist())
+        amplitude, key = telling_amplitude(found), keys.methods(found["approach"].values.tolist())
         head = texts.response(found.attrs["kind"], amplitude)
         self._paint(self._curves, _Drawn(), None, lambda: [plots.power.curves(found)], key=key)
         self._paint(

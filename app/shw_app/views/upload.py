@@ -13,15 +13,21 @@ from ..live.link import Link
 from ..live.pieces import Piece, box
 from ..session.background.tasks import PREPARING, SIMULATING, Task
 from ..session.request.settings import list_skies, show_own
-from ..session.request.sources import MAX_NSIDE, Source
+from ..session.request.sources import MAX_NSIDE, OwnSky
 from ..session.request.upload_options import OPTIONS, Options, load_upload
-from ..session.uploads import MAX_UPLOAD_BYTES
+from ..session.uploads import MAX_UPLOAD_BYTES, UploadedFile
 from ..texts import upload as texts
 from ..texts.advice import warnings_html
 from .base import View
 
 _GRID = ":host { display: grid !important; grid-template-columns: repeat(auto-fill, minmax(210px, 1fr)); }"
 _fetching = threading.Lock()
+
+
+def _release(*lists: list[UploadedFile]) -> None:
+    for files in lists:
+        while files:
+            files.pop().release()
 
 
 class Upload(View):
@@ -34,6 +40,9 @@ class Upload(View):
         )
         self._files = {role: FileField(link, role, label) for role, label in texts.FILES.items()}
         self.state.work.cleanups.extend(one.slot.clear for one in self._files.values())
+        self._in_use: list[UploadedFile] = []  # a change of settings reads the shown sky's files again
+        self._being_read: list[UploadedFile] = []
+        self.state.work.cleanups.append(lambda: _release(self._in_use, self._being_read))
         self._form = Piece(link, "form", asks=True)
         self._say("load", "")
         return box(
@@ -87,15 +96,19 @@ class Upload(View):
         options = {
             name: value for name in OPTIONS if (value := getattr(self._options, name)) not in (None, "")
         }
+        self._being_read += [field.slot.upload.hold() for field in self._files.values() if field.slot.upload]
         self._say("load", texts.READING, busy=True)
         self.state.work.tasks.start(
             PREPARING, lambda _: load_upload(paths, options), self._arrived, self._refused
         )
 
     def _refused(self, message: str) -> None:
+        _release(self._being_read)
         self._say("load", warnings_html((message,)))
 
-    def _arrived(self, source: Source) -> None:
+    def _arrived(self, source: OwnSky) -> None:
+        _release(self._in_use)
+        self._in_use, self._being_read = self._being_read, []
         self._say("load", texts.loaded(source.sky, source.model))
         show_own(self.state, source)
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from shw_core.inference.comparison import input_warnings
-from shw_core.results.result import disagreement
+from shw_core.checks.results import input_findings
+from shw_core.findings import messages
 
 from ..texts import verdict as texts
 from ..texts.advice import warnings_html
@@ -23,17 +23,18 @@ class Verdict(View):
 
     def _draw(self, changed: set[str]) -> None:
         state, scene, result = self.state, self.state.scene, self.state.result
-        notes = texts.unfolded(scene.sky, scene.measured, scene.family) if scene else []
+        hidden = scene.hidden if scene else []
+        notes = [finding.message for finding in hidden]
         if result is None:
-            doubts = input_warnings(scene.sky, scene.model) if scene else ()
+            doubts = messages(input_findings(scene.sky, scene.model), notes=False) if scene else ()
             warnings = warnings_html((*doubts, *notes))
             return self.layout.show(headline=self._waiting, mood="", details="", warnings=warnings)
         asked = state.families and state.joint and state.family in state.joint.families
         joint = state.joint if asked else None
-        doubts = (disagreement(result), *(joint or result).warnings, *notes)
+        doubts = (result.disagreement, *(joint or result).warnings, *notes)
         self.layout.show(
             headline=texts.joint_headline(joint, result) if joint else texts.headline(result),
             mood=texts.mood(joint or result),
-            details=texts.details(result, joint),
+            details=texts.details(result, joint, hidden),
             warnings=warnings_html(filter(None, doubts)),
         )

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...base import limits
+from ...findings import Finding, of_results
 from ...sphere import frames, grid, harmonics
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
@@ -164,19 +165,15 @@ class Anomalies(Family):
                 return np.add(*(self.multipole(values, footprint, ell).values for ell in (2, 3)))
         return None
 
-    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
+    def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
         survey = self._on(footprint)
-        needs = {
-            "s_half": (survey.pairs.has_wide_pairs, "hardly any pairs of pixels at some angle beyond 60°"),
-            "parity": (survey.pairs.has_all_pairs, "hardly any pairs of pixels at some angle"),
-            "north_variance": (survey.has_north, "no sky north of the ecliptic that is clear of its edge"),
-            "asymmetry": (survey.discs.fix_a_dipole, "too few 8° discs to fit a dipole to"),
+        defined = {
+            "s_half": survey.pairs.has_wide_pairs,
+            "parity": survey.pairs.has_all_pairs,
+            "north_variance": survey.has_north,
+            "asymmetry": survey.discs.fix_a_dipole,
         }
-        return [
-            f"The mask leaves {lack}, so {name} is undefined and left out."
-            for name, (met, lack) in needs.items()
-            if not met
-        ]
+        return [of_results.anomaly_undefined(name) for name in defined if not defined[name]]
 
 
 @lru_cache(maxsize=4)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import limits
 from ...base.advice import Advice, Option, ShwError
+from ...findings import Finding, of_results
 from ...sphere import grid, harmonics
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
@@ -78,14 +79,6 @@ class Haar(Family):
         scales = range(2, grid.scale_of(self.nside) + 1)
         return np.diff([harmonics.pixel_window(2 ** (j - 1), size) ** 2 for j in scales], axis=0).clip(0)
 
-    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
-        empty = [
-            str(j) for j, count in zip(self.labels["j"], counts, strict=True) if count < moments.MIN_CELLS
-        ]
-        advice = Advice(
-            f"The mask leaves fewer than {moments.MIN_CELLS} cells at j = {', '.join(empty)} at some or all "
-            "angles, so those statistics are undefined and left out. If the mask has small holes, ",
-            Option("min_coverage", footprint.min_coverage / 2),
-            " keeps partly observed cells.",
-        )
-        return [advice] if empty else []
+    def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
+        empty = [j for j, count in zip(self.labels["j"], counts, strict=True) if count < moments.MIN_CELLS]
+        return [of_results.few_cells(empty, moments.MIN_CELLS, footprint.min_coverage)] if empty else []

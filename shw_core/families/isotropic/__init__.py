@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from ...base.advice import Advice, Option, ShwError
+from ...findings import Finding, of_results
 from ...sphere import frames, grid, harmonics
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
@@ -115,19 +116,10 @@ class Isotropic(Family):
 
         return IsotropicBatch(layout, self.bands_on(layout.footprint))
 
-    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
-        empty = [
-            self.describe("scale", one)
-            for one, n in zip(self.scales, counts, strict=True)
-            if n < moments.MIN_CELLS
-        ]
-        advice = Advice(
-            f"The mask leaves fewer than {moments.MIN_CELLS} coefficients at {', '.join(empty)}, so those "
-            "statistics are undefined and left out. A lower ",
-            Option("min_energy"),
-            " keeps more of them.",
-        )
-        return [advice] if empty else []
+    def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
+        pairs = zip(self.scales, counts, strict=True)
+        empty = [self.describe("scale", scale) for scale, count in pairs if count < moments.MIN_CELLS]
+        return [of_results.few_coefficients(empty, moments.MIN_CELLS)] if empty else []
 
 
 @lru_cache(maxsize=4)

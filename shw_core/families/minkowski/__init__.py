@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...base.advice import Advice, Option, ShwError
+from ...findings import Finding, of_results
 from ...sphere import harmonics
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
@@ -149,16 +150,10 @@ class Minkowski(Family):
             {"statistic": list(STATISTICS[:3]), "scale": list(self.scales), "threshold": u[0]},
         )
 
-    def notes(self, counts: Array, footprint: Footprint) -> list[str]:
+    def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
         own = zip(self.scales, self._on(footprint), strict=True)
         empty = [self.describe("scale", label) for label, scale in own if scale.counts.min() < MIN_CELLS]
-        advice = Advice(
-            f"At {', '.join(empty)} too few pixels lie clear of the mask, so some or all of those statistics "
-            "are undefined and left out. Finer ",
-            Option("scales"),
-            ", or a mask with fewer holes, keep more.",
-        )
-        return [advice] if empty else []
+        return [of_results.few_pixels(empty)] if empty else []
 
 
 @lru_cache(maxsize=2)

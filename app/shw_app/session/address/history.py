@@ -4,17 +4,17 @@ from typing import Any
 from urllib.parse import parse_qs
 
 from ..request.keys import KEYS
+from ..request.parameters import Parameters
 from ..request.settings import defaults_for
-from ..state import State
 from . import url
 
 
-def place_of(state: State) -> str:
+def place_of(state: Parameters) -> str:
     """Each new place is an entry in the browser's history."""
     return f"{state.view} {state.tour}"
 
 
-def revisit(state: State, query: Any) -> None:
+def revisit(state: Parameters, query: Any) -> None:
     """Another tab keeps the work that was done since. Another step, or no tour, is all as it was left."""
     if not isinstance(query, str):
         return
@@ -23,9 +23,9 @@ def revisit(state: State, query: Any) -> None:
     }
     values, notice = url.parse(asked, state.own, state.offer)
     if values.get("tour", 0) == state.tour:
-        state.view = values.get("view", State.param["view"].default)
+        state.view = values.get("view", Parameters.param["view"].default)
         return
-    usual = {key: State.param[key].default for key in KEYS} | defaults_for(
+    usual = {key: Parameters.param[key].default for key in KEYS} | defaults_for(
         state, values.get("sky", state.sky)
     )
     usual |= {

@@ -5,8 +5,9 @@ from typing import Any
 from ...texts.tour import STEPS
 from ..request.catalogue import Offer
 from ..request.keys import SELECTION
+from ..request.parameters import Parameters
+from ..request.selection import case_of
 from ..request.settings import choice_of, defaults_for
-from ..state import State
 
 
 def values_of(number: int, offer: Offer) -> dict[str, Any]:
@@ -17,7 +18,7 @@ def values_of(number: int, offer: Offer) -> dict[str, Any]:
     return plain | {"options": usual, "tour": number} | step
 
 
-def go_to_step(state: State, number: Any) -> None:
+def go_to_step(state: Parameters, number: Any) -> None:
     """Anything but the number of a step ends the tour."""
     if number not in range(1, len(STEPS) + 1):
         state.tour = 0
@@ -33,11 +34,11 @@ def pinned(number: int) -> dict[str, Any]:
     return {name: value for name, value in step.state.items() if name not in step.free}
 
 
-def holds(state: State) -> bool:
+def holds(state: Parameters) -> bool:
     """Whether the words of the State's step are true of it. With no tour, there are none."""
     if not state.tour:
         return False
-    case, wanted = state.case, pinned(state.tour) | defaults_for(state, state.sky)
+    case, wanted = case_of(state), pinned(state.tour) | defaults_for(state, state.sky)
     now = {name: case.get(name) if name in SELECTION else getattr(state, name) for name in wanted}
     injected, choice = state.signal != "none" and state.amplitude, choice_of(state, state.family)
     return now == wanted and choice.kind.is_built_in() and not (injected or state.families or choice.options)

@@ -7,17 +7,18 @@ from urllib.parse import urlencode
 
 import param
 
-from shw_core import families as wavelets
 from shw_core.datasets.cobe import default_sky
+from shw_core.families import BUILT_IN
 
 from ...families import Labels, labels_of
 from ...texts import refusals
 from ..request.catalogue import Offer, installed
 from ..request.choice import Simple, sample
 from ..request.keys import KEYS, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
+from ..request.parameters import Parameters
+from ..request.selection import case_of
 from ..request.settings import choice_of, defaults_for, family_of, sample_on, simple_options, sky_names
-from ..request.sources import Source
-from ..state import State
+from ..request.sources import OwnSky
 from . import tour
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -78,7 +79,7 @@ def _families(offer: Offer, text: str) -> list[str]:
     return list(dict.fromkeys(_one_of(offer.everything, name) for name in text.split(",")))
 
 
-def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: str | Source) -> Labels:
+def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: str | OwnSky) -> Labels:
     """The family and the options. Returns its labels, as far as they are known."""
     if query.unread.get("family", offer.first) not in offer.choices and "families" not in query.unread:
         text = query.unread["family"]
@@ -104,14 +105,14 @@ def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: st
 
 def _statistics(offer: Offer, labels: Labels) -> list[str]:
     """A link may carry over the statistic of another of shw's own families."""
-    families = (sample(offer.choices[name], 64) for name in wavelets.BUILT_IN)
+    families = (sample(offer.choices[name], 64) for name in BUILT_IN)
     others = [one for family in families if family for one in family.labels["statistic"]]
     return [*labels.get("statistic", ()), *others]
 
 
 def parse(
     query: Mapping[str, Sequence[bytes]],
-    own: Source | bool | None,
+    own: OwnSky | bool | None,
     offer: Offer | None = None,
     first: str | None = None,
 ) -> tuple[dict[str, Any], str]:
@@ -122,21 +123,21 @@ def parse(
     asked, offer = _Query(query), offer or installed()
     values: dict[str, Any] = {}
     labels: dict[str, Any] = {}
-    asked.take("tour", values, "tour", _value, State.param["tour"])
+    asked.take("tour", values, "tour", _value, Parameters.param["tour"])
     step = tour.values_of(values["tour"], offer) if values.get("tour") and "sky" not in query else {}
     asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own)))
     values |= {"sky": step["sky"]} if step else {}
     if step and not {"family", "wavelet"} & set(query):
         asked.unread["family"] = step["family"]
     sky = values.get("sky", OWN if own else first or default_sky())
-    known = _take_family(asked, values, offer, own if isinstance(own, Source) and sky == OWN else sky)
+    known = _take_family(asked, values, offer, own if isinstance(own, OwnSky) and sky == OWN else sky)
     for dim, its in known.items():
         if not has_parameter(dim, its):
             asked.take(link_key(dim, its), labels, dim, _label, its)
     values |= {"labels": labels} if labels else {}
     asked.take("statistic", values, "statistic", _one_of, _statistics(offer, known))
     for key in KEYS:
-        asked.take(key, values, key, _value, State.param[key])
+        asked.take(key, values, key, _value, Parameters.param[key])
     if step and values.get("family") == step["family"]:
         values = step | values | {"options": step["options"] | values.get("options", {})}
     if not (refused := asked.refused | asked.unread):
@@ -148,10 +149,10 @@ def parse(
     return values, refusals.unusable_link(parts, refused.get("sky"), broken)
 
 
-def query_of(state: State) -> str:
+def query_of(state: Parameters) -> str:
     """The selected case always, so that a link does not depend on defaults, and anything else that is set."""
-    defaults = {key: State.param[key].default for key in KEYS} | defaults_for(state, state.sky)
-    case, family, offer = state.case, family_of(state), state.offer
+    defaults = {key: Parameters.param[key].default for key in KEYS} | defaults_for(state, state.sky)
+    case, family, offer = case_of(state), family_of(state), state.offer
     shown: dict[str, Any] = {"view": state.view, "sky": state.sky}
     if state.families or offer.together:
         shown["families"] = "all" if tuple(state.families) == offer.everything else ",".join(state.families)

@@ -1,25 +1,32 @@
 """The joint test of a State: which families are in it, and its result once they all have theirs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import shw_core as shw
+from shw_core.sky.measure import refuse_turning
 
 from ...texts import refusals
 from ..request.choice import Choice
-from .scene import Ground, Tested
+from ..request.parameters import Parameters
+from ..request.sources import Settings
+from .scene import Subject, Tested
 
-if TYPE_CHECKING:
-    from ..state import State
 
-
-def names_for(state: "State") -> list[str]:
+def names_for(state: Parameters) -> list[str]:
     """Those that were asked for; or else shw's own, and the one that is shown."""
     own = [name for name, one in state.offer.choices.items() if one.kind.is_built_in()]
     return list(state.families or dict.fromkeys((*own, state.family)))
+
+
+def left_out_by_axis(group: Sequence[Choice], settings: Settings) -> dict[Choice, str]:
+    """About a tilted axis, a joint test has only the families that turn, as it has in the core."""
+    if not (settings.is_tilted and any(choice.kind.turns for choice in group)):
+        return {}
+    return {choice: refuse_turning(choice.kind, "axis").advice for choice in group if not choice.kind.turns}
 
 
 def _same_skies(one: shw.Result, other: shw.Result) -> bool:
@@ -35,7 +42,9 @@ def _shared(results: tuple[tuple[str, shw.Result], ...]) -> shw.JointResult:
     return shw.JointResult(dict(results))
 
 
-def outcome(state: "State", group: Mapping[Choice, Tested | str | None], ground: Ground) -> dict[str, Any]:
+def outcome(
+    state: Parameters, group: Mapping[Choice, Tested | str | None], subject: Subject
+) -> dict[str, Any]:
     """The parameters `joint` and `lacking`. In the `group`, None is a test that is still being prepared."""
     if not group or None in group.values():
         return {"joint": None, "lacking": []}
@@ -46,8 +55,8 @@ def outcome(state: "State", group: Mapping[Choice, Tested | str | None], ground:
         return {"joint": None, "lacking": lacking}
     left_out = {choice.name: why for choice, why in group.items() if isinstance(why, str)}
     left_out |= {name: why for name, why in state.offer.broken.items() if name in state.families}
-    if made := [results[choice.name] for choice in tested if choice not in ground.given]:
-        for name in (choice.name for choice in tested if choice in ground.given):
+    if made := [results[choice.name] for choice in tested if choice not in subject.given]:
+        for name in (choice.name for choice in tested if choice in subject.given):
             if not _same_skies(results[name], made[0]):
                 del results[name]
                 left_out[name] = refusals.OTHER_SKIES
@@ -57,6 +66,8 @@ def outcome(state: "State", group: Mapping[Choice, Tested | str | None], ground:
     for known in (state.joint, given):
         if isinstance(known, shw.JointResult) and (known.families, known.left_out) == (results, left_out):
             return {"joint": known, "lacking": []}
-    plain = not left_out and all(ground.is_ready(one) and not it.scene.signal for one, it in tested.items())
+    plain = not left_out and all(
+        subject.is_ready(one) and not it.scene.sky.injected for one, it in tested.items()
+    )
     found = _shared(tuple(results.items())) if plain else shw.JointResult(results, left_out)
     return {"joint": found, "lacking": []}

@@ -9,23 +9,25 @@ import param
 import xarray as xr
 
 import shw_core as shw
-from shw_core import sensitivity, simulation, sphere
+from shw_core import sphere
 from shw_core.model.signals import DEFAULT_SIZES, KINDS
-from shw_core.sky.measure import testable
+from shw_core.planning import plan_for
+from shw_core.request import Request, Sampling
+from shw_core.sensitivity import run_power
 
 from ...families import DEFAULT
 from ..request.choice import Choice, blamed
+from ..request.parameters import Parameters
 from ..request.settings import choice_of
-from ..state import State
-from . import simulating
 from .joint import names_for
-from .tasks import SIMULATING, Task
+from .scene import simulating
+from .tasks import SIMULATING, Task, Tasks
 
 STEPS = 11  # amplitudes
 _TRIALS = (48, 200, 500, 1000)
 
 
-class Request(param.Parameterized):
+class PowerForm(param.Parameterized):
     kind = param.Selector(objects=list(KINDS))
     reach = param.Number(1.0, bounds=(-1e9, 1e9))
     trials = param.Selector(default=200, objects=list(_TRIALS))
@@ -37,22 +39,20 @@ class Measured(NamedTuple):
     left_out: dict[str, str]
 
 
-def trials_for(state: State) -> list[int]:
+def trials_for(state: Parameters) -> list[int]:
     """Each trial takes one of the user's own simulations, if the null is of those."""
     if state.scene is None or not state.scene.model.simulations or state.n_skies >= _TRIALS[-1]:
         return list(_TRIALS)
     return [*(one for one in _TRIALS if one < state.n_skies), state.n_skies]
 
 
-def ticks(state: State, request: Request) -> dict[str, bool]:
+def ticks(state: Parameters, form: PowerForm) -> dict[str, bool]:
     """Which families to set beside Haar: at first, those of the joint test."""
     usual = {*names_for(state), state.family}
-    return {
-        name: request.families.get(name, name in usual) for name in state.offer.choices if name != DEFAULT
-    }
+    return {name: form.families.get(name, name in usual) for name in state.offer.choices if name != DEFAULT}
 
 
-def signal_for(state: State, kind: str) -> shw.Signal:
+def signal_for(state: Parameters, kind: str) -> shw.Signal:
     """It has the size of the injected one, if that is of its kind."""
     size = state.signal_size if kind == state.signal in DEFAULT_SIZES else None
     return shw.Signal(kind, size=size or DEFAULT_SIZES.get(kind))
@@ -61,13 +61,12 @@ def signal_for(state: State, kind: str) -> shw.Signal:
 def _able(
     choices: Sequence[Choice], sky: shw.Sky, model: shw.Model
 ) -> tuple[list[shw.Family], dict[str, str]]:
-    """The families that can run, and why each other cannot."""
+    """The families that can run, and why each other cannot. Each is tried alone, so a fault is its own."""
     families, left_out = [], dict[str, str]()
     for choice in choices:
         try:
             with blamed([choice.kind]):
-                simulation.check_model(family := choice.on(sky.nside), model)
-                testable(replace(sky, axis=sphere.POLE), None, family)
+                plan_for(sky, Request(sky, family=(family := choice.on(sky.nside)))).check(sky, model, False)
             families.append(family)
         except shw.ShwError as error:
             left_out[choice.name] = error.advice
@@ -75,17 +74,19 @@ def _able(
 
 
 def start(
-    state: State,
-    request: Request,
+    state: Parameters,
+    tasks: Tasks,
+    form: PowerForm,
     advanced: Callable[[bool, int, int], None],
     done: Callable[[Measured], None],
     failed: Callable[[str], None],
 ) -> Task:
     """`advanced` hears of the skies that set the thresholds, and then of the trials, with True."""
-    signal, trials, count = signal_for(state, request.kind), request.trials, state.n_skies
-    amplitudes = np.unique(np.linspace(0, request.reach, STEPS).round(12))
-    sky, model = state.scene.sky.without_injection, state.scene.model
-    choices = [choice_of(state, name) for name, ticked in ticks(state, request).items() if ticked]
+    signal, trials, count = signal_for(state, form.kind), form.trials, state.n_skies
+    amplitudes = np.unique(np.linspace(0, form.reach, STEPS).round(12))
+    sky, model = replace(state.scene.sky.without_injection, axis=sphere.POLE), state.scene.model
+    haar = choice_of(state, DEFAULT)
+    choices = [choice_of(state, name) for name, ticked in ticks(state, form).items() if ticked]
 
     def work(task: Task) -> Measured:
         def watcher(trial: int) -> None:
@@ -93,11 +94,11 @@ def start(
             task.send(advanced, True, trial, trials)
 
         others, left_out = _able(choices, sky, model)
-        jobs = sensitivity.power_jobs(sky, model, count, 0, others)
-        nulls = simulating.simulate(jobs, task, lambda skies: advanced(False, skies, count))
-        options = {"jointly": bool(others), "workers": simulating.workers(), "watcher": watcher}
+        request = Request(sky, model, [haar.on(sky.nside), *others], sampling=Sampling(count), signal=signal)
+        execution = simulating(task, lambda skies: advanced(False, skies, count))
         with blamed(map(type, others)):
-            found = sensitivity.measure_power(nulls, sky, signal, amplitudes, trials, **options)  # type: ignore[arg-type]
-        return Measured(found, left_out)
+            return Measured(
+                run_power(request, execution, amplitudes, trials, jointly=True, watcher=watcher), left_out
+            )
 
-    return state.work.tasks.start(SIMULATING, work, done, failed)
+    return tasks.start(SIMULATING, work, done, failed)

@@ -1,7 +1,8 @@
-"""What the views show, computed from the settings. It is free of Panel, and a Scene never changes."""
+"""What the views show, from the core's pipeline. It is free of Panel, and a Scene never changes."""
 
 import threading
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,53 +10,53 @@ from typing import NamedTuple
 import xarray as xr
 
 import shw_core as shw
-from shw_core import nulls, simulation, sphere
-from shw_core.base import limits
-from shw_core.inference.comparison import judge
+from shw_core import analysis, sphere
+from shw_core.base import cores, limits
+from shw_core.checks.results import check_visibility
 from shw_core.inference.null import level_dim
-from shw_core.model.signals import Template, template_for, with_template
-from shw_core.sky.measure import averaged, testable
+from shw_core.nulls import NotSimulated
+from shw_core.request import Execution, Progress, Request, Sampling
+from shw_core.sky.measure import UNTURNED, Measurement
 
 from ...families import abilities, labels_of
 from ..request.choice import Choice, blamed
 from ..request.keys import BUNDLED
-from ..request.sources import Settings, sky_and_model
+from ..request.sources import Settings
+from .tasks import SIMULATING, Task
+
+_STORED_NULLS_ONLY = Execution(progress=False, simulates=False)
+_FIRST_ENVELOPES = 200  # the fewest skies that fix a 99% envelope
+_REPORT_EVERY = 0.3  # seconds
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A sky measured by one family at every angle, and the job that makes its null."""
+    """A sky that one family has measured at every angle, and the model that it is tested against."""
 
-    job: simulation.Job
     sky: shw.Sky
+    model: shw.Model
+    family: shw.Family
     measured: xr.Dataset
-    averaged: xr.DataArray | None
-    signal: shw.Signal | None = None
-    template: Template | None = None
+
+    @classmethod
+    def of(cls, result: shw.Result) -> "Scene":
+        compared = ["percentile", "outside", "lower", "upper", level_dim(result.family.labels)]
+        return cls(result.sky, result.model, result.family, result.table.drop_vars(compared))
 
     @property
-    def family(self) -> shw.Family:
-        return self.job.family
-
-    @property
-    def model(self) -> shw.Model:
-        return self.job.model
+    def angles(self) -> tuple[float, ...]:
+        return tuple(self.measured["angle"].values.tolist()) if self.family.turns else UNTURNED
 
     @property
     def stops(self) -> list[float]:
         """The angles of the slider. About the pole, 90° is 0° again for a pyramid of cells."""
-        polar = self.job.angles == limits.EVERY_DEGREE and abs(self.sky.axis[1]) == 90
-        return sorted(self.job.angles) + [90.0] * (polar and abilities(self.family).cells)
-
-    def result(self, null: xr.Dataset) -> shw.Result:
-        """This may draw a few skies, so it is no work for the event loop."""
-        with blamed([type(self.family)]):
-            found = judge(self.sky, null, self.measured, self.averaged, self.model, self.family)
-        return replace(found, notes=tuple(dict.fromkeys((*found.notes, *self.source_notes))))
+        polar = self.angles == limits.EVERY_DEGREE and abs(self.sky.axis[1]) == 90
+        return [*self.angles, 90.0] if polar and abilities(self.family).cells else sorted(self.angles)
 
     @property
-    def source_notes(self) -> tuple[str, ...]:
-        return self.job.listed.notes if self.job.listed else ()
+    def hidden(self) -> list[shw.Finding]:
+        """The notes that tell why something cannot be seen."""
+        return check_visibility(Measurement(self.sky, self.model, self.family, self.measured, None))
 
 
 class Tested(NamedTuple):
@@ -66,31 +67,48 @@ class Tested(NamedTuple):
     final: bool = False
 
 
-def _measured(sky: shw.Sky, job: simulation.Job) -> tuple[xr.Dataset, xr.DataArray | None]:
-    family = job.family
+def _tested(request: Request) -> Tested:
+    """Run the pipeline for one family, as far as it goes without simulating."""
+    family = request.family
+    assert isinstance(family, shw.Family)
     with blamed([type(family)]):
-        measured = testable(sky, job.angles, family)
+        try:
+            result = analysis.run(request, _STORED_NULLS_ONLY)
+            assert isinstance(result, shw.Result)
+            tested = Tested(Scene.of(result), result, True)
+        except NotSimulated as waiting:
+            tested = Tested(Scene(*waiting.measurements[family.name][:4]))
         if abilities(family).maps and not family.is_built_in():  # a fault here would otherwise break a view
-            sky.coefficients(family, **{dim: own[0] for dim, own in list(labels_of(family).items())[1:]})
-        for variable in measured.data_vars.values():
-            sphere.frozen(variable.values)
-        return measured, averaged(sky, measured, family) if job.average else None
+            tested.scene.sky.coefficients(
+                family, **{dim: own[0] for dim, own in list(labels_of(family).items())[1:]}
+            )
+    for variable in tested.scene.measured.data_vars.values():
+        sphere.frozen(variable.values)
+    return tested
 
 
-def _as_given(result: shw.Result) -> Tested:
-    """A finished result as it is, at its own angles."""
-    sky, table, family = result.sky, result.table, result.family
-    angles = tuple(table["angle"].values.tolist()) if family.turns else (0.0,)
-    seed, averaged = int(result.null.attrs["seed"]), result.average.table["value"] if result.average else None
-    job = simulation.Job(
-        sky.footprint, family, result.model, result.n_simulations, angles, seed, bool(result.average)
+def simulating(
+    task: Task, report: Callable[[int], None], also: Callable[[Progress], None] | None = None
+) -> Execution:
+    """Simulate on a task's share of the cores until it is cancelled, and `report` the skies done."""
+    next_report = 0.0
+
+    def watcher(progress: Progress) -> None:
+        nonlocal next_report
+        task.check()
+        if time.monotonic() >= next_report:
+            task.send(report, progress.skies)
+            next_report = time.monotonic() + _REPORT_EVERY
+        if also:
+            also(progress)
+
+    return Execution(
+        max(1, cores() // SIMULATING.threads), progress=False, checkpoints=False, watcher=watcher
     )
-    judged = ["percentile", "outside", "lower", "upper", level_dim(family.labels)]
-    return Tested(Scene(job, sky, table.drop_vars(judged), averaged), result, True)
 
 
-class Ground:
-    """One sky, its model and its simulated skies, on which any family can be tested. Threads may share it.
+class Subject:
+    """One sky with its model, on which any family can be tested. Threads may share it.
 
     `given` has results that are finished already.
     """
@@ -98,8 +116,7 @@ class Ground:
     def __init__(self, settings: Settings, given: Mapping[Choice, shw.Result] | None = None) -> None:
         self.settings, self.given = settings, given or {}
         self._lock = threading.Lock()
-        self._made: tuple[shw.Sky, shw.Model] | None = None
-        self._first: simulation.Job | None = None
+        self._opened: tuple[shw.Sky, shw.Model] | None = None
 
     def is_ready(self, choice: Choice) -> bool:
         """Whether the null ships with shw."""
@@ -110,45 +127,69 @@ class Ground:
     def tested(self, choice: Choice) -> Tested:
         """The scene with no signal, and its result if the null is given, bundled or cached."""
         if choice in self.given:
-            return _as_given(self.given[choice])
-        return _tested_once(self.settings, choice) if self.is_ready(choice) else self.prepare(choice)
-
-    def prepare(self, choice: Choice) -> Tested:
-        turns = choice.kind.turns
-        with self._lock:
-            sky, model = self._made = self._made or sky_and_model(self.settings)
-        if not turns and sky.axis != sphere.POLE:
-            plain = sky.uninjected and replace(sky.uninjected, axis=sphere.POLE)
-            sky = replace(sky, axis=sphere.POLE, uninjected=plain)
-        family = choice.on(sky.nside)
-        angles = limits.EVERY_DEGREE + (90.0,) * (abs(sky.axis[1]) != 90) if turns else None
-        n, seed, source = (
-            self.settings.n_skies,
-            self.settings.seed,
-            self._first.source if self._first else None,
+            return Tested(Scene.of(self.given[choice]), self.given[choice], True)
+        return (
+            _tested_once(self.settings, choice) if self.is_ready(choice) else _tested(self._request([choice]))
         )
-        job = simulation.make_job(sky, model, n, angles, seed, turns, family, source)
-        self._first = self._first or job
-        scene = Scene(job, sky, *_measured(sky, job))
-        with blamed([choice.kind]):
-            null = nulls.stored_null(job)
-        return Tested(scene) if null is None else Tested(scene, scene.result(null), True)
+
+    def _request(self, choices: Sequence[Choice]) -> Request:
+        """The test of some families at every degree. If none of them turns, the axis is left out."""
+        with self._lock:
+            sky, model = self._opened = self._opened or self.settings.opened()
+        sampling = Sampling(self.settings.n_skies, seed=self.settings.seed)
+        if any(choice.kind.turns for choice in choices):
+            angles = limits.EVERY_DEGREE if abs(sky.axis[1]) == 90 else (*limits.EVERY_DEGREE, 90.0)
+            sampling = replace(sampling, angles=angles, average=True)
+        elif sky.axis != sphere.POLE:
+            sky = replace(sky, axis=sphere.POLE)
+        families = [choice.on(sky.nside) for choice in choices]
+        return Request(sky, model, families if len(families) > 1 else families[0], sampling=sampling)
+
+    def simulate(
+        self,
+        choices: Sequence[Choice],
+        task: Task,
+        report: Callable[[int], None],
+        draft: Callable[[Progress], None],
+    ) -> dict[Choice, shw.Result | str]:
+        """Each family's final result, or why it has none.
+
+        `draft` is called whenever the skies have doubled.
+        """
+        next_draft = _FIRST_ENVELOPES
+
+        def drafting(progress: Progress) -> None:
+            nonlocal next_draft
+            if next_draft <= progress.skies < 0.8 * progress.planned:
+                draft(progress)
+                next_draft = 2 * progress.skies
+
+        runs, outcomes = [list(choices)], dict[str, shw.Result | str]()
+        if self.settings.is_tilted:  # those that do not turn then have a request of their own
+            runs = [[choice for choice in choices if choice.kind.turns == turns] for turns in (True, False)]
+        for run in filter(None, runs):
+            with blamed(choice.kind for choice in run):
+                result = analysis.run(self._request(run), simulating(task, report, drafting))
+            outcomes |= (
+                {result.family.name: result}
+                if isinstance(result, shw.Result)
+                else {**result.families, **result.left_out}
+            )
+        return {choice: outcomes[choice.name] for choice in choices}
 
 
 @lru_cache(maxsize=32)
 def _tested_once(settings: Settings, choice: Choice) -> Tested:
     """All visitors open on the same few skies."""
-    return Ground(settings).prepare(choice)
+    return _tested(Subject(settings)._request([choice]))
 
 
-def with_signal(plain: Tested, last: Scene | None, signal: shw.Signal | None, amplitude: float) -> Tested:
-    """`plain` with a signal injected. The `last` scene's template serves again if it is the same signal's."""
+def with_signal(plain: Tested, signal: shw.Signal | None, amplitude: float) -> Tested:
+    """The same test with a signal injected, against the null that `plain` has so far."""
     if signal is None or amplitude == 0:
         return plain
-    job, sky = plain.scene.job, plain.scene.sky
-    template = last.template if last and last.signal == signal else None
-    if template is None:
-        template = template_for(sky, signal, job.model, seed=0)
-    sky = with_template(sky, signal.kind, template, amplitude)
-    scene = Scene(job, sky, *_measured(sky, job), signal, template)
-    return Tested(scene, plain.result and scene.result(plain.result.null), plain.final)
+    scene, null = plain.scene, plain.result.null if plain.result else None
+    # With no null yet, only the measurement is wanted, and the number of skies does not matter.
+    sampling = Sampling(limits.MIN_SKIES, scene.angles) if null is None else Sampling()
+    tested = _tested(Request(scene.sky, scene.model, scene.family, {}, sampling, signal, amplitude, null))
+    return Tested(tested.scene, plain.result and tested.result, plain.final)

@@ -1,29 +1,26 @@
 """The work that turns a State's parameters into its result: settings → scenes → nulls → results."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import panel as pn
 import param
 
 import shw_core as shw
-from shw_core.inference.null import build_null
 from shw_core.model.signals import PURE_AMPLITUDES
-from shw_core.sphere import Array
+from shw_core.request import Progress
 
 from ...texts import status
 from ..request import notices
 from ..request.choice import Choice
 from ..request.keys import MODEL, SELECTION, SIGNAL, WITHIN
+from ..request.parameters import Parameters
 from ..request.selection import as_parameters, nearest_case
 from ..request.settings import choice_of, defaults_for, list_statistics, settings_of, signal_of
 from ..request.sources import Settings
-from . import joint, simulating
-from .scene import Ground, Tested, with_signal
+from . import joint
+from .scene import Subject, Tested, with_signal
 from .tasks import PREPARING, SIMULATING, Task, Tasks
-
-if TYPE_CHECKING:
-    from ..state import State
 
 _FAMILY = ("offer", "family", "families", "options", "scales")
 _WATCHED = ["sky", "own", "sky_seed", *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "labels", *WITHIN.values()]
@@ -31,9 +28,9 @@ _WATCHED = ["sky", "own", "sky_seed", *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "la
 Outcomes = dict[Choice, Tested | str]  # each family's test, or why it has none
 
 
-def _outcome(ground: Ground, choice: Choice) -> Tested | str:
+def _outcome(subject: Subject, choice: Choice) -> Tested | str:
     try:
-        return ground.tested(choice)
+        return subject.tested(choice)
     except shw.ShwError as error:
         return error.advice
 
@@ -42,7 +39,7 @@ class Work:
     """Watches a State, and keeps its `scene`, `result`, `joint`, `progress` and `problem` true to it.
 
     Each change, and each task that ends, leads to `_advance`, which starts whatever is still lacking. What is
-    known of a family is kept until the sky or the model changes. `given` is the ground of a finished test.
+    known of a family is kept until the sky or the model changes. `given` is the subject of a finished test.
     """
 
     _plain: Outcomes  # with no signal
@@ -50,7 +47,7 @@ class Work:
     _preparing: list[Choice]
     _running: list[Choice]  # in the simulation
 
-    def __init__(self, state: "State", given: Ground | None, *, simulates: bool) -> None:
+    def __init__(self, state: Parameters, given: Subject | None, *, simulates: bool) -> None:
         self._state, self._given, self._simulates = state, given, simulates
         self.tasks = Tasks()
         self.cleanups: list[Callable[[], None]] = [self.tasks.cancel_all]
@@ -67,17 +64,22 @@ class Work:
         served = self.tasks.served
         if served:
             pn.state.on_session_destroyed(lambda _: self.close())
-        self._plain |= {choice: self._ground.tested(choice) for choice in self._ground.given}
-        if self._ground.is_ready(self._shown) or not (served or state.families):
-            plain = self._plain[self._shown] = self._ground.tested(self._shown)
+        self._plain |= {choice: self._subject.tested(choice) for choice in self._subject.given}
+        if self._subject.is_ready(self._shown) or not (served or state.families):
+            plain = self._plain[self._shown] = self._subject.tested(self._shown)
             if not served:
                 signal = self._signal()
-                self._injected = {self._shown: (plain, signal, with_signal(plain, None, *signal))}
+                self._injected = {self._shown: (plain, signal, with_signal(plain, *signal))}
         self._advance()
 
     @property
     def settings(self) -> Settings:
-        return self._ground.settings
+        return self._subject.settings
+
+    @property
+    def given(self) -> Mapping[Choice, shw.Result]:
+        """The finished results that the State was given, while its settings are theirs."""
+        return self._subject.given
 
     def want_joint(self, wanted: bool) -> None:
         """Outside a server the families are prepared at once, so that a saved notebook has the figure."""
@@ -85,7 +87,7 @@ class Work:
             self._joins = wanted
             if wanted and not self.tasks.served:
                 self._plain |= {
-                    one: _outcome(self._ground, one) for one in self._group() if one not in self._plain
+                    one: _outcome(self._subject, one) for one in self._group() if one not in self._plain
                 }
             self._advance()
 
@@ -107,7 +109,7 @@ class Work:
         for task in (self._scene_task, self._null_task, self._signal_task):
             if task:
                 task.cancel()
-        self._ground = self._given if self._given and settings == self._given.settings else Ground(settings)
+        self._subject = self._given if self._given and settings == self._given.settings else Subject(settings)
         self._plain, self._injected, self._preparing, self._running = {}, {}, [], []
         self._signal_task, self._stopped, self._done = None, "", 0
 
@@ -142,18 +144,19 @@ class Work:
 
     def _advance(self) -> None:
         state = self._state
-        group = self._group()
-        wanted = list(dict.fromkeys([self._shown, *group * (self._joins or bool(state.families))]))
+        left_out = joint.left_out_by_axis(self._group(), self.settings)
+        group = [choice for choice in self._group() if choice not in left_out]
+        wanted = list(dict.fromkeys([self._shown, *(group if self._joins or state.families else ())]))
         offered = {choice_of(state, name) for name in state.offer.choices}
         self._plain = {choice: one for choice, one in self._plain.items() if choice in offered}
         self._prepare([choice for choice in wanted if choice not in self._plain])
         self._simulate(wanted if state.families else wanted[:1])
         self._inject(wanted)
-        self._show(group)
+        self._show({choice: self._current(choice) for choice in group} | left_out)
 
     def _prepare(self, lacking: list[Choice]) -> None:
         """The family that is shown goes first, and alone."""
-        lacking, ground = [self._shown] if self._shown in lacking else lacking, self._ground
+        lacking, subject = [self._shown] if self._shown in lacking else lacking, self._subject
         if not lacking or lacking == self._preparing:
             return
 
@@ -161,7 +164,7 @@ class Work:
             found: Outcomes = {}
             for choice in lacking:
                 task.check()
-                found[choice] = _outcome(ground, choice)
+                found[choice] = _outcome(subject, choice)
             return found
 
         def done(found: Outcomes) -> None:
@@ -191,15 +194,18 @@ class Work:
         if not needed or None in known.values() or self._stopped or not self._simulates:
             return
 
-        def work(task: Task) -> Outcomes:
-            def draft(records: Array) -> None:
-                scene = needed.get(shown := self._shown)
-                if scene and scene.family.name in (records.dtype.names or ()):
-                    null = build_null(scene.job, records[scene.family.name])
-                    task.send(self._learn, {shown: Tested(scene, scene.result(null))})
+        subject = self._subject
 
-            nulls = simulating.simulate([one.job for one in needed.values()], task, self._advanced, draft)
-            return {choice: Tested(one, one.result(nulls[one.job]), True) for choice, one in needed.items()}
+        def work(task: Task) -> Outcomes:
+            def draft(progress: Progress) -> None:
+                shown = self._shown
+                if shown in needed and (result := progress.provisional(shown.name)):
+                    task.send(self._learn, {shown: Tested(needed[shown], result)})
+
+            return {
+                choice: result if isinstance(result, str) else Tested(needed[choice], result, True)
+                for choice, result in subject.simulate(list(needed), task, self._advanced, draft).items()
+            }
 
         def done(found: Outcomes) -> None:
             self._running = []
@@ -239,7 +245,7 @@ class Work:
         if not stale or self._signal_task is not None:
             return
         stale = {self._shown: stale[self._shown]} if self._shown in stale else stale
-        last, signal = self._state.scene, self._signal()
+        signal = self._signal()
 
         def done(found: Mapping[Choice, Tested]) -> None:
             self._signal_task = None
@@ -252,7 +258,7 @@ class Work:
 
         self._signal_task = self.tasks.start(
             PREPARING,
-            lambda _: {choice: with_signal(plain, last, *signal) for choice, plain in stale.items()},
+            lambda _: {choice: with_signal(plain, *signal) for choice, plain in stale.items()},
             done,
             failed,
         )
@@ -264,7 +270,7 @@ class Work:
         plain, last = self._plain.get(self._shown), self._injected.get(self._shown)
         return last[2] if last and isinstance(plain, Tested) and last[0].scene is plain.scene else plain
 
-    def _show(self, group: list[Choice]) -> None:
+    def _show(self, group: Mapping[Choice, Tested | str | None]) -> None:
         state, latest = self._state, self._latest()
         values: dict[str, Any] = {"scene": None, "result": None}
         if isinstance(latest, Tested):
@@ -275,7 +281,7 @@ class Work:
             self._carried = set()
         values["problem"] = latest if isinstance(latest, str) else self._stopped
         values["progress"] = self._done if self._running else None
-        values |= joint.outcome(state, {choice: self._current(choice) for choice in group}, self._ground)
+        values |= joint.outcome(state, group, self._subject)
         lasting = ("scene", "result", "joint")  # param takes any such object for a change
         state.param.update(
             {

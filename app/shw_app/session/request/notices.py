@@ -1,7 +1,7 @@
 """What to tell a user when shw does not keep a value that they set."""
 
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import shw_core as shw
 from shw_core.base import Advice
@@ -9,10 +9,8 @@ from shw_core.base import Advice
 from ...families import abilities, labels_of
 from ...texts import notices as texts
 from .keys import MODEL, as_text, has_parameter
+from .parameters import Parameters
 from .selection import nearest_case
-
-if TYPE_CHECKING:
-    from ..state import State
 
 
 def of_new_sky(last: Mapping[str, Any], last_usual: Mapping[str, Any], now: Mapping[str, Any]) -> str:
@@ -30,7 +28,7 @@ def _is_same(wish: Any, label: Any) -> bool:
         return as_text(wish) == as_text(label)
 
 
-def of_selection(state: "State", family: shw.Family, carried: Collection[str]) -> dict[str, Any]:
+def of_selection(state: Parameters, family: shw.Family, carried: Collection[str]) -> dict[str, Any]:
     """The parameters that tell of labels which a family lacks. Nobody asked it for the `carried` ones."""
     case, found, values = nearest_case(state, family), list[str](), dict[str, Any]()
     for dim, own in labels_of(family).items():

@@ -2,17 +2,15 @@
 
 import contextlib
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import shw_core as shw
-from shw_core.results.result import most_extreme
+from shw_core.results.extremes import most_extreme
 
 from ...families import Case, labels_of, opening
 from .keys import as_text, has_parameter
+from .parameters import Parameters
 from .settings import family_of
-
-if TYPE_CHECKING:
-    from ..state import State
 
 LABELS = "labels."  # how the page's name for a dimension starts, if that has no parameter
 
@@ -32,7 +30,7 @@ def _nearest(labels: list[Any], *wishes: Any) -> Any:
     return labels[0]
 
 
-def nearest_case(state: "State", family: shw.Family) -> Case:
+def nearest_case(state: Parameters, family: shw.Family) -> Case:
     """Those of the family's labels that are nearest to the ones that the parameters ask for."""
     first = opening(family).first
     return {
@@ -43,13 +41,13 @@ def nearest_case(state: "State", family: shw.Family) -> Case:
     }
 
 
-def case_of(state: "State") -> Case:
+def case_of(state: Parameters) -> Case:
     if (family := family_of(state)) is None:
         return {}
     scene, angle = state.scene, state.angle
     if scene is not None:
         stop = _nearest(scene.stops, angle)
-        angle = stop if stop in scene.job.angles else 0.0
+        angle = stop if stop in scene.angles else 0.0
     return ({"angle": angle} if family.turns else {}) | nearest_case(state, family)
 
 

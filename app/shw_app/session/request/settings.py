@@ -1,7 +1,7 @@
 """What a State's parameters ask for: a sky with its model, a family with its options, and a signal."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from shw_core.model.signals import DEFAULT_SIZES, PURE_AMPLITUDES
 from ...families import labels_of
 from .choice import Choice, Simple, sample
 from .keys import BUNDLED, MODEL, OWN, PLACED
-from .sources import Settings, Source
-
-if TYPE_CHECKING:
-    from ..state import State
+from .parameters import Parameters
+from .sources import OwnSky, Settings
 
 _LARGE_NSIDE_SKIES = 2000
 _USUAL_NSIDE = 64
@@ -26,16 +24,16 @@ def sky_names(*, has_own: bool) -> list[str]:
     return [*available(), *[OWN] * has_own]
 
 
-def list_skies(state: "State") -> None:
+def list_skies(state: Parameters) -> None:
     state.param.sky.objects = sky_names(has_own=state.own is not None)
 
 
-def show_own(state: "State", source: Source) -> None:
+def show_own(state: Parameters, source: OwnSky) -> None:
     state.param.sky.objects = sky_names(has_own=True)
     state.param.update(own=source, sky=OWN, **_defaults(state, source))
 
 
-def defaults_for(state: "State", sky: str) -> dict[str, Any]:
+def defaults_for(state: Parameters, sky: str) -> dict[str, Any]:
     """The model parameters that leave a sky as it came."""
     if sky == OWN:
         return _defaults(state, state.own)
@@ -43,7 +41,7 @@ def defaults_for(state: "State", sky: str) -> dict[str, Any]:
     return _defaults(state, None) | ({"min_coverage": named.min_coverage} if named else {})
 
 
-def _defaults(state: "State", own: Source | None) -> dict[str, Any]:
+def _defaults(state: Parameters, own: OwnSky | None) -> dict[str, Any]:
     defaults = {name: type(state).param[name].default for name in MODEL}
     if own is None:
         return defaults
@@ -57,23 +55,22 @@ def _defaults(state: "State", own: Source | None) -> dict[str, Any]:
     return defaults
 
 
-def source_of(state: "State") -> str | Source:
+def source_of(state: Parameters) -> str | OwnSky:
     return state.own if state.sky == OWN and state.own else state.sky
 
 
-def settings_of(state: "State") -> Settings:
-    return Settings(
-        source_of(state),
-        state.sky_seed if state.sky == "gaussian" else 0,
-        state.cut,
-        state.min_coverage,
-        state.remove_dipole,
-        (state.axis_lon, state.axis_lat),
-        None if state.spectrum == OWN else state.spectrum,
-        state.beam,
-        state.noise,
-        state.n_skies,
-    )
+def settings_of(state: Parameters) -> Settings:
+    usual = defaults_for(state, state.sky)
+    changed = {name: value for name in MODEL if (value := getattr(state, name)) != usual[name]}
+    of_sky: dict[str, Any] = {
+        name: changed[name] for name in ("cut", "min_coverage", "remove_dipole") if name in changed
+    }
+    if "axis_lon" in changed or "axis_lat" in changed:
+        of_sky["axis"] = state.axis_lon, state.axis_lat
+    if state.sky == "gaussian" and state.sky_seed:
+        of_sky["seed"] = state.sky_seed
+    of_model = [(name, changed[name]) for name in ("spectrum", "beam", "noise") if name in changed]
+    return Settings(source_of(state), tuple(of_sky.items()), tuple(of_model), state.n_skies)
 
 
 def _takes_energy(offered: Choice) -> bool:
@@ -85,7 +82,7 @@ def shares_energy(offered: Choice) -> bool:
     return _takes_energy(offered) and "min_energy" not in offered.options
 
 
-def choice_of(state: "State", name: str) -> Choice:
+def choice_of(state: Parameters, name: str) -> Choice:
     """An offered family, with the options that it was given and those that were set since."""
     offered, changes = state.offer.choices[name], {}
     if _takes_energy(offered) and state.min_energy != state.param.min_energy.default:
@@ -108,9 +105,9 @@ def simple_options(offered: Choice) -> dict[str, Simple]:
     }
 
 
-def sample_on(choice: Choice, source: str | Source) -> shw.Family | None:
+def sample_on(choice: Choice, source: str | OwnSky) -> shw.Family | None:
     """A family before its map is measured. Of shw's own, only the numeric labels depend on the grid."""
-    if isinstance(source, Source):
+    if isinstance(source, OwnSky):
         return sample(choice, source.sky.nside)
     return sample(choice, _USUAL_NSIDE if choice.kind.is_built_in() else _nside_of(source))
 
@@ -123,28 +120,28 @@ def _nside_of(name: str) -> int:
         return _USUAL_NSIDE
 
 
-def family_of(state: "State") -> shw.Family | None:
+def family_of(state: Parameters) -> shw.Family | None:
     """The family that is shown, as far as it is known."""
     if state.scene is not None and state.scene.family.name == state.family:
         return state.scene.family
     return sample_on(choice_of(state, state.family), source_of(state))
 
 
-def list_statistics(state: "State", family: shw.Family | None) -> None:
+def list_statistics(state: Parameters, family: shw.Family | None) -> None:
     """Let the parameter `statistic` take a family's."""
     known, own = list(state.param.statistic.objects), labels_of(family)["statistic"] if family else []
     if new := [one for one in own if isinstance(one, str) and one not in known]:
         state.param.statistic.objects = known + new
 
 
-def signal_of(state: "State") -> shw.Signal | None:
+def signal_of(state: Parameters) -> shw.Signal | None:
     if state.signal in PLACED:
         size = state.signal_size if state.signal in DEFAULT_SIZES else None
         return shw.Signal(state.signal, (state.signal_lon, state.signal_lat), size)
     return None if state.signal == "none" else shw.Signal(state.signal)
 
 
-def amplitude_reach(state: "State", kind: str) -> float:
+def amplitude_reach(state: Parameters, kind: str) -> float:
     """A round amplitude at which a signal is usually obvious on this sky."""
     if kind in PURE_AMPLITUDES or state.scene is None:
         return 0.5 if kind == "modulation" else 2.0

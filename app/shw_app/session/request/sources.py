@@ -1,7 +1,7 @@
-"""The sky and the model that some settings ask for."""
+"""A user's own sky, and the part of a request that the page's settings spell."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,61 +9,59 @@ import numpy as np
 
 import shw_core as shw
 from shw_core.base import limits
-from shw_core.sphere import POLE, Axis
+from shw_core.datasets.named import available
+from shw_core.inputs.keywords import BeamFile, MapFile, ModelRequest, NoiseFile, SkyRequest, SpectrumFile
+from shw_core.inputs.loading import open_sky
+from shw_core.inputs.modelling import open_model
+from shw_core.request import Request
+from shw_core.sphere import POLE
 
 from ...texts import refusals
 
 MAX_NSIDE = 256
 MAX_SKIES = 20_000
-
-Options = dict[str, Any]
-# Reads a sky's file again with some options changed, and gives the options of its model too.
-Reader = Callable[[Options], tuple[shw.Sky, Options]]
-
-
-def read_file(path: Any, options: Options, changes: Options | None = None) -> shw.Sky:
-    """A file's sky, at an Nside that the views can show. A cut among the `changes` adds to any other."""
-    cuts = [cut for one in (options, changes or {}) if (cut := one.get("cut")) is not None]
-    options = options | (changes or {}) | {"cut": max(cuts, default=None)}
-    if options.get("nside", MAX_NSIDE + 1) <= MAX_NSIDE:
-        return shw.load_sky(path, **options)
-    # The smoothing waits until the grid is known, since it is far quicker on a coarser one.
-    sky, smooth = shw.load_sky(path, **options | {"smooth": None}), options.get("smooth")
-    return (
-        shw.load_sky(sky, nside=min(sky.nside, MAX_NSIDE), smooth=smooth)
-        if smooth or sky.nside > MAX_NSIDE
-        else sky
-    )
+_MODEL_PARTS: dict[str, Any] = {"spectrum": SpectrumFile, "beam": BeamFile, "noise": NoiseFile}
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
-    """A user's own sky with its model, the options that made that, and perhaps a finished test."""
+class OwnSky:
+    """A user's own sky and its model, the requests that made them, and perhaps a finished test.
+
+    The request for a sky that was made in Python has that `Sky` as its source. A model that was made there
+    has no request.
+    """
 
     sky: shw.Sky
     model: shw.Model
-    options: Options = field(default_factory=dict)
+    sky_request: SkyRequest
+    model_request: ModelRequest | None = None
     result: shw.Result | shw.JointResult | None = None
-    reader: Reader | None = None
 
     @classmethod
-    def of(
-        cls,
-        sky: shw.Sky,
-        model: shw.Model | None = None,
-        options: Options | None = None,
-        reader: Reader | None = None,
-    ) -> "Source":
-        if sky.nside > MAX_NSIDE:
+    def read(cls, of_sky: SkyRequest, of_model: ModelRequest) -> "OwnSky":
+        """Load a sky at an Nside that the views can show, and make its model."""
+        if (of_sky.steps.nside or 0) > MAX_NSIDE:
+            of_sky = of_sky.changed(nside=MAX_NSIDE)
+        sky = open_sky(of_sky, MAX_NSIDE)
+        if sky.steps and sky.nside == MAX_NSIDE:
+            of_sky = of_sky.changed(nside=MAX_NSIDE)
+        return cls(sky, open_model(sky, of_model), of_sky, of_model)
+
+    @classmethod
+    def of(cls, given: shw.Sky | shw.Result | shw.JointResult, model: shw.Model | None = None) -> "OwnSky":
+        """What was made in Python."""
+        if not isinstance(given, shw.Sky):
+            return cls(given.sky, given.model, SkyRequest(MapFile(given.sky)), result=given)
+        if given.nside > MAX_NSIDE:
             if model is not None:
                 raise refusals.too_fine(MAX_NSIDE)
-            sky = shw.load_sky(sky, nside=MAX_NSIDE)
-        return cls(sky, model or shw.make_model(sky, **options or {}), options or {}, reader=reader)
-
-    @classmethod
-    def read(cls, reader: Reader) -> "Source":
-        sky, options = reader({})
-        return cls.of(sky, options=options, reader=reader)
+            given = shw.load_sky(given, nside=MAX_NSIDE)
+        request = SkyRequest(MapFile(given))
+        return (
+            cls(given, model, request)
+            if model
+            else cls(given, shw.make_model(given), request, ModelRequest())
+        )
 
     @property
     def results(self) -> Mapping[str, shw.Result]:
@@ -80,95 +78,76 @@ class Source:
         return self.model.simulations.size if self.model.simulations else None
 
 
+def first_sky(request: Request) -> tuple[str | OwnSky, shw.Sky]:
+    """What a server opens on, and that sky loaded: one of the list's by its name, or else the user's own."""
+    assert isinstance(request.sky, SkyRequest) and isinstance(request.model, ModelRequest)
+    name = request.sky.map.source
+    if name in available() and list(request.sky.given() | request.model.given()) == ["source"]:
+        return name, open_sky(request.sky)
+    own = OwnSky.read(request.sky, request.model)
+    return own, own.sky
+
+
 @dataclass(frozen=True)
 class Settings:
-    """Everything that fixes the sky and its simulated skies. None means the sky's own."""
+    """A sky, and the keywords of `load_sky` and `make_model` that the page's controls have changed."""
 
-    source: str | Source
-    sky_seed: int = 0
-    cut: float | None = None
-    min_coverage: float = 1.0
-    remove_dipole: bool = False
-    axis: Axis = POLE
-    spectrum: str | None = None
-    beam: float | None = None
-    noise: float | None = None
+    source: str | OwnSky
+    of_sky: tuple[tuple[str, Any], ...] = ()
+    of_model: tuple[tuple[str, Any], ...] = ()
     n_skies: int = limits.DEFAULT_SKIES
 
     @property
     def seed(self) -> int:
         """Of the simulated skies. Further families take that of a test that was given."""
-        results = self.source.results.values() if isinstance(self.source, Source) else ()
+        results = self.source.results.values() if isinstance(self.source, OwnSky) else ()
         return next((int(result.null.attrs["seed"]) for result in results), 0)
 
+    @property
+    def is_tilted(self) -> bool:
+        """Whether the sky turns about another axis than the pole."""
+        usual = self.source.sky.axis if isinstance(self.source, OwnSky) else POLE
+        return (self.sky_request.steps.axis or usual) != POLE
 
-def sky_and_model(settings: Settings) -> tuple[shw.Sky, shw.Model]:
-    changes: Options = {
-        name: value
-        for name in ("spectrum", "beam", "noise")
-        if (value := getattr(settings, name)) is not None
-    }
-    if isinstance(settings.source, str):
-        sky = _named(settings.source, settings)
-        return sky, shw.make_model(sky, **changes)
-    return _own(settings.source, settings, changes)
+    @property
+    def sky_request(self) -> SkyRequest:
+        usual = (
+            self.source.sky_request if isinstance(self.source, OwnSky) else SkyRequest(MapFile(self.source))
+        )
+        changes, source = dict(self.of_sky), usual.map.source
+        if "cut" in changes and isinstance(source, shw.Sky):
+            changes["mask"] = source  # its own mask could not be laid again, so the cut adds to it
+        elif "cut" in changes and source == "wmap-masked" and not {"mask", "cut"} & set(usual.given()):
+            changes["mask"] = "lmc"  # it must stay what its name says
+        return usual.changed(**changes)
 
+    def model_request(self, sky: shw.Sky) -> ModelRequest | shw.Model:
+        """The model for the `sky` that these settings gave.
 
-def _named(name: str, settings: Settings) -> shw.Sky:
-    sky = shw.load_sky(
-        name,
-        seed=settings.sky_seed if name == "gaussian" else None,
-        cut=settings.cut,
-        min_coverage=settings.min_coverage,
-        remove_dipole=settings.remove_dipole or None,
-        axis=settings.axis,
-    )
-    if name == "wmap-masked" and settings.cut is not None:  # it must stay what its name says
-        cloud = shw.load_sky("wmap").mask & ~shw.load_sky(name).mask
-        sky = shw.load_sky(replace(sky, mask=sky.mask & ~cloud))
-    return sky
+        A control replaces all that was said of its part.
+        """
+        own = self.source if isinstance(self.source, OwnSky) else None
+        changes = {name: _MODEL_PARTS[name](value) for name, value in self.of_model}
+        usual = own.model_request if own else ModelRequest()
+        if own and usual is None:
+            refitted = own.model.fitted and not np.array_equal(sky.mask, own.sky.mask)
+            if not (changes or refitted):
+                return own.model
+            usual = ModelRequest(base=own.model)
+            if own.model.fitted and own.model.noise.ndim:  # a new fit keeps the uneven noise
+                usual = replace(
+                    usual, noise=NoiseFile(own.model.noise, kind="sigma", unit="uK", ordering="nested")
+                )
+        assert usual is not None
+        if "spectrum" in changes and usual.simulations.source is not None:
+            usual = ModelRequest(beam=usual.beam)
+        return replace(usual, **changes)
 
-
-def _with_cut(own: shw.Sky, cut: float) -> shw.Sky:
-    """A cut adds to the user's own mask. It comes before any smoothing, which would spread what it hides."""
-    plain = own.without_smoothing
-    sky = shw.load_sky(plain, cut=cut)
-    sky = replace(sky, mask=sky.mask & plain.mask, inputs=plain.inputs)
-    if plain is own:
-        return sky
-    for step in own.steps[len(plain.steps) :]:
-        sky = shw.load_sky(sky, smooth=step.record.get("fwhm"), nside=step.nside)
-    return replace(
-        own, values=sky.values, mask=sky.mask & own.mask, steps=sky.steps, unsmoothed=sky.unsmoothed
-    )
-
-
-def _refitted(sky: shw.Sky, source: Source, changes: Options) -> shw.Model:
-    """A model that was fitted keeps what it was given, and its uneven noise if that is all that is known."""
-    model, given = source.model, source.options
-    if not given and model.noise.ndim:
-        given = {"noise": model.noise, "noise_kind": "sigma", "noise_ordering": "nested", "noise_unit": "uK"}
-    kept = {name: one for name, one in given.items() if name.split("_")[0] not in changes}
-    options: Options = {"spectrum": "fit", **kept, **changes}
-    return shw.make_model(sky, base=model, **options)
-
-
-def _own(source: Source, settings: Settings, changes: Options) -> tuple[shw.Sky, shw.Model]:
-    own, cut, coverage = source.sky.without_injection, settings.cut, settings.min_coverage
-    if source.reader and own.steps and (cut is not None or coverage != own.min_coverage):
-        sky, options = source.reader({"cut": cut, "min_coverage": coverage})  # both act on the file's pixels
-        source, cut = Source.of(sky, options=options), None
-        own = source.sky
-    steps: Options = {
-        "min_coverage": coverage,
-        "remove_dipole": settings.remove_dipole,
-        "axis": settings.axis,
-    }
-    sky = shw.load_sky(own if cut is None else _with_cut(own, cut), **steps)
-    remasked = not np.array_equal(sky.mask, own.mask)
-    if source.sky is not own:
-        values, given = sky.values + (source.sky.values - own.values), source.sky
-        sky = replace(sky, values=values, injected=given.injected, marks=given.marks, uninjected=sky)
-    if source.model.fitted and (changes or remasked):
-        return sky, _refitted(sky, source, changes)
-    return sky, shw.make_model(sky, base=source.model, **changes) if changes else source.model
+    def opened(self) -> tuple[shw.Sky, shw.Model]:
+        """Load the sky and make its model, as far as that has not been done."""
+        own = self.source if isinstance(self.source, OwnSky) else None
+        if own and not (self.of_sky or self.of_model):
+            return own.sky, own.model
+        sky = own.sky if own and not self.of_sky else open_sky(self.sky_request)
+        model = self.model_request(sky)
+        return sky, model if isinstance(model, shw.Model) else open_model(sky, model)

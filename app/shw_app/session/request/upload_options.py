@@ -1,19 +1,16 @@
 """A visitor's uploaded files, with what they say about them, as a sky and its model."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import param
 
-import shw_core as shw
 from shw_core import sphere
+from shw_core.inputs.keywords import ModelRequest, SkyRequest
 from shw_core.inputs.noise import KINDS as NOISE_KINDS
-from shw_core.inputs.noise import read_noise
 from shw_core.model.pixel_kinds import KINDS as PIXEL_KINDS
 
-from ...texts import upload as texts
-from .sources import Source, read_file
+from .sources import OwnSky
 
 
 def _one_of(*options: Any) -> param.Selector:
@@ -44,22 +41,9 @@ class Options(param.Parameterized):
 OPTIONS = [name for name in Options.param if name != "name"]
 
 
-def _read(paths: dict[str, Path | None], options: dict[str, Any], changes: Any) -> tuple[shw.Sky, Any]:
-    if not all(path.exists() for path in paths.values() if path):
-        raise shw.ShwError(texts.REPLACED)
-    noise = {name.removeprefix("noise_"): one for name, one in options.items() if name.startswith("noise_")}
-    model = {name: one for name, one in options.items() if name.startswith(("spectrum_", "beam_"))}
-    own = {name: one for name, one in options.items() if name not in model and not name.startswith("noise_")}
-    sky = read_file(paths["map"], own | {"mask": paths.get("mask")}, changes)
-    fwhm = model.pop("beam_fwhm", None)
-    model |= {"spectrum": paths.get("spectrum"), "beam": paths.get("beam") or fwhm}
-    if paths.get("noise") or "column" in noise:
-        model["noise"] = read_noise(sky.without_smoothing, paths.get("noise"), **noise)
-    else:
-        model |= {f"noise_{name}": one for name, one in noise.items()}
-    return sky, {name: one for name, one in model.items() if one is not None}
-
-
-def load_upload(paths: dict[str, Path | None], options: dict[str, Any]) -> Source:
+def load_upload(paths: dict[str, Path | None], options: dict[str, Any]) -> OwnSky:
     """Only `paths`, which the server chose, are ever opened. Nothing that a visitor typed is a path."""
-    return Source.read(partial(_read, paths, options))
+    given = {"beam" if name == "beam_fwhm" else name: value for name, value in options.items()}
+    given |= {"source" if role == "map" else role: path for role, path in paths.items() if path}
+    of_model = {name: given.pop(name) for name in ModelRequest().keywords() if name in given}
+    return OwnSky.read(SkyRequest().changed(**given), ModelRequest().changed(**of_model))

@@ -1,0 +1,125 @@
+"""What a null says with no data: its envelopes, and the chance that a sky leaves them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..base.advice import Option, ShwError
+from ..sky import measure
+from ..sphere.rotation import check_angles
+from . import joint_null, ranks
+from .null import family_of, labels_in, level_dim
+from .null_file import as_null
+from .p_values import chance_in_any
+
+
+def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
+    """The null at some of its angles, or at all of them for None."""
+    if angles is None:
+        return null
+    if "angle" not in null.dims:
+        raise measure.refuse_turning(family_of(null), "angles")
+    wanted, stored = list(check_angles(angles)), null["angle"].values
+    if missing := [angle for angle in wanted if angle not in stored]:
+        has = ", ".join(f"{angle:g}" for angle in stored[:8]) + (", …" if stored.size > 8 else "")
+        raise ShwError(f"The null has no skies at {missing[0]:g}°. Its angles are {has}.")
+    return null if wanted == stored.tolist() else null.sel(angle=wanted)
+
+
+def bounds(order: xr.DataArray) -> xr.Dataset:
+    """The envelopes of any of a null's `order` variables."""
+    stored, labels = order["position"].values, labels_in(order)
+    coords = {level_dim(labels): list(ranks.LEVELS), **labels}
+    shares = [ranks.tail(level) for level in ranks.LEVELS]
+    return xr.Dataset(
+        {
+            "lower": (tuple(coords), [ranks.quantile(order.values, stored, share) for share in shares]),
+            "upper": (tuple(coords), [ranks.quantile(order.values, stored, 1 - share) for share in shares]),
+        },
+        coords,
+    )
+
+
+def _curve_bounds(null: xr.Dataset, curve: str) -> xr.Dataset:
+    held = tuple(str(name).removesuffix("_curve") for name in null.data_vars if str(name).endswith("_curve"))
+    if curve not in held:
+        others = (" Give ", Option("curve", held), ".") if held else ()
+        raise ShwError(f"The null has no curve {curve!r}.", *others)
+    order = null[f"{curve}_curve"]
+    dim = str(order.dims[0]).removeprefix(f"{curve}_curve_")
+    order = order.rename({order.dims[0]: dim})
+    found = bounds(order)
+    return found.assign(median=(dim, ranks.quantile(order.values, order["position"].values, 0.5)))
+
+
+def envelopes(
+    null: xr.Dataset, angles: ArrayLike | None = None, *, family: str | None = None, curve: str | None = None
+) -> xr.Dataset:
+    """Read the central 68, 95 and 99% intervals of every statistic from a null.
+
+    Parameters
+    ----------
+    null
+        From `simulate` or `load_null`.
+    angles
+        Some of its angles. The default is all of them.
+    family
+        The name of a family, in a null of several.
+    curve
+        One of the family's curves, such as the anomalies' ``"correlation"``, in place of its statistics.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``lower`` and ``upper``, by ``level`` and the family's labels; for a curve, also its ``median``. If
+        the family has a dimension ``level`` itself, that of the intervals is called ``envelope``.
+
+    Examples
+    --------
+    >>> null = shw.analyse(shw.load_sky("wmap-masked")).null
+    >>> shw.envelopes(null, [0])["upper"].dims
+    ('level', 'angle', 'statistic', 'j', 'm')
+    """
+    own = at_angles(joint_null.one_of(as_null(null), family), angles)
+    return bounds(own["order"]) if curve is None else _curve_bounds(own, curve)
+
+
+def each_at_angles(nulls: Mapping[str, xr.Dataset], angles: ArrayLike | None) -> dict[str, xr.Dataset]:
+    """The angles are for those families that turn, if any does."""
+    any_turns = any("angle" in null.dims for null in nulls.values())
+    return {
+        name: null if any_turns and "angle" not in null.dims else at_angles(null, angles)
+        for name, null in nulls.items()
+    }
+
+
+def chance_of_any_outside_99(null: xr.Dataset, angles: ArrayLike | None = None) -> float:
+    """Compute how often a simulated sky has some statistic outside its 99% envelope.
+
+    This is the figure that Barreiro et al. (2000) give as 69%, for 126 statistics.
+
+    Parameters
+    ----------
+    null
+        From `simulate` or `load_null`.
+    angles
+        Some of its angles. The default is all of them.
+
+    Returns
+    -------
+    float
+        The fraction of the null's skies.
+
+    Examples
+    --------
+    >>> null = shw.analyse(shw.load_sky("gaussian")).null
+    >>> round(shw.chance_of_any_outside_99(null), 2)
+    0.68
+    """
+    return chance_in_any(each_at_angles(joint_null.split(as_null(null)), angles).values())
+
+
+def count_statistics(null: xr.Dataset) -> int:
+    return sum(int(np.isfinite(one["order"].values[..., 0]).sum()) for one in joint_null.split(null).values())

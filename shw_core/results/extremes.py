@@ -1,0 +1,36 @@
+"""Which of a result's statistics is the most extreme."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..inference.p_values import scores_of
+from .result import Result
+
+_TAIL = 40  # percentiles from the middle, where the fitted tails begin
+
+
+def extremeness(result: Result) -> xr.DataArray:
+    """The score of every statistic, as the global p sees it. Lower is more extreme."""
+    values = result.table["value"]
+    return values.copy(
+        data=scores_of(values.values, result.null, "average_" if result.is_average else "").mean(axis=0)
+    )
+
+
+def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
+    """The labels and angle of the most extreme statistic, among those with the `fixed` labels."""
+    chosen = {dim: [label] for dim, label in fixed.items()}
+    scores, distances = extremeness(result).sel(chosen), abs(result.table["percentile"].sel(chosen) - 50)
+    if distances.max() < _TAIL:  # a score says little about a value in the middle
+        scores = -distances.fillna(-1)
+    at = scores[np.unravel_index(scores.values.argmin(), scores.shape)]
+    return {str(dim): at[dim].item() for dim in scores.dims}
+
+
+def local_p(result: Result, case: Mapping[str, Any]) -> float:
+    """The two-sided share of skies that are as extreme in one statistic, as if no other had been tried."""
+    percentile = result.table["percentile"].sel(dict(case)).item()
+    return float(2 * min(percentile, 100 - percentile) / 100)

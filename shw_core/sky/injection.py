@@ -1,0 +1,65 @@
+"""Adding a known non-Gaussian signal to a sky."""
+
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from ..base import limits
+from ..model.model import SIGNAL_STREAM, Model, generator
+from ..model.signals import Signal, Template, Templates, amplitude_text, as_signal, check_amplitude
+from .sky import Injection, Sky, check_sky
+
+# Each sky's latest template, so that a change of amplitude alone needs no new one.
+_latest: WeakKeyDictionary[Sky, tuple[Any, Template]] = WeakKeyDictionary()
+
+
+def _template(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
+    made_for, template = _latest.get(sky, (None, None))
+    if template is None or made_for != (signal, model, seed):
+        template = Templates(signal, sky, model)(generator(seed, SIGNAL_STREAM), sky.origin.alm)
+        _latest[sky] = (signal, model, seed), template
+    return template
+
+
+def inject(
+    sky: Sky, signal: Signal | str, amplitude: float, *, model: Model | None = None, seed: int = 0
+) -> Sky:
+    """Add a signal to a sky.
+
+    Parameters
+    ----------
+    sky
+        The sky, which is left as it is. It may hold earlier signals.
+    signal
+        A `Signal`, or the name of its kind.
+    amplitude
+        In µK, or a pure number for ``"quadratic"`` and ``"modulation"``.
+    model
+        The model through whose beam the signal is seen. By default, and always for a sky that shw drew, it
+        is the sky's own.
+    seed
+        It places a signal that has no position.
+
+    Returns
+    -------
+    Sky
+        A copy that holds the signal, and is labelled so.
+
+    Examples
+    --------
+    >>> sky = shw.inject(shw.load_sky("gaussian", nside=16), "spot", 500)
+    >>> sky.injected
+    'spot (500 µK)'
+    """
+    signal, sky = as_signal(signal), check_sky(sky, "inject")
+    amplitude = check_amplitude(signal.kind, amplitude)
+    model = (sky.model or model) if sky.simulated else (model or sky.model)
+    template = _template(sky, signal, model, limits.check_seed(seed))
+    label, before = f"{signal.kind} ({amplitude_text(signal.kind, amplitude)})", sky.injection
+    before = before or Injection(sky.values, sky.injected)
+    return replace(
+        sky,
+        values=sky.values + amplitude * template.values,
+        injected=f"{sky.injected} and {label}" if sky.injected else label,
+        injection=before._replace(signals=(*before.signals, (signal.kind, template.marks))),
+    )

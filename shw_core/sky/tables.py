@@ -1,0 +1,66 @@
+"""The statistics of many maps as one table, and such a table as a file."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..base.advice import Option, ShwError
+from ..files import check_output, storage
+from .sky import Sky
+
+_ABOUT = ("simulated", "injected", "credit")
+
+
+def stacked(tables: Iterable[tuple[Sky, xr.Dataset]]) -> xr.Dataset:
+    """One table with a first dimension `map`. Only the tables are kept, never the maps."""
+    found: list[xr.Dataset] = []
+    seen = Counter[str]()
+    for sky, table in tables:
+        if found and table.attrs["nside"] != found[0].attrs["nside"]:
+            raise ShwError(
+                f"{sky.name} has Nside {sky.nside}, and {found[0].attrs['sky']} has "
+                f"{found[0].attrs['nside']}. One "
+                "table is of one grid: bring all to the coarser with ",
+                Option("nside"),
+                ".",
+            )
+        seen[sky.label] += 1
+        name = sky.label + f" ({seen[sky.label]})" * (seen[sky.label] > 1)
+        about = {key: ("map", [getattr(sky, key)]) for key in _ABOUT}
+        found.append(table.expand_dims(map=[name]).assign_coords(about))
+    if not found:
+        raise ShwError("There is no map to measure.")
+    whole = xr.concat(found, "map", join="exact")
+    del whole.attrs["sky"]
+    return whole
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run a name that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def check_table_path(path: str | Path) -> None:
+    if Path(path).suffix.lower() not in (".nc", ".csv"):
+        raise ShwError(f"A table is written as netCDF or CSV, so {path} must end in .nc or .csv.")
+
+
+def save_statistics(table: xr.Dataset, path: str | Path) -> None:
+    """Write a table of `statistics` as netCDF (.nc), or as CSV (.csv) with a row for each statistic."""
+    check_table_path(path)
+    check_output(path)
+    if Path(path).suffix.lower() == ".nc":
+        return storage.write_output(path, bytes(table.to_netcdf(engine="h5netcdf")))
+    frame = table.to_dataframe(table["value"].dims).dropna(subset="value").reset_index()
+    frame = frame[[*table["value"].dims, *table.data_vars, *(name for name in _ABOUT if name in table)]]
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(frame.columns)
+    writer.writerows(
+        [_as_text(cell) if cell == cell else "" for cell in row] for row in frame.itertuples(index=False)
+    )
+    storage.write_output(path, text.getvalue().encode(errors="replace"))
