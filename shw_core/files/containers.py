@@ -39,31 +39,18 @@ _SIGNATURES = {
         "an image", "Give the map that it was drawn from"
     ),
     rb"\x89HDF": _exported("an HDF5 or netCDF-4 file", "h5py.File or xarray.open_dataset"),
-    rb"\x0e\x03\x13\x01": _exported("an HDF4 file", "pyhdf"),
     rb"CDF[\x01\x02\x05]": _exported("a netCDF file", "xarray.open_dataset"),
-    rb"GRIB...[\x01\x02]": _exported("a GRIB file", "xarray.open_dataset and cfgrib"),
     rb"PAR1\x15": _PARQUET,
-    rb"ARROW1\0|FEA1\0": _exported("an Arrow (Feather) table", "pandas.read_feather"),
     rb"\x80[\x02-\x05]|c(?:numpy[\w.]*|copy_reg)\n_recon": _PICKLE,
     rb"#ASDF \d": _exported("an ASDF file", "asdf.open"),
-    rb"MATLAB 7\.3 MAT-file": _exported("a MATLAB file", "h5py.File"),
     rb"MATLAB 5\.0 MAT-file": _exported("a MATLAB file", "scipy.io.loadmat"),
     rb"SR\0[\x04\x06]": _exported("an IDL save file", "scipy.io.readsav"),
-    rb"(?:HDF5-based Julia Data Format|Julia data file \(HDF5\))": _exported("a Julia JLD file", "h5py.File"),
-    rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]": Format("an R data file", "Export the values with write.csv"),
-    rb"SQLite format 3\0": _exported("an SQLite database", "pandas.read_sql"),
-    rb".{4}\0{4}\{\"": _exported("a safetensors file", "safetensors.numpy.load_file"),
     rb"\xd0\xcf\x11\xe0": _SPREADSHEET,
     rb"\s*<(?:\?xml.*<)?VOTABLE": _exported("a VOTable", "astropy.table.Table.read"),
     rb"\s*\{.*\"zarr_(?:consolidated_)?format\"": _ZARR,
     rb".{257}ustar[\0 ].{0,2}\0": _packed("a tar archive", "tar"),
     rb"\xfd7zXZ\0|\x5d\0\0..\xff{8}": _packed("compressed with xz", "unxz"),
-    rb"\x28\xb5\x2f\xfd": _packed("compressed with Zstandard", "unzstd"),
-    rb"\x04\x22\x4d\x18": _packed("compressed with LZ4", "unlz4"),
-    rb"\x1f\x9d": _packed("compressed with Unix compress", "gunzip"),
     rb"\x1f\x8b|BZh\d1AY": _packed("compressed twice", "gunzip or bunzip2"),
-    rb"7z\xbc\xaf": _packed("a 7-Zip archive", "7z"),
-    rb"Rar!\x1a": _packed("a RAR archive", "unrar"),
     rb"(?i:\s*<(?:!doctype html|html))": Format("a web page", "Download the file itself"),
     rb"version https://git-lfs": Format("a Git LFS pointer", "Fetch the file itself with git lfs pull"),
 }
@@ -71,12 +58,9 @@ _SIGNATURES = {
 _MEMBERS = {
     r"zarr\.json|\.z(?:array|group|metadata)": _ZARR,
     r".*\.(?:parquet|pq)|_common_metadata|hats\.properties": _PARQUET,
-    r"Norder\d+": Format("a HiPS survey", "Join the tiles of one order into a HEALPix map"),
-    r"table\.dat": Format("a CASA table", "Export it with exportfits, and reproject it to HEALPix"),
 }
 _ZIP_MEMBERS = _MEMBERS | {
     r"workbook\.(?:xml|bin)|content\.xml": _SPREADSHEET,
-    r"data\.pkl": _exported("a PyTorch file", "torch.load"),
     r".*\.npy": _exported("a NumPy .npz archive", "numpy.load"),
 }
 
