@@ -18,7 +18,7 @@ import shw_app
 import shw_core as shw
 from shw_app import State
 from shw_app.live.mirror import link_of
-from shw_app.live.pieces import Piece
+from shw_app.live.panes import Piece
 from shw_app.session import exports, uploads
 from shw_app.session.address import url
 from shw_app.session.background import tasks

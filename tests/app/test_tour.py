@@ -10,7 +10,7 @@ from scipy import stats
 
 import shw_app
 from shw_app import State
-from shw_app.live.pieces import Piece
+from shw_app.live.panes import Piece
 from shw_app.session.address import history, tour, url
 from shw_app.session.request.catalogue import installed
 from shw_app.texts.tour import STEPS

@@ -5,7 +5,7 @@ from typing import Any
 import param
 
 from ..live import fields
-from ..live.pieces import box
+from ..live.panes import box
 from ..session.address import history, tour, url
 from ..session.request.keys import KEYS
 from ..texts import nulls

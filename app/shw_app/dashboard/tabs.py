@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..families import Abilities, abilities
-from ..live.pieces import box
+from ..live.panes import box
 from ..session.request.settings import family_of
 from ..session.state import State
 from ..views.base import View

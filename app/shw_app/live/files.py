@@ -9,7 +9,7 @@ from shw_core import ShwError
 from ..session.uploads import Slot
 from ..texts.upload import NOT_STORED
 from .link import Link
-from .pieces import Piece
+from .panes import Piece
 
 
 class FileField(Piece):

@@ -35,7 +35,7 @@ LOADER = _read("live/scripts/loader.js")
 def shared() -> dict[str, Any]:
     """What the module `#shared` exports. `shared.d.ts` declares the same."""
     return {
-        "STYLES": _read("style/pieces.css"),
+        "STYLES": _read("style/panes.css"),
         "THEME": {name: value for name, value in vars(theme).items() if name.isupper() and name[0] != "_"},
         "GLOSSARY": GLOSSARY,
         "SELECTION": SELECTION,

@@ -18,7 +18,7 @@ from shw_core.sky.sky import sources_of
 from ..dashboard.tabs import explore
 from ..live.link import Link
 from ..live.mirror import link_of
-from ..live.pieces import Piece, box
+from ..live.panes import Piece, box
 from ..plots import cases, export, lock
 from ..session.state import State
 from ..texts import joint as joint_texts

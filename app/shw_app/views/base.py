@@ -10,7 +10,7 @@ import shw_core as shw
 
 from ..live import drawing, sharing
 from ..live.mirror import link_of, waiting
-from ..live.pieces import Piece, box
+from ..live.panes import Piece, box
 from ..plots.notebook import load_once
 from ..session.background.tasks import DRAWING, Task
 from ..session.state import State

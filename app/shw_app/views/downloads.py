@@ -7,7 +7,7 @@ import param
 from ..families import abilities
 from ..live import fields
 from ..live.link import Link
-from ..live.pieces import Piece, box
+from ..live.panes import Piece, box
 from ..plots import cases
 from ..session import exports
 from ..session.background.tasks import DRAWING

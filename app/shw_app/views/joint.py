@@ -4,7 +4,7 @@ from typing import Any
 
 from .. import plots
 from ..live import fields
-from ..live.pieces import box
+from ..live.panes import box
 from ..session.background.joint import names_for
 from ..texts import joint as texts
 from ..texts import status

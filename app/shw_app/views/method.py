@@ -7,7 +7,7 @@ import numpy as np
 
 from shw_core import families
 
-from ..live.pieces import box
+from ..live.panes import box
 from ..plots import cases
 from ..style import stencils
 from ..style.sketches import sketch

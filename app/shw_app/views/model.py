@@ -7,7 +7,7 @@ import shw_core as shw
 from .. import plots
 from ..families import abilities
 from ..live import fields
-from ..live.pieces import box
+from ..live.panes import box
 from ..plots import cases
 from ..session.request.choice import Simple
 from ..session.request.keys import OWN

@@ -9,7 +9,7 @@ from shw_core.inference.power import telling_amplitude
 from .. import plots
 from ..live import fields
 from ..live.link import Link
-from ..live.pieces import Piece, box
+from ..live.panes import Piece, box
 from ..session.background import power
 from ..session.background.tasks import Task
 from ..session.request.settings import amplitude_reach, choice_of

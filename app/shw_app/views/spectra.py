@@ -7,7 +7,7 @@ import shw_core as shw
 from .. import plots
 from ..families import Case, abilities, labels_of
 from ..live import fields, sharing
-from ..live.pieces import box
+from ..live.panes import box
 from ..plots import cases
 from ..texts import keys
 from ..texts import overview as texts

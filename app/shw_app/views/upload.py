@@ -10,7 +10,7 @@ from shw_core.inputs.fetching import download_cobe
 from ..live import fields
 from ..live.files import FileField
 from ..live.link import Link
-from ..live.pieces import Piece, box
+from ..live.panes import Piece, box
 from ..session.background.tasks import PREPARING, SIMULATING, Task
 from ..session.request.settings import list_skies, show_own
 from ..session.request.sources import MAX_NSIDE, OwnSky

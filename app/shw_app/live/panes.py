@@ -12,7 +12,7 @@ from .link import Link
 
 
 class Piece(JSComponent):
-    """One part of a view, drawn in the page from a link's store. `pieces.js` lists the kinds."""
+    """One part of a view, drawn in the page from a link's store. `panes.js` lists the kinds."""
 
     key = param.String()
     kind = param.String()
