@@ -43,7 +43,7 @@ def stored_null(job: Job) -> xr.Dataset | None:
 def _simulated(
     run: Run, execution: Execution, keep_samples: bool, watcher: runner.Watcher | None = None
 ) -> dict[str, xr.Dataset]:
-    records = runner.run_together(
+    records = runner.simulate_run(
         run,
         workers=execution.workers,
         scheduler=execution.scheduler,

@@ -133,11 +133,11 @@ def serve(args: Namespace) -> None:
     request = given.request(args)
     first, sky = first_sky(request)  # loading it now refuses a bad sky before the server starts
     plan_for(sky, request)
-    offer = installed().asked(request.family or "haar").given(request.options)
+    catalogue = installed().asked(request.family or "haar").given(request.options)
     origins = args.allow_origin or []
     run_server(
         first if args.sky or not isinstance(first, str) else None,
-        offer,
+        catalogue,
         args.address,
         args.port,
         origins,

@@ -20,7 +20,7 @@ def build(name: str, families: list[str]) -> None:
         jobs.append(
             simulation.make_job(sky, shw.make_model(sky), bundled.TAIL_SKIES, angles, 0, False, family)
         )
-    records = simulation.run_together(simulation.Run(tuple(jobs)), progress=True)
+    records = simulation.simulate_run(simulation.Run(tuple(jobs)), progress=True)
     for family, job in zip(families, jobs, strict=True):
         null = build_null(job, records[family], stored=limits.DEFAULT_SKIES)
         shw.save_null(null, DATA / bundled.file_name(name, family))

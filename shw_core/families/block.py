@@ -49,7 +49,7 @@ class Layout:
         self.row_of = np.full(mask.size, self.pixels.size, np.int32)
         self.row_of[self.pixels] = np.arange(self.pixels.size, dtype=np.int32)
 
-    def new_field(self) -> Array:
+    def new_block(self) -> Array:
         return aligned(self.pixels.size + 1, len(self.width))
 
     def of_one_sky(self) -> "Layout":

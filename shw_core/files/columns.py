@@ -37,7 +37,7 @@ Header = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """What is asked of the source that messages call `name`."""
 
     name: str

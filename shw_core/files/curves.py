@@ -31,7 +31,7 @@ _FAINTER = 0.6  # errors and polarisation are below this share of the temperatur
 
 
 @dataclass
-class Curve:
+class MultipoleTable:
     """A function of l as it was stored."""
 
     reading: Reading
@@ -76,7 +76,7 @@ def _is_edge(column: Array, ell: Array) -> bool:
     )
 
 
-def _value_column(curve: Curve, names: Sequence[str], columns: Array, candidates: list[int]) -> int:
+def _value_column(curve: MultipoleTable, names: Sequence[str], columns: Array, candidates: list[int]) -> int:
     role, keys = curve.reading.role, curve.names
     for key in _VALUE_NAMES[role]:
         same = [index for index in candidates if keys[index] == key]
@@ -107,7 +107,9 @@ def _alm(name: str) -> ShwError:
     )
 
 
-def _from_columns(curve: Curve, columns: Array, names: Sequence[str], wanted: str | int | None) -> Curve:
+def _from_columns(
+    curve: MultipoleTable, columns: Array, names: Sequence[str], wanted: str | int | None
+) -> MultipoleTable:
     """Fill in a curve, whose `names` are those that can be trusted."""
     role, keys = curve.reading.role, curve.names
     if lookalikes.names_alm(names) or (len(columns) > 2 and lookalikes.numbers_alm(*columns[:2])):
@@ -139,7 +141,7 @@ def _from_columns(curve: Curve, columns: Array, names: Sequence[str], wanted: st
     return curve
 
 
-def _from_array(reading: Reading, source: Any, wanted: str | int | None) -> Curve:
+def _from_array(reading: Reading, source: Any, wanted: str | int | None) -> MultipoleTable:
     try:
         if np.iscomplexobj(values := bare(source)):
             raise _alm(reading.file)
@@ -155,7 +157,7 @@ def _from_array(reading: Reading, source: Any, wanted: str | int | None) -> Curv
         )
     columns = np.atleast_2d(array if array.ndim == 1 or len(array) < array.shape[1] else array.T)
     names = ("",) * len(columns)
-    curve = Curve(reading, array, text=objects.stated_unit(source) or "", names=names, healpix=True)
+    curve = MultipoleTable(reading, array, text=objects.stated_unit(source) or "", names=names, healpix=True)
     curve.camb = array.ndim == 2 and array.shape[1] == 4 < len(array) and not array[:2].any()
     return replace(_from_columns(curve, columns, names, wanted), label=objects.label_of(source))
 
@@ -187,13 +189,13 @@ def _choose_hdu(found: Any, reading: Reading, table: str | None, wanted: str | i
     raise ShwError(f"{reading.file} has the tables {tables}. Put one before a colon, as in ", choice, ".")
 
 
-def _from_fields(reading: Reading, fields: list[Field], wanted: str | int | None) -> Curve:
+def _from_fields(reading: Reading, fields: list[Field], wanted: str | int | None) -> MultipoleTable:
     if any(one.is_complex for one in fields):
         raise _alm(reading.file)
     if len({one.size for one in fields}) != 1 or fields[0].size < 3:
         raise ShwError(f"{reading.file} has no columns of three or more numbers, all of one length.")
     names, columns = [one.name for one in fields], np.array([one.read() for one in fields], float)
-    curve = Curve(reading, columns, names=tuple(map(plain, names)), healpix=True)
+    curve = MultipoleTable(reading, columns, names=tuple(map(plain, names)), healpix=True)
     curve = _from_columns(curve, columns, names, wanted)
     curve.text = next(
         one.unit or ""
@@ -214,7 +216,7 @@ def _sound_fits(name: str) -> Iterator[None]:
         raise ShwError(f"{name} is a damaged FITS file, or has no table of numbers.") from None
 
 
-def _from_hdus(reading: Reading, found: Any, wanted: str | int | None, own: bool = False) -> Curve:
+def _from_hdus(reading: Reading, found: Any, wanted: str | int | None, own: bool = False) -> MultipoleTable:
     """HDUs that are not our `own` must be left as they are."""
     table, wanted = named.split_table(wanted)
     at = _choose_hdu(found, reading, table, wanted)
@@ -229,14 +231,14 @@ def _from_hdus(reading: Reading, found: Any, wanted: str | int | None, own: bool
     return _from_fields(reading, [one._replace(name=names.get(one.name, one.name)) for one in fields], wanted)
 
 
-def _from_fits(reading: Reading, stream: streams.Stream, wanted: str | int | None) -> Curve:
+def _from_fits(reading: Reading, stream: streams.Stream, wanted: str | int | None) -> MultipoleTable:
     from astropy.io import fits
 
     with _sound_fits(reading.file), fits.open(stream, memmap=False) as found:
         return _from_hdus(reading, found, wanted, own=True)
 
 
-def _from_object(reading: Reading, source: Any, wanted: str | int | None) -> Curve:
+def _from_object(reading: Reading, source: Any, wanted: str | int | None) -> MultipoleTable:
     if isinstance(source, Mapping) and "total" in source:  # CAMB's get_cmb_power_spectra
         return _from_array(replace(reading, table="total"), source["total"], wanted)
     if (found := objects.hdus_of(source)) is not None:
@@ -246,7 +248,7 @@ def _from_object(reading: Reading, source: Any, wanted: str | int | None) -> Cur
     return _from_fields(reading, fields, wanted) if fields else _from_array(reading, source, wanted)
 
 
-def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
+def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> MultipoleTable:
     with streams.opened(path) as (stream, kind):
         if kind == "npy":
             header = streams.read_npy_header(stream, path)
@@ -255,11 +257,13 @@ def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Curve:
             return _from_fits(reading, stream, wanted)
         table = read_table(streams.read_small(stream, path.name), path.name)
     keys = tuple(plain(name) if table.trusted else "" for name in table.names)
-    curve = Curve(reading, table.columns, text=table.preamble, names=keys, findings=list(table.findings))
+    curve = MultipoleTable(
+        reading, table.columns, text=table.preamble, names=keys, findings=list(table.findings)
+    )
     return _from_columns(curve, table.columns, table.names, wanted)
 
 
-def read_curve(source: Any, role: str, column: str | int | None) -> Curve:
+def read_curve(source: Any, role: str, column: str | int | None) -> MultipoleTable:
     """`role` is "spectrum" or "beam". The result is sorted by l."""
     reading = Reading(role, describe(source, role), path=path_of(source))
     if isinstance(source, str | Path):

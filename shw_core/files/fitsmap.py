@@ -9,7 +9,7 @@ from dataclasses import replace
 from ..base.advice import ShwError
 from ..sphere import grid
 from . import lookalikes, spin, stacks, tables
-from .columns import Column, Header, NoSuchColumn, Request, is_whole, split_table
+from .columns import Column, Header, NoSuchColumn, ReadRequest, is_whole, split_table
 from .hdus import Hdu
 
 _PROJECTED = re.compile(r"(?:RA--|DEC-|.LON|.LAT|..LN|..LT)-\w{3}")
@@ -77,7 +77,7 @@ def _no_table(name: str) -> ShwError:
     return ShwError(f"{name} has no binary table, which is where a HEALPix map is kept.")
 
 
-def _read_image(hdu: Hdu, request: Request) -> Column:
+def _read_image(hdu: Hdu, request: ReadRequest) -> Column:
     header, name, flat = hdu.header, request.name, sum(length != 1 for length in hdu.shape) <= 1
     if not (flat or _is_map_image(hdu)):
         raise ShwError(f"{name} is a FITS image, not a HEALPix table. Reproject it to HEALPix first.")
@@ -94,7 +94,7 @@ def _read_image(hdu: Hdu, request: Request) -> Column:
     return tables.described(found, header)
 
 
-def _read(hdu: Hdu, request: Request) -> Column:
+def _read(hdu: Hdu, request: ReadRequest) -> Column:
     if hdu.kind == "BINTABLE":
         return tables.from_fields(hdu.fields(), hdu.header, request, first=True)
     if hdu.kind == "TABLE":
@@ -113,7 +113,7 @@ def _sound_header(name: str) -> Iterator[None]:
         raise ShwError(f"{name} has a damaged FITS header.") from None
 
 
-def read_fits_map(hdus: Iterable[Hdu], request: Request) -> Column:
+def read_fits_map(hdus: Iterable[Hdu], request: ReadRequest) -> Column:
     """The first HDU of maps serves, unless a column is asked for that only a later one has."""
     (wanted, column), refusals = split_table(request.column), []
     with _sound_header(request.name):

@@ -14,7 +14,7 @@ from ..findings import of_skies
 from ..sphere import frames, grid
 from ..sphere.missing import as_floats, blank_markers
 from . import fitsmap, hdus, lookalikes, objects, stacks, streams
-from .columns import Column, Request, check_nside, is_whole, pixels_at_most
+from .columns import Column, ReadRequest, check_nside, is_whole, pixels_at_most
 from .reading import Reading, describe, path_of
 from .textmap import read_text_map
 
@@ -45,7 +45,7 @@ def assume_frame(column: Column, frame: str, name: str, role: str) -> None:
         column.findings.append(of_skies.frame_from_map(name, role, frame))
 
 
-def _from_npy(stream: streams.Stream, path: Path, request: Request) -> Column:
+def _from_npy(stream: streams.Stream, path: Path, request: ReadRequest) -> Column:
     header = streams.read_npy_header(stream, path)
     if header.dtype.names:
         return objects.read_object(
@@ -57,7 +57,7 @@ def _from_npy(stream: streams.Stream, path: Path, request: Request) -> Column:
     return stacks.read_stack(header.shape, read, request)
 
 
-def _stored(source: Any, request: Request) -> Column:
+def _stored(source: Any, request: ReadRequest) -> Column:
     if hasattr(source, "observed"):  # a Sky
         return Column(source.observed.copy(), unit=source.unit or None, ordering="nested", frame=source.frame)
     if not isinstance(source, str | Path):
@@ -95,7 +95,7 @@ def read_map(
             raise ShwError(f"The ordering must be 'ring' or 'nested', not {given!r}.")
     if frame is not None and frames.parse_frame(frame) is None:
         raise ShwError(f"The frame must be one of {', '.join(frames.FRAMES)}, not {frame!r}.")
-    found = _stored(source, Request(name, role, column, largest))
+    found = _stored(source, ReadRequest(name, role, column, largest))
     if not is_whole(found.values.size):
         raise lookalikes.wrong_size([found.values], name)
     nside = grid.nside_of(found.values.size, name)

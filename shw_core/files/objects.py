@@ -11,7 +11,7 @@ from ..base.quantities import is_a, unit_of
 from ..sphere.grid import Array
 from ..sphere.missing import as_floats, bare
 from . import fitsmap, hdus, lookalikes, spin, stacks, tables
-from .columns import ELL_NAMES, INDEX_NAMES, Column, Header, Request, is_whole, plain
+from .columns import ELL_NAMES, INDEX_NAMES, Column, Header, ReadRequest, is_whole, plain
 from .tables import Field
 
 _PIXEL_AXES = (*INDEX_NAMES, "CELL", "CELLS", "CELLID", "CELLIDS")
@@ -180,7 +180,7 @@ def _wrong_type(source: Any, array: Any, role: str) -> ShwError:
     )
 
 
-def _checked(source: Any, request: Request) -> Any:
+def _checked(source: Any, request: ReadRequest) -> Any:
     array = _arraylike(source, request.name)
     if _kind(array) == "c":
         raise lookalikes.complex_values(request.name)
@@ -191,11 +191,11 @@ def _checked(source: Any, request: Request) -> Any:
     return array
 
 
-def _from_list(source: Any, request: Request) -> Column:
+def _from_list(source: Any, request: ReadRequest) -> Column:
     if len({one.shape for one in source}) > 1:
         raise ShwError(f"The rows of {request.name} differ in length.")
 
-    def read(layout: stacks.Layout, index: int, size: int) -> Array:
+    def read(layout: stacks.StackShape, index: int, size: int) -> Array:
         if layout.by_row:
             return as_floats(_checked(source[index], request)[:size])
         return as_floats([_checked(row, request)[index] for row in source[:size]])
@@ -213,7 +213,7 @@ def _with_own_words(found: Column, source: Any, count: int) -> Column:
     return tables.described(found, header)
 
 
-def read_object(source: Any, request: Request) -> Column:
+def read_object(source: Any, request: ReadRequest) -> Column:
     name = request.name
     if (loaded := hdus_of(source)) is not None:
         found = fitsmap.read_fits_map(hdus.loaded(loaded, name), request)

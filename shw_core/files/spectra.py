@@ -11,7 +11,7 @@ from ..base.advice import Option, ShwError
 from ..findings import of_models
 from ..sphere.grid import Array
 from . import units
-from .curves import Curve, read_curve
+from .curves import MultipoleTable, read_curve
 
 KINDS = {"cl": "C_l", "dl": "D_l"}
 _SAYS_DL = re.compile(
@@ -27,7 +27,7 @@ _MOSTLY_POSITIVE = 0.3  # a cross-spectrum's negative part is more than this sha
 _BAND = 20  # values, over which a signal stands out from noise
 
 
-def _kind_of(curve: Curve) -> str:
+def _kind_of(curve: MultipoleTable) -> str:
     for text in (curve.label, curve.text):
         if _SAYS_DL.search(text):
             return "dl"
@@ -49,7 +49,7 @@ def _kind_of(curve: Curve) -> str:
     )
 
 
-def _unit_of(curve: Curve, unit: str | None) -> tuple[str, float]:
+def _unit_of(curve: MultipoleTable, unit: str | None) -> tuple[str, float]:
     """The unit's name, and the factor that takes the values to µK²."""
     if "dimensionless" in (curve.text if unit is None else str(unit)).lower():  # as CLASS writes
         return "(ΔT/T)²", units.CMB_MICROKELVIN**2
@@ -77,7 +77,7 @@ def _is_cross_spectrum(power: Array) -> bool:
     return bool((mean < -margin).any() or not (mean > margin).any())
 
 
-def _clipped(curve: Curve, ell: Array, power: Array) -> Array:
+def _clipped(curve: MultipoleTable, ell: Array, power: Array) -> Array:
     """A measured spectrum goes below zero where noise dominates, and where a mask hides the lowest l."""
     hopeless, why = ~np.isfinite(power), ""
     if not hopeless.any() and _is_cross_spectrum(power[ell >= 2]):
@@ -108,7 +108,7 @@ def read_spectrum(
     kind: str | None = None,
     lmin: int | None = None,
     unit: str | None = None,
-) -> Curve:
+) -> MultipoleTable:
     """Its `values` are C_l in µK² from l = 0, with no monopole."""
     if kind not in (None, *KINDS):
         raise ShwError(f"The spectrum kind must be 'cl' or 'dl', not {kind!r}.")
@@ -135,7 +135,7 @@ def read_spectrum(
 
 
 @np.errstate(all="ignore")
-def read_beam(source: Any, column: str | int | None = None) -> Curve:
+def read_beam(source: Any, column: str | int | None = None) -> MultipoleTable:
     """Its `values` are b_l from l = 0."""
     curve = read_curve(source, "beam", column)
     ell = np.arange(curve.values.size) if curve.ell is None else curve.ell

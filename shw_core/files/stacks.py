@@ -13,7 +13,7 @@ from ..findings import of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
 from . import directions, streams
-from .columns import Column, NoSuchColumn, Request, SeveralColumns, is_whole, pixels_at_most
+from .columns import Column, NoSuchColumn, ReadRequest, SeveralColumns, is_whole, pixels_at_most
 from .tables import from_columns
 
 FEW = 16  # so few columns may be a list of directions, and are never an image
@@ -21,7 +21,7 @@ _GLANCE = 64
 
 
 @dataclass(frozen=True)
-class Layout:
+class StackShape:
     """`count` maps of `size` pixels. Axes of length 1 are passed over."""
 
     count: int
@@ -30,19 +30,19 @@ class Layout:
 
 
 # The first so many pixels of the map with an index, as floats of their own with NaN where there is no value.
-Reader = Callable[[Layout, int, int], Array]
+Reader = Callable[[StackShape, int, int], Array]
 
 
 def _could_be_map(size: int) -> bool:
     return is_whole(size) and size >= pixels_at_most(limits.MIN_NSIDE)
 
 
-def layout_of(shape: Sequence[int], nside: Any = None) -> Layout | None:
+def layout_of(shape: Sequence[int], nside: Any = None) -> StackShape | None:
     """None for an image. If both axes could be the pixels and `nside` does not say, the longer is."""
     axes = [length for length in shape if length != 1] or [1]
     if len(axes) != 2:
-        return Layout(1, axes[0], True) if len(axes) == 1 else None
-    ways = [Layout(axes[0], axes[1], True), Layout(axes[1], axes[0], False)]
+        return StackShape(1, axes[0], True) if len(axes) == 1 else None
+    ways = [StackShape(axes[0], axes[1], True), StackShape(axes[1], axes[0], False)]
     stated = pixels_at_most(nside) if isinstance(nside, int) else None
     ways.sort(key=lambda way: (way.size != stated, -way.size))
     return next((way for way in ways if _could_be_map(way.size) or way.count <= min(FEW, way.size)), None)
@@ -63,7 +63,7 @@ def on_disk(
 ) -> Reader:
     """For an array that is stored from byte `start` on."""
 
-    def read(layout: Layout, index: int, size: int) -> Array:
+    def read(layout: StackShape, index: int, size: int) -> Array:
         stream.seek(start)
         streams.check_room(stream, layout.count * layout.size * dtype.itemsize, path)
         if layout.by_row != fortran:
@@ -78,7 +78,7 @@ def on_disk(
 def in_memory(array: Any, physical: Callable[[Any], Array]) -> Reader:
     """For anything that is indexed as NumPy's arrays are."""
 
-    def read(layout: Layout, index: int, size: int) -> Array:
+    def read(layout: StackShape, index: int, size: int) -> Array:
         pixels = slice(size)
         parts = iter([pixels] if layout.count == 1 else [index, pixels] if layout.by_row else [pixels, index])
         return physical(array[tuple(0 if length == 1 else next(parts) for length in array.shape)]).reshape(-1)
@@ -90,7 +90,7 @@ def in_memory(array: Any, physical: Callable[[Any], Array]) -> Reader:
 class _Maps:
     """The first `size` pixels of each map, read when they are asked for."""
 
-    layout: Layout
+    layout: StackShape
     read: Reader
     size: int
 
@@ -113,7 +113,7 @@ def _no_stack(shape: Sequence[int], name: str) -> ShwError:
     )
 
 
-def _index(layout: Layout, request: Request) -> int:
+def _index(layout: StackShape, request: ReadRequest) -> int:
     name, count, text = request.name, layout.count, str(request.column).strip()
     if text.isdecimal() and int(text) < count:
         return int(text)
@@ -131,7 +131,7 @@ def _index(layout: Layout, request: Request) -> int:
 
 
 def read_stack(
-    shape: Sequence[int], read: Reader, request: Request, label: str = "", nside: Any = None
+    shape: Sequence[int], read: Reader, request: ReadRequest, label: str = "", nside: Any = None
 ) -> Column:
     """One map of an array. `label` names a lone map."""
     name, layout = request.name, layout_of(shape, nside)

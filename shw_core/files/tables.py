@@ -11,7 +11,7 @@ from ..sphere.frames import parse_frame
 from ..sphere.grid import Array
 from ..sphere.missing import is_unseen
 from . import directions, lookalikes, spin, units
-from .columns import INDEX_NAMES, Column, Header, Request, check_nside, choose, is_whole, plain
+from .columns import INDEX_NAMES, Column, Header, ReadRequest, check_nside, choose, is_whole, plain
 
 
 class Field(NamedTuple):
@@ -63,7 +63,7 @@ def _place(found: Column, placed: directions.Placed, name: str) -> None:
 
 
 def from_columns(
-    names: Sequence[str], columns: Any, request: Request, *, trusted: bool = False, numbered: bool = False
+    names: Sequence[str], columns: Any, request: ReadRequest, *, trusted: bool = False, numbered: bool = False
 ) -> Column:
     """From columns of floats that have no header. They need not be a map's length if `numbered`."""
     name = request.name
@@ -112,13 +112,13 @@ def _real(fields: Sequence[Field], name: str) -> list[Field]:
     return real
 
 
-def _nside(header: Header, size: int, request: Request) -> int:
+def _nside(header: Header, size: int, request: ReadRequest) -> int:
     nside = int(header["NSIDE"]) if "NSIDE" in header else grid.nside_of(size, request.name)
     check_nside(nside, request.name, request.largest)
     return nside
 
 
-def check_stated_size(header: Header, size: int, request: Request) -> None:
+def check_stated_size(header: Header, size: int, request: ReadRequest) -> None:
     nside = _nside(header, size, request)
     if size != 12 * nside**2:
         raise ShwError(
@@ -127,7 +127,7 @@ def check_stated_size(header: Header, size: int, request: Request) -> None:
 
 
 def from_fields(
-    fields: Sequence[Field], header: Header, request: Request, *, first: bool, count_index: bool = False
+    fields: Sequence[Field], header: Header, request: ReadRequest, *, first: bool, count_index: bool = False
 ) -> Column:
     """`first` is as for `choose`. With `count_index`, the column of pixel numbers has an index too."""
     name, fields = request.name, _real(fields, request.name)

@@ -9,7 +9,7 @@ from ..base.advice import ShwError
 from ..sphere import frames, grid
 from ..sphere.grid import Array
 from . import lookalikes
-from .columns import INDEX_NAMES, Column, Request, check_nside, is_whole, plain
+from .columns import INDEX_NAMES, Column, ReadRequest, check_nside, is_whole, plain
 from .stacks import FEW
 from .tables import from_columns, spread_partial
 from .text import read_table
@@ -25,7 +25,7 @@ def _keyword(key: str, preamble: str) -> str | None:
     return match[1] if match else None
 
 
-def read_text_map(content: bytes, request: Request) -> Column:
+def read_text_map(content: bytes, request: ReadRequest) -> Column:
     name = request.name
     table = read_table(content, name)
     names, columns, pixels = table.names, table.columns, None

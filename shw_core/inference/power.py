@@ -86,7 +86,7 @@ class _Trials:
     def block(self, trials: range, amplitudes: Array) -> tuple[Array, Array]:
         """Detections (amplitude, method), and Haar's 99% outliers at 0° (amplitude, statistic, j, m)."""
         job, layout = self.job, self.layout
-        skies, signals, field = (layout.new_field() for _ in range(3))
+        skies, signals, field = (layout.new_block() for _ in range(3))
         unit = offset = 0.0
         for lane in range(len(layout.width)):
             rng = generator(job.seed, TRIAL_STREAM, trials.start + lane)

@@ -11,7 +11,7 @@ from ..base.advice import Option, ShwError
 from ..base.quantities import degrees
 from ..checks.models import check_noise_maps, check_pixels
 from ..files import shipped, units
-from ..files.curves import Curve
+from ..files.curves import MultipoleTable
 from ..files.reading import Reading
 from ..files.spectra import read_beam, read_spectrum
 from ..findings import Finding, of_models
@@ -162,7 +162,7 @@ class _Part(NamedTuple):
     inputs: tuple[Reading, ...] = ()
 
     @classmethod
-    def read(cls, role: str, curve: Curve) -> "_Part":
+    def read(cls, role: str, curve: MultipoleTable) -> "_Part":
         return cls(curve.values, f"{role} from {curve.name}", tuple(curve.findings), (curve.reading,))
 
 

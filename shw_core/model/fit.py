@@ -32,7 +32,7 @@ class Fit(NamedTuple):
     misfits: dict[Pixels, float]  # a chi-square for each way in which the pixels may have been made
 
 
-class _Curve:
+class _SmoothSpectrum:
     """The logarithm of the variance in each multipole: a spline in log l, less a Gaussian beam.
 
     Its parameters are the spline's values, and the logarithms of the beam's width and the white variance.
@@ -92,10 +92,10 @@ def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> F
         raise ShwError(
             f"Too little of {sky.name} is observed to fit a spectrum. Give one with ", Option("spectrum"), "."
         )
-    curve, fits = _Curve(filters), dict[Pixels, tuple[float, Array]]()
+    curve, fits = _SmoothSpectrum(filters), dict[Pixels, tuple[float, Array]]()
     starts = curve.starts()
 
-    def responses(curve: _Curve, pixels: Pixels) -> Array:
+    def responses(curve: _SmoothSpectrum, pixels: Pixels) -> Array:
         reached = np.arange(2, size) < (pixels.band * ratio * sky.nside or size)
         return np.asarray(curve.filters.responses(pixels.parts_after(ratio))[:, 2:] * reached)
 
@@ -109,7 +109,7 @@ def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> F
     pixels = pixel_kinds.choose(sky, costs)
     misfit, x = fits[pixels]
     if is_noisy(filters):  # blocks say nothing of the pixels, so they join only now
-        curve = _Curve(WithBlocks(filters, standardised, size))
+        curve = _SmoothSpectrum(WithBlocks(filters, standardised, size))
         misfit, x = curve.fit(responses(curve, pixels), [x, *curve.starts()])
     if noise.any() or noise_maps:  # a fit that starts with next to no white noise has no slope towards any
         without = curve.fit(responses(curve, pixels), [np.append(x[:-1], _NO_WHITE + 1)])

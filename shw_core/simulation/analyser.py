@@ -43,7 +43,7 @@ class Analyser:
         """A field that the family may change, and its unit: the map's own, unless it is scale-free."""
         field = block.field
         if job is not self._uncopied:
-            np.copyto(field := self.layout.new_field(), block.field)
+            np.copyto(field := self.layout.new_block(), block.field)
         if job.family.scale_free:
             return field, block.unit
         field[:-1] *= block.unit

@@ -20,7 +20,7 @@ Watcher = Callable[[Array], None]
 _log = logging.getLogger("shw")
 
 
-def run_together(
+def simulate_run(
     run: Run,
     *,
     workers: int | None = None,
@@ -74,9 +74,9 @@ def run_together(
 
 
 def run(job: Job, *, watcher: Watcher | None = None, **options: Any) -> Array:
-    """The records of one job. `options` go to `run_together`."""
+    """The records of one job. `options` go to `simulate_run`."""
     name = job.family.name
-    return run_together(Run((job,)), watcher=watcher and (lambda records: watcher(records[name])), **options)[
+    return simulate_run(Run((job,)), watcher=watcher and (lambda records: watcher(records[name])), **options)[
         name
     ]
 

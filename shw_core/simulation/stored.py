@@ -163,7 +163,7 @@ class _Blocks:
 
     def __call__(self, number: int) -> Block:
         values, prints = self._source._sky(number)
-        values, field = values[self._layout.pixels], self._layout.new_field()
+        values, field = values[self._layout.pixels], self._layout.new_block()
         offset, unit = float(values.mean()), float(values.std()) or 1.0
         field[:-1, 0] = (values - offset) / unit
         return Block(field, unit, offset, {"fingerprint": prints})

@@ -72,7 +72,7 @@ class Synthesis:
     def _draw(self, number: int) -> Array:
         if not hasattr(self._local, "arrays"):
             work = [np.empty(shape, np.float32) for shape in self._shapes]
-            self._local.arrays = (*work, self._drawn.new_field())
+            self._local.arrays = (*work, self._drawn.new_block())
         alm, legendre, maps, field = self._local.arrays
         rng = generator(self._seed, NULL_STREAM, number)
         if self._noisy:
@@ -96,7 +96,7 @@ class Synthesis:
             return Block(self._draw(number), self._unit)
         with progress.share(0.5):
             drawn = self._draw(number)
-        field = self._layout.new_field()
+        field = self._layout.new_block()
         with progress.share(0.5):
             for lane in progress.counted(range(field.shape[1])):
                 values = steps.apply(self._steps, drawn[:, lane].take(self._drawn.row_of))

@@ -138,7 +138,7 @@ def served(monkeypatch, line):
     given = []
     monkeypatch.setattr(server, "serve", lambda *arguments, show: given.extend(arguments))
     assert main(["serve", *shlex.split(line)]) == 0
-    return State("own", own=given[0], offer=given[1], n_skies=200)
+    return State("own", own=given[0], catalogue=given[1], n_skies=200)
 
 
 def test_the_sky_of_a_server_whose_folder_stays_its_own(tmp_path, monkeypatch):

@@ -148,17 +148,17 @@ def test_any_selection_and_option_survives_in_the_address(small):
         "j": 0,
     }
     state.param.update(statistic="upper", labels=case, options={"tangled.squared": True})
-    values, notice = url.parse(query(url.query_of(state.wait())), state.own, state.offer)
-    again = State(own=state.own, offer=state.offer, simulate=False, **values)
+    values, notice = url.parse(query(url.query_of(state.wait())), state.own, state.catalogue)
+    again = State(own=state.own, catalogue=state.catalogue, simulate=False, **values)
     assert (notice, again.sky, again.case, again.scene.family.squared) == ("", "own", case, True)
-    values, notice = url.parse(query("sky_=West&tangled.gain=1.5&level=2"), state.own, state.offer)
+    values, notice = url.parse(query("sky_=West&tangled.gain=1.5&level=2"), state.own, state.catalogue)
     assert (values, "sky_=West, tangled.gain=1.5" in notice) == ({"labels": {"level": "2"}}, True)
 
 
 def test_a_link_keeps_a_family_that_is_not_the_servers_own():
-    state = State("wmap", offer=offered().asked("hat"))
+    state = State("wmap", catalogue=offered().asked("hat"))
     state.wavelet = "haar"
-    assert url.parse(query(url.query_of(state.wait())), None, state.offer)[0]["family"] == "haar"
+    assert url.parse(query(url.query_of(state.wait())), None, state.catalogue)[0]["family"] == "haar"
 
 
 def test_installed_families_are_listed_and_a_broken_one_harms_nothing(installed, tmp_path, monkeypatch):

@@ -21,13 +21,13 @@ pytestmark = pytest.mark.usefixtures("own_families", "cache")
 @pytest.fixture
 def runs(monkeypatch):
     """The families of each simulation that the app starts."""
-    seen, run_together = [], runner.run_together
+    seen, simulate_run = [], runner.simulate_run
 
     def noted(run, **options):
         seen.append([job.family.name for job in run.jobs])
-        return run_together(run, **options)
+        return simulate_run(run, **options)
 
-    monkeypatch.setattr(runner, "run_together", noted)
+    monkeypatch.setattr(runner, "simulate_run", noted)
     return seen
 
 

@@ -143,7 +143,7 @@ def test_what_the_mask_hides_is_not_folded_away():
 
 def test_the_power_of_one_signal_does_not_stay_beside_another():
     view = shw_app.Power(state := State("wmap"))
-    view.request.param.update(trials=48, families=dict.fromkeys(state.offer.choices, False))
+    view.request.param.update(trials=48, families=dict.fromkeys(state.catalogue.choices, False))
     for change in (
         lambda: view.request.param.update(kind="string"),
         lambda: state.param.update(signal="string", signal_size=20),

@@ -16,7 +16,7 @@ import shw_app
 import shw_core as shw
 from shw_app import State
 from shw_app.live.mirror import link_of
-from shw_app.live.panes import Piece
+from shw_app.live.panes import ScriptPane
 from shw_app.plots import model as model_plots
 from shw_app.session import exports
 from shw_app.session.address import url
@@ -37,9 +37,9 @@ PLANE = ~masks.galactic_cut(32, 20)
 
 
 def shown(view):
-    """All that Python gave the view's pieces, but their figures."""
-    pieces = view.layout.select(Piece)
-    return json.dumps([one.shown | {"figures": 0} for one in pieces], ensure_ascii=False)
+    """All that Python gave the view's panes, but their figures."""
+    panes = view.layout.select(ScriptPane)
+    return json.dumps([one.shown | {"figures": 0} for one in panes], ensure_ascii=False)
 
 
 def uploaded(paths, state=None, **options):
@@ -205,7 +205,7 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
         if tab == "model":
             assert not {"spectrum", "noise", "n_skies"} & set(re.findall(r'"name": "(\w+)"', shown(board)))
     power = shw_app.Power(state)
-    power.request.families = dict.fromkeys(state.offer.choices, False) | {"hat": True}
+    power.request.families = dict.fromkeys(state.catalogue.choices, False) | {"hat": True}
     power.measure()
     state.wait()
     assert (power.found.attrs["trials"], power.found["approach"].values[-2:].tolist()) == (

@@ -18,7 +18,7 @@ import shw_app
 import shw_core as shw
 from shw_app import State
 from shw_app.live.mirror import link_of
-from shw_app.live.panes import Piece
+from shw_app.live.panes import ScriptPane
 from shw_app.session import exports, uploads
 from shw_app.session.address import url
 from shw_app.session.background import tasks
@@ -32,7 +32,7 @@ HOSTILE = "=<img src=x onerror=alert(1)>$a_$.fits"
 
 
 def texts(view):
-    """The markup that Python gave the view's pieces. Labels are left out: the page sets them as text."""
+    """The markup that Python gave the view's panes. Labels are left out: the page sets them as text."""
 
     def markup(content):
         parts = (
@@ -48,7 +48,7 @@ def texts(view):
             else [text for key, one in parts if key not in ("label", "figures") for text in markup(one)]
         )
 
-    return " ".join(text for piece in view.layout.select(Piece) for text in markup(piece.shown))
+    return " ".join(text for pane in view.layout.select(ScriptPane) for text in markup(pane.shown))
 
 
 @pytest.fixture
@@ -364,4 +364,4 @@ def test_a_tab_has_only_the_controls_that_change_something_on_it():
     expected |= {"power": ["sky", "signal", "signal_size"], "upload": ["sky"], "method": ["sky"]}
     for tab in TABS:
         board.tab = tab
-        assert [name for piece in board.layout[2] for name in names(piece.shown["fields"])] == expected[tab]
+        assert [name for pane in board.layout[2] for name in names(pane.shown["fields"])] == expected[tab]

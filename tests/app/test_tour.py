@@ -10,7 +10,7 @@ from scipy import stats
 
 import shw_app
 from shw_app import State
-from shw_app.live.panes import Piece
+from shw_app.live.panes import ScriptPane
 from shw_app.session.address import history, tour, url
 from shw_app.session.request.catalogue import installed
 from shw_app.texts.tour import STEPS
@@ -20,12 +20,12 @@ NUMBERS = range(1, len(STEPS) + 1)
 CLOUD, COLD_SPOT = (280.5, -32.9), (209, -57)
 
 
-def opened(query, offer=None):
+def opened(query, catalogue=None):
     values, notice = url.parse(
-        {key: [text.encode()] for key, (text,) in parse_qs(query).items()}, None, offer
+        {key: [text.encode()] for key, (text,) in parse_qs(query).items()}, None, catalogue
     )
     assert not notice
-    return State(values.pop("sky", None), offer=offer or installed(), **values).wait()
+    return State(values.pop("sky", None), catalogue=catalogue or installed(), **values).wait()
 
 
 @cache
@@ -118,7 +118,7 @@ def test_a_steps_number_is_a_whole_link_whatever_the_server_was_given(number):
 )
 def test_a_step_gives_up_its_words_with_its_state_and_offers_the_way_back(change):
     state = State(simulate=False)
-    header = next(one for one in shw_app.Dashboard(state).layout.select(Piece) if one.kind == "header")
+    header = next(one for one in shw_app.Dashboard(state).layout.select(ScriptPane) if one.kind == "header")
     tour.go_to_step(state, 6)
     for name, value in change.items():
         setattr(state.wait(), name, value)

@@ -123,7 +123,7 @@ def states(count, seed=0):
 
 
 def words(tab):
-    return " ".join(" ".join(tab.page.locator(".piece:visible").all_inner_texts()).split())
+    return " ".join(" ".join(tab.page.locator(".pane:visible").all_inner_texts()).split())
 
 
 def test_each_claim_on_the_page_holds_of_its_state(app):
@@ -133,7 +133,7 @@ def test_each_claim_on_the_page_holds_of_its_state(app):
         tab.shows("provenance", f"Null{'10,000' if one.cut is None else 200} ")
         if one.injected:
             tab.shows("provenance", "injected spot")
-        said = tab.part("provenance").locator(".piece").inner_text()
+        said = tab.part("provenance").locator(".pane").inner_text()
         tab.press("Explore")
         tab.shows("readout", re.compile("percentile|[Uu]ndefined"))
         expect(tab.page).to_have_url(re.compile("view=explore"))

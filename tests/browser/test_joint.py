@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 import shw_core as shw
 from shw_app.style import projection, theme
 from shw_core.families import BUILT_IN
-from shw_core.results.result import p_text
 from support import printed_by
 
 MASKED = shw.load_sky("wmap-masked")
@@ -54,7 +53,7 @@ def test_the_report_of_several_families_floods_the_map_and_has_every_picture(vis
     minkowski, anomalies = joint.families.values()
     tab = visit(path.as_uri()).ready("Genus")
     first = tab.part("verdict").first
-    expect(first).to_contain_text(p_text("joint p", joint.global_p, joint.global_p_error, 200))
+    expect(first).to_contain_text(f"joint p = {joint.p_text}")
     expect(first).to_contain_text(joint.caveats)
     assert (
         tab.page.locator("img").evaluate_all("(all) => all.map((one) => one.naturalWidth > 0)") == [True] * 5

@@ -61,7 +61,7 @@ def test_views_are_live_and_legible_inside_a_dark_jupyterlab(visit, tmp_path):
         tab.shows("average", "Averaged")
         expect(tab.page.locator(".jp-Cell").last.locator("canvas").first).to_be_visible()
         for name, colour in (("color", "rgb(28, 39, 51)"), ("background-color", "rgb(255, 255, 255)")):
-            expect(tab.part("distribution").locator(".piece")).to_have_css(name, colour)
+            expect(tab.part("distribution").locator(".pane")).to_have_css(name, colour)
         tab.press("B")
         tab.shows("readout", expected_value(WMAP, 30, "kurtosis", 4, 3))
         np.testing.assert_array_equal(tab.painted(), shw.rotate(WMAP, 30).astype("f4"))

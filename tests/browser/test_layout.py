@@ -9,9 +9,9 @@ from playwright.sync_api import expect
 from shw_app.texts.tabs import TABS
 
 _FIGURES = {"Explore": "curve", "Which scale?": "panels", "Just chance?": "heat", "Model": "noise"}
-_SPILLS = """(pieces) => pieces.filter((piece) => piece.checkVisibility()).flatMap((piece) => {
-  const box = piece.getBoundingClientRect(), name = piece.className
-  const parts = [...piece.querySelectorAll("button, input, select, p, h2, .map, .figure, .key, svg")]
+_SPILLS = """(panes) => panes.filter((pane) => pane.checkVisibility()).flatMap((pane) => {
+  const box = pane.getBoundingClientRect(), name = pane.className
+  const parts = [...pane.querySelectorAll("button, input, select, p, h2, .map, .figure, .key, svg")]
     .filter((one) => one.checkVisibility() && !one.closest(".turning, [role=tablist]"))
   const out = parts.filter((one) => one.getBoundingClientRect().right > box.right + 1
     || one.getBoundingClientRect().bottom > box.bottom + 1)
@@ -37,7 +37,7 @@ def test_every_tab_fits_every_window_and_has_no_serious_fault(app):
             tab.figures(_FIGURES[name])
         for width, height in SIZES:
             tab.page.set_viewport_size({"width": width, "height": height})
-            assert tab.page.locator(".piece").evaluate_all(_SPILLS) == [], (name, width)
+            assert tab.page.locator(".pane").evaluate_all(_SPILLS) == [], (name, width)
             assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (name, width)
         faults = tab.page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
         assert [
@@ -51,7 +51,7 @@ def test_the_first_screen_of_a_laptop_needs_no_scrolling(app, query):
     tab.figures("distribution")
     assert (
         max(
-            tab.page.locator(".piece:visible").evaluate_all(
+            tab.page.locator(".pane:visible").evaluate_all(
                 "(all) => all.map((one) => one.getBoundingClientRect().bottom)"
             )
         )
@@ -64,7 +64,7 @@ def test_controls_and_symbols_explain_themselves_on_hover_focus_and_touch(app):
     tab = app(has_touch=True)
     tab.figures("curve")
     unexplained = "(all) => all.filter((one) => !one.closest('[data-tip]')).map((one) => one.textContent)"
-    assert tab.page.locator(".piece :is(button, select, input):visible").evaluate_all(unexplained) == [
+    assert tab.page.locator(".pane :is(button, select, input):visible").evaluate_all(unexplained) == [
         "Take the tour"
     ]
     tab.button("B").hover()

@@ -77,7 +77,7 @@ def sizes(tab):
     axis = "({plots: [{figure}]}) => parseFloat(figure.below[0].major_label_text_font_size)"
     canvas = "(map) => parseFloat(map.children[1].getContext('2d').font)"
     return [
-        tab.part("sky").locator(".piece h2").bounding_box()["height"],
+        tab.part("sky").locator(".pane h2").bounding_box()["height"],
         tab.map().evaluate(canvas),
         tab.part("readout").locator("h2").bounding_box()["height"],
         tab.figures("distribution").evaluate(axis),

@@ -203,7 +203,7 @@ def test_an_array_is_an_option_like_any_other(tmp_path):
     ],
 )
 def test_a_faulty_family_is_refused_before_any_simulation(made, options, cause, monkeypatch):
-    monkeypatch.setattr(runner, "run_together", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr(runner, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     for function in (shw.analyse, shw.simulate):
         with pytest.raises(shw.ShwError, match=cause):
             function(SKY, family=made(), **options)

@@ -108,7 +108,7 @@ def test_the_anomalies_p_never_stands_without_its_caveat():
 
 
 def test_the_bundled_skies_need_no_simulation(monkeypatch):
-    monkeypatch.setattr(runner, "run_together", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr(runner, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     for name in ("wmap-masked", "wmap", "gaussian"):
         result = shw.analyse(sky := shw.load_sky(name), family="all")
         assert (list(result.families), result.n_simulations) == ([*THREE, "minkowski", "anomalies"], 10_000)

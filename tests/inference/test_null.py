@@ -143,7 +143,7 @@ def test_other_files_are_refused(small_null, tmp_path):
 
 @pytest.mark.parametrize("name", ["wmap-masked", "wmap", "gaussian"])
 def test_bundled_skies_need_no_simulation(name, cache, monkeypatch):
-    monkeypatch.setattr(simulation, "run_together", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr(simulation, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     result = shw.analyse(shw.load_sky(name), angles=range(90))
     assert (result.n_simulations, result.warnings) == (10_000, ())
     assert result.average.n_statistics == result.n_statistics / 90
@@ -168,7 +168,7 @@ def test_a_changed_model_does_not_get_the_bundled_null(cache, monkeypatch):
     def simulating(*_, **__):
         raise InterruptedError
 
-    monkeypatch.setattr(simulation, "run_together", simulating)
+    monkeypatch.setattr(simulation, "simulate_run", simulating)
     sky = shw.load_sky("wmap")
     for options in ({"noise": 3}, {"beam": 0.3}, {"spectrum": "scdm"}):
         with pytest.raises(InterruptedError):

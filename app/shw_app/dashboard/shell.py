@@ -70,7 +70,7 @@ class Dashboard(View):
         self.tab = state.view = self._first_tab
         self._tabs: dict[str, tuple[Any, list[View]]] = {}
         tabs = [fields.option(name, caption) for name, caption in TABS.items()]
-        self._header, self._verdict = self._piece("header", tabs=tabs), Verdict(state).layout
+        self._header, self._verdict = self._pane("header", tabs=tabs), Verdict(state).layout
         self._header.styles, self._verdict.styles = {"grid-area": "head"}, {"grid-area": "answer"}
         self._header.css_classes = ["shw-docked"] * self._whole_page
         controls = TabControls(state).layout

@@ -125,7 +125,7 @@ def _elsewhere(make: Callable[[type[View]], Any]) -> Any:
     state, waiting = made["heat"].state, list[str]()
 
     def arrange(*events: Any) -> None:
-        made["alarms"].layout.visible = turns = state.offer.choices[state.family].kind.turns
+        made["alarms"].layout.visible = turns = state.catalogue.choices[state.family].kind.turns
         if state.joint is not None or state.lacking:  # while neither is known, the page stays as it is
             waiting[:] = ["shw-no-ladder"] * (state.joint is None)
         page.css_classes = ["shw-unturned"] * (not turns) + waiting

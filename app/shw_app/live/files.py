@@ -9,10 +9,10 @@ from shw_core import ShwError
 from ..session.uploads import Slot
 from ..texts.upload import NOT_STORED
 from .link import Link
-from .panes import Piece
+from .panes import ScriptPane
 
 
-class FileField(Piece):
+class FileField(ScriptPane):
     """Its content's `reply` confirms each message, and the page then sends the next."""
 
     def __init__(self, link: Link, role: str, label: str) -> None:

@@ -51,7 +51,7 @@ class Link(JSComponent):
         self._heard: dict[str, int] = {}
         self._listening, self._offered = False, ""
         self._edition = 0  # of everything but the values
-        self.pieces: WeakSet[Any] = WeakSet()
+        self.panes: WeakSet[Any] = WeakSet()
         self.actions |= {"hello": self._greet, "saved": self._saved}
         self.publish()
         owner.param.watch(lambda *_: self.publish(), [*self._settable, *self._tables], precedence=2)
@@ -72,7 +72,7 @@ class Link(JSComponent):
             for component, name in (
                 (self, "sky"),
                 (self, "test"),
-                *((piece, "content") for piece in self.pieces),
+                *((pane, "content") for pane in self.panes),
             ):
                 text = getattr(component, name)
                 setattr(

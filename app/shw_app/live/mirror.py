@@ -48,7 +48,7 @@ def _label(state: State, dim: str, text: Any) -> str:
 
 
 def _option(state: State, key: str, value: Any) -> Any:
-    option = simple_options(state.offer.choices[key.rpartition(".")[0]])[key]
+    option = simple_options(state.catalogue.choices[key.rpartition(".")[0]])[key]
     return None if value is None is option.value else option.taken(value)
 
 
@@ -65,7 +65,7 @@ def _mirror(state: State) -> Link:
         "reset": lambda _: state.param.update(defaults_for(state, state.sky), options={}),
         "new_sky": lambda _: state.param.update(sky="gaussian", sky_seed=(state.sky_seed + 1) % 2**31),
         "together": lambda _: _test_together(state, names_for(state)),
-        "everything": lambda _: _test_together(state, list(state.offer.everything)),
+        "everything": lambda _: _test_together(state, list(state.catalogue.everything)),
         "apart": lambda _: state.param.update(families=[]),
         "tour": lambda number: tour.go_to_step(state, number),
         "revisit": lambda query: history.revisit(state, query),

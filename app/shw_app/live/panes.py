@@ -1,4 +1,4 @@
-"""What all views are made of: pieces that the page draws, in boxes that CSS lays out."""
+"""What all views are made of: panes that the page draws, in boxes that CSS lays out."""
 
 import json
 from typing import Any
@@ -11,7 +11,7 @@ from .library import LOADER
 from .link import Link
 
 
-class Piece(JSComponent):
+class ScriptPane(JSComponent):
     """One part of a view, drawn in the page from a link's store. `panes.js` lists the kinds."""
 
     key = param.String()
@@ -25,7 +25,7 @@ class Piece(JSComponent):
     ) -> None:
         sizes = {"sizing_mode": "stretch_width", "height": height, "margin": 0, "styles": {"min-width": "0"}}
         super().__init__(key=link.key, kind=kind, css_classes=[f"shw-{name}" for name in classes], **sizes)
-        link.pieces.add(self)
+        link.panes.add(self)
         self.shown: dict[str, Any] = {}
         self.show(**content)
 

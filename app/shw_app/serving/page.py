@@ -7,7 +7,7 @@ import panel as pn
 
 from ..dashboard.shell import Dashboard
 from ..session.address import url
-from ..session.request.catalogue import Offer, installed
+from ..session.request.catalogue import Catalogue, installed
 from ..session.request.keys import OWN, SELECTION
 from ..session.request.selection import as_parameters, opening_case
 from ..session.request.sources import OwnSky
@@ -22,13 +22,15 @@ _ICON = "data:image/svg+xml," + quote(
 )
 
 
-def page(first: OwnSky | str | None = None, offer: Offer | None = None) -> Any:
-    """`first` is the server's own sky or a name, and `offer` has the families that it was given."""
+def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) -> Any:
+    """`first` is the server's own sky or a name, and `catalogue` has the families that it was given."""
     collector.skip_what_is_loaded()
     pn.state.curdoc.template_variables["app_favicon"] = _ICON
     own, name = (first, OWN) if isinstance(first, OwnSky) else (None, first)
-    values, notice = url.parse(pn.state.session_args, own, offer, name)
-    state = State(values.pop("sky", name), own=own, offer=offer or installed(), notice=notice, **values)
+    values, notice = url.parse(pn.state.session_args, own, catalogue, name)
+    state = State(
+        values.pop("sky", name), own=own, catalogue=catalogue or installed(), notice=notice, **values
+    )
     if (result := state.result) is not None and not set(values) & {*SELECTION, "labels", "cell"}:
         state.param.update(as_parameters(result.family, opening_case(result)))
     return Dashboard(state, tab=state.view, whole_page=True).__panel__()

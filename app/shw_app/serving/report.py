@@ -18,7 +18,7 @@ from shw_core.sky.sky import sources_of
 from ..dashboard.tabs import explore
 from ..live.link import Link
 from ..live.mirror import link_of
-from ..live.panes import Piece, box
+from ..live.panes import ScriptPane, box
 from ..plots import cases, export, lock
 from ..session.state import State
 from ..texts import joint as joint_texts
@@ -69,8 +69,8 @@ def _section(result: shw.Result, *, among_several: bool) -> list[Any]:
         link_of(state),
         box(_BESIDE, Controls(state, offline=True).layout, explore(state, offline=True)),
     )
-    head = [Piece(link, "text", html=texts.alone(result.family))] if among_several else []
-    return [link, *head, Verdict(state).layout, view, Piece(link, "text", html=_figures(result))]
+    head = [ScriptPane(link, "text", html=texts.alone(result.family))] if among_several else []
+    return [link, *head, Verdict(state).layout, view, ScriptPane(link, "text", html=_figures(result))]
 
 
 def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None:
@@ -87,9 +87,9 @@ def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None
         other.code = ""  # the page needs its scripts only once
     page = box(
         _PAGE,
-        Piece(link, "text", html=texts.head(result) + (_ladder(joint) if joint else "")),
+        ScriptPane(link, "text", html=texts.head(result) + (_ladder(joint) if joint else "")),
         *(part for section in sections for part in section),
-        Piece(link, "text", html=provenance(result.sky, result.model, result) + method_html()),
+        ScriptPane(link, "text", html=provenance(result.sky, result.model, result) + method_html()),
     )
     document = Document()
     document.add_root(page.get_root(document))

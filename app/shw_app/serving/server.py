@@ -8,7 +8,7 @@ from shw_core.base import limits
 
 from ..live import drawing, sharing
 from ..session.background.tasks import DRAWING
-from ..session.request.catalogue import Offer
+from ..session.request.catalogue import Catalogue
 from ..session.request.sources import OwnSky
 from ..texts import refusals
 from ..texts.server import listening
@@ -24,7 +24,7 @@ def _warm_up() -> None:
 
 def serve(
     first: OwnSky | str | None,
-    offer: Offer,
+    catalogue: Catalogue,
     address: str,
     port: int,
     origins: list[str],
@@ -36,7 +36,7 @@ def serve(
     allowed = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", address))] + origins
     try:
         server = pn.serve(
-            {"/": lambda: page(first, offer)},
+            {"/": lambda: page(first, catalogue)},
             title=TITLE,
             address=address,
             port=port,

@@ -14,7 +14,7 @@ from ..families import Case, labels_of
 from ..texts import refusals
 from .background.scene import Subject
 from .background.work import Work
-from .request.catalogue import Offer, installed
+from .request.catalogue import Catalogue, installed
 from .request.choice import sample
 from .request.keys import OWN, SELECTION
 from .request.parameters import Parameters
@@ -59,9 +59,9 @@ class State(Parameters):
             shw.load_sky(name)  # says what is wrong with most names
             raise refusals.file_not_loaded(name)
         self.param.update(sky=name, **defaults_for(self, name))
-        self._offer((offer := params.pop("offer", None)) or installed())
+        self._catalogue((catalogue := params.pop("catalogue", None)) or installed())
         given = self._take_result(sky) if isinstance(sky, shw.Result | shw.JointResult) else None
-        self._take(params, offered=bool(offer or self.families))
+        self._take(params, offered=bool(catalogue or self.families))
         self.work = Work(self, given, simulates=simulates)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -69,30 +69,34 @@ class State(Parameters):
         if name not in ("family", "wavelet"):
             return super().__setattr__(name, value)
         with param.parameterized.batch_call_watchers(self):
-            if not (isinstance(value, str) and value in self.offer.choices):
-                offer = self.offer.asked(value)
-                self._list(Offer(offer.choices, offer.broken, self.offer.first, self.offer.together))
-                self.families, value = list(offer.together) or self.families, offer.first
+            if not (isinstance(value, str) and value in self.catalogue.choices):
+                catalogue = self.catalogue.asked(value)
+                self._list(
+                    Catalogue(
+                        catalogue.choices, catalogue.broken, self.catalogue.first, self.catalogue.together
+                    )
+                )
+                self.families, value = list(catalogue.together) or self.families, catalogue.first
             for one in ("family", "wavelet"):
                 super().__setattr__(one, value)
 
-    def _list(self, offer: Offer) -> None:
-        self.offer = offer
+    def _list(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
         for name in ("family", "wavelet"):
-            self.param[name].objects = list(offer.choices)
-        for choice in offer.choices.values():
+            self.param[name].objects = list(catalogue.choices)
+        for choice in catalogue.choices.values():
             usual = sample(choice, 64) if choice.kind.is_built_in() else None
             list_statistics(self, usual or sample_on(choice, settings_of(self).source))
 
-    def _offer(self, offer: Offer) -> None:
-        self._list(offer)
-        self.param.update(family=offer.first, families=list(offer.together))
+    def _catalogue(self, catalogue: Catalogue) -> None:
+        self._list(catalogue)
+        self.param.update(family=catalogue.first, families=list(catalogue.together))
 
     def _take_result(self, given: shw.Result | shw.JointResult) -> Subject:
         """It is shown as it is until a setting changes, and opens on its most extreme case."""
         results, shown = self.own.results, given if isinstance(given, shw.Result) else given.leader
         families = [result.family for result in results.values()]
-        self._offer(self.offer.asked(shown.family if shown is given else families))
+        self._catalogue(self.catalogue.asked(shown.family if shown is given else families))
         self.param.angle.bounds = (-360, 360)
         self.family = shown.family.name
         self.param.update(as_parameters(shown.family, most_extreme(shown)))
@@ -103,13 +107,13 @@ class State(Parameters):
         family, wavelet = params.pop("family", None), params.pop("wavelet", None)
         if family is not None or wavelet is not None:
             wanted = either(family, wavelet)
-            if offered and isinstance(wanted, str) and wanted in self.offer.choices:
+            if offered and isinstance(wanted, str) and wanted in self.catalogue.choices:
                 self.family = wanted  # a link leaves the server's own choice as the one to compare with
             else:
-                self._offer(self.offer.asked(wanted))
+                self._catalogue(self.catalogue.asked(wanted))
         others = {name: params.pop(name) for name in list(params) if name not in self.param}
-        if options := {name: others.pop(name) for name in list(others) if self.offer.takes(name)}:
-            self._list(self.offer.given(options))
+        if options := {name: others.pop(name) for name in list(others) if self.catalogue.takes(name)}:
+            self._list(self.catalogue.given(options))
         self.param.update({name: params.pop(name) for name in ("options", "scales") if name in params})
         list_statistics(self, shown := family_of(self))
         if unknown := set(others) - set(labels_of(shown) if shown else ()):

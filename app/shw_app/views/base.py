@@ -10,7 +10,7 @@ import shw_core as shw
 
 from ..live import drawing, sharing
 from ..live.mirror import link_of, waiting
-from ..live.panes import Piece, box
+from ..live.panes import ScriptPane, box
 from ..plots.notebook import load_once
 from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
@@ -34,7 +34,7 @@ class View(pn.viewable.Viewer):
         super().__init__()
         self.state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
         self._stale = {"scene", "result", *self.watches}
-        self._drawings: dict[Piece, Task] = {}
+        self._drawings: dict[ScriptPane, Task] = {}
         self.layout = self._build()
         if height is not None:
             self.layout.param.update(height=height, sizing_mode="stretch_width")
@@ -65,21 +65,21 @@ class View(pn.viewable.Viewer):
             changed, self._stale = self._stale, set()
             self._draw(changed)
 
-    def _piece(self, kind: str, *classes: str, height: int | None = None, **content: Any) -> Piece:
-        return Piece(link_of(self.state), kind, *classes, height=height, **content)
+    def _pane(self, kind: str, *classes: str, height: int | None = None, **content: Any) -> ScriptPane:
+        return ScriptPane(link_of(self.state), kind, *classes, height=height, **content)
 
-    def _figure(self, *classes: str, height: int = 340, **content: Any) -> Piece:
-        return self._piece("figure", *classes, height=height, **{"figures": []} | content)
+    def _figure(self, *classes: str, height: int = 340, **content: Any) -> ScriptPane:
+        return self._pane("figure", *classes, height=height, **{"figures": []} | content)
 
-    def _blank(self, figure: str, *classes: str, **content: Any) -> Piece:
+    def _blank(self, figure: str, *classes: str, **content: Any) -> ScriptPane:
         """A figure for the page to fill. All visitors share one drawing of it."""
-        piece = self._figure(*classes, **content)
-        self._paint(piece, drawing.blank, figure, lambda: drawing.blank(figure))
-        return piece
+        pane = self._figure(*classes, **content)
+        self._paint(pane, drawing.blank, figure, lambda: drawing.blank(figure))
+        return pane
 
     def _paint(
         self,
-        piece: Piece,
+        pane: ScriptPane,
         owner: Any,
         name: Hashable,
         make: Callable[[], Sequence[Any]] | None,
@@ -87,28 +87,28 @@ class View(pn.viewable.Viewer):
     ) -> None:
         """Show what `make` draws of `owner`, or nothing. A server draws in the background."""
         if owner is None or make is None:
-            self._forget(piece)
-            return piece.show(figures=[], **content)
+            self._forget(pane)
+            return pane.show(figures=[], **content)
 
         def work() -> list[str]:
             return sharing.once(owner, name, lambda: drawing.documents(make))
 
         at_once = not self.state.work.tasks.served or sharing.is_made(owner, name)
         if not at_once:
-            piece.show(figures=[], **content)
-        self._later(piece, work, lambda figures: piece.show(figures=figures, **content), at_once=at_once)
+            pane.show(figures=[], **content)
+        self._later(pane, work, lambda figures: pane.show(figures=figures, **content), at_once=at_once)
 
-    def _forget(self, piece: Piece) -> None:
-        if task := self._drawings.pop(piece, None):
+    def _forget(self, pane: ScriptPane) -> None:
+        if task := self._drawings.pop(pane, None):
             task.cancel()
 
     def _later(
-        self, piece: Piece, work: Callable[[], Any], done: Callable[[Any], None], *, at_once: bool = False
+        self, pane: ScriptPane, work: Callable[[], Any], done: Callable[[Any], None], *, at_once: bool = False
     ) -> None:
-        """Work for a piece, in place of any that is under way. A server does it in the background."""
-        self._forget(piece)
+        """Work for a pane, in place of any that is under way. A server does it in the background."""
+        self._forget(pane)
         if at_once or not self.state.work.tasks.served:
             return done(work())
-        self._drawings[piece] = self.state.work.tasks.start(
+        self._drawings[pane] = self.state.work.tasks.start(
             DRAWING, lambda _: work(), done, lambda why: setattr(self.state, "notice", why)
         )

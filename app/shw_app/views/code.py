@@ -24,7 +24,7 @@ class Code(View):
     watches = ("result", "joint", "progress", "families", "labels", *KEYS)
 
     def _build(self) -> Any:
-        return self._piece("form", "code", fields=[])
+        return self._pane("form", "code", fields=[])
 
     def _draw(self, changed: set[str]) -> None:
         if (shown := code.shown_by(self.state)) is None:

@@ -25,9 +25,9 @@ class Form(View):
     """A narrow column of controls."""
 
     def _build(self) -> Any:
-        piece = self._piece("form", fields=[], asks=True)
-        piece.param.update(width=250, sizing_mode=None)
-        return piece
+        pane = self._pane("form", fields=[], asks=True)
+        pane.param.update(width=250, sizing_mode=None)
+        return pane
 
 
 def _angle() -> fields.Field:
@@ -67,7 +67,7 @@ def _dimension(family: shw.Family, dim: str, own: list[Any]) -> fields.Field:
 class Controls(Form):
     """Sky, family, angle, and each of the family's dimensions. With `offline`, only what needs no Python."""
 
-    watches: ClassVar[tuple[str, ...]] = ("scene", "result", "sky", "own", "family", "offer")
+    watches: ClassVar[tuple[str, ...]] = ("scene", "result", "sky", "own", "family", "catalogue")
 
     def __init__(self, state: Subject = None, *, height: int | None = None, offline: bool = False) -> None:
         self._offline = offline
@@ -86,7 +86,7 @@ class Controls(Form):
     def _family(self) -> list[fields.Field]:
         offered = [
             fields.option(name, Caption(labels.title(one.kind), labels.summary(one.kind) or None))
-            for name, one in self.state.offer.choices.items()
+            for name, one in self.state.catalogue.choices.items()
         ]
         return [_one_of("family", texts.FAMILY, offered)]
 

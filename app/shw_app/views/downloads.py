@@ -7,7 +7,7 @@ import param
 from ..families import abilities
 from ..live import fields
 from ..live.link import Link
-from ..live.panes import Piece, box
+from ..live.panes import ScriptPane, box
 from ..plots import cases
 from ..session import exports
 from ..session.background.tasks import DRAWING
@@ -52,7 +52,7 @@ class Downloads(View):
     def _build(self) -> Any:
         self._order, self._message = Order(), ""
         self._link = Link(self._order, ("figure", "title"), {"save": self._save})
-        self._form = Piece(self._link, "form", fields=[], asks=True)
+        self._form = ScriptPane(self._link, "form", fields=[], asks=True)
         return box(":host { max-width: 760px; }", self._link, self._form)
 
     def _save(self, what: Any) -> None:

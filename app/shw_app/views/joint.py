@@ -20,15 +20,15 @@ class Ladder(View):
     watches = ("joint", "lacking", "families", "scene", "progress", "problem")
 
     def _build(self) -> Any:
-        self._figure_piece = self._figure("ladder")
-        self._figure_piece.param.update(
+        self._figure_pane = self._figure("ladder")
+        self._figure_pane.param.update(
             height=None, styles={"flex": "1 1 0", "min-height": "0", "min-width": "0"}
         )
-        self._form = self._piece("form", "joint", fields=[], asks=True)
+        self._form = self._pane("form", "joint", fields=[], asks=True)
         self._drawn: Any = None
         self.param.watch(lambda _: self.state.work.want_joint(self.active), "active")
         self.state.work.want_joint(True)
-        return box("", self._figure_piece, self._form, height=440, css_classes=["shw-together"])
+        return box("", self._figure_pane, self._form, height=440, css_classes=["shw-together"])
 
     def _why_not(self) -> list[fields.Field]:
         state = self.state
@@ -38,7 +38,7 @@ class Ladder(View):
             return [fields.html(texts.PREPARING)]
         if state.progress is not None and (state.families or state.lacking == [state.family]):
             return [fields.html(texts.SIMULATING + f"<br>{status.simulating(state.progress, state.n_skies)}")]
-        kinds = [state.offer.choices[name].kind for name in state.lacking]
+        kinds = [state.catalogue.choices[name].kind for name in state.lacking]
         stopped = status.stopped(state.problem) * bool(state.problem)
         return [
             fields.html(stopped + texts.lacking(kinds, state.n_skies)),
@@ -47,16 +47,16 @@ class Ladder(View):
 
     def _draw(self, changed: set[str]) -> None:
         state, joint = self.state, self.state.joint
-        self._figure_piece.visible = joint is not None
+        self._figure_pane.visible = joint is not None
         if joint is None:
             self._drawn = None
-            self._paint(self._figure_piece, None, None, None, head="", key="")
+            self._paint(self._figure_pane, None, None, None, head="", key="")
             return self._form.show(fields=[fields.html(texts.TITLE, "head"), *self._why_not()])
         if joint is not self._drawn:
             self._drawn, make = joint, lambda: [plots.joint.ladder(joint, remarks=False)]
-            self._paint(self._figure_piece, joint, "ladder", make, head=texts.head(joint), key=texts.KEY)
-        others = set(state.offer.choices) - set(names_for(state))
-        installed = any(not state.offer.choices[name].kind.is_built_in() for name in others)
+            self._paint(self._figure_pane, joint, "ladder", make, head=texts.head(joint), key=texts.KEY)
+        others = set(state.catalogue.choices) - set(names_for(state))
+        installed = any(not state.catalogue.choices[name].kind.is_built_in() for name in others)
         buttons = [fields.button(texts.EVERYTHING, "everything")] * installed
         buttons += [fields.button(texts.APART, "apart")] * bool(state.families)
         self._form.show(fields=[fields.html(texts.remarks_html(joint), "remarks"), *buttons])

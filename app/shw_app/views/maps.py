@@ -11,7 +11,7 @@ class SkyMap(View):
     needs_null = False
 
     def _build(self) -> Any:
-        return self._piece("sky", "sky", height=420)
+        return self._pane("sky", "sky", height=420)
 
 
 class CoefficientMaps(View):
@@ -23,7 +23,7 @@ class CoefficientMaps(View):
     needs_null = False
 
     def _build(self) -> Any:
-        return self._piece("coefficients", "coefficients", height=420)
+        return self._pane("coefficients", "coefficients", height=420)
 
 
 class Calculation(View):
@@ -32,4 +32,4 @@ class Calculation(View):
     needs_null = False
 
     def _build(self) -> Any:
-        return self._piece("calculation", "calculation", height=300)
+        return self._pane("calculation", "calculation", height=300)

@@ -46,8 +46,8 @@ class Method(View):
     watches = ("scene", "result")
 
     def _build(self) -> Any:
-        self._sky = self._piece("text", "provenance", html="")
-        return box(_BESIDE, self._piece("text", "method", html=method_html()), self._sky)
+        self._sky = self._pane("text", "provenance", html="")
+        return box(_BESIDE, self._pane("text", "method", html=method_html()), self._sky)
 
     def _draw(self, changed: set[str]) -> None:
         scene = self.state.scene

@@ -42,14 +42,14 @@ class ModelEditor(View):
     watches = ("family", "scene", "sky", "spectrum")
 
     def _build(self) -> Any:
-        self._form, self.status = self._piece("form", fields=[], asks=True), Status(self.state)
+        self._form, self.status = self._pane("form", fields=[], asks=True), Status(self.state)
         return box("", self._form, self.status.layout, width=250, sizing_mode=None)
 
     def _number(self, name: str, **more: Any) -> fields.Field:
         return fields.number(self.state, name, texts.CAPTIONS[name], **more)
 
     def _of_the_map(self, own: OwnSky | None) -> list[fields.Field]:
-        state, number, offered = self.state, self._number, self.state.offer.choices[self.state.family]
+        state, number, offered = self.state, self._number, self.state.catalogue.choices[self.state.family]
         can, averaged = abilities(family_of(state)), defaults_for(state, state.sky)["min_coverage"] < 1
         dipole = fields.field("checkbox", "remove_dipole", texts.CAPTIONS["remove_dipole"])
         return [
@@ -66,7 +66,7 @@ class ModelEditor(View):
         if simulations:  # only a function has as many skies as it is asked for
             beam = fields.number(state, "beam", texts.SIGNALS_BEAM, placeholder=texts.UNCHANGED)
             return [beam, *[number("n_skies", step=100)] * (own is not None and own.count is None)]
-        fits = not state.offer.choices[state.family].kind.needs_spectrum or state.spectrum == "fit"
+        fits = not state.catalogue.choices[state.family].kind.needs_spectrum or state.spectrum == "fit"
         spectra = {name: text for name, text in texts.SPECTRA.items() if fits or name != "fit"}
         return [
             fields.select("spectrum", texts.CAPTIONS["spectrum"], spectra),
@@ -96,7 +96,7 @@ class ModelPictures(View):
     watches = ("scene", "result", "progress", "problem")
 
     def _build(self) -> Any:
-        self._inputs = self._piece("text", "inputs", html="")
+        self._inputs = self._pane("text", "inputs", html="")
         self._cards = {
             name: self._figure(name, height=275) for name in ("spectrum", "variances", "mask", "noise")
         }
@@ -118,7 +118,7 @@ class ModelPictures(View):
         if scene:
             self._cards["spectrum"].visible = self._cards["noise"].visible = not model.simulations
         fitted, drawn = bool(model and model.fitted), None if model and model.simulations else scene
-        key = keys.spectrum(fitted=fitted, smoothed=bool(sky and sky.unsmoothed))
+        key = keys.spectrum(fitted=fitted, smoothed=bool(sky and sky.unsmoothed is not None))
         self._card(
             "spectrum", drawn, texts.spectrum(fitted=fitted), lambda: plots.model.spectrum(sky, model), key
         )

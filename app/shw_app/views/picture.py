@@ -75,7 +75,7 @@ class Picture(View):
 
     def _build(self) -> Any:
         missing = texts.NOT_IN_REPORT if self._offline else texts.DRAWING
-        return self._piece(
+        return self._pane(
             "picture", "picture", height=420, cases={}, missing=missing, waits=not self._offline
         )
 

@@ -9,7 +9,7 @@ from shw_core.inference.power import telling_amplitude
 from .. import plots
 from ..live import fields
 from ..live.link import Link
-from ..live.panes import Piece, box
+from ..live.panes import ScriptPane, box
 from ..session.background import power
 from ..session.background.tasks import Task
 from ..session.request.settings import amplitude_reach, choice_of
@@ -43,8 +43,8 @@ class Power(View):
         actions = {"measure": lambda _: self.measure(), "stop": lambda _: self._end(texts.STOPPED)}
         link = Link(self.request, ("kind", "reach", "trials"), actions, self._ticks, {"families": self._tick})
         self._link = link
-        self._form = Piece(link, "form", fields=[], asks=True)
-        self._status = self._piece("text", "power", html="")
+        self._form = ScriptPane(link, "form", fields=[], asks=True)
+        self._status = self._pane("text", "power", html="")
         self._curves, self._response = (self._figure(name, height=440) for name in ("curves", "response"))
         self.request.param.watch(self._asked, ["kind", "reach"], onlychanged=False)
         return box("", link, self._form, self._status, box(_BESIDE, self._curves, self._response))
@@ -53,7 +53,7 @@ class Power(View):
         return {f"families.{name}": one for name, one in power.ticks(self.state, self.request).items()}
 
     def _tick(self, name: str, ticked: Any) -> bool:
-        if name not in self.state.offer.choices or not isinstance(ticked, bool):
+        if name not in self.state.catalogue.choices or not isinstance(ticked, bool):
             raise KeyError(name)
         return ticked
 
@@ -63,7 +63,7 @@ class Power(View):
     def _current(self) -> Any:
         state = self.state
         signal = power.signal_for(state, self.request.kind)
-        return state.work.settings, signal, [choice_of(state, name) for name in state.offer.choices]
+        return state.work.settings, signal, [choice_of(state, name) for name in state.catalogue.choices]
 
     def _show_form(self) -> None:
         request, scene, running = self.request, self.state.scene, self._task is not None
@@ -72,7 +72,7 @@ class Power(View):
             request.trials if request.trials in trials else max(one for one in trials if one <= 200)
         )
         self._link.publish()
-        kinds = {name: self.state.offer.choices[name].kind for name in power.ticks(self.state, request)}
+        kinds = {name: self.state.catalogue.choices[name].kind for name in power.ticks(self.state, request)}
         families = (
             fields.field("checkbox", f"families.{name}", Caption(labels.title(kind), labels.summary(kind)))
             for name, kind in kinds.items()
@@ -149,8 +149,8 @@ class Power(View):
         self.found = self.state.power = found
         self._curves.visible = self._response.visible = found is not None
         if found is None:
-            for piece in (self._curves, self._response):
-                self._paint(piece, None, None, None, head="", key="")
+            for pane in (self._curves, self._response):
+                self._paint(pane, None, None, None, head="", key="")
             return
         amplitude, key = telling_amplitude(found), keys.methods(found["approach"].values.tolist())
         head = texts.response(found.attrs["kind"], amplitude)

@@ -41,7 +41,7 @@ class Spectra(View):
 
     def _build(self) -> Any:
         self._head, self._panels = (
-            self._piece("form", "spectra", fields=[], asks=True),
+            self._pane("form", "spectra", fields=[], asks=True),
             self._figure("panels", live="spectra", headClass="shw-selected"),
         )
         self._panels.param.update(height=None, styles={"flex": "1 1 0", "min-height": "0", "min-width": "0"})

@@ -41,7 +41,7 @@ class Statistics(View):
     """The family in its own words: each statistic at the selected labels, explained. A click selects one."""
 
     def _build(self) -> Any:
-        return self._piece("statistics", "statistics", height=300)
+        return self._pane("statistics", "statistics", height=300)
 
 
 class Histogram(View):

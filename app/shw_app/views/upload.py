@@ -10,7 +10,7 @@ from shw_core.inputs.fetching import download_cobe
 from ..live import fields
 from ..live.files import FileField
 from ..live.link import Link
-from ..live.panes import Piece, box
+from ..live.panes import ScriptPane, box
 from ..session.background.tasks import PREPARING, SIMULATING, Task
 from ..session.request.settings import list_skies, show_own
 from ..session.request.sources import MAX_NSIDE, OwnSky
@@ -43,12 +43,12 @@ class Upload(View):
         self._in_use: list[UploadedFile] = []  # a change of settings reads the shown sky's files again
         self._being_read: list[UploadedFile] = []
         self.state.work.cleanups.append(lambda: _release(self._in_use, self._being_read))
-        self._form = Piece(link, "form", asks=True)
+        self._form = ScriptPane(link, "form", asks=True)
         self._say("load", "")
         return box(
             ":host { max-width: 1120px; }",
             link,
-            self._piece("text", html=texts.introduction(MAX_UPLOAD_BYTES)),
+            self._pane("text", html=texts.introduction(MAX_UPLOAD_BYTES)),
             box(_GRID, *self._files.values()),
             self._form,
         )

@@ -19,7 +19,7 @@ class Verdict(View):
     watches = ("scene", "result", "problem", "joint", "families")
 
     def _build(self) -> Any:
-        return self._piece("verdict")
+        return self._pane("verdict")
 
     def _draw(self, changed: set[str]) -> None:
         state, scene, result = self.state, self.state.scene, self.state.result

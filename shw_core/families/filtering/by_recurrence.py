@@ -18,7 +18,7 @@ from ...sphere import grid
 from ...sphere.grid import Array
 from .bands import Band
 from .kernel import NEGLIGIBLE, ROWS, SPARE, first_of, product
-from .transformer import Together
+from .transformer import BlockTransformer
 
 # Up to l = 1536, a Legendre function is negligible so far beyond m = l sin θ, and none nearer starts from a
 # number too small for float64.
@@ -112,7 +112,7 @@ def _copy(source: Array, rows: Array, target: Array, places: Array, width: Any) 
         store(target, places[at], load(source, rows[at], zero))
 
 
-class Recurred(Together):
+class ByRecurrence(BlockTransformer):
     def __init__(self, band: Band, width: Any) -> None:
         wanted, size, info = band.kept, band.window.size, grid.rings(band.nside)
         lengths = info["nphi"].astype(int)

@@ -8,10 +8,10 @@ from ...sphere.grid import Array
 from . import kernel
 from .bands import Band
 from .tables import Tables
-from .transformer import Together
+from .transformer import BlockTransformer
 
 
-class Tabled(Together):
+class ByTables(BlockTransformer):
     def __init__(self, band: Band, width: Any, tables: Tables) -> None:
         size, self._rows = band.window.size, tables.rows(band.kept)
         counts = {

@@ -12,10 +12,10 @@ from ...sphere import grid, harmonics
 from ...sphere.grid import Array
 from ..block import Layout, Work
 from .bands import Band
-from .by_recurrence import Recurred
-from .by_tables import Tabled
+from .by_recurrence import ByRecurrence
+from .by_tables import ByTables
 from .tables import Tables
-from .transformer import Single, Way
+from .transformer import SingleSky, Transformer
 
 TABLES_UP_TO = 128  # Nside; the tables grow as its cube, and take 90 MB there
 # Nside. Beyond it the recurrence would underflow, and a block's a_lm and bands would take too much memory.
@@ -44,18 +44,18 @@ class FilteredBatch(ABC):
         return self._transform(field, 1.0)[0]
 
 
-def _ways(bands: Sequence[Band], width: Any) -> tuple[dict[Band, Way], int]:
+def _ways(bands: Sequence[Band], width: Any) -> tuple[dict[Band, Transformer], int]:
     """How to transform each band, and the bytes of the tables that they share."""
     if len(width) == 1:
-        return {band: Single(band) for band in bands}, 0
+        return {band: SingleSky(band) for band in bands}, 0
     tables = {}
     for nside in {band.nside for band in bands if band.nside <= TABLES_UP_TO}:
         own = [band for band in bands if band.nside == nside]
         tables[nside] = Tables(
             np.any([band.kept for band in own], axis=0), max(band.window.size for band in own)
         )
-    ways: dict[Band, Way] = {
-        band: Tabled(band, width, tables[band.nside]) if band.nside in tables else Recurred(band, width)
+    ways: dict[Band, Transformer] = {
+        band: ByTables(band, width, tables[band.nside]) if band.nside in tables else ByRecurrence(band, width)
         for band in bands
     }
     return ways, sum(one.nbytes for one in tables.values())

@@ -13,7 +13,7 @@ from .bands import Band
 from .kernel import SPARE
 
 
-class Way(ABC):
+class Transformer(ABC):
     """Between the kept pixels (row, sky) of a band and the a_lm (2 i + c, sky), as `kernel` lays them out.
 
     `needs` are the sizes of its work arrays. It holds `nbytes`, and each call takes `passing_bytes` more.
@@ -31,7 +31,7 @@ class Way(ABC):
         """The band of `alm`, which has l < held. The next call may overwrite it."""
 
 
-class Single(Way):
+class SingleSky(Transformer):
     def __init__(self, band: Band) -> None:
         self._band, self.needs, size = band, {}, band.window.size
         self.passing_bytes = 8 * (size * (size + 4 * band.nside) + band.kept.size)
@@ -44,7 +44,7 @@ class Single(Way):
         return self._band.of(alm[:, 0].view(np.complex64))[:, None]
 
 
-class Together(Way):
+class BlockTransformer(Transformer):
     """A way that takes all the skies at once, in work arrays of these `shapes`."""
 
     def __init__(self, band: Band, width: Any, shapes: dict[str, tuple[int, int]]) -> None:

@@ -25,7 +25,7 @@ export function unpack(text) {
 const parsed = new WeakMap()
 
 /**
- * What Python gave a piece to show. It is the same object until that changes.
+ * What Python gave a pane to show. It is the same object until that changes.
  * @param {Model} model
  * @returns {Loose}
  */

@@ -40,7 +40,7 @@ export const focused = (element) =>
   /** @type {ShadowRoot} */ (element.getRootNode()).activeElement === element
 
 /**
- * Whether an element's piece was given one of these names, which are its CSS classes after "shw-".
+ * Whether an element's pane was given one of these names, which are its CSS classes after "shw-".
  * @param {Element} element
  * @param {string[]} names
  */

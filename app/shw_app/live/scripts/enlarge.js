@@ -14,7 +14,7 @@ const OF_NO_ONE_SKY = ["curves", "response"]
 /**
  * Gives a panel its button. Returns the function that brings the enlarged one up to date.
  * @param {HTMLElement} panel
- * @param {HTMLElement} root the piece in it
+ * @param {HTMLElement} root the pane in it
  * @param {Store} store
  */
 export function enlarger(panel, root, store) {

@@ -1,6 +1,6 @@
 // The dashboard's title and tabs, its notices, and the tour. On a page of its own it also keeps the address.
 
-/** @import { Field, Piece } from "./types.d.ts" */
+/** @import { Field, ScriptPane } from "./types.d.ts" */
 /** @import { Store } from "./store.js" */
 import * as texts from "../../texts/page/controls.js"
 import { keepAddress } from "./address.js"
@@ -38,7 +38,7 @@ function tabList(store, tabs) {
   return { element, update }
 }
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function header(root, store, model) {
   const [tabs, tour] = [tabList(store, contentOf(model).tabs), tourBar(store)]
   const question = h("span")

@@ -5,7 +5,7 @@ import { STYLES } from "#shared"
 import { h, isNamed } from "./dom.js"
 import { enlarger } from "./enlarge.js"
 import { muteEchoes } from "./internals.js"
-import { PANELS, PIECES } from "./panes.js"
+import { PANELS, PANES } from "./panes.js"
 import { Store } from "./store.js"
 import { watchForTips } from "./tooltip.js"
 import { spotlight } from "./tour.js"
@@ -14,7 +14,7 @@ import { spotlight } from "./tour.js"
 const stores = new Map()
 
 /**
- * @param {Model} model a link, or a piece
+ * @param {Model} model a link, or a pane
  * @param {HTMLElement} el
  */
 export function join(model, el) {
@@ -26,13 +26,13 @@ export function join(model, el) {
 }
 
 /**
- * A piece is drawn only while it takes up room on the page.
+ * A pane is drawn only while it takes up room on the page.
  * @param {Model} model
  * @param {HTMLElement} el
  * @param {Store} store
  */
 function mount(model, el, store) {
-  const root = h("div", { class: `piece ${model.kind}` })
+  const root = h("div", { class: `pane ${model.kind}` })
   const panel = PANELS.has(model.kind) || isNamed(el, "method", "provenance")
     ? h("div", { class: "panel" }, root)
     : null
@@ -46,7 +46,7 @@ function mount(model, el, store) {
   let seen = false
   function draw() {
     if (!seen || !store.links.size) return
-    update ??= PIECES[model.kind](root, store, model)
+    update ??= PANES[model.kind](root, store, model)
     update()
     extras.forEach((extra) => extra())
   }

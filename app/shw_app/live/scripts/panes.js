@@ -1,6 +1,6 @@
-// Every kind of piece, by the name that Python gives it.
+// Every kind of pane, by the name that Python gives it.
 
-/** @import { Piece } from "./types.d.ts" */
+/** @import { ScriptPane } from "./types.d.ts" */
 import { contentOf } from "./content.js"
 import { write } from "./dom.js"
 import { figure } from "./figures/figure.js"
@@ -14,11 +14,11 @@ import { picture } from "./picture.js"
 import { statistics } from "./statistics.js"
 import { verdict } from "./verdict.js"
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 const text = (root, _store, model) => () => write(root, contentOf(model).html)
 
-/** @type {Record<string, Piece>} */
-export const PIECES = {
+/** @type {Record<string, ScriptPane>} */
+export const PANES = {
   calculation,
   coefficients,
   figure,

@@ -1,7 +1,7 @@
 // The picture of the selected statistic. A flooded map is drawn here. Any other comes from Python: the content
 // has the `cases` that it knows, by their index in the tables of one `scene`, and their `pictures`.
 
-/** @import { Picture, Piece } from "./types.d.ts" */
+/** @import { Picture, ScriptPane } from "./types.d.ts" */
 /** @import { Store } from "./store.js" */
 import * as texts from "../../texts/page/maps.js"
 import { caseOf } from "./case.js"
@@ -50,7 +50,7 @@ function captioned(store, zoom, grid) {
   return { element, show }
 }
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function picture(root, store, model) {
   const [zoom, head, key, frame] = [new Zoom(), h("div", { class: "head" }), h("span"), new Frame(model)]
   const [single, ...pair] = /** @type {const} */ (["graticule", "none", "none"]).map((grid) =>

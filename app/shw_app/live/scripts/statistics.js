@@ -1,11 +1,11 @@
 // A family in its own words: each of its statistics at the selected labels. A click selects one.
 
-/** @import { Piece } from "./types.d.ts" */
+/** @import { ScriptPane } from "./types.d.ts" */
 import * as texts from "../../texts/page/statistic.js"
 import { caseOf, selecting } from "./case.js"
 import { h, write } from "./dom.js"
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function statistics(root, store) {
   const [head, list] = [h("div", { class: "head" }), h("div", { class: "list" })]
   root.append(head, list)

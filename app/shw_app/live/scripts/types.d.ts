@@ -156,7 +156,7 @@ export interface Outline {
 // deno-lint-ignore no-explicit-any
 export type Loose = any
 
-/** A Panel component: a `Link` or a `Piece`. Its parameters are its properties. */
+/** A Panel component: a `Link` or a `ScriptPane`. Its parameters are its properties. */
 export interface Model {
   [parameter: string]: Loose
   on(events: string | string[], listener: () => void): void
@@ -164,7 +164,7 @@ export interface Model {
 }
 
 /** Fills its `root` once, and returns the function that brings it up to date. */
-export type Piece = (root: HTMLElement, store: Store, model: Model) => () => void
+export type ScriptPane = (root: HTMLElement, store: Store, model: Model) => () => void
 
 export interface Field {
   kind: string

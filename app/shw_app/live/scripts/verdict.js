@@ -1,12 +1,12 @@
 // The answer, and under it the selected statistic's own significance.
 
-/** @import { Piece } from "./types.d.ts" */
+/** @import { ScriptPane } from "./types.d.ts" */
 import { DETAILS, localSignificance } from "../../texts/page/statistic.js"
 import { caseOf } from "./case.js"
 import { contentOf } from "./content.js"
 import { h, write } from "./dom.js"
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function verdict(root, store, model) {
   const parts = ["answer", "local", "more", "shw-warnings"]
   const [headline, local, more, warnings] = parts.map((name) => h("div", { class: name }))

@@ -21,7 +21,7 @@ def revisit(state: Parameters, query: Any) -> None:
     asked = {
         key: [one.encode(errors="replace") for one in texts] for key, texts in parse_qs(query, True).items()
     }
-    values, notice = url.parse(asked, state.own, state.offer)
+    values, notice = url.parse(asked, state.own, state.catalogue)
     if values.get("tour", 0) == state.tour:
         state.view = values.get("view", Parameters.param["view"].default)
         return
@@ -29,8 +29,8 @@ def revisit(state: Parameters, query: Any) -> None:
         state, values.get("sky", state.sky)
     )
     usual |= {
-        "family": state.offer.first,
-        "families": list(state.offer.together),
+        "family": state.catalogue.first,
+        "families": list(state.catalogue.together),
         "options": {},
         "labels": {},
     }

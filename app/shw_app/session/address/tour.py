@@ -3,17 +3,17 @@
 from typing import Any
 
 from ...texts.tour import STEPS
-from ..request.catalogue import Offer
+from ..request.catalogue import Catalogue
 from ..request.keys import SELECTION
 from ..request.parameters import Parameters
 from ..request.selection import case_of
 from ..request.settings import choice_of, defaults_for
 
 
-def values_of(number: int, offer: Offer) -> dict[str, Any]:
+def values_of(number: int, catalogue: Catalogue) -> dict[str, Any]:
     """A step's parameters, beside the model's. Its family has the usual options, whatever it was given."""
     step = STEPS[number - 1].state
-    usual = {f"{step['family']}.{name}": None for name in offer.choices[step["family"]].options}
+    usual = {f"{step['family']}.{name}": None for name in catalogue.choices[step["family"]].options}
     plain: dict[str, Any] = {"signal": "none", "amplitude": 0.0, "scales": None, "cell": None, "families": []}
     return plain | {"options": usual, "tour": number} | step
 
@@ -23,7 +23,7 @@ def go_to_step(state: Parameters, number: Any) -> None:
     if number not in range(1, len(STEPS) + 1):
         state.tour = 0
         return
-    values = values_of(int(number), state.offer)
+    values = values_of(int(number), state.catalogue)
     state.param.update(defaults_for(state, values["sky"]) | values)
     state.param.update(cell=values["cell"], notice="")  # a new j drops a cell that has not changed with it
 

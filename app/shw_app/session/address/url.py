@@ -12,7 +12,7 @@ from shw_core.families import BUILT_IN
 
 from ...families import Labels, labels_of
 from ...texts import refusals
-from ..request.catalogue import Offer, installed
+from ..request.catalogue import Catalogue, installed
 from ..request.choice import Simple, sample
 from ..request.keys import KEYS, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
 from ..request.parameters import Parameters
@@ -73,28 +73,34 @@ class _Query:
                 self.refused[key] = text
 
 
-def _families(offer: Offer, text: str) -> list[str]:
+def _families(catalogue: Catalogue, text: str) -> list[str]:
     if text in ("all", ""):
-        return list(offer.everything) * bool(text)
-    return list(dict.fromkeys(_one_of(offer.everything, name) for name in text.split(",")))
+        return list(catalogue.everything) * bool(text)
+    return list(dict.fromkeys(_one_of(catalogue.everything, name) for name in text.split(",")))
 
 
-def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: str | OwnSky) -> Labels:
+def _take_family(query: _Query, values: dict[str, Any], catalogue: Catalogue, source: str | OwnSky) -> Labels:
     """The family and the options. Returns its labels, as far as they are known."""
-    if query.unread.get("family", offer.first) not in offer.choices and "families" not in query.unread:
+    if (
+        query.unread.get("family", catalogue.first) not in catalogue.choices
+        and "families" not in query.unread
+    ):
         text = query.unread["family"]
         if text == "all" or "," in text:
-            query.take("family", values, "families", _families, offer)
-    query.take("families", values, "families", _families, offer)
+            query.take("family", values, "families", _families, catalogue)
+    query.take("families", values, "families", _families, catalogue)
     for key in ("wavelet", "family"):
-        query.take(key, values, key, _one_of, list(offer.choices))
+        query.take(key, values, key, _one_of, list(catalogue.choices))
     if "family" in values:
         values.pop("wavelet", None)
-    together = [name for name in values.get("families", ()) if name in offer.choices]
-    if together and offer.first not in together and "wavelet" not in values:
+    together = [name for name in values.get("families", ()) if name in catalogue.choices]
+    if together and catalogue.first not in together and "wavelet" not in values:
         values.setdefault("family", together[0])
-    shown, options = offer.choices[values.get("family", values.get("wavelet", offer.first))], dict[str, Any]()
-    for choice in offer.choices.values():
+    shown, options = (
+        catalogue.choices[values.get("family", values.get("wavelet", catalogue.first))],
+        dict[str, Any](),
+    )
+    for choice in catalogue.choices.values():
         for key, option in simple_options(choice).items():
             query.take(key, options, key, _option, option)
     values |= {"options": options} if options else {}
@@ -103,9 +109,9 @@ def _take_family(query: _Query, values: dict[str, Any], offer: Offer, source: st
     return labels_of(family) if family else {}
 
 
-def _statistics(offer: Offer, labels: Labels) -> list[str]:
+def _statistics(catalogue: Catalogue, labels: Labels) -> list[str]:
     """A link may carry over the statistic of another of shw's own families."""
-    families = (sample(offer.choices[name], 64) for name in BUILT_IN)
+    families = (sample(catalogue.choices[name], 64) for name in BUILT_IN)
     others = [one for family in families if family for one in family.labels["statistic"]]
     return [*labels.get("statistic", ()), *others]
 
@@ -113,29 +119,29 @@ def _statistics(offer: Offer, labels: Labels) -> list[str]:
 def parse(
     query: Mapping[str, Sequence[bytes]],
     own: OwnSky | bool | None,
-    offer: Offer | None = None,
+    catalogue: Catalogue | None = None,
     first: str | None = None,
 ) -> tuple[dict[str, Any], str]:
     """The usable values of a query, and a notice about the others. The rest is what the server was given.
 
     With a step of the tour and no sky, the rest is that step's. The page's own links always name their sky.
     """
-    asked, offer = _Query(query), offer or installed()
+    asked, catalogue = _Query(query), catalogue or installed()
     values: dict[str, Any] = {}
     labels: dict[str, Any] = {}
     asked.take("tour", values, "tour", _value, Parameters.param["tour"])
-    step = tour.values_of(values["tour"], offer) if values.get("tour") and "sky" not in query else {}
+    step = tour.values_of(values["tour"], catalogue) if values.get("tour") and "sky" not in query else {}
     asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own)))
     values |= {"sky": step["sky"]} if step else {}
     if step and not {"family", "wavelet"} & set(query):
         asked.unread["family"] = step["family"]
     sky = values.get("sky", OWN if own else first or default_sky())
-    known = _take_family(asked, values, offer, own if isinstance(own, OwnSky) and sky == OWN else sky)
+    known = _take_family(asked, values, catalogue, own if isinstance(own, OwnSky) and sky == OWN else sky)
     for dim, its in known.items():
         if not has_parameter(dim, its):
             asked.take(link_key(dim, its), labels, dim, _label, its)
     values |= {"labels": labels} if labels else {}
-    asked.take("statistic", values, "statistic", _one_of, _statistics(offer, known))
+    asked.take("statistic", values, "statistic", _one_of, _statistics(catalogue, known))
     for key in KEYS:
         asked.take(key, values, key, _value, Parameters.param[key])
     if step and values.get("family") == step["family"]:
@@ -144,7 +150,9 @@ def parse(
         return values, ""
     parts = [f"{key[:30]}={refused[key][:30]}" for key in query if key in refused]
     broken = [
-        offer.broken[name] for key in ("family", "wavelet") if (name := refused.get(key, "")) in offer.broken
+        catalogue.broken[name]
+        for key in ("family", "wavelet")
+        if (name := refused.get(key, "")) in catalogue.broken
     ]
     return values, refusals.unusable_link(parts, refused.get("sky"), broken)
 
@@ -152,11 +160,13 @@ def parse(
 def query_of(state: Parameters) -> str:
     """The selected case always, so that a link does not depend on defaults, and anything else that is set."""
     defaults = {key: Parameters.param[key].default for key in KEYS} | defaults_for(state, state.sky)
-    case, family, offer = case_of(state), family_of(state), state.offer
+    case, family, catalogue = case_of(state), family_of(state), state.catalogue
     shown: dict[str, Any] = {"view": state.view, "sky": state.sky}
-    if state.families or offer.together:
-        shown["families"] = "all" if tuple(state.families) == offer.everything else ",".join(state.families)
-    if state.families or {state.family, offer.first} != {defaults["family"]}:
+    if state.families or catalogue.together:
+        shown["families"] = (
+            "all" if tuple(state.families) == catalogue.everything else ",".join(state.families)
+        )
+    if state.families or {state.family, catalogue.first} != {defaults["family"]}:
         shown["family"] = state.family
     keys = {dim: link_key(dim, own) for dim, own in (labels_of(family) if family else {}).items()}
     selected = {keys.get(dim, dim): label for dim, label in case.items()}
@@ -167,7 +177,7 @@ def query_of(state: Parameters) -> str:
         unusual = key not in ("family", *SELECTION) and getattr(state, key) != defaults[key]
         if (value := getattr(state, key)) is not None and (key in always or unusual):
             shown[key] = value
-    for name, offered in offer.choices.items():
+    for name, offered in catalogue.choices.items():
         given, now = simple_options(offered), choice_of(state, name).simple
         for option, one in now.items():
             if (key := f"{name}.{option}") in given and one.value not in (None, given[key].value):

@@ -18,7 +18,7 @@ from .scene import Subject, Tested
 
 def names_for(state: Parameters) -> list[str]:
     """Those that were asked for; or else shw's own, and the one that is shown."""
-    own = [name for name, one in state.offer.choices.items() if one.kind.is_built_in()]
+    own = [name for name, one in state.catalogue.choices.items() if one.kind.is_built_in()]
     return list(state.families or dict.fromkeys((*own, state.family)))
 
 
@@ -54,7 +54,7 @@ def outcome(
     if lacking or not results:
         return {"joint": None, "lacking": lacking}
     left_out = {choice.name: why for choice, why in group.items() if isinstance(why, str)}
-    left_out |= {name: why for name, why in state.offer.broken.items() if name in state.families}
+    left_out |= {name: why for name, why in state.catalogue.broken.items() if name in state.families}
     if made := [results[choice.name] for choice in tested if choice not in subject.given]:
         for name in (choice.name for choice in tested if choice in subject.given):
             if not _same_skies(results[name], made[0]):

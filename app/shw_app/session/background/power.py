@@ -49,7 +49,9 @@ def trials_for(state: Parameters) -> list[int]:
 def ticks(state: Parameters, form: PowerForm) -> dict[str, bool]:
     """Which families to set beside Haar: at first, those of the joint test."""
     usual = {*names_for(state), state.family}
-    return {name: form.families.get(name, name in usual) for name in state.offer.choices if name != DEFAULT}
+    return {
+        name: form.families.get(name, name in usual) for name in state.catalogue.choices if name != DEFAULT
+    }
 
 
 def signal_for(state: Parameters, kind: str) -> shw.Signal:

@@ -22,7 +22,7 @@ from . import joint
 from .scene import Subject, Tested, with_signal
 from .tasks import PREPARING, SIMULATING, Task, Tasks
 
-_FAMILY = ("offer", "family", "families", "options", "scales")
+_FAMILY = ("catalogue", "family", "families", "options", "scales")
 _WATCHED = ["sky", "own", "sky_seed", *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "labels", *WITHIN.values()]
 
 Outcomes = dict[Choice, Tested | str]  # each family's test, or why it has none
@@ -140,14 +140,14 @@ class Work:
 
     def _group(self) -> list[Choice]:
         state = self._state
-        return [choice_of(state, name) for name in joint.names_for(state) if name in state.offer.choices]
+        return [choice_of(state, name) for name in joint.names_for(state) if name in state.catalogue.choices]
 
     def _advance(self) -> None:
         state = self._state
         left_out = joint.left_out_by_axis(self._group(), self.settings)
         group = [choice for choice in self._group() if choice not in left_out]
         wanted = list(dict.fromkeys([self._shown, *(group if self._joins or state.families else ())]))
-        offered = {choice_of(state, name) for name in state.offer.choices}
+        offered = {choice_of(state, name) for name in state.catalogue.choices}
         self._plain = {choice: one for choice, one in self._plain.items() if choice in offered}
         self._prepare([choice for choice in wanted if choice not in self._plain])
         self._simulate(wanted if state.families else wanted[:1])

@@ -16,7 +16,7 @@ from .choice import Choice
 
 
 @dataclass(frozen=True)
-class Offer:
+class Catalogue:
     """The families by name, each with the options that it was given; and why each broken one is not there.
 
     `first` is the one to show, and `together` are those of a joint test, if several were asked for.
@@ -27,7 +27,7 @@ class Offer:
     first: str = DEFAULT
     together: tuple[str, ...] = ()
 
-    def asked(self, wanted: Any) -> "Offer":
+    def asked(self, wanted: Any) -> "Catalogue":
         """Whatever `family=` takes: a name, a class, a family with its options, a list of those, or "all"."""
         choices, names, several = dict(self.choices), [], families.is_several(wanted)
         for one in self.everything if wanted == "all" else families.listed(wanted):
@@ -43,7 +43,7 @@ class Offer:
             names.append(one)
         if not (working := [name for name in names if name in choices]):
             raise shw.ShwError(self.broken[names[0]])
-        return Offer(choices, self.broken, working[0], tuple(dict.fromkeys(names)) * several)
+        return Catalogue(choices, self.broken, working[0], tuple(dict.fromkeys(names)) * several)
 
     @property
     def everything(self) -> tuple[str, ...]:
@@ -58,20 +58,20 @@ class Offer:
         family, _, name = key.rpartition(".")
         return any(family in ("", one.name) and name in one.kind.option_names() for one in self._named)
 
-    def given(self, options: Mapping[str, Any]) -> "Offer":
+    def given(self, options: Mapping[str, Any]) -> "Catalogue":
         """Options go to the families that were asked for, as they do in `analyse`."""
         shares = families.share_out([one.kind for one in self._named], options)
         changed = {one.name: one.changed(own) for one, own in zip(self._named, shares, strict=True)}
         return replace(self, choices={**self.choices, **changed})
 
 
-def installed() -> Offer:
+def installed() -> Catalogue:
     """shw's own families, and those of installed packages. A process loads them once."""
     return _installed(tuple(sys.path))
 
 
 @lru_cache(maxsize=1)
-def _installed(path: tuple[str, ...]) -> Offer:
+def _installed(path: tuple[str, ...]) -> Catalogue:
     choices, broken = dict[str, Choice](), dict[str, str]()
     for name in families.names():
         try:
@@ -81,4 +81,4 @@ def _installed(path: tuple[str, ...]) -> Offer:
             refusal = error if isinstance(error, shw.ShwError) else refusals.family_failed([name], error)
             broken[name] = refusal.advice
             logging.getLogger("shw").warning(refusal.advice)
-    return Offer(choices, broken)
+    return Catalogue(choices, broken)

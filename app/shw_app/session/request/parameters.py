@@ -56,7 +56,7 @@ class Parameters(param.Parameterized):
     result = param.Parameter(doc="read only: the test at every angle, or None while there is no null")
     joint = param.Parameter(doc="read only: the joint test, or None while there is none")
     # The rest is for the views.
-    offer = param.Parameter(doc="the families to choose from")
+    catalogue = param.Parameter(doc="the families to choose from")
     own = param.Parameter(doc="the OwnSky of the user's own sky, if there is one")
     scene = param.Parameter()
     lacking = param.List([], doc="the families whose nulls the joint test waits for")

@@ -84,7 +84,7 @@ def shares_energy(offered: Choice) -> bool:
 
 def choice_of(state: Parameters, name: str) -> Choice:
     """An offered family, with the options that it was given and those that were set since."""
-    offered, changes = state.offer.choices[name], {}
+    offered, changes = state.catalogue.choices[name], {}
     if _takes_energy(offered) and state.min_energy != state.param.min_energy.default:
         changes["min_energy"] = state.min_energy
     if name == state.family and state.scales is not None and "scales" in offered.kind.option_names():

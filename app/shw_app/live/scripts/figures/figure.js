@@ -1,7 +1,7 @@
 // A card of figures. Its content has `figures`, and may have a `head`, a `key`, and the name of a `live`
 // figure. A live one arrives blank, and its marks are filled from the store's tables.
 
-/** @import { Case, Loose, Piece } from "../types.d.ts" */
+/** @import { Case, Loose, ScriptPane } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 /** @import { Plot } from "./plot.js" */
 import { caseOf } from "../case.js"
@@ -30,7 +30,7 @@ import { spectra } from "./spectra.js"
 /** @type {Record<string, Live>} */
 const LIVE = { angles, curve, distribution, heat, histogram, profile, spectra }
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function figure(root, store, model) {
   const [head, key, frame] = [h("div", { class: "head" }), h("div", { class: "foot" }), new Frame(model)]
   /** @type {unknown[]} */

@@ -1,13 +1,13 @@
 // Sends a file one chunk at a time, each after the server has confirmed the last. See `files.py`.
 
-/** @import { Piece } from "../types.d.ts" */
+/** @import { ScriptPane } from "../types.d.ts" */
 import * as texts from "../../../texts/page/controls.js"
 import { contentOf } from "../content.js"
 import { h } from "../dom.js"
 
 const CHUNK = 2 * 1024 * 1024
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function file(root, _store, model) {
   const input = h("input", { type: "file" })
   const status = h("span", { role: "status" })

@@ -1,13 +1,13 @@
 // A column of controls. Its content has `fields`, and says whether it `asks` things of Python, and whether it
 // `selects` the case.
 
-/** @import { Control, Field, Form, Piece } from "../types.d.ts" */
+/** @import { Control, Field, Form, ScriptPane } from "../types.d.ts" */
 import { UNANSWERED } from "../../../texts/page/controls.js"
 import { contentOf } from "../content.js"
 import { h } from "../dom.js"
 import { build } from "./fields.js"
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function form(root, store, model) {
   /** @type {Form} */
   const own = { element: h("div", { class: "controls" }), controls: [] }

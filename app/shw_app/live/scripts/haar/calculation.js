@@ -1,6 +1,6 @@
 // The picked cell's children, signs and sum.
 
-/** @import { Piece } from "../types.d.ts" */
+/** @import { ScriptPane } from "../types.d.ts" */
 import { BASE_CELL_DEGREES, CHILDREN, GLOSSARY, STENCILS, THEME } from "#shared"
 import * as texts from "../../../texts/page/cells.js"
 import { caseOf } from "../case.js"
@@ -28,7 +28,7 @@ function cellPicture(signs, children) {
     aria-label="${texts.PICTURE}">${tiles.join("")}</svg>`
 }
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function calculation(root, store) {
   const [head, picture, words] = ["head", "cell", "shw-sum"].map((name) => h("div", { class: name }))
   const cellField = { name: "cell", label: texts.CELL, tip: GLOSSARY.cell, whole: true, optional: true }

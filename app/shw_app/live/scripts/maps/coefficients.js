@@ -1,6 +1,6 @@
 // The coefficients at the selected scale: four maps for a family with cells, and one for any other.
 
-/** @import { Case, Piece } from "../types.d.ts" */
+/** @import { Case, ScriptPane } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import * as texts from "../../../texts/page/maps.js"
 import { caseOf } from "../case.js"
@@ -43,7 +43,7 @@ function single(store, zoom) {
   return { elements: [map.element, places], draw }
 }
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function coefficients(root, store) {
   const [zoom, head, key] = [new Zoom(), h("div", { class: "head" }), h("span")]
   const [four, one] = [quarters(store, zoom), single(store, zoom)]

@@ -1,6 +1,6 @@
 // The turned sky, with any injected signal and the family's own outlines.
 
-/** @import { Case, Outline, Piece } from "../types.d.ts" */
+/** @import { Case, Outline, ScriptPane } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { THEME } from "#shared"
 import * as texts from "../../../texts/page/maps.js"
@@ -26,7 +26,7 @@ function injectedLines(_store, { sky, angle }) {
 /** Each gives nothing for a family that it does not suit. */
 const OUTLINES = [injectedLines, cellLines, extremeLines]
 
-/** @type {Piece} */
+/** @type {ScriptPane} */
 export function sky(root, store) {
   const [zoom, head, key] = [new Zoom(), h("div", { class: "head" }), h("span")]
   const map = new MapCanvas({
