@@ -1,4 +1,4 @@
-"""`make lowest` makes the environment that this needs, and runs it. A bare pytest leaves it out."""
+"""`make lowest` and `make newest` each run this on an environment. A bare pytest leaves it out."""
 
 import os
 
@@ -7,7 +7,7 @@ from harness import free_port, listening
 from pages import expected_value
 from support import ROOT, run
 
-HOME = ROOT / ".venv" / "lowest"
+HOME = ROOT / os.environ["SHW_ENVIRONMENT"]
 PYTHON = str(HOME / "bin" / "python")
 ENV = {"NUMBA_CACHE_DIR": str(HOME / "numba"), "PYTHONDONTWRITEBYTECODE": ""}
 
@@ -20,7 +20,7 @@ def follows_the_slider(tab):
 
 
 def test_the_commands_the_exports_and_the_report(visit, tmp_path):
-    done = run(ROOT / "tests/lowest/main_paths.py", command=[PYTHON], cwd=tmp_path, env=os.environ | ENV)
+    done = run(ROOT / "tests/versions/main_paths.py", command=[PYTHON], cwd=tmp_path, env=os.environ | ENV)
     assert done.returncode == 0, done.stderr
     follows_the_slider(visit((tmp_path / "report.html").as_uri()).ready())
 
