@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 from astropy.io import fits
 
+import shw_app
+import shw_core as shw
 from shw_cli.main import main
 from shw_core.datasets import presets
+from shw_core.findings import KINDS
 from shw_core.model.model import draw
 from shw_core.sphere import grid, harmonics, masks
 from support import ROOT, pixel_vectors, strict_json, write_fits
@@ -82,23 +85,29 @@ RECIPES = [line for block in blocks("docs/maps.md", "sh") for line in block.repl
 )
 def test_the_recipes_for_real_products(archive, line, monkeypatch, capsys):
     monkeypatch.chdir(archive)
-    count, like = ([], "the simulations") if "ffp10" in line else (["-n", "200"], "a Gaussian sky")
+    count = [] if "ffp10" in line else ["-n", "200"]
     assert main([*shlex.split(line)[1:], "--nside", "32", *count, "--json"]) == 0
-    found = strict_json(capsys.readouterr().out)
-    assert (found["warnings"], found["verdict"].split(":")[0]) == ([], f"Consistent with {like}")
+    printed = strict_json(capsys.readouterr().out)
+    assert (printed["warnings"], printed["conclusion"]) == ([], "consistent")
     if "ffp10" in line:
-        assert "cmb_mc_00022_raw.fits takes dx12_v3_smica_noise_mc_00002_raw.fits" in " ".join(found["notes"])
-    assert found["inputs"][0]["unit"] in ("K", "mK")
-    assert found["inputs"][1]["kind"] == "keeps 74%"
+        (paired,) = (
+            finding["numbers"] for finding in printed["findings"] if finding["code"] == "noise-paired"
+        )
+        assert (paired["skies"][-1][-14:], paired["noise_maps"][-1][-14:]) == (
+            "00022_raw.fits",
+            "00002_raw.fits",
+        )
+    assert printed["inputs"][0]["unit"] in ("K", "mK")
+    assert printed["inputs"][1]["kind"] == "keeps 74%"
     if "N_OBS" in line:
-        assert float(re.search(r"σ₀ = (\d+)", found["inputs"][-1]["kind"])[1]) == pytest.approx(
+        assert float(re.search(r"σ₀ = (\d+)", printed["inputs"][-1]["kind"])[1]) == pytest.approx(
             6500, rel=0.05
         )
 
 
 @pytest.mark.filterwarnings("ignore:The set_:PendingDeprecationWarning")  # in healpy.mollview
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/null-format.md", "docs/families.md", "docs/simulations.md"]
+    "page", [page.relative_to(ROOT) for page in PAGES if blocks(page, "python")], ids=str
 )
 def test_the_python_examples_run(page, tmp_path, monkeypatch, own_families):
     monkeypatch.chdir(tmp_path)
@@ -108,7 +117,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, own_families):
     assert "shw" in names
 
 
-@pytest.mark.parametrize("page", ["command-line", "minkowski", "anomalies"])
+@pytest.mark.parametrize("page", ["tutorial", "command-line", "minkowski", "anomalies"])
 def test_the_command_lines_example_is_what_it_prints(page, capsys):
     (command, *shown) = blocks(f"docs/{page}.md", "console")[0].splitlines()
     assert main(shlex.split(command)[2:]) == 0
@@ -124,5 +133,30 @@ def test_links_lead_somewhere_and_a_page_opens_with_a_figure_or_an_example(page)
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
     assert re.search(r"!\[|```", text.split("\n## ")[0])
+
+
+def test_each_finding_is_listed_once_with_its_severity_cause_and_remedy():
+    rows = re.findall(
+        r"^\| `([a-z0-9-]+)` \| ([a-z-]+) \| .+ \| .+ \|$", (ROOT / "docs/findings.md").read_text(), re.M
+    )
+    assert sorted(rows) == sorted((kind.code, kind.severity) for kind in KINDS.values())
+
+
+def test_the_api_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)", (ROOT / "docs/api.rst").read_text(), re.M)
+    assert {*shw.__all__, *shw_app.__all__} - {"Wavelet"} <= set(listed)
+
+
+def test_every_file_that_the_development_page_names_exists():
+    files = [
+        path.as_posix()
+        for top in ("shw_core", "app", "tests", "benchmarks", "docs")
+        for path in (ROOT / top).rglob("*")
+    ]
+    named = re.findall(r"`([\w/]+\.(?:pyi?|js|rst))`", (ROOT / "docs/development.md").read_text())
+    assert len(named) > 20
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in files)] == []

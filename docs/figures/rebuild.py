@@ -39,11 +39,17 @@ def cold_spot() -> None:
     )
 
 
+def tutorial() -> None:
+    result = cast(shw.Result, shw.analyse(shw.load_sky("wmap-masked"), angles=range(90)))
+    figure = result.plot.angle_curve(statistic="kurtosis", j=3, m=3)
+    save("tutorial", export.render(figure, "png", credit(result)))
+
+
 def power() -> None:
-    found = shw.power(
+    curves = shw.power(
         shw.load_sky("gaussian"), "spot", range(0, 1101, 100), wavelet=["hat", "needlet"], trials=500
     )
-    save("power", export.render(shw.plot_power(found), "png", "Simulated skies of the preset paper."))
+    save("power", export.render(shw.plot_power(curves), "png", "Simulated skies of the preset paper."))
 
 
 def screenshots() -> None:
@@ -82,4 +88,6 @@ def screenshots() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({"cold-spot": cold_spot, "power": power, "screenshots": screenshots}, __doc__)
+    run_parts(
+        {"tutorial": tutorial, "cold-spot": cold_spot, "power": power, "screenshots": screenshots}, __doc__
+    )
