@@ -1,4 +1,4 @@
-"""What every stage needs: advice and errors, limits, and units. Importing it loads nothing heavy."""
+"""What every stage needs: errors and advice, limits, progress and units. Importing it loads nothing heavy."""
 
 from . import limits
 from .advice import Advice, Fetch, Option, ShwError, render

@@ -21,7 +21,11 @@ RUN = 256  # float32 sums take at most this many terms before they move to float
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """A kernel, cached until its module changes, or any that it imports from its own package or from shw."""
+    """Compile a kernel with numba, and cache it on disk.
+
+    The cache holds until the kernel's module changes, or any module that it imports from its own package or
+    from shw.
+    """
     path, name = Path(function.__code__.co_filename), function.__qualname__
     function.__qualname__ = f"{name}.{_digest(function.__module__)}"
     try:
@@ -41,6 +45,7 @@ inner = register_jitable(error_model="numpy", forceinline=True, no_cfunc_wrapper
 
 @cache
 def _digest(module: str) -> str:
+    """Return a checksum of the source of a module, and of all it imports from its package or from shw."""
     followed = {name.partition(".")[0] for name in (module, __name__)}
     sources: dict[str, bytes] = {}
     waiting = [module]
@@ -53,19 +58,19 @@ def _digest(module: str) -> str:
 
 
 def _file(module: str) -> Path | None:
-    """Looked for on disk, so that the digest does not depend on which modules are loaded yet."""
+    """Find a module's file on disk, so that the digest does not depend on which modules are loaded yet."""
     top, *parts = module.split(".")
     for folder in getattr(sys.modules.get(top), "__path__", ()):
         for path in (Path(folder, *parts, "__init__.py"), Path(folder, *parts).with_suffix(".py")):
             if path.is_file():
                 return path
-    own = getattr(sys.modules.get(module), "__file__", None) if not parts else None
-    return Path(own) if own else None
+    loaded_from = getattr(sys.modules.get(module), "__file__", None) if not parts else None
+    return Path(loaded_from) if loaded_from else None
 
 
 @cache
 def _read(module: str) -> tuple[bytes, list[str]]:
-    """A module's source, and the modules that its global names may come from."""
+    """Return a module's source, and the modules that its global names may come from."""
     if (path := _file(module)) is None or path.suffix != ".py":
         return b"", []
     source, package = path.read_bytes(), module if path.stem == "__init__" else module.rpartition(".")[0]

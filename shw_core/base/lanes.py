@@ -14,6 +14,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 
 class Lanes(types.Type):
+    """The numba type of `width` float32 numbers, one for each sky of a block."""
+
     def __init__(self, width: int) -> None:
         self.width = width
         super().__init__(name=f"Lanes({width})")
@@ -21,12 +23,14 @@ class Lanes(types.Type):
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
+    """Tells numba to hold `Lanes` as one LLVM vector."""
+
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         super().__init__(manager, lanes, ir.VectorType(ir.FloatType(), lanes.width))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, element: Any) -> Any:
-    """A pointer to row args[1] of the contiguous array args[0], seen as rows of one vector each."""
+    """Return a pointer to row args[1] of the contiguous array args[0], seen as rows of one vector each."""
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     row = context.cast(builder, args[1], signature.args[1], types.intp)
     vector = ir.VectorType(element, signature.args[2].width)
@@ -35,7 +39,7 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, element: Any
 
 @intrinsic
 def zeros(typing: Any, width: Any) -> Any:
-    """Zeros in as many lanes as the tuple `width` has items."""
+    """Return zeros in as many lanes as the tuple `width` has items."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return ir.Constant(context.get_value_type(signature.return_type), None)
@@ -45,7 +49,7 @@ def zeros(typing: Any, width: Any) -> Any:
 
 @intrinsic
 def splat(typing: Any, number: Any, like: Any) -> Any:
-    """One number in every lane."""
+    """Put one number in every lane of a vector as wide as `like`."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         single = context.cast(builder, args[0], number, types.float32)
@@ -57,6 +61,8 @@ def splat(typing: Any, number: Any, like: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, row: Any, like: Any) -> Any:
+    """Read a row of a contiguous float32 array into a vector as wide as `like`."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args, ir.FloatType()), align=4)
 
@@ -65,6 +71,8 @@ def load(typing: Any, array: Any, row: Any, like: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write the lanes to a row of a contiguous float32 array."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args, ir.FloatType()), align=4)
 
@@ -83,21 +91,25 @@ def add_into(typing: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, row, value), build
 
 
+def _select(comparison: str) -> Any:
+    return lambda _, builder, __, args: builder.select(builder.fcmp_ordered(comparison, *args), *args)
+
+
 @intrinsic
 def smaller(typing: Any, left: Any, right: Any) -> Any:
-    return left(left, right), lambda _, builder, __, args: builder.select(
-        builder.fcmp_ordered("<", *args), *args
-    )
+    """Return the smaller of two numbers in each lane."""
+    return left(left, right), _select("<")
 
 
 @intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
-    return left(left, right), lambda _, builder, __, args: builder.select(
-        builder.fcmp_ordered(">", *args), *args
-    )
+    """Return the larger of two numbers in each lane."""
+    return left(left, right), _select(">")
 
 
 def _define(function: Any, instruction: str) -> None:
+    """Make an arithmetic operator work lane by lane, through an LLVM instruction."""
+
     @intrinsic
     def apply(typing: Any, left: Any, right: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -44,4 +44,5 @@ def check_bytes(what: str, size: int, limit: int) -> None:
 
 
 def cores() -> int:
+    """Count the processor cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,4 +1,4 @@
-"""How far a long piece of work has come. Loops count their items, and whoever started the work may listen."""
+"""How far a long task has come. Loops count their items, and whoever started the task may listen."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -24,7 +24,10 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 @contextmanager
 def share(size: float) -> Iterator[None]:
-    """The block is so much of the work. What it does not count itself is counted at its end."""
+    """Count the ``with`` block as the fraction `size` of the work.
+
+    Whatever part of that fraction the block does not report itself is reported when it ends.
+    """
     outer, told = getattr(_local, "listener", None), 0.0
     if outer is None:
         yield
@@ -42,7 +45,7 @@ def share(size: float) -> Iterator[None]:
 
 
 def counted(items: Sequence[Item]) -> Iterator[Item]:
-    """The items, each an equal share of the work. Loops inside this one must not count."""
+    """Yield the items, reporting each as an equal share of the work. Loops inside this one must not count."""
     listener = getattr(_local, "listener", None)
     for item in items:
         yield item
@@ -52,7 +55,7 @@ def counted(items: Sequence[Item]) -> Iterator[Item]:
 
 @contextmanager
 def shown(title: str, wanted: bool = True) -> Iterator[None]:
-    """A bar with an estimate on standard error, if the block turns out to be long."""
+    """Show a progress bar on standard error, if the ``with`` block runs for more than two seconds."""
     from tqdm import tqdm
 
     layout = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]"

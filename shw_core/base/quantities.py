@@ -9,12 +9,12 @@ from .advice import ShwError
 
 
 def is_a(value: Any, module: str, *types: str) -> bool:
-    """Without importing the module: if it is not loaded, nothing is of its types."""
+    """Test for some types of a module without importing it. If it is not loaded, no value has its types."""
     return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in types)
 
 
 def unit_of(value: Any) -> Any:
-    """The unit of a Quantity or a table's column, also inside NumPy's masked array or xarray's; or None."""
+    """Return the unit of a Quantity or a table's column, also inside a masked or xarray array; or None."""
     if is_a(value, "pandas", "Series", "DataFrame") or is_a(value, "xarray", "Dataset"):
         return None  # an attribute of that name would be one of their columns
     if is_a(value, "xarray", "DataArray"):
@@ -26,18 +26,23 @@ def unit_of(value: Any) -> Any:
 
 
 def magnitude(value: Any, unit: str, what: str) -> Any:
-    """A Quantity, or a list of them, as plain numbers in `unit`. Anything else comes back as it is."""
+    """Convert a Quantity, or a list of them, to plain numbers in `unit`. Anything else is returned as it is.
+
+    `what` names the value in an error message.
+    """
     if isinstance(value, list | tuple):
-        return type(value)(magnitude(item, unit, what) for item in value)
-    own = unit_of(value)
-    if not hasattr(own, "to"):
+        return type(value)(magnitude(element, unit, what) for element in value)
+    given_unit = unit_of(value)
+    if not hasattr(given_unit, "to"):
         return value
     try:
         with np.errstate(over="ignore"):  # each caller refuses what is not finite
-            return value.to_value(unit) if hasattr(value, "to_value") else own.to(unit, np.asarray(value))
+            return (
+                value.to_value(unit) if hasattr(value, "to_value") else given_unit.to(unit, np.asarray(value))
+            )
     except (TypeError, ValueError):
         wanted = f"convert to {unit}" if unit else "be a pure number"
-        raise ShwError(f"{what} is in {str(own) or 'no unit'}, but must {wanted}.") from None
+        raise ShwError(f"{what} is in {str(given_unit) or 'no unit'}, but must {wanted}.") from None
 
 
 def degrees(value: Any, what: str) -> Any:
