@@ -2,8 +2,8 @@
 
 from . import frames
 from .footprint import Footprint
-from .grid import Array, base, cell_area, cell_count, cell_degrees, frozen, lonlat, nside_of, scale_of, vector
+from .grid import Array, base, cell_area, cell_degrees, frozen, lonlat, nside_of, vector
 from .harmonics import gaussian_beam, pixel_window
-from .masks import degrade, galactic_cut
-from .rotation import POLE, Axis, rotate
+from .masks import degrade
+from .rotation import POLE, Axis
 from .steps import smoothing_width

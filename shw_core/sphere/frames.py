@@ -31,7 +31,7 @@ _TO_GALACTIC = {
 
 
 def parse_frame(text: object) -> str | None:
-    """The frame that a header or option names, or None if it names none that we know."""
+    """Return the frame that a header or option names, or None if it names none of `FRAMES`."""
     word = str(text).strip().lower()
     if word == "g" or word.startswith("gal"):
         return "galactic"
@@ -44,11 +44,12 @@ def parse_frame(text: object) -> str | None:
 
 
 def matrix(source: str, target: str) -> Array:
-    """The matrix that takes column vectors from one frame to another."""
+    """Return the rotation matrix that takes column vectors from one frame to another."""
     return _TO_GALACTIC[target].T @ _TO_GALACTIC[source]
 
 
 def convert(vectors: Array, source: str, target: str) -> Array:
+    """Express vectors (…, 3) of the frame `source` in the frame `target`."""
     return vectors if source == target else vectors @ matrix(source, target).T
 
 
@@ -62,9 +63,10 @@ def convert_map(values: Array, source: str, target: str) -> Array:
 
 
 def convert_sky(values: Array, source: str, target: str) -> Array:
-    """Resample a sky in another frame, keeping its texture. The nearest pixel would make neighbours equal.
+    """Resample a sky in another frame, keeping its small-scale structure.
 
-    What the harmonics hold is turned exactly, and only the rest goes by the nearest pixel.
+    The nearest-pixel rule alone would make some neighbours equal. So the part up to l = 3 Nside − 1 is
+    rotated exactly, as a_lm, and only the rest goes by the nearest pixel.
     """
     from scipy.spatial.transform import Rotation
 

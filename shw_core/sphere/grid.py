@@ -23,6 +23,7 @@ _REMEMBERED_NSIDE = 1024  # above this, a table of pixel numbers takes too much 
 
 
 def base(nside: int, ordering: str = "nested") -> Any:
+    """Return ducc0's HEALPix grid of this Nside and ordering."""
     return ducc0.healpix.Healpix_Base(int(nside), "NEST" if ordering == "nested" else "RING")
 
 
@@ -35,6 +36,7 @@ def is_map_size(npix: int) -> bool:
 
 
 def nside_of(npix: int, what: str = "The map") -> int:
+    """Return the Nside of a map of `npix` pixels, or refuse that size. `what` names the map in the error."""
     nside = math.isqrt(npix // 12)
     if not is_map_size(npix):
         raise ShwError(f"{what} has {npix:,} values, but a HEALPix map has 12 × Nside² (3,072, 12,288, …).")
@@ -44,25 +46,27 @@ def nside_of(npix: int, what: str = "The map") -> int:
 
 
 def scale_of(nside: int) -> int:
-    """The scale J of a map: Nside = 2^(J-1)."""
+    """Return the scale J of a map, for which Nside = 2^(J-1)."""
     return int(nside).bit_length()
 
 
 def tested_scales(nside: int) -> range:
+    """Return the scales j = 2 … J - 1 whose Haar details are tested."""
     return range(2, scale_of(nside))
 
 
 def cell_count(j: int) -> int:
+    """Return the number of cells at scale j."""
     return 12 * 4 ** (j - 1)
 
 
 def cell_area(j: int) -> float:
-    """The area mu_j of a cell, in steradians."""
+    """Return the area μ_j of a cell at scale j, in steradians."""
     return 4 * math.pi / cell_count(j)
 
 
 def cell_degrees(j: int) -> float:
-    """The side of a square with the area of a cell at scale j."""
+    """Return the side, in degrees, of a square with the area of a cell at scale j."""
     return math.degrees(math.sqrt(cell_area(j)))
 
 
@@ -73,7 +77,7 @@ def frozen(array: Array) -> Array:
 
 
 def chunks(nside: int) -> Iterator[tuple[slice, Array]]:
-    """All pixel numbers in pieces, so that large grids need no large temporaries."""
+    """Yield all pixel numbers in chunks, each with its slice, so that no temporary array is large."""
     npix = 12 * nside**2
     for start in range(0, npix, _CHUNK):
         stop = min(start + _CHUNK, npix)
@@ -81,26 +85,26 @@ def chunks(nside: int) -> Iterator[tuple[slice, Array]]:
 
 
 def vector_chunks(nside: int) -> Iterator[tuple[slice, Array]]:
-    """The unit vectors (n, 3) of the pixel centres, in pieces."""
+    """Yield the unit vectors (n, 3) of the NESTED pixel centres in chunks, each with its slice."""
     grid = base(nside)
     for part, pixels in chunks(nside):
         yield part, grid.pix2vec(pixels)
 
 
 def vector(lon: Any, lat: Any) -> Array:
-    """Unit vectors (..., 3) for longitudes and latitudes in degrees."""
+    """Return the unit vectors (…, 3) of longitudes and latitudes in degrees."""
     lon, lat = np.broadcast_arrays(np.radians(lon), np.radians(lat))
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def lonlat(vectors: Array) -> tuple[Array, Array]:
-    """Longitude in [0, 360) and latitude, in degrees."""
+    """Return the longitudes in [0, 360) and the latitudes of vectors (…, 3), in degrees."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(y, x)) % 360, np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
-def _ring_pieces(nside: int) -> Iterator[tuple[slice, Array]]:
-    """Pieces of the NESTED order, with their RING numbers.
+def _ring_chunks(nside: int) -> Iterator[tuple[slice, Array]]:
+    """Yield slices of the NESTED order, each with the RING numbers of its pixels.
 
     In a base cell, x + y is constant along a ring and the RING number rises with x. So one pixel of each ring
     fixes the others, except in the cell where the rings begin.
@@ -119,16 +123,16 @@ def _ring_pieces(nside: int) -> Iterator[tuple[slice, Array]]:
 
 @lru_cache(maxsize=8)
 def ring_numbers(nside: int) -> Array:
-    """The RING number of every NESTED pixel."""
+    """Return the RING number of every NESTED pixel."""
     numbers = np.empty(12 * nside**2, np.int32)
-    for part, piece in _ring_pieces(nside):
-        numbers[part] = piece
+    for part, chunk in _ring_chunks(nside):
+        numbers[part] = chunk
     return frozen(numbers)
 
 
 def to_nested(values: Array) -> Array:
     nested = np.empty_like(values)
-    for part, numbers in _ring_pieces(nside_of(values.size)):
+    for part, numbers in _ring_chunks(nside_of(values.size)):
         nested[part] = values[numbers]
     return nested
 
@@ -138,17 +142,17 @@ def to_ring(values: Array) -> Array:
     if nside <= _REMEMBERED_NSIDE:
         ring[ring_numbers(nside)] = values
     else:
-        for part, numbers in _ring_pieces(nside):
+        for part, numbers in _ring_chunks(nside):
             ring[numbers] = values[part]
     return ring
 
 
 def rings(nside: int) -> dict[str, Array]:
-    """theta, phi0, nphi and ringstart of every ring, as ducc0 takes them."""
+    """Return the ``theta``, ``phi0``, ``nphi`` and ``ringstart`` of every ring, as ducc0 takes them."""
     return dict(base(nside, "ring").sht_info())
 
 
 def ring_spans(nside: int) -> list[tuple[int, int]]:
-    """The first RING number and the length of every ring."""
+    """Return the first RING number and the length of every ring."""
     info = rings(nside)
     return list(zip(info["ringstart"].tolist(), info["nphi"].tolist(), strict=True))

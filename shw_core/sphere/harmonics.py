@@ -11,16 +11,17 @@ from .grid import Array
 
 
 def band_limit(nside: int) -> int:
+    """Return 3 Nside − 1, the highest l that is taken from a map."""
     return 3 * nside - 1
 
 
 def degrees_of_alm(lmax: int) -> Array:
-    """The l of each coefficient, in the usual order (m = 0 first)."""
+    """Return the l of each a_lm, in HEALPix's order: all l for m = 0, then for m = 1, and so on."""
     return np.concatenate([np.arange(m, lmax + 1, dtype=np.int32) for m in range(lmax + 1)])
 
 
 def places_within(lmax: int, held: int) -> Array:
-    """Where the coefficients up to `lmax` are, among those up to l = `held`."""
+    """Return the indices of the a_lm up to `lmax`, in an array that holds those up to l = `held`."""
     m, ell = np.triu_indices(lmax + 1)
     return np.asarray(m * (2 * held + 1 - m) // 2 + ell)
 
@@ -30,7 +31,20 @@ def lmax_of(alm: Array) -> int:
 
 
 def spectrum_of(alm: Array) -> Array:
-    """The raw C_l (…, l) of coefficients (…, l and m)."""
+    r"""Compute the raw power spectrum of a real map, with no correction for a mask or a beam.
+
+    .. math:: C_\ell = \frac{1}{2\ell + 1} \Bigl(|a_{\ell 0}|^2 + 2 \sum_{m=1}^{\ell} |a_{\ell m}|^2\Bigr)
+
+    Parameters
+    ----------
+    alm
+        The coefficients for m ≥ 0 along the last axis, in HEALPix's order.
+
+    Returns
+    -------
+    numpy.ndarray
+        The spectrum along the last axis, from l = 0.
+    """
     size, power = lmax_of(alm) + 1, alm.real**2 + alm.imag**2
     sums, start = power[..., :size].astype(float), size
     for m in range(1, size):
@@ -40,7 +54,25 @@ def spectrum_of(alm: Array) -> Array:
 
 
 def alm_sigmas(spectrum: Array) -> Array:
-    """The standard deviations of the real and imaginary parts, interleaved, of Gaussian coefficients."""
+    r"""Compute the standard deviations with which to draw the a_lm of a Gaussian sky.
+
+    The coefficients with m = 0 are real. For m > 0 the real and imaginary parts share the power:
+
+    .. math::
+        \langle a_{\ell 0}^2 \rangle = C_\ell, \quad
+        \langle (\mathrm{Re}\, a_{\ell m})^2 \rangle = \langle (\mathrm{Im}\, a_{\ell m})^2 \rangle
+        = C_\ell / 2
+
+    Parameters
+    ----------
+    spectrum
+        The power spectrum, from l = 0.
+
+    Returns
+    -------
+    numpy.ndarray
+        The deviations of the real and the imaginary part of each coefficient, interleaved.
+    """
     sigmas = np.repeat(np.sqrt(spectrum / 2)[degrees_of_alm(spectrum.size - 1)], 2)
     sigmas[: 2 * spectrum.size : 2] *= math.sqrt(2)  # m = 0 is real and carries all of C_l
     sigmas[1 : 2 * spectrum.size : 2] = 0
@@ -48,16 +80,21 @@ def alm_sigmas(spectrum: Array) -> Array:
 
 
 def filtered(alm: Array, window: Array) -> Array:
+    """Multiply each a_lm by the window at its l."""
     return alm * window[degrees_of_alm(lmax_of(alm))]
 
 
 def synthesize(alm: Array, nside: int) -> Array:
+    """Return the NESTED map whose value at each pixel's centre is Σ a_lm Y_lm."""
     ring = ducc0.sht.synthesis(alm=alm[None], lmax=lmax_of(alm), spin=0, **grid.rings(nside))[0]
     return ring[grid.ring_numbers(nside)]
 
 
 class Rings:
-    """Transforms of the pixels in a RING mask, in the precision of their input. Empty rings are skipped."""
+    """Spherical harmonic transforms of the pixels that a RING mask keeps.
+
+    They work in the precision of their input, and skip the rings that have no kept pixel.
+    """
 
     def __init__(self, mask: Array) -> None:
         info, self.npix = grid.rings(grid.nside_of(mask.size)), mask.size
@@ -68,7 +105,22 @@ class Rings:
         self.wanted = mask[np.repeat(used, info["nphi"].astype(int))]  # among the pixels of the used rings
 
     def analyse(self, pixels: Array, lmax: int) -> Array:
-        """a_lm by plain quadrature, with the other pixels at 0."""
+        r"""Compute the a_lm of the kept pixels by plain quadrature, with no ring weights and no iteration.
+
+        .. math:: a_{\ell m} = \frac{4\pi}{N_\mathrm{pix}} \sum_p T_p\, Y^*_{\ell m}(\hat n_p)
+
+        Parameters
+        ----------
+        pixels
+            The values T of the kept pixels p, in RING order. The other pixels count as 0.
+        lmax
+            The highest l.
+
+        Returns
+        -------
+        numpy.ndarray
+            The coefficients for m ≥ 0, in HEALPix's order.
+        """
         filled = np.zeros((1, self.wanted.size), pixels.dtype)
         filled[0][self.wanted] = pixels
         alm = ducc0.sht.adjoint_synthesis(map=filled, lmax=lmax, spin=0, theta=self.theta, **self.layout)[0]
@@ -76,7 +128,22 @@ class Rings:
         return alm
 
     def synthesize(self, alm: Array, window: Array) -> Array:
-        """The wanted pixels of a_lm w_l, as far as the window goes."""
+        r"""Compute a filtered map at the kept pixels.
+
+        .. math:: T_p = \sum_{\ell m} w_\ell\, a_{\ell m}\, Y_{\ell m}(\hat n_p)
+
+        Parameters
+        ----------
+        alm
+            The coefficients, to at least as high an l as the window.
+        window
+            The window w, from l = 0. The sum stops where it ends.
+
+        Returns
+        -------
+        numpy.ndarray
+            The kept pixels, in RING order.
+        """
         if not self.theta.size:
             return np.empty(0, alm.real.dtype)
         size, held, weights = window.size, lmax_of(alm) + 1, window.astype(alm.real.dtype)
@@ -85,12 +152,14 @@ class Rings:
             start = m * held - m * (m - 1) // 2
             np.multiply(alm[start : start + size - m], weights[m:], out=part[at : at + size - m])
             at += size - m
-        found = ducc0.sht.synthesis(alm=part[None], lmax=size - 1, spin=0, theta=self.theta, **self.layout)[0]
-        return found if self.wanted.all() else found[self.wanted]
+        pixels = ducc0.sht.synthesis(alm=part[None], lmax=size - 1, spin=0, theta=self.theta, **self.layout)[
+            0
+        ]
+        return pixels if self.wanted.all() else pixels[self.wanted]
 
 
 def smooth(values: Array, window: Array) -> Array:
-    """Apply a window of l = 0 … lmax to a NESTED map, by plain quadrature."""
+    """Filter a whole NESTED map by a window that starts at l = 0. The map's mean is left as it is."""
     nside, mean = grid.nside_of(values.size), values.mean()
     alm = ducc0.sht.adjoint_synthesis(
         map=grid.to_ring(values - mean)[None], lmax=window.size - 1, spin=0, **grid.rings(nside)
@@ -99,20 +168,57 @@ def smooth(values: Array, window: Array) -> Array:
 
 
 def gaussian_beam(fwhm: float, size: int) -> Array:
-    """b_l for l < size, for a full width at half maximum in degrees."""
+    r"""Compute the window of a Gaussian beam.
+
+    .. math:: b_\ell = e^{-\ell (\ell + 1) \sigma^2 / 2}, \quad \sigma = \mathrm{FWHM} / \sqrt{8 \ln 2}
+
+    Parameters
+    ----------
+    fwhm
+        The full width at half maximum, in degrees.
+    size
+        The number of multipoles.
+
+    Returns
+    -------
+    numpy.ndarray
+        The window for l = 0 … size - 1. It multiplies the a_lm, and its square multiplies C_l.
+    """
     ell = np.arange(size)
     return np.exp(-ell * (ell + 1) * math.radians(fwhm) ** 2 / (16 * math.log(2)))
 
 
 def pixel_window(nside: int, size: int) -> Array:
-    """The pixel window w_l for l < size, computed here because healpy would download it."""
+    r"""Compute the HEALPix pixel window, which healpy would have to download.
+
+    A pixel is nearly a flat parallelogram with sides :math:`\mathbf e_1` and :math:`\mathbf e_2`, whose
+    Fourier transform is a product of two factors :math:`\mathrm{sinc}\, x = \sin x / x`. Averaged over the
+    pixels' shapes and over the directions of the wave vector k,
+
+    .. math::
+        w_\ell^2 = \left\langle \mathrm{sinc}^2 \frac{\mathbf k \cdot \mathbf e_1}{2} \;
+        \mathrm{sinc}^2 \frac{\mathbf k \cdot \mathbf e_2}{2} \right\rangle, \quad
+        |\mathbf k| = \sqrt{\ell (\ell + 1)}
+
+    Parameters
+    ----------
+    nside
+        The grid.
+    size
+        The number of multipoles.
+
+    Returns
+    -------
+    numpy.ndarray
+        The window for l = 0 … size - 1. It multiplies the a_lm, and its square multiplies C_l.
+    """
     ell = np.arange(size)
     return np.sqrt(np.interp(np.sqrt(ell * (ell + 1.0)) / nside, *_window_table(), right=0.0))
 
 
 @cache
 def _window_table() -> tuple[Array, Array]:
-    """w² against l / Nside. Pixels are nearly parallelograms, whose transform is a product of two sincs."""
+    """Tabulate the squared `pixel_window` against l / Nside, in which form it serves every Nside."""
     nside, samples = 256, 8
     fine = grid.base(nside)
     steps = (2 * np.arange(samples) + 1) * nside // (2 * samples)

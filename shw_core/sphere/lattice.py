@@ -14,7 +14,7 @@ _AROUND = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))
 
 
 def _bordered(nside: int, face: int) -> Array:
-    """The RING numbers (x, y) of a base cell and its border; -1 at a corner where only three pixels meet."""
+    """Return the RING numbers (x, y) of a base cell and its border; -1 where only three pixels meet."""
     scheme, table = grid.base(nside, "ring"), np.empty((nside + 2, nside + 2), np.int32)
     x, y = np.divmod(np.arange(nside**2), nside)
     pixels = scheme.xyf2pix(np.column_stack([x, y, np.full_like(x, face)]))
@@ -26,16 +26,22 @@ def _bordered(nside: int, face: int) -> Array:
 
 
 class Lattice:
-    """Of the pixels that a RING mask keeps. Each array is by place, and a base cell has `cell` places.
+    """The squares and the neighbours of the pixels that a RING mask keeps.
 
+    A *place* is a position in the 12 bordered base cells, laid end to end. Each array is indexed by place.
+
+    Attributes
+    ----------
+    cell
+        The number of places in one base cell with its border.
     rows
         The pixel's number among the kept ones, if it is kept.
     squares, corners
-        Whether a square of four kept pixels round a corner starts there, and the steps to the four, in turn.
-        The eight corners where three pixels meet have no square.
+        Whether a square of four kept pixels round a corner starts at the place, and the steps to those four,
+        in turn. The eight corners where three pixels meet have no square.
     inner, neighbours
         Whether the pixel is kept with all its neighbours, and the steps to them. Where there are only seven,
-        one comes twice. This is false on a border, so that each pixel counts once.
+        one comes twice. `inner` is false on a border, so that each pixel counts once.
     """
 
     def __init__(self, kept: Array) -> None:
@@ -57,14 +63,14 @@ class Lattice:
         inner[:, 1:-1, 1:-1] = known[:, 1:-1, 1:-1]
         for dx, dy in _AROUND:
             inner[:, 1:-1, 1:-1] &= known[:, 1 + dx : side - 1 + dx, 1 + dy : side - 1 + dy]
-        self.squares, self.inner, self._pixels = (
-            squares.ravel(),
-            inner.ravel(),
-            pixels[::4].reshape(3, -1).copy(),
-        )
+        self.squares, self.inner = squares.ravel(), inner.ravel()
+        self._pixels = pixels[::4].reshape(3, -1).copy()
         self.rows = (kept.cumsum(dtype=np.int32) - 1).clip(0)[pixels.ravel()]
 
     def centres(self, places: Array) -> Array:
-        """Unit vectors (…, 3), for distances within a base cell. The four at one latitude share theirs."""
+        """Return the unit vectors (…, 3) of some places, for measuring distances within a base cell.
+
+        The four base cells at one latitude have the same shape, and all get the vectors of the first.
+        """
         face, place = np.divmod(places, self.cell)
         return grid.base(self.nside, "ring").pix2vec(self._pixels[face // 4, place])

@@ -14,7 +14,7 @@ _DMR_FLARES = ((337, 17, 30), (158, 186, -33), (202, 214, -25))
 
 
 def galactic_cut(nside: int, cut: float | str, frame: str = "galactic") -> Array:
-    """True outside the cut, which is a half-width in degrees or "dmr"."""
+    """Return a NESTED mask that is true outside a Galactic cut: a half-width in degrees, or "dmr"."""
     cut = degrees(cut, "The cut")
     if isinstance(cut, str) and cut != "dmr":
         raise ShwError(f"The cut must be a number of degrees or 'dmr', not {cut!r}.")
@@ -39,6 +39,7 @@ def _packed_cut(nside: int, width: float, flares: tuple[tuple[int, int, int], ..
 
 
 def outside_disc(nside: int, lon: float, lat: float, radius: float) -> Array:
+    """Return a NESTED mask that is true outside a disc. Its centre and radius are in degrees."""
     centre = grid.vector(lon, lat)
     return np.concatenate(
         [vectors @ centre < np.cos(np.radians(radius)) for _, vectors in grid.vector_chunks(nside)]
@@ -46,7 +47,10 @@ def outside_disc(nside: int, lon: float, lat: float, radius: float) -> Array:
 
 
 def resize_mask(mask: Array, nside: int, min_coverage: float) -> Array:
-    """A coarser pixel is kept when `min_coverage` of it is observed; finer pixels copy their parent."""
+    """Bring a NESTED mask to another Nside.
+
+    A coarser pixel is kept if `min_coverage` of it is observed. A finer pixel copies its parent.
+    """
     npix = 12 * nside**2
     if mask.size <= npix:
         return np.repeat(mask, npix // mask.size)
@@ -54,7 +58,7 @@ def resize_mask(mask: Array, nside: int, min_coverage: float) -> Array:
 
 
 def degrade(values: Array, observed: Array, nside: int) -> Array:
-    """The mean of the observed pixels under each coarser pixel, NaN where there are none."""
+    """Average a NESTED map to a coarser Nside, over its `observed` pixels. Where there are none it is NaN."""
     npix = 12 * nside**2
     observed = observed.reshape(npix, -1)
     counts = observed.sum(axis=1)
@@ -63,7 +67,25 @@ def degrade(values: Array, observed: Array, nside: int) -> Array:
 
 
 def degrade_noise(sigma: Array, fine: int, coarse: int) -> Array:
-    """The standard deviation of a coarser pixel's mean, from one number or a map of them."""
+    r"""Compute the noise of a map once it is averaged to a coarser grid.
+
+    Each coarse pixel is the mean of n fine pixels with independent noise, so
+
+    .. math:: \sigma_\mathrm{coarse} = \sqrt{\langle \sigma^2 \rangle / n}
+
+    Parameters
+    ----------
+    sigma
+        The standard deviation in a fine pixel: one number, or a NESTED map. The mean of its square leaves out
+        any value that is not finite.
+    fine, coarse
+        The two Nsides, so that n = (fine / coarse)².
+
+    Returns
+    -------
+    numpy.ndarray
+        The standard deviation in a coarse pixel: one number, or a NESTED map.
+    """
     if sigma.ndim:
         sigma = np.sqrt(degrade(sigma**2, np.isfinite(sigma), coarse))
     return np.asarray(sigma * coarse / fine)

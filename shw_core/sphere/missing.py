@@ -1,6 +1,6 @@
-"""Pixels that hold no value."""
+"""Turning any library's array into plain floats, with NaN in the pixels that hold no value."""
 
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -10,11 +10,22 @@ from .grid import Array
 
 UNSEEN = -1.6375e30
 _VAST, _GAP = 1e15, 1e6
-_PIECE = 2**17  # values, which stay in the cache for the several looks that they get
+_CHUNK = 2**17  # values, which stay in the cache for the several looks that they get
+
+
+@runtime_checkable
+class SkyLike(Protocol):
+    """A `Sky`, as the functions of plain maps see it. They lie below that class and cannot import it."""
+
+    @property
+    def observed(self) -> Array: ...
+
+    @property
+    def mask(self) -> Array: ...
 
 
 def is_unseen(values: Any) -> Any:
-    """UNSEEN is not equal to itself after a trip through float32 or text, so this compares loosely."""
+    """Test for HEALPix's marker UNSEEN. The test is loose, since float32 or text changes its last digits."""
     return (values > UNSEEN * 1.001) & (values < UNSEEN * 0.999)
 
 
@@ -23,7 +34,7 @@ def _any_vast(values: Array) -> bool:
 
 
 def _blank_plain_markers(values: Array) -> bool:
-    """Returns whether any vast value is left."""
+    """Set infinities and UNSEEN to NaN in place, and tell whether any vast value is left."""
     for is_marker in (is_unseen, np.isinf):
         if not _any_vast(values):
             return False
@@ -33,7 +44,7 @@ def _blank_plain_markers(values: Array) -> bool:
 
 def blank_markers(values: Array) -> int:
     """Set infinities and UNSEEN to NaN in place. Returns how many were an UNSEEN that had been rescaled."""
-    left = [_blank_plain_markers(values[start : start + _PIECE]) for start in range(0, values.size, _PIECE)]
+    left = [_blank_plain_markers(values[start : start + _CHUNK]) for start in range(0, values.size, _CHUNK)]
     if not any(left):
         return 0
     # After a change of unit or sign it is any vast number, far from all the others.
@@ -46,7 +57,7 @@ def blank_markers(values: Array) -> int:
 
 
 def bare(values: Any) -> Array:
-    """Any library's array as NumPy's, without its unit. It is a masked array if the values had a mask."""
+    """Convert any library's array to NumPy's, without its unit. Values with a mask give a masked array."""
     if is_a(values, "pandas", "Series", "DataFrame"):  # their own missing value is no float
         plain, types = np.asarray(values), values.dtypes if values.ndim == 2 else [values.dtype]
         nullable = plain.dtype == object and all(dtype.kind in "biuf" for dtype in types)
@@ -61,15 +72,12 @@ def bare(values: Any) -> Array:
         return np.ma.array(np.asarray(values.unmasked), mask=values.mask)
     if isinstance(values, list | tuple):
         values = np.ma.asarray(values)
-    return (
-        np.ma.array(np.asarray(values), mask=values.mask)
-        if np.ma.isMaskedArray(values)
-        else np.asarray(values)
-    )
+    plain = np.asarray(values)
+    return np.ma.array(plain, mask=values.mask) if np.ma.isMaskedArray(values) else plain
 
 
 def as_floats(values: Any, copy: bool = True) -> Array:
-    """Float32 if that holds the values and float64 if not, with NaN where they are masked."""
+    """Convert an array to float32 if that holds its values, and else to float64, with NaN where masked."""
     array = bare(values)
     dtype = np.float32 if np.can_cast(array.dtype, np.float32) else float
     floats = np.asarray(array).astype(dtype, order="C", copy=copy or np.ma.is_masked(array))
@@ -79,7 +87,7 @@ def as_floats(values: Any, copy: bool = True) -> Array:
 
 
 def as_pixels(values: Any) -> Array:
-    """A Sky, a Quantity or any array as float64, with NaN for every kind of missing value."""
+    """Convert a Sky, a Quantity or any array to float64, with NaN for every kind of missing value."""
     if hasattr(values, "observed"):
         return values.observed
     array = bare(values)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +12,14 @@ from ..base.advice import ShwError
 from ..base.quantities import degrees
 from . import grid
 from .grid import Array
+from .missing import SkyLike
 
 Axis = tuple[float, float]
 POLE: Axis = (0.0, 90.0)
 
 
 def check_axis(axis: Iterable[float]) -> Axis:
-    """The axis as (longitude in [0, 360), latitude), with one spelling for each pole."""
+    """Return the axis as (longitude in [0, 360), latitude). At either pole the longitude is 0."""
     try:
         lon, lat = (float(part) for part in degrees(axis, "The axis"))
     except ShwError:
@@ -32,6 +32,7 @@ def check_axis(axis: Iterable[float]) -> Axis:
 
 
 def check_angles(angles: ArrayLike) -> tuple[float, ...]:
+    """Return the angles in degrees, in the order given and each once, or refuse them."""
     angles = degrees(angles, "An angle")
     try:
         values = np.asarray(angles, dtype=float).ravel()
@@ -45,7 +46,7 @@ def check_angles(angles: ArrayLike) -> tuple[float, ...]:
 
 
 def source_pixels(nside: int, angle: float, axis: Axis = POLE) -> Array:
-    """For each pixel of the turned map, the pixel of the original that lands there."""
+    """Return, for each NESTED pixel of the turned map, the pixel of the original that lands there."""
     build = _remembered if nside <= 64 else _source_pixels
     return build(nside, float(angle), axis)
 
@@ -60,21 +61,39 @@ _remembered = lru_cache(maxsize=200)(_source_pixels)
 
 
 def _shift_rings(nside: int, angle: float) -> Array:
-    """A cyclic shift of each ring is a permutation, so nothing is smoothed, doubled or lost."""
+    """Return the source pixels of a turn about the north pole, which `turn_rings` defines."""
     pixels = grid.to_ring(np.arange(12 * nside**2, dtype=np.int32))
     turn_rings(pixels, 0.0, angle)
     return pixels[grid.ring_numbers(nside)]
 
 
 def turn_rings(ring: Array, before: float, angle: float) -> None:
-    """In place, bring a RING map that stands at the angle `before` to `angle`."""
+    r"""Turn a RING map about the north pole, in place, by shifting each ring cyclically.
+
+    For a turn by α degrees, pixel i of a ring of n pixels takes the value
+
+    .. math::
+        T'_i = T_{(i - s) \bmod n}, \quad s = \left\lfloor \frac{\alpha n}{360} + \frac12 \right\rfloor
+
+    That is a permutation, so no value is smoothed, doubled or lost.
+
+    Parameters
+    ----------
+    ring
+        The map, which is changed.
+    before
+        The angle by which it has been turned already. That shift is undone exactly.
+    angle
+        The angle α, counted from the unturned map.
+    """
     for start, length in grid.ring_spans(grid.nside_of(ring.size)):
-        old, new = (math.floor(one * length / 360 + 0.5) for one in (before, angle))
+        old, new = (math.floor(turn * length / 360 + 0.5) for turn in (before, angle))
         cut = start + (old - new) % length
         ring[start : start + length] = np.concatenate([ring[cut : start + length], ring[start:cut]])
 
 
 def _nearest_pixels(nside: int, angle: float, axis: Axis) -> Array:
+    """Return the source pixels of a rotation R: the pixel at x takes the pixel that holds R⁻¹x."""
     from scipy.spatial.transform import Rotation
 
     back = Rotation.from_rotvec(-angle * grid.vector(*axis), degrees=True).as_matrix()
@@ -84,11 +103,38 @@ def _nearest_pixels(nside: int, angle: float, axis: Axis) -> Array:
     return pixels
 
 
-def rotate(values: Any, angle: float, *, axis: Axis = POLE) -> Array:
-    """Turn a NESTED map, or a Sky's, by `angle` degrees, right-handed about `axis` (longitude, latitude).
+def rotate(values: ArrayLike | SkyLike, angle: float, *, axis: Axis = POLE) -> Array:
+    r"""Turn a map about an axis, under the fixed HEALPix grid.
 
-    About the pole, a positive angle moves features to higher longitude and each ring shifts by a whole
-    number of pixels. About any other axis, each pixel takes the value of the nearest one.
+    About the north pole, a positive angle α moves features to higher longitude. Each ring of n pixels shifts
+    cyclically by a whole number of them,
+
+    .. math:: s = \left\lfloor \frac{\alpha n}{360^\circ} + \frac12 \right\rfloor
+
+    so that no value is smoothed, doubled or lost. For a rotation R about an axis that is not polar, the pixel
+    at x takes the value of the pixel that holds :math:`R^{-1} x`. That doubles some values and loses others.
+
+    Parameters
+    ----------
+    values
+        A NESTED map, an array with such maps along its last axis, or a `Sky`. A sky's masked pixels are NaN,
+        and turn with it.
+    angle
+        The angle in degrees, from -360 to 360. It is right-handed about the axis.
+    axis
+        The longitude and latitude of the axis, in degrees. The default is the north pole.
+
+    Returns
+    -------
+    numpy.ndarray
+        The turned map, in NESTED order.
+
+    Examples
+    --------
+    At Nside 1 each ring has four pixels, so a quarter turn shifts it by one.
+
+    >>> shw.rotate(np.arange(12), 90).tolist()
+    [3, 0, 1, 2, 7, 4, 5, 6, 11, 8, 9, 10]
     """
     pixels = np.asanyarray(getattr(values, "observed", values))
     (angle,) = check_angles([angle])

@@ -18,22 +18,22 @@ from .grid import Array
 
 KEPT_FROM = 0.9  # of the smoothed mask
 _NEGLIGIBLE = 1e-9  # of a smoothing window's peak
-_PIECE = 2**17  # pixels, which stay in the cache between their conversion and their sum
+_CHUNK = 2**17  # pixels, which stay in the cache between their conversion and their sum
 _BUILDING = threading.Lock()  # so that threads do not each build a step's tables
 
 
 def digest(*arrays: Array) -> str:
-    """A short name that two lists of arrays share only if they are equal."""
-    found = hashlib.sha256()
+    """Return a short checksum of the shapes and contents of some arrays."""
+    checksum = hashlib.sha256()
     for array in arrays:
-        found.update(repr(array.shape).encode())
-        found.update(np.packbits(array).data if array.dtype == bool else np.ascontiguousarray(array).data)
-    return found.hexdigest()[:32]
+        checksum.update(repr(array.shape).encode())
+        checksum.update(np.packbits(array).data if array.dtype == bool else np.ascontiguousarray(array).data)
+    return checksum.hexdigest()[:32]
 
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """Each pixel of the grid `nside` becomes the mean of the `observed` pixels under it."""
+    """The step that makes each pixel of the grid `nside` the mean of the `observed` pixels under it."""
 
     observed: Array
     nside: int
@@ -51,45 +51,58 @@ class Average:
 
     @cached_property
     def record(self) -> dict[str, Any]:
-        """What a null keeps of the step."""
+        """The description of the step that a null stores."""
         return {"step": "average", "from": self.takes, "to": self.nside, "mask": digest(self.observed)}
 
     def __call__(self, values: Array) -> Array:
         return masks.degrade(values, self.observed, self.nside)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The tables are large, so they are not sent to another process."""
+        """Leave out the cached tables, which are too large to send to another process."""
         return {"observed": self.observed, "nside": self.nside}
 
     @cached_property
     def _runs(self) -> list[tuple[slice, Array, Array]]:
-        """For pieces of a RING map: where each run under one coarse pixel starts, and that pixel; or -1."""
-        scheme, parts, found = grid.base(self.takes), (self.takes // self.nside) ** 2, []
-        for start in range(0, self.observed.size, _PIECE):
-            nested = scheme.ring2nest(np.arange(start, min(start + _PIECE, self.observed.size)))
+        """For each chunk of a RING map: its slice, where its runs start, and the coarse pixel of each run.
+
+        A run is a stretch of pixels under one coarse pixel. A run of masked pixels has -1 for that.
+        """
+        scheme, parts, runs = grid.base(self.takes), (self.takes // self.nside) ** 2, []
+        for start in range(0, self.observed.size, _CHUNK):
+            nested = scheme.ring2nest(np.arange(start, min(start + _CHUNK, self.observed.size)))
             parents = np.where(self.observed[nested], nested // parts, -1)
             starts = np.flatnonzero(np.diff(parents, prepend=-2))
-            piece = slice(start, start + _PIECE)
-            found.append((piece, starts.astype(np.int32), parents[starts].astype(np.int32)))
-        return found
+            chunk = slice(start, start + _CHUNK)
+            runs.append((chunk, starts.astype(np.int32), parents[starts].astype(np.int32)))
+        return runs
 
     def of_ring(self, values: Array) -> Array:
-        """The same NESTED means from a RING map, which is never reordered."""
+        """Average a RING map without reordering it. The result is NESTED, as it is from a call."""
         with _BUILDING:
             runs = self._runs
         sums = np.zeros(self.coverage.size + 1)  # the last takes what is masked
         with np.errstate(invalid="ignore", over="ignore"):
-            for piece, starts, parents in runs:
-                np.add.at(sums, parents, np.add.reduceat(values[piece].astype(float, copy=False), starts))
+            for chunk, starts, parents in runs:
+                np.add.at(sums, parents, np.add.reduceat(values[chunk].astype(float, copy=False), starts))
         counts = self.coverage * np.float64((self.takes // self.nside) ** 2)
         return sums[:-1] / np.where(counts > 0, counts, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Smooth:
-    """smooth(map × weights) / smooth(weights), by a Gaussian of `fwhm` degrees.
+    r"""The step that smooths the observed part of a map by a Gaussian G.
 
-    The weights are the observed share of each pixel. So neither masked values nor a monopole have any effect.
+    .. math:: \tilde T = \frac{G * (w T)}{G * w}
+
+    So masked values have no effect, and a monopole passes unchanged. A pixel is kept where the denominator is
+    at least 0.9, and is NaN elsewhere.
+
+    Parameters
+    ----------
+    weights
+        The NESTED map w of the observed share of each pixel.
+    fwhm
+        The Gaussian's full width at half maximum, in degrees.
     """
 
     weights: Array
@@ -103,6 +116,7 @@ class Smooth:
 
     @cached_property
     def record(self) -> dict[str, Any]:
+        """The description of the step that a null stores."""
         return {"step": "smooth", "fwhm": self.fwhm, "nside": self.nside, "mask": digest(self.weights)}
 
     @cached_property
@@ -131,22 +145,23 @@ Step = Average | Smooth
 
 
 def apply(steps: Iterable[Step], values: Array) -> Array:
+    """Take a NESTED map through the steps, in order."""
     for step in steps:
         values = step(values)
     return values
 
 
 def smoothing_width(steps: Iterable[Step]) -> float:
-    """The FWHM, in degrees, of all the smoothing together."""
+    """Return the FWHM, in degrees, of all the smoothing steps together. Their widths add in quadrature."""
     return math.hypot(*(step.fwhm for step in steps if isinstance(step, Smooth)))
 
 
 def in_words(records: Iterable[dict[str, Any]]) -> str:
-    """Some steps' records, as in "the map was …"."""
+    """Describe the records of some steps, in words that can follow "the map was"."""
     parts = [
-        f"smoothed by {one['fwhm']:g}°"
-        if one["step"] == "smooth"
-        else f"averaged from Nside {one['from']} to {one['to']}"
-        for one in records
+        f"smoothed by {step['fwhm']:g}°"
+        if step["step"] == "smooth"
+        else f"averaged from Nside {step['from']} to {step['to']}"
+        for step in records
     ]
     return ", then ".join(parts) or "neither averaged nor smoothed"
