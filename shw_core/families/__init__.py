@@ -1,7 +1,7 @@
-"""The families of statistics: what one is, how it is found, and shw's own with their fast paths."""
+"""Families of statistics: their base class, their registry, and shw's own five with their fast paths."""
 
 from .anomalies import Anomalies
-from .family import BUILT_IN, FAMILIES, Family, Wavelet
+from .family import BUILT_IN, FAMILIES, Family
 from .haar import Haar
 from .haar.pyramid import CHILDREN, STENCILS, stencil_text
 from .isotropic import Isotropic, pixel_arcminutes

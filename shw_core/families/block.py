@@ -1,7 +1,7 @@
 """A block of skies side by side, as the compiled kernels take them.
 
-A `field` is float32, has one row for each observed pixel and one column for each sky, and ends in a row of
-zeros that stands for every masked pixel. Its rows are in RING order, the order in which they are drawn.
+A block is a float32 array with one row for each observed pixel and one column for each sky. It ends in a row
+of zeros that stands for every masked pixel. Its rows are in RING order, the order in which they are drawn.
 """
 
 import copy
@@ -21,7 +21,7 @@ from ..sphere.grid import Array
 
 
 def aligned(rows: int, skies: int) -> Array:
-    """Zeros (rows, skies), placed so that no row straddles two cache lines."""
+    """Return float32 zeros (rows, skies), placed in memory so that no row straddles two cache lines."""
     memory = np.zeros(rows * skies + 16, np.float32)
     skip = -memory.ctypes.data % 64 // 4
     return memory[skip : skip + rows * skies].reshape(rows, skies)
@@ -35,16 +35,28 @@ class Work(threading.local):
         self.nbytes = 4 * sum(sizes.values())
 
     def __call__(self, name: str, *shape: int) -> Array:
-        """It holds whatever was last put there."""
+        """Return the work array of this name in some shape. It still holds whatever was last put there."""
         return self._memory[name][: math.prod(shape)].reshape(shape)
 
 
 class Layout:
-    """Where one mask's pixels are in a field. Threads may share it."""
+    """Where the observed pixels of one mask lie in a block of skies. Threads may share a layout.
+
+    Attributes
+    ----------
+    footprint
+        The mask, and the other steps that the skies take.
+    width
+        A tuple with one item for each sky. A kernel is compiled for its length.
+    pixels
+        The NESTED pixel of each row.
+    row_of
+        The row of each NESTED pixel. A masked pixel has the last row, which is zero.
+    """
 
     def __init__(self, footprint: Footprint, skies: int) -> None:
         self.footprint, mask = footprint, footprint.mask
-        self.width = (0,) * skies  # a kernel is compiled for the length of this tuple
+        self.width = (0,) * skies
         self.pixels = grid.to_ring(np.arange(mask.size, dtype=np.int32))[grid.to_ring(mask)]
         self.row_of = np.full(mask.size, self.pixels.size, np.int32)
         self.row_of[self.pixels] = np.arange(self.pixels.size, dtype=np.int32)
@@ -53,14 +65,14 @@ class Layout:
         return aligned(self.pixels.size + 1, len(self.width))
 
     def of_one_sky(self) -> "Layout":
-        """The same, for a field that is one sky wide."""
+        """Return the layout of the same mask for a block that is one sky wide."""
         narrow = copy.copy(self)
         narrow.width = (0,)
         return narrow
 
-    def maps(self, field: Array) -> Iterator[Array]:
-        """Each sky as a float64 NESTED map, NaN where it is masked."""
-        for sky in field.T:
+    def maps(self, block: Array) -> Iterator[Array]:
+        """Yield each sky of a block as a float64 NESTED map, with NaN where it is masked."""
+        for sky in block.T:
             yield np.where(self.footprint.mask, sky[self.row_of], np.nan).astype(float)
 
     @cached_property
@@ -70,47 +82,50 @@ class Layout:
             centres[self.row_of[part][mask[part]]] = vectors[mask[part]]
         return centres, dipole.inverse_normal_matrix(mask)
 
-    def remove_dipole(self, field: Array) -> None:
-        _remove_dipole(field, *self._dipole, self.width)
+    def remove_dipole(self, block: Array) -> None:
+        """Subtract each sky's least-squares monopole and dipole, in place."""
+        _remove_dipole(block, *self._dipole, self.width)
 
-    def power_sums(self, field: Array) -> Array:
-        """The first four power sums (4, sky) of the pixels."""
+    def power_sums(self, block: Array) -> Array:
+        """Sum the first four powers of each sky's pixels. The result is (4, sky)."""
         totals = np.zeros((4, len(self.width)))
-        _power_sums(field, totals, self.width)
+        _power_sums(block, totals, self.width)
         return totals
 
 
 @inner
 def add_powers(sums: Any, value: Any) -> Any:
+    """Add the first four powers of a value to four running sums."""
     square = value * value
     return sums[0] + value, sums[1] + square, sums[2] + square * value, sums[3] + square * square
 
 
 @inner
 def flush(totals: Array, row: int, sums: Any) -> None:
+    """Add some float32 running sums to the rows of the float64 `totals`, from `row` on."""
     for k in range(len(sums)):
         add_into(totals, row + k, sums[k])
 
 
 @compiled
-def _power_sums(field: Array, totals: Array, width: Any) -> None:
+def _power_sums(block: Array, totals: Array, width: Any) -> None:
     zero = zeros(width)
-    for first in range(0, field.shape[0], RUN):
+    for first in range(0, block.shape[0], RUN):
         sums = (zero, zero, zero, zero)
-        for row in range(first, min(first + RUN, field.shape[0])):
-            sums = add_powers(sums, load(field, row, zero))
+        for row in range(first, min(first + RUN, block.shape[0])):
+            sums = add_powers(sums, load(block, row, zero))
         flush(totals, 0, sums)
 
 
 @compiled
-def _remove_dipole(field: Array, centres: Array, inverse_normal: Array, width: Any) -> None:
+def _remove_dipole(block: Array, centres: Array, inverse_normal: Array, width: Any) -> None:
     """Subtract each sky's least-squares fit of a constant and the three columns of `centres` (row, 3)."""
     zero = zeros(width)
     projections = np.zeros((4, len(width)))
     for first in range(0, centres.shape[0], RUN):
         total = x = y = z = zero
         for row in range(first, min(first + RUN, centres.shape[0])):
-            value = load(field, row, zero)
+            value = load(block, row, zero)
             total, x = total + value, x + value * splat(centres[row, 0], zero)
             y, z = y + value * splat(centres[row, 1], zero), z + value * splat(centres[row, 2], zero)
         flush(projections, 0, (total, x, y, z))
@@ -122,7 +137,7 @@ def _remove_dipole(field: Array, centres: Array, inverse_normal: Array, width: A
                 amplitude += inverse_normal[k, other] * projections[other, sky]
             fit[k, sky] = amplitude
     for row in range(centres.shape[0]):
-        value = load(field, row, zero) - load(fit, 0, zero)
+        value = load(block, row, zero) - load(fit, 0, zero)
         for k in range(3):
             value = value - load(fit, k + 1, zero) * splat(centres[row, k], zero)
-        store(field, row, value)
+        store(block, row, value)

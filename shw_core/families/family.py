@@ -1,4 +1,4 @@
-"""What a family of statistics is. Everything above this folder works from its labels and its own words."""
+"""The base class of a family of statistics. The later stages know a family only through this interface."""
 
 import dataclasses
 import json
@@ -30,41 +30,75 @@ _SHORT_CUTS = ("batch", "measure_turned", "scale_free")  # each holds only for t
 
 
 class Curve(NamedTuple):
-    """The axis of a curve."""
+    """The axis of one of a family's curves: the name of its dimension, and its labels."""
 
     dim: str
     labels: Sequence[float]
 
 
 def _owner(cls: type, name: str) -> int:
-    return next(at for at, one in enumerate(cls.__mro__) if name in vars(one))
+    """Return the place, in a class's method resolution order, of the first class that defines `name`."""
+    return next(at for at, ancestor in enumerate(cls.__mro__) if name in vars(ancestor))
 
 
 @dataclass(frozen=True)
 class Family(ABC):
-    """A labelled set of statistics of a map, on one grid. Subclass it, and pass that as `family=`.
+    """A labelled set of statistics of a map, on one grid.
 
-    It needs `labels` and `measure`. Further dataclass fields are its options, which are given as keywords or
-    flags and which a null stores. All else is optional:
+    To test statistics of your own, subclass it and pass the subclass as ``family=``. A subclass needs
+    `labels` and `measure`, and all else is optional. Any dataclass fields that it adds are its options, which
+    are given as keywords or flags, and which a null stores. ``Wavelet`` is an older name of this class.
 
-    name, title, summary
-        Its name in options and files (the class's, in lower case); in sentences; and a sentence on what it
-        is.
-    explanations, units, counted
-        A sentence and a unit for each statistic, where "{unit}" is the map's; and what "count" counts.
-    coefficient_unit
-        That of its `coefficients`, if it is not the map's.
-    turns
-        Whether its statistics depend on the angle.
-    version
-        Its nulls are cached only if it has one. Change it when anything changes that `measure` calls.
-    tests_gaussianity, needs_spectrum, caveat
-        Whether a verdict may speak of a Gaussian sky; whether a fitted spectrum would absorb what it looks
-        for; and a sentence to stand wherever its p does.
-    min_nside, needs_frame
-        The coarsest grid that it works on; and whether its values depend on the footprint's frame.
-    scale_free
-        That no statistic changes with the map's unit or mean, so that `batch` may take the skies in any.
+    Parameters
+    ----------
+    nside
+        The grid of the maps that it measures.
+
+    Attributes
+    ----------
+    name : str
+        Its name in options and files. The default is the class's name in lower case.
+    title : str
+        Its name in sentences. The default is `name`.
+    summary : str
+        A sentence that says what it measures.
+    explanations : Mapping[str, str]
+        A sentence for each statistic.
+    units : Mapping[str, str]
+        The unit of each statistic, in which ``"{unit}"`` stands for the map's.
+    counted : str
+        What the ``"count"`` of `measure` counts, in the plural.
+    coefficient_unit : str
+        The unit of its `coefficients`. The default is the map's.
+    turns : bool
+        Whether its statistics depend on the angle by which the sky is turned.
+    version : str, int or None
+        Its nulls are cached only if it has a version. Change it when any code that `measure` calls changes.
+    tests_gaussianity : bool
+        Whether its verdict may speak of a Gaussian sky.
+    needs_spectrum : bool
+        Whether a spectrum fitted to the map would absorb what it looks for, so that one must be given.
+    caveat : str
+        A sentence that is shown wherever its p is.
+    min_nside : int
+        The coarsest grid that it works on.
+    needs_frame : bool
+        Whether its values depend on the map's coordinate frame.
+    scale_free : bool
+        Whether every statistic is unchanged by the map's unit and mean. If so, `batch` may be given skies in
+        any unit and with any mean.
+
+    Examples
+    --------
+    >>> class Extremes(shw.Family):
+    ...     labels = {"statistic": ["coldest", "hottest"]}
+    ...
+    ...     def measure(self, values, footprint):
+    ...         pixels = values[footprint.mask] - np.nanmean(values)
+    ...         return {"value": [pixels.min(), pixels.max()]}
+    >>> sky = shw.load_sky("wmap-masked", nside=8)
+    >>> shw.analyse(sky, family=Extremes, n=50, progress=False).n_statistics
+    2
     """
 
     nside: int
@@ -86,12 +120,16 @@ class Family(ABC):
     scale_free: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
-        """A subclass inherits neither its parent's name and version, nor a fast path to other numbers."""
-        own = vars(cls)
-        cls.name = own.get("name", cls.__name__.lower())
+        """Register a subclass under its name.
+
+        It inherits neither its parent's name, title and version, nor the fast paths of a `measure` that it
+        overrides.
+        """
+        defined = vars(cls)
+        cls.name = defined.get("name", cls.__name__.lower())
         if cls.name in BUILT_IN and not cls.is_built_in():
             cls.name = f"own-{cls.name}"
-        cls.title, cls.version = own.get("title", cls.name), own.get("version")
+        cls.title, cls.version = defined.get("title", cls.name), defined.get("version")
         for name in _SHORT_CUTS:
             if _owner(cls, name) > _owner(cls, "measure"):
                 setattr(cls, name, vars(Family)[name])
@@ -99,109 +137,263 @@ class Family(ABC):
 
     @classmethod
     def is_built_in(cls) -> bool:
+        """Tell whether the family is one of shw's own."""
         return cls.__module__.startswith("shw_core.")
 
     @property
     @abstractmethod
     def labels(self) -> dict[str, list[Any]]:
-        """The dimensions of the statistics and their labels: "statistic", then any scale, then any others."""
+        """The labels along each dimension of the statistics: ``"statistic"``, any scale, then any others."""
 
     @abstractmethod
     def measure(self, values: Array, footprint: Footprint) -> Measured:
-        """Measure one NESTED map in its own unit. It is turned already, and is NaN where it is masked.
+        """Compute the statistics of one map.
 
-        "value" has the shape of `labels`, with NaN where it is undefined. So may "count", of the terms behind
-        each value, and "lon" and "lat", of a Galactic place. "variance", if given, is that of what was
-        measured, has no "statistic" axis, and is used to check the model. Each of `curves` is under its name.
+        Parameters
+        ----------
+        values
+            A NESTED map in its own unit. It is turned already, and is NaN where it is masked.
+        footprint
+            The steps that the map took. Its ``mask`` is that of the map before it was turned, and its
+            ``frame`` is the map's coordinate frame.
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            Only ``"value"`` and the family's `curves` are required.
+
+            ``"value"``
+                The statistics, in the shape of `labels`, with NaN where one is undefined.
+            ``"count"``
+                The number of terms behind each value, in the same shape.
+            ``"lon"``, ``"lat"``
+                A Galactic position in degrees for each value, in the same shape.
+            ``"variance"``
+                The variance of what was measured, without the ``"statistic"`` axis. It serves to check the
+                model.
+            the name of each of `curves`
+                The points of that curve.
         """
 
     @property
     def curves(self) -> Mapping[str, Curve]:
-        """Further rows of numbers that `measure` gives, by name. They enter no p, but a null has envelopes.
+        """The axes of any further rows of numbers that `measure` returns, by name.
 
-        Like the variance, they are taken at the first angle.
+        A curve enters no p-value, but a null holds its envelopes. Like the variance, it is taken at the first
+        angle.
         """
         return {}
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of labels along each dimension."""
         return tuple(map(len, self.labels.values()))
 
     @property
     def scale_dim(self) -> str:
-        """The dimension after "statistic"; or that itself, if there is no other."""
+        """The dimension after ``"statistic"``, or ``"statistic"`` itself if there is no other."""
         return list(self.labels)[:2][-1]
 
     @classmethod
     def option_names(cls) -> tuple[str, ...]:
-        return tuple(one.name for one in dataclasses.fields(cls) if one.init and one.name != "nside")
+        """Return the names of the family's options, which are its dataclass fields other than `nside`."""
+        return tuple(field.name for field in dataclasses.fields(cls) if field.init and field.name != "nside")
 
     @property
     def settings(self) -> str:
-        """Its options as JSON."""
+        """The values of the family's options, as JSON."""
         return json.dumps(
             {name: getattr(self, name) for name in self.option_names()}, default=settings.encoded
         )
 
     def same_as(self, other: "Family") -> bool:
+        """Tell whether another family has the same class, grid and options.
+
+        Parameters
+        ----------
+        other
+            The family to compare with this one.
+
+        Returns
+        -------
+        bool
+        """
         return (type(self), self.nside, self.settings) == (type(other), other.nside, other.settings)
 
     def describe(self, dim: str, label: Any) -> str:
-        """One label in words."""
+        """Put one label into words, for tables and plots.
+
+        Parameters
+        ----------
+        dim
+            A dimension of `labels` or of a curve.
+        label
+            One of its labels.
+
+        Returns
+        -------
+        str
+            By default, such as ``"j = 4"``.
+        """
         return f"{dim} = {label}"
 
     def axis_title(self, dim: str) -> str:
-        """A dimension in words, with its unit."""
+        """Give the title of a plot's axis.
+
+        Parameters
+        ----------
+        dim
+            A dimension of `labels` or of a curve.
+
+        Returns
+        -------
+        str
+            The dimension in words, with its unit. The default is its name.
+        """
         return dim
 
     def case_text(self, case: Mapping[str, Any]) -> str:
-        """One statistic in words, such as "kurtosis at j = 4, m = 3"."""
+        """Put one statistic into words.
+
+        Parameters
+        ----------
+        case
+            The statistic's label in each dimension.
+
+        Returns
+        -------
+        str
+            Such as ``"kurtosis at j = 4, m = 3"``.
+        """
         where = ", ".join(self.describe(dim, case[dim]) for dim in list(self.labels)[1:])
         return f"{case['statistic']} at {where}" if where else str(case["statistic"])
 
     def picture(self, values: Array, footprint: Footprint, **case: Any) -> Any:
-        """What explains one statistic of a map: a NESTED map at any Nside, or a HoloViews object; or None."""
+        """Make the picture that explains one statistic of a map.
+
+        Parameters
+        ----------
+        values, footprint
+            The map and its steps, as for `measure`.
+        **case
+            The statistic's label in each dimension, such as ``statistic="area", scale=320, threshold=1``.
+
+        Returns
+        -------
+        numpy.ndarray, HoloViews object or None
+            A NESTED map at any Nside, or a figure. The default is None, for no picture.
+        """
         return None
 
     def responses(self, size: int) -> Array | None:
-        """Roughly how much of each l < size goes into each scale's variance: (scale, l)."""
+        """Estimate how much each multipole adds to the ``"variance"`` that `measure` returns.
+
+        Parameters
+        ----------
+        size
+            The number of multipoles, from l = 0.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            Rough weights (scale, l). The default is None, for unknown.
+        """
         return None
 
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
-        """One NESTED map of coefficients in the unit of the sky, NaN where they are dropped."""
+        """Compute one map of the family's coefficients, such as a wavelet's at one scale.
+
+        Parameters
+        ----------
+        values, footprint
+            The map and its steps, as for `measure`.
+        **labels
+            The labels that choose the map, such as ``j=3, m=2`` or ``scale=300``.
+
+        Returns
+        -------
+        numpy.ndarray
+            A NESTED map in `coefficient_unit`, with NaN where a coefficient is dropped.
+
+        Raises
+        ------
+        ShwError
+            If the family has no such maps, which is the default.
+        """
         raise ShwError(f"The family {self.name} has no maps of its coefficients.")
 
     def notes(self, counts: Array, footprint: Footprint) -> Sequence[str | Finding]:
-        """What to tell a user about the fewest terms that each scale had; with no scale, each statistic."""
+        """Say what a user should know about the mask's effect, such as a scale that it leaves empty.
+
+        Parameters
+        ----------
+        counts
+            The fewest terms behind a value at each scale, or of each statistic if the family has no scale.
+        footprint
+            The mask and the other steps that the map took.
+
+        Returns
+        -------
+        sequence of str or Finding
+            The notes to show with the result. By default there are none.
+        """
         return []
 
     def measure_turned(
         self, values: Array, footprint: Footprint, orientations: Sequence[Orientation]
     ) -> list[Measured]:
+        """Turn one map to each orientation, and `measure` it there.
+
+        Parameters
+        ----------
+        values, footprint
+            The unturned map and its steps.
+        orientations
+            Pairs of an angle and an axis, as `rotate` takes them.
+
+        Returns
+        -------
+        list of dict
+            What `measure` returns at each orientation.
+        """
         return [
-            self.measure(values.take(source_pixels(self.nside, *one)) if one[0] else values, footprint)
-            for one in progress.counted(orientations)
+            self.measure(values.take(source_pixels(self.nside, angle, axis)) if angle else values, footprint)
+            for angle, axis in progress.counted(orientations)
         ]
 
     def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
-        """A function from a field of skies to values (sky, orientation, …) and variances (sky, …).
+        """Build the function that measures a block of simulated skies.
 
-        Each of `curves` follows those, as (sky, point). Threads share the function, and it may change the
-        field. This plain one calls `measure`; a family overrides it for speed.
+        The default calls `measure` on each sky. A family overrides it for speed.
+
+        Parameters
+        ----------
+        layout
+            Where the observed pixels lie in a block. A block is a float32 array with a column for each sky, a
+            row for each observed pixel in RING order, and a last row of zeros. ``layout.maps(block)`` yields
+            its skies as NESTED maps.
+        orientations
+            The pairs of an angle and an axis at which to measure each sky.
+
+        Returns
+        -------
+        callable
+            It takes a block, which it may change. It returns a tuple of the values (sky, orientation, …), the
+            variances (sky, …), and each of `curves` (sky, point). Several threads may call it at once.
         """
 
-        def measure_field(field: Array) -> tuple[Array, ...]:
-            found = []
-            for sky in layout.maps(field):
+        def measure_block(block: Array) -> tuple[Array, ...]:
+            skies = []
+            for sky in layout.maps(block):
                 with progress.share(1 / len(layout.width)):
-                    found.append(self.measure_turned(sky, layout.footprint, orientations))
+                    skies.append(self.measure_turned(sky, layout.footprint, orientations))
             unknown = np.full(self.shape[1:], np.nan)
-            values = np.array([[one["value"] for one in sky] for sky in found], float)
-            curves = (np.array([sky[0][name] for sky in found]) for name in self.curves)
-            return values, np.array([sky[0].get("variance", unknown) for sky in found]), *curves
+            values = np.array([[turned["value"] for turned in sky] for sky in skies], float)
+            curves = (np.array([sky[0][name] for sky in skies]) for name in self.curves)
+            return values, np.array([sky[0].get("variance", unknown) for sky in skies]), *curves
 
-        measure_field.effort = 3.0  # type: ignore[attr-defined]
-        return measure_field
+        measure_block.effort = 3.0  # type: ignore[attr-defined]
+        return measure_block
 
 
 Wavelet = Family

@@ -16,11 +16,12 @@ Wanted = str | type[Family] | Family
 
 
 def names() -> tuple[str, ...]:
-    """shw's own families, and those that installed packages offer."""
-    return tuple(dict.fromkeys((*BUILT_IN, *sorted(one.name for one in entry_points(group=GROUP)))))
+    """Return the names of shw's own families, and of those that installed packages provide."""
+    return tuple(dict.fromkeys((*BUILT_IN, *sorted(point.name for point in entry_points(group=GROUP)))))
 
 
 def _load(name: str) -> Any:
+    """Import the family of the entry point with this name, or return None if there is no such entry point."""
     for point in entry_points(group=GROUP):
         try:
             if point.name == name:
@@ -33,11 +34,12 @@ def _load(name: str) -> Any:
 
 
 def kind_of(wanted: Wanted) -> type[Family]:
+    """Return the class of a family that is given as a name, a class or an instance."""
     kind: Any = (FAMILIES.get(wanted) or _load(wanted)) if isinstance(wanted, str) else wanted
     kind = type(kind) if isinstance(kind, Family) else kind
     if not (isinstance(kind, type) and issubclass(kind, Family)):
         known = dict.fromkeys(
-            (*names(), *(name for name, one in FAMILIES.items() if not inspect.isabstract(one)))
+            (*names(), *(name for name, family in FAMILIES.items() if not inspect.isabstract(family)))
         )
         raise ShwError(
             f"There is no wavelet {wanted!r}, nor any other family of that name. Give ",
@@ -46,14 +48,18 @@ def kind_of(wanted: Wanted) -> type[Family]:
         )
     if inspect.isabstract(kind):
         raise ShwError(f"The family {kind.name} lacks {' and '.join(sorted(kind.__abstractmethods__))}.")
-    own = set(inspect.get_annotations(kind))
-    if own and "__dataclass_fields__" not in vars(kind) and not own & {*dir(Family), "name", "title"}:
+    annotated = set(inspect.get_annotations(kind))
+    if (
+        annotated
+        and "__dataclass_fields__" not in vars(kind)
+        and not annotated & {*dir(Family), "name", "title"}
+    ):
         dataclasses.dataclass(frozen=True)(kind)  # its options were declared without the decorator
     return kind
 
 
 def for_stored(name: str) -> type[Family]:
-    """The family that a null names. Its entry point may have another name than it has itself."""
+    """Return the class of the family that a null names, whose entry point may have another name."""
     for point in () if name in FAMILIES else (name, *names()):
         try:
             if name not in FAMILIES:
@@ -68,15 +74,15 @@ def for_stored(name: str) -> type[Family]:
     return kind_of(name)
 
 
-def _idle(kinds: Sequence[type[Family]], name: str) -> ShwError:
-    able = tuple(one for one in BUILT_IN if name in kind_of(one).option_names())
+def _unused_option(kinds: Sequence[type[Family]], name: str) -> ShwError:
+    able = tuple(family for family in BUILT_IN if name in kind_of(family).option_names())
     others = (", or give ", Option("family", able)) if able else ()
     subject = f"The family {kinds[0].name} has" if len(kinds) == 1 else "These families have"
     return ShwError(f"{subject} no use for ", Option(name), ". Leave it out", *others, ".")
 
 
 def choose(wanted: Wanted, nside: int, /, **options: Any) -> Family:
-    """A family on this grid, with its labels checked. Options that are None are not given."""
+    """Build a family on this grid, and check its labels. An option that is None counts as not given."""
     kind = kind_of(wanted)
     (given,) = share_out([kind], options)
     if nside < kind.min_nside:
@@ -87,7 +93,7 @@ def choose(wanted: Wanted, nside: int, /, **options: Any) -> Family:
         if wanted.nside == nside and not given:
             return validation.labelled(wanted)
         given = {name: getattr(wanted, name) for name in kind.option_names()} | given
-    fields = {one.name: one for one in dataclasses.fields(kind)}
+    fields = {field.name: field for field in dataclasses.fields(kind)}
     for name in kind.option_names():
         if name not in given and fields[name].default is fields[name].default_factory is dataclasses.MISSING:
             raise ShwError(f"The family {kind.name} needs ", Option(name), ".")
@@ -95,9 +101,12 @@ def choose(wanted: Wanted, nside: int, /, **options: Any) -> Family:
 
 
 def share_out(kinds: Sequence[type[Family]], options: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The options of each family. One is for all that take it, or as FAMILY.OPTION for that family alone."""
-    found: list[dict[str, Any]] = [{} for _ in kinds]
-    for key, value in sorted(options.items(), key=lambda item: "." in item[0]):
+    """Divide the options among some families.
+
+    An option goes to every family that takes it, or as ``FAMILY.OPTION`` to that family alone.
+    """
+    by_family: list[dict[str, Any]] = [{} for _ in kinds]
+    for key, value in sorted(options.items(), key=lambda option: "." in option[0]):
         if value is not None:
             family, _, name = key.rpartition(".")
             takers = [
@@ -106,7 +115,7 @@ def share_out(kinds: Sequence[type[Family]], options: Mapping[str, Any]) -> list
                 if family in ("", kind.name) and name in kind.option_names()
             ]
             if not takers:
-                raise _idle(kinds, key)
+                raise _unused_option(kinds, key)
             if key == "scales" and len(takers) > 1:
                 raise ShwError(
                     "Each family has scales of its own, so ",
@@ -116,31 +125,38 @@ def share_out(kinds: Sequence[type[Family]], options: Mapping[str, Any]) -> list
                     ".",
                 )
             for at in takers:
-                found[at][name] = value
-    return found
+                by_family[at][name] = value
+    return by_family
 
 
 def is_several(wanted: Any) -> bool:
+    """Tell whether ``family=`` asks for a joint test: by a list, by "all", or by names with commas."""
     return isinstance(wanted, list | tuple) or (
         isinstance(wanted, str) and wanted not in FAMILIES and (wanted == ALL or "," in wanted)
     )
 
 
 def listed(wanted: Wanted | Sequence[Wanted]) -> list[Wanted]:
-    """Each family of a list, of "all", or of names with commas between them."""
+    """Return each family of a list, of "all", or of names with commas between them. No name comes twice."""
     if isinstance(wanted, str):
         parts = [wanted] if wanted in FAMILIES else [part.strip() for part in wanted.split(",")]
-        return list(dict.fromkeys(one for part in parts for one in (names() if part == ALL else [part])))
+        return list(
+            dict.fromkeys(family for part in parts for family in (names() if part == ALL else [part]))
+        )
     if not isinstance(wanted, list | tuple):
         return [wanted]  # type: ignore[list-item]
     if not wanted:
         raise ShwError("Give at least one ", Option("family"), ".")
-    found = [one for part in wanted for one in listed(part)]
-    return [one for at, one in enumerate(found) if not (isinstance(one, str) and one in found[:at])]
+    families = [family for part in wanted for family in listed(part)]
+    return [
+        family
+        for at, family in enumerate(families)
+        if not (isinstance(family, str) and family in families[:at])
+    ]
 
 
 def either(family: Any, wavelet: Any) -> Any:
-    """`wavelet` is the older name of the option `family`."""
+    """Return the family given as `family`, or under the older keyword `wavelet`. The default is Haar."""
     if family is not None and wavelet not in (None, "haar", family):
         raise ShwError(
             "Give ", Option("family"), " or ", Option("wavelet"), ", which is its older name, not both."

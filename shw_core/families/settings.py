@@ -9,7 +9,7 @@ _ARRAY = "__array__"
 
 
 def encoded(value: Any) -> Any:
-    """For `json.dumps`, of what it does not know."""
+    """Convert a value that `json.dumps` cannot write into one that it can."""
     if type(value) is np.ndarray and value.dtype.kind in "biufU":
         return {_ARRAY: value.tolist(), "dtype": str(value.dtype)}
     if isinstance(value, np.generic):
@@ -22,11 +22,11 @@ def encoded(value: Any) -> Any:
 
 
 def decoded(value: Any) -> Any:
-    """From what `json.loads` gave. Lists come back as tuples."""
+    """Restore an option from what `json.loads` gave. Lists come back as tuples."""
     if isinstance(value, list):
         return tuple(map(decoded, value))
     if not isinstance(value, dict):
         return value
     if _ARRAY in value:
         return np.array(value[_ARRAY], value["dtype"])
-    return {name: decoded(one) for name, one in value.items()}
+    return {name: decoded(entry) for name, entry in value.items()}

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import inspect
+import math
 import warnings
 from collections.abc import Mapping
 from numbers import Real
@@ -24,33 +25,31 @@ _MOST_STATISTICS = 100_000
 
 
 def _is_name(name: Any) -> bool:
-    """netCDF has a use of its own for the slash."""
+    """Tell whether a name can be stored in netCDF, which reserves the slash."""
     return isinstance(name, str) and bool(name) and "/" not in name
 
 
 def _fault_of(labels: Any) -> str | None:
+    """Say what is wrong with a family's labels, as the end of a sentence, or return None."""
     if not isinstance(labels, Mapping) or next(iter(labels), None) != "statistic":
         return 'must be a dict that starts with "statistic", such as {"statistic": ["largest"]}'
-    for dim, own in labels.items():
+    for dim, along in labels.items():
         if not _is_name(dim):
             return f"have the dimension {dim!r}, but each must be a string with no slash"
         if dim in _TAKEN:
             return f"have the dimension {dim!r}, which shw's tables use for something else"
-        if not isinstance(own, list | tuple | range | np.ndarray) or not len(own):
+        if not isinstance(along, list | tuple | range | np.ndarray) or not len(along):
             return f"must have a list of at least one label for {dim}"
-        if not (
-            all(isinstance(one, str) for one in own)
-            or all(isinstance(one, Real) and one == one for one in own)
-        ):
+        numbers = all(isinstance(label, Real) and label == label for label in along)
+        if not (numbers or all(isinstance(label, str) for label in along)):
             return f"of {dim} must be all strings or all numbers"
-        if len(set(own)) < len(own):
+        if len(set(along)) < len(along):
             return f"of {dim} repeat"
-    return (
-        "are too many" if np.prod([float(len(own)) for own in labels.values()]) > _MOST_STATISTICS else None
-    )
+    return "are too many" if math.prod(map(len, labels.values())) > _MOST_STATISTICS else None
 
 
 def labelled(family: Family) -> Family:
+    """Return a family, after checking the name, labels, curves and options of one that is not shw's own."""
     if not family.is_built_in():
         if not _is_name(family.name):
             raise ShwError(f"A family's name must be a string with no slash, not {family.name!r}.")
@@ -68,15 +67,15 @@ def labelled(family: Family) -> Family:
     return family
 
 
-def measured(family: Family, found: Any) -> dict[str, Array]:
-    """What `measure` returned, as arrays of the right shapes."""
-    if not isinstance(found, Mapping) or "value" not in found:
+def measured(family: Family, returned: Any) -> dict[str, Array]:
+    """Convert what `measure` returned to arrays, and refuse any whose shape does not fit the labels."""
+    if not isinstance(returned, Mapping) or "value" not in returned:
         raise ShwError(f'The `measure` of the family {family.name} must return a dict with the key "value".')
     arrays, curves = {}, {name: (len(labels),) for name, (_, labels) in family.curves.items()}
-    for name, one in {**dict.fromkeys(curves), **found}.items():
-        shape = curves.get(name, family.shape[name == "variance" :])
+    for name, entry in {**dict.fromkeys(curves), **returned}.items():
+        shape = curves.get(name, family.shape[1:] if name == "variance" else family.shape)
         try:
-            arrays[name] = array = np.asarray(one)
+            arrays[name] = array = np.asarray(entry)
         except ValueError:
             array = np.empty((), object)
         if array.dtype.kind not in "biuf" or array.shape != shape:
@@ -90,7 +89,10 @@ def measured(family: Family, found: Any) -> dict[str, Array]:
 
 
 def probe(family: Family, footprint: Footprint) -> list[float | None]:
-    """Some of the family's values for a fixed map with heavy tails. They change when its code does."""
+    """Measure a fixed map with heavy tails, and return some of the values.
+
+    A null stores them, so that a change to the family's code is noticed.
+    """
     numbers = np.arange(1, footprint.mask.size + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     numbers = (numbers ^ (numbers >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
     even = (numbers >> np.uint64(11)) * 2.0**-53 - 0.5
@@ -99,15 +101,17 @@ def probe(family: Family, footprint: Footprint) -> list[float | None]:
     )
     values = np.where(footprint.mask, 50 * (waves + even / np.sqrt(0.501 - np.abs(even))), np.nan)
     with warnings.catch_warnings(action="ignore"):
-        found = measured(family, family.measure(values, footprint))["value"].ravel()
-    return [None if np.isnan(one) else one for one in found[:: 1 + found.size // 200].tolist()]
+        statistics = measured(family, family.measure(values, footprint))["value"].ravel()
+    return [
+        None if np.isnan(value) else value for value in statistics[:: 1 + statistics.size // 200].tolist()
+    ]
 
 
 def code_of(family: Family) -> str:
-    """A checksum of the files that define a family and its parents, as far as they can be read."""
-    found = hashlib.sha256(f"{type(family).__module__}.{type(family).__qualname__}".encode())
+    """Return a checksum of the files that define a family and its parents, as far as they can be read."""
+    checksum = hashlib.sha256(f"{type(family).__module__}.{type(family).__qualname__}".encode())
     for kind in type(family).__mro__:
         with contextlib.suppress(TypeError, OSError):
             if not kind.__module__.startswith("shw_core."):
-                found.update(Path(inspect.getfile(kind)).read_bytes())
-    return found.hexdigest()
+                checksum.update(Path(inspect.getfile(kind)).read_bytes())
+    return checksum.hexdigest()

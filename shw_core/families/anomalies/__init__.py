@@ -26,7 +26,7 @@ _MULTIPOLE_NSIDE = 32
 
 
 class North(NamedTuple):
-    """NESTED maps at Nside 16, and a unit vector in the map's own frame."""
+    """The parts of ``north_variance``: two NESTED maps at Nside 16, and a unit vector in the map's frame."""
 
     smoothed: Array  # NaN where it is not kept
     northern: Array  # the pixels whose variance is the statistic
@@ -34,7 +34,7 @@ class North(NamedTuple):
 
 
 class LocalVariances(NamedTuple):
-    """The fitted variance towards n is a constant plus `mean` × `dipole` · n."""
+    """The parts of ``asymmetry``. The fitted variance towards n is a constant plus `mean` × `dipole` · n."""
 
     variances: Array  # NESTED at Nside 16, and NaN where a disc does not count
     mean: float
@@ -42,7 +42,7 @@ class LocalVariances(NamedTuple):
 
 
 class Multipole(NamedTuple):
-    """The vectors are in the map's own frame, and each stands for its opposite too."""
+    """One multipole of a map, with its vectors in the map's frame. Each stands for its opposite too."""
 
     values: Array  # NESTED at Nside 32, over the whole sky
     vectors: Array  # (l, 3), of unit length
@@ -51,9 +51,24 @@ class Multipole(NamedTuple):
 
 @dataclass(frozen=True)
 class Anomalies(Family):
-    """Its curves are "correlation", C(θ), and "multipoles", l(l+1)C_l.
+    """Five statistics of the largest scales, which test isotropy and the spectrum.
 
-    The methods for its pictures take a map as `measure` does: `sky.observed` and `sky.footprint`.
+    The observed pixels lose their monopole and dipole, the others are set to 0, and the a_lm of that map are
+    taken to l = min(100, 3 Nside − 1). No beam is removed. Herold et al. (arXiv:2509.03720) measure the same
+    five, with slightly different conventions.
+
+    ================== ==========================
+    statistic          its formula is in
+    ================== ==========================
+    ``s_half``         `pairs.Pairs.s_half`
+    ``parity``         `pairs.parity`
+    ``north_variance`` `survey.Survey.statistics`
+    ``asymmetry``      `discs.Discs.dipole`
+    ``alignment``      `vectors.alignment`
+    ================== ==========================
+
+    The family's curves are "correlation", C(θ), and "multipoles", l(l+1)C_l. The methods for its pictures
+    take a map as `measure` does: ``sky.observed`` and ``sky.footprint``.
     """
 
     name = "anomalies"
@@ -87,7 +102,24 @@ class Anomalies(Family):
         return {"theta": "separation θ (degrees)", "ell": "multipole l"}.get(dim, dim)
 
     def responses(self, size: int) -> Array:
-        """The variance within a disc is all but that of the disc's mean."""
+        r"""Compute the share of each multipole's power that goes into the variance within a disc.
+
+        That is all the power but what stays in the mean over the disc, whose radius is r:
+
+        .. math::
+            1 - W_\ell^2, \quad
+            W_\ell = \frac{P_{\ell - 1}(\cos r) - P_{\ell + 1}(\cos r)}{(2\ell + 1)(1 - \cos r)}
+
+        Parameters
+        ----------
+        size
+            The number of multipoles, from l = 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shares, with shape (1, size).
+        """
         edge, ell = math.cos(math.radians(discs.RADIUS)), np.arange(1, size)
         legendre = np.polynomial.legendre.legvander(edge, size)[0]
         window = (legendre[ell - 1] - legendre[ell + 1]) / ((2 * ell + 1) * (1 - edge))
@@ -97,20 +129,19 @@ class Anomalies(Family):
         return _survey(self.nside, bands.packed(footprint.mask), footprint.frame)
 
     def _alm(self, values: Array, footprint: Footprint) -> Array:
-        return bands.transform(
-            bands.cleaned(values, footprint.mask), footprint.mask, self._on(footprint).size
-        )
+        mask = footprint.mask
+        return bands.transform(bands.cleaned(values, mask), mask, self._on(footprint).size)
 
     def measure(self, values: Array, footprint: Footprint) -> Measured:
         survey, pixels = self._on(footprint), bands.cleaned(values, footprint.mask)
         alm = bands.transform(pixels, footprint.mask, survey.size)
-        found = survey.found(alm[None], survey.smoothing.of(alm)[None], survey.discs.variances(pixels)[None])
+        smoothed, variances = survey.smoothing.of(alm), survey.discs.variances(pixels)
+        statistics, variance, curves, dipole = survey.statistics(alm[None], smoothed[None], variances[None])
         places = np.full((2, len(STATISTICS)), np.nan)
-        towards = frames.convert(found.dipole[0], footprint.frame, "galactic")
+        towards = frames.convert(dipole[0], footprint.frame, "galactic")
         places[:, STATISTICS.index("asymmetry")] = grid.lonlat(towards)
-        curves = {name: one[0] for name, one in found.curves.items()}
-        own = {"value": found.values[0], "lon": places[0], "lat": places[1], "variance": found.variance[0]}
-        return own | curves
+        measured = {"value": statistics[0], "lon": places[0], "lat": places[1], "variance": variance[0]}
+        return measured | {name: curve[0] for name, curve in curves.items()}
 
     def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
         from .batch import AnomaliesBatch
@@ -118,43 +149,45 @@ class Anomalies(Family):
         return AnomaliesBatch(layout, self._on(layout.footprint))
 
     def correlation(self, values: Array, footprint: Footprint) -> xr.DataArray:
-        """C(θ) by `theta` in degrees, NaN where there are no pairs. `s_half` is its square's sum beyond 60°.
+        """Return C(θ) by ``theta`` in degrees, with NaN where the mask leaves no pairs.
 
-        `envelopes(null, curve="correlation")` has the same angles.
+        ``s_half`` integrates its square beyond 60°. ``envelopes(null, curve="correlation")`` has the same
+        angles.
         """
-        found = self._on(footprint).pairs.correlation(harmonics.spectrum_of(self._alm(values, footprint)))
-        return xr.DataArray(found, {"theta": list(pairs.ANGLES)})
+        curve = self._on(footprint).pairs.correlation(harmonics.spectrum_of(self._alm(values, footprint)))
+        return xr.DataArray(curve, {"theta": list(pairs.ANGLES)})
 
     def multipoles(self, values: Array, footprint: Footprint) -> xr.DataArray:
-        """l(l+1)C_l by `ell`. `parity` is its mean over even l, over that over odd l.
+        """Return l(l+1)C_l by ``ell``.
 
-        `envelopes(null, curve="multipoles")` has the same l.
+        ``parity`` is its mean over even l, divided by that over odd l.
+        ``envelopes(null, curve="multipoles")`` has the same l.
         """
-        found = self._on(footprint).pairs.multipoles(harmonics.spectrum_of(self._alm(values, footprint)))
-        return xr.DataArray(found, {"ell": list(pairs.DEGREES)})
+        curve = self._on(footprint).pairs.multipoles(harmonics.spectrum_of(self._alm(values, footprint)))
+        return xr.DataArray(curve, {"ell": list(pairs.DEGREES)})
 
     def north(self, values: Array, footprint: Footprint) -> North:
-        """The smoothed map of `north_variance`, its northern pixels, and the ecliptic's pole."""
+        """Return the smoothed map of ``north_variance``, its northern pixels, and the ecliptic's pole."""
         survey = self._on(footprint)
         smoothed, band = survey.smoothing.of(self._alm(values, footprint)), survey.smoothing.band
         return North(band.on_map(smoothed), band.on_map(survey.north) == 1, survey.pole)
 
     def local_variances(self, values: Array, footprint: Footprint) -> LocalVariances:
-        """The variance in each 8° disc, and the dipole whose length is `asymmetry`."""
-        own, found = self._on(footprint).discs, np.full(12 * discs.NSIDE**2, np.nan)
-        found[own.used] = own.variances(bands.cleaned(values, footprint.mask))
-        mean, dipole = own.dipole(found[own.used])
-        return LocalVariances(found, float(mean), dipole)
+        """Return the variance in each 8° disc, and the dipole whose length is ``asymmetry``."""
+        all_discs, variances = self._on(footprint).discs, np.full(12 * discs.NSIDE**2, np.nan)
+        variances[all_discs.used] = all_discs.variances(bands.cleaned(values, footprint.mask))
+        mean, dipole = all_discs.dipole(variances[all_discs.used])
+        return LocalVariances(variances, float(mean), dipole)
 
     def multipole(self, values: Array, footprint: Footprint, ell: int) -> Multipole:
-        """The part l = 2 or 3 of the masked map. `alignment` is the mean |dot product| of their normals."""
+        """Return the part l = 2 or 3 of the masked map, with the vectors that ``alignment`` compares."""
         ell, alm = limits.check_whole("The multipole", ell, 2, 3), self._alm(values, footprint)
         part = grid.to_nested(bands.everywhere(alm, np.eye(ell + 1)[ell], _MULTIPOLE_NSIDE))
-        own = vectors.multipole_vectors(of_degree(alm, ell))
-        return Multipole(part, own, vectors.normals(own))
+        directions = vectors.multipole_vectors(of_degree(alm, ell))
+        return Multipole(part, directions, vectors.normals(directions))
 
     def picture(self, values: Array, footprint: Footprint, **case: Any) -> Array | None:
-        """A map, for the three statistics that one explains. The curves explain the other two."""
+        """Return the map that explains a statistic, or None for the two that the curves explain."""
         match case["statistic"]:
             case "north_variance":
                 smoothed, northern, _ = self.north(values, footprint)

@@ -1,4 +1,4 @@
-"""All that the anomalies need of one mask, and the five numbers from the parts of some skies."""
+"""All that the anomalies need to know of one mask, and the five statistics of skies under it."""
 
 from typing import NamedTuple
 
@@ -17,23 +17,35 @@ _LMAX = 100
 _ON_THE_ECLIPTIC = 1e-9  # in the ecliptic frame a ring of centres is, and rounding must not choose its side
 
 
-class Found(NamedTuple):
-    """Each has the skies as its first axis."""
+class Measures(NamedTuple):
+    """What is measured of some skies. The first axis of every array is the sky."""
 
     values: Array
-    variance: Array  # the mean of the local ones
+    variance: Array  # the mean of the discs' variances
     curves: dict[str, Array]
     dipole: Array
 
 
 def of_degree(alm: Array, ell: int) -> Array:
-    """The a_lm (…, m) of one l."""
+    """Return the a_lm (…, m) of one l, for m = 0 … l."""
     lmax = harmonics.lmax_of(alm)
     return alm[..., [m * (2 * lmax + 1 - m) // 2 + ell for m in range(ell + 1)]]
 
 
 class Survey:
-    """It takes the a_lm for l < `size`. `north` marks the northern ones among the smoothed map's pixels."""
+    """The tables with which the five anomalies are measured under one NESTED mask, in one frame.
+
+    Attributes
+    ----------
+    size
+        The a_lm are taken for l < size.
+    pairs, discs, smoothing
+        The mask's correlation function, its 8° discs, and its smoothing to 640′ on Nside 16.
+    pole
+        The unit vector of the north ecliptic pole, in the map's frame.
+    north, has_north
+        Which kept pixels of the smoothed map lie north of the ecliptic, and whether at least four do.
+    """
 
     def __init__(self, mask: Array, frame: str) -> None:
         self.size = min(_LMAX, harmonics.band_limit(grid.nside_of(mask.size))) + 1
@@ -45,8 +57,28 @@ class Survey:
         self.north = centres @ self.pole > _ON_THE_ECLIPTIC
         self.has_north = np.count_nonzero(self.north) >= MIN_CELLS
 
-    def found(self, alm: Array, smoothed: Array, variances: Array) -> Found:
-        """From the a_lm, the smoothed map's kept pixels and the discs' variances, each (sky, …)."""
+    def statistics(self, alm: Array, smoothed: Array, variances: Array) -> Measures:
+        r"""Compute the five anomalies of some skies.
+
+        Four have functions of their own. The fifth, ``north_variance``, is the variance of the smoothed map
+        over its n kept pixels p whose centres lie north of the ecliptic:
+
+        .. math:: \frac1n \sum_p \left(T_p - \bar T\right)^2, \quad \bar T = \frac1n \sum_p T_p
+
+        Parameters
+        ----------
+        alm
+            The a_lm of each masked sky (sky, l and m).
+        smoothed
+            The kept pixels T of each smoothed sky (sky, pixel).
+        variances
+            The variance in each used disc (sky, disc).
+
+        Returns
+        -------
+        Measures
+            Its values are in the order of `STATISTICS`.
+        """
         spectrum = harmonics.spectrum_of(alm)
         multipoles, (mean, dipole) = self.pairs.multipoles(spectrum), self.discs.dipole(variances)
         values = [
@@ -57,4 +89,4 @@ class Survey:
             vectors.alignment(of_degree(alm, 2), of_degree(alm, 3)),
         ]
         curves = {"correlation": self.pairs.correlation(spectrum), "multipoles": multipoles}
-        return Found(np.stack(values, axis=-1), mean, curves, dipole)
+        return Measures(np.stack(values, axis=-1), mean, curves, dipole)

@@ -12,16 +12,28 @@ _FLOOR = 1e-14  # a vector along the pole would put a root at infinity
 
 
 def multipole_vectors(alm: Array) -> Array:
-    """The l unit vectors (…, l, 3) of one multipole, from its a_lm for m = 0 … l. Their signs are arbitrary.
+    r"""Compute the l multipole vectors of one multipole (Copi et al. 2004).
 
-    The 2l roots of Σ sqrt(binomial(2l, l + m)) a_lm z^(l+m), seen stereographically, are the vectors and
-    their opposites.
+    The vectors and their opposites are the 2l roots z of a polynomial, projected stereographically:
+
+    .. math::
+        \sum_{m=-\ell}^{\ell} \binom{2\ell}{\ell + m}^{1/2} a_{\ell m}\, z^{\ell + m} = 0, \qquad
+        \hat v = \frac{(2\, \mathrm{Re}\, z,\; 2\, \mathrm{Im}\, z,\; |z|^2 - 1)}{|z|^2 + 1}
+
+    Parameters
+    ----------
+    alm
+        The a_lm (…, m) of one l of a real map, for m = 0 … l.
+
+    Returns
+    -------
+    numpy.ndarray
+        The unit vectors (…, l, 3), whose signs are arbitrary. They are NaN if every a_lm is 0.
     """
     ell = alm.shape[-1] - 1
     negative = (-1.0) ** np.arange(ell, 0, -1) * alm[..., :0:-1].conj()
-    terms = np.concatenate([negative, alm], axis=-1) * np.sqrt(
-        [math.comb(2 * ell, k) for k in range(2 * ell + 1)]
-    )
+    binomials = [math.comb(2 * ell, k) for k in range(2 * ell + 1)]
+    terms = np.concatenate([negative, alm], axis=-1) * np.sqrt(binomials)
     size = np.abs(terms).max(axis=-1, keepdims=True)
     terms = terms / np.where(size > 0, size, 1)
     top = np.where(np.abs(terms[..., -1:]) > _FLOOR, terms[..., -1:], _FLOOR)
@@ -35,12 +47,28 @@ def multipole_vectors(alm: Array) -> Array:
 
 
 def normals(vectors: Array) -> Array:
-    """The cross product (…, pair, 3) of each pair. Its length is the sine of their angle."""
+    """Return the cross product (…, pair, 3) of each pair of vectors. Its length is their angle's sine."""
     first, second = zip(*combinations(range(vectors.shape[-2]), 2), strict=True)
     return np.cross(vectors[..., first, :], vectors[..., second, :])
 
 
 def alignment(quadrupole: Array, octopole: Array) -> Array:
-    """From the a_lm of l = 2 and 3."""
-    one, three = (normals(multipole_vectors(alm)) for alm in (quadrupole, octopole))
-    return np.asarray(np.abs(np.sum(one * three, axis=-1)).mean(axis=-1))
+    r"""Compute the statistic ``alignment``: how nearly the quadrupole and the octopole lie in one plane.
+
+    With q and o the unit multipole vectors of l = 2 and l = 3 (Copi et al. 2004), it is
+
+    .. math::
+        \frac13 \sum_{i < j} \left| (\hat q_1 \times \hat q_2) \cdot (\hat o_i \times \hat o_j) \right|
+
+    Parameters
+    ----------
+    quadrupole, octopole
+        The a_lm (…, m) of l = 2 and of l = 3, for m ≥ 0.
+
+    Returns
+    -------
+    numpy.ndarray
+        The statistic for each sky, from 0 to 1.
+    """
+    of_quadrupole, of_octopole = (normals(multipole_vectors(alm)) for alm in (quadrupole, octopole))
+    return np.asarray(np.abs(np.sum(of_quadrupole * of_octopole, axis=-1)).mean(axis=-1))

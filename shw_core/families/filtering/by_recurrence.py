@@ -1,4 +1,4 @@
-"""The transforms of a field on a grid too fine for tables, with its skies still side by side.
+"""The transforms of a block on a grid too fine for tables, with its skies still side by side.
 
 The Legendre functions of one m are made once for all the skies, and go through the same products as a table
 would. Row 4 r + 2 p + c of `waves` is then of the r-th pair of rings, as in `kernel`. ducc0 takes each ring's
@@ -46,7 +46,7 @@ def _legendre(m: int, size: int, theta: Array, table: Array) -> Any:
 
 @inner
 def _alias(m: int, n: int) -> Any:
-    """The rows of m's real and imaginary parts in a ring of n, and the latter's sign: 0 if it has none."""
+    """Return the rows of m's real and imaginary parts in a ring of n, and the latter's sign (0 if none)."""
     k = min(m % n, -m % n)
     if k == 0 or 2 * k == n:
         return max(2 * k - 1, 0), 0, 0
@@ -113,6 +113,8 @@ def _copy(source: Array, rows: Array, target: Array, places: Array, width: Any) 
 
 
 class ByRecurrence(BlockTransformer):
+    """Transforms a block of skies with Legendre functions that it computes afresh for each m."""
+
     def __init__(self, band: Band, width: Any) -> None:
         wanted, size, info = band.kept, band.window.size, grid.rings(band.nside)
         lengths = info["nphi"].astype(int)
@@ -141,15 +143,15 @@ class ByRecurrence(BlockTransformer):
         for ring in self._rings:
             ducc0.fft.r2r_fftpack(pixels[ring], (0,), forward, forward, out=pixels[ring])
 
-    def _sum(self, field: Array, alm: Array, arrays: tuple[Array, ...]) -> None:
+    def _sum(self, block: Array, alm: Array, arrays: tuple[Array, ...]) -> None:
         pixels, table, waves, _ = arrays
         pixels.fill(0)
-        _copy(field, self._rows, pixels, self._places, self._width)
+        _copy(block, self._rows, pixels, self._places, self._width)
         self._fourier(pixels, forward=True)
         _analyse(pixels, self._window.size, self._pairs, table, waves, alm, self._width)
 
-    def _fill(self, alm: Array, held: int, field: Array, arrays: tuple[Array, ...]) -> None:
+    def _fill(self, alm: Array, held: int, block: Array, arrays: tuple[Array, ...]) -> None:
         (pixels := arrays[0]).fill(0)
         _synthesize(alm, held, self._window, self._pairs, arrays, self._width)
         self._fourier(pixels, forward=False)
-        _copy(pixels, self._places, field, self._rows, self._width)
+        _copy(pixels, self._places, block, self._rows, self._width)

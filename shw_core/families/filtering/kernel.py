@@ -1,4 +1,4 @@
-"""Spherical harmonic transforms of a field of skies, as small matrix products with tables.
+"""Spherical harmonic transforms of a block of skies, as small matrix products with tables.
 
 One sky's transform spends its time making Legendre functions and on short FFTs. A block of skies can share
 tables of both. Symmetry leaves an eighth of the sphere to tabulate: north against south, and four mirror
@@ -26,9 +26,10 @@ NEGLIGIBLE = 1e-7
 
 @inner
 def product(table: Array, at: Any, x: Array, source: Any, out: Array, target: Any, zero: Any) -> None:
-    """out[i] = Σ table[i, k] x[k].
+    """Multiply rows of skies by a matrix: out[i] = Σ table[i, k] x[k].
 
-    `at` is the table's start and its steps in i and k. `source` and `target` are start, step and count.
+    `at` is the table's start and its steps in i and k. `source` and `target` are each a start, a step and a
+    count, for the rows of `x` and of `out`.
     """
     for i in range(0, target[2], ROWS):
         a = b = c = d = zero
@@ -48,18 +49,19 @@ def product(table: Array, at: Any, x: Array, source: Any, out: Array, target: An
 
 @inner
 def _mirrored(a: Any, b: Any, c: Any, d: Any) -> Any:
-    """Between a ring's four parts and its values at φ, -φ, π + φ and π - φ. It serves both ways."""
+    """Turn a ring's four parts into its values at φ, -φ, π + φ and π - φ, or those values into the parts."""
     return (a + b) + (c + d), (a - b) + (c - d), (a + b) - (c + d), (a - b) - (c - d)
 
 
 @inner
 def first_of(m: int, size: int) -> int:
+    """Return the index of the coefficient with l = m, among the a_lm for l < size."""
     return m * size - m * (m - 1) // 2
 
 
 @compiled
-def analyse(field: Array, rows: Array, tables: Any, reach: Array, work: Any, width: Any) -> None:
-    """Fill `alm` with the sums over pixels. `rows` gives the field's row for each slot of the tables."""
+def analyse(block: Array, rows: Array, tables: Any, reach: Array, work: Any, width: Any) -> None:
+    """Fill `alm` with the sums over pixels. `rows` gives the block's row for each slot of the tables."""
     legendre, fourier, starts, size = tables
     alm, waves, ring, parts = work
     zero, rings = zeros(width), reach.size
@@ -69,8 +71,8 @@ def analyse(field: Array, rows: Array, tables: Any, reach: Array, work: Any, wid
         for side in range(2):
             for q in range(points):
                 s = rows[starts[r] + q, side]
-                a, b = load(field, s[0], zero), load(field, s[1], zero)
-                sums = _mirrored(a, b, load(field, s[2], zero), load(field, s[3], zero))
+                a, b = load(block, s[0], zero), load(block, s[1], zero)
+                sums = _mirrored(a, b, load(block, s[2], zero), load(block, s[3], zero))
                 for part in range(4):
                     store(parts, part * points + q, sums[part])
             for part in range(4):
@@ -95,8 +97,8 @@ def analyse(field: Array, rows: Array, tables: Any, reach: Array, work: Any, wid
 
 
 @compiled
-def synthesize(band: Any, held: int, tables: Any, work: Any, field: Array, width: Any) -> None:
-    """Fill a field with one band of `alm`, which has l < held. Its last row takes what is not kept."""
+def synthesize(band: Any, held: int, tables: Any, work: Any, block: Array, width: Any) -> None:
+    """Fill a block with one band of `alm`, which has l < held. Its last row takes what is not kept."""
     window, reach, rows, used = band
     legendre, fourier, starts, size = tables
     alm, waves, ring, parts = work
@@ -109,9 +111,8 @@ def synthesize(band: Any, held: int, tables: Any, work: Any, field: Array, width
         for ell in range(m, window.size):
             weight = splat(window[ell] * (2 if m else 1), zero)
             for c in range(2):
-                store(
-                    ring, 2 * (ell - m) + c, weight * load(alm, 2 * (first_of(m, held) + ell - m) + c, zero)
-                )
+                value = load(alm, 2 * (first_of(m, held) + ell - m) + c, zero)
+                store(ring, 2 * (ell - m) + c, weight * value)
         for p in range(2):
             for c in range(2):
                 at = ((first_of(m, size) + p) * rings + first, 1, 2 * rings)
@@ -136,4 +137,4 @@ def synthesize(band: Any, held: int, tables: Any, work: Any, field: Array, width
                 a, b = load(parts, q, zero), load(parts, points + q, zero)
                 values = _mirrored(a, b, load(parts, 2 * points + q, zero), load(parts, 3 * points + q, zero))
                 for image in range(4):
-                    store(field, rows[starts[r] + q, side, image], values[image])
+                    store(block, rows[starts[r] + q, side, image], values[image])

@@ -13,15 +13,15 @@ _MOST_SCALES = 64
 
 
 def numbers(scales: Any, unit: str) -> list[float]:
-    """Sorted, and each once."""
+    """Return the scales as numbers in `unit`, sorted and each once, or refuse them."""
     scales = magnitude(scales, unit, "A scale")
     try:
         if np.iscomplexobj(scales):
             raise TypeError
-        values = sorted({round(one, 9) for one in np.asarray(scales, float).ravel().tolist()})
+        values = sorted({round(scale, 9) for scale in np.asarray(scales, float).ravel().tolist()})
     except (TypeError, ValueError, OverflowError):
         raise ShwError(f"Scales must be numbers, not {scales!r}.") from None
-    if odd := [one for one in values if not math.isfinite(one)]:
+    if odd := [scale for scale in values if not math.isfinite(scale)]:
         raise ShwError(f"Scales must be finite numbers, not {odd[0]}.")
     if not 1 <= len(values) <= _MOST_SCALES:
         raise ShwError(f"Give from 1 to {_MOST_SCALES} scales, not {len(values)}.")
@@ -29,5 +29,5 @@ def numbers(scales: Any, unit: str) -> list[float]:
 
 
 def grid_for(needed: float, finest: int) -> int:
-    """The coarsest Nside of at least `needed`, but none beyond `finest`."""
+    """Return the coarsest Nside of at least `needed`, but none beyond `finest`."""
     return min(finest, 2 ** max(0, math.ceil(math.log2(needed))))

@@ -13,9 +13,10 @@ def _padded(count: Array | int) -> Array:
 
 
 class Tables:
-    """For l < size, and the pairs of rings (poles first) that hold a pixel of the RING mask `wanted`.
+    """The kernel's tables for l < size, on the pairs of rings that hold a pixel of the RING mask `wanted`.
 
-    `slots` (point, hemisphere, mirror image) are RING pixel numbers, with the number of pixels for none.
+    The pairs run from the poles to the equator. `slots` (point, hemisphere, mirror image) holds RING pixel
+    numbers, and the number of pixels where a slot is empty.
     """
 
     def __init__(self, wanted: Array, size: int) -> None:
@@ -31,17 +32,17 @@ class Tables:
             n, half = length[ring], int(info["phi0"][ring] > 0)
             q = np.arange(n // 4 + 1 - half)
             images = np.column_stack([q, (n - half - q) % n, n // 2 + q, n // 2 - half - q])
-            found = np.full((_padded(q.size), 2, 4), wanted.size)
-            found[: q.size, 0] = start[ring] + images
+            pixels = np.full((_padded(q.size), 2, 4), wanted.size)
+            pixels[: q.size, 0] = start[ring] + images
             if ring < 2 * nside - 1:  # the equator has no partner
-                found[: q.size, 1] = start[-1 - ring] + images
+                pixels[: q.size, 1] = start[-1 - ring] + images
             if not half:  # a pixel on a mirror is its own image
-                found[[0, q.size - 1], :, 1::2] = wanted.size
-            phases = np.outer(np.arange(size), (np.arange(len(found)) + half / 2) * 2 * np.pi / n)
-            slots.append(found)
+                pixels[[0, q.size - 1], :, 1::2] = wanted.size
+            phases = np.outer(np.arange(size), (np.arange(len(pixels)) + half / 2) * 2 * np.pi / n)
+            slots.append(pixels)
             waves.append(np.stack([np.cos(phases), -np.sin(phases)], axis=1).astype(np.float32).ravel())
         self.slots = np.concatenate(slots)
-        counts = np.pad([len(one) for one in slots], (1, self.rings - north.size))
+        counts = np.pad(list(map(len, slots)), (1, self.rings - north.size))
         self.starts, self.points = counts.cumsum(), int(counts.max())
         fourier = np.concatenate([*waves, np.zeros(4 * (ROWS + 1) * self.points, np.float32)])
 
@@ -58,12 +59,12 @@ class Tables:
         self.nbytes = legendre.nbytes + fourier.nbytes
 
     def rows(self, wanted: Array) -> Array:
-        """For each slot, its row in a field of the pixels in a RING mask; or the last row, if it has none."""
+        """Return each slot's row in a block of the pixels of a RING mask, or the last row if it has none."""
         count = np.count_nonzero(wanted)
         return np.append(np.where(wanted, wanted.cumsum() - 1, count), count).astype(np.int32)[self.slots]
 
     def reach(self, window: Array) -> Array:
-        """How many m each ring needs, for a band with this window. Near the poles it is few."""
+        """Return how many m each ring needs for a band with this window. Near the poles it is few."""
         weights = np.pad(np.abs(window) / np.abs(window).max(), (0, self.size - window.size))
         weights = weights[self._degrees].astype(np.float32)
         by_order = np.maximum.reduceat(

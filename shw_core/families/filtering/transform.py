@@ -1,4 +1,4 @@
-"""The masked transform of a field of skies in float32, made once for all the families that want it."""
+"""The a_lm of a block of masked skies in float32, computed once for all the families that filter them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -34,85 +34,92 @@ class FilteredBatch(ABC):
 
     @abstractmethod
     def measure(self, skies: "Transformed") -> tuple[Array, ...]:
-        """What any batch returns, in the map's own unit. It must not change `skies.field`."""
+        """Return what `Family.batch` describes, in the map's own unit. It must not change `skies.block`."""
 
     @cached_property
     def _transform(self) -> "Transform":
         return Transform(self._layout, [self])
 
-    def __call__(self, field: Array) -> tuple[Array, ...]:
-        return self._transform(field, 1.0)[0]
+    def __call__(self, block: Array) -> tuple[Array, ...]:
+        return self._transform(block, 1.0)[0]
 
 
-def _ways(bands: Sequence[Band], width: Any) -> tuple[dict[Band, Transformer], int]:
-    """How to transform each band, and the bytes of the tables that they share."""
+def _transformers(bands: Sequence[Band], width: Any) -> tuple[dict[Band, Transformer], int]:
+    """Choose a transformer for each band. Also return the bytes of the tables that they share."""
     if len(width) == 1:
         return {band: SingleSky(band) for band in bands}, 0
     tables = {}
     for nside in {band.nside for band in bands if band.nside <= TABLES_UP_TO}:
-        own = [band for band in bands if band.nside == nside]
-        tables[nside] = Tables(
-            np.any([band.kept for band in own], axis=0), max(band.window.size for band in own)
-        )
-    ways: dict[Band, Transformer] = {
+        on_grid = [band for band in bands if band.nside == nside]
+        wanted = np.any([band.kept for band in on_grid], axis=0)
+        tables[nside] = Tables(wanted, max(band.window.size for band in on_grid))
+    transformers: dict[Band, Transformer] = {
         band: ByTables(band, width, tables[band.nside]) if band.nside in tables else ByRecurrence(band, width)
         for band in bands
     }
-    return ways, sum(one.nbytes for one in tables.values())
+    return transformers, sum(table.nbytes for table in tables.values())
 
 
 class Transform:
-    """It runs some batches. Threads may share it, and no batch's numbers depend on the others.
+    """Computes the a_lm of a block once, and runs several families' batches on them.
 
-    `layout` is that of the skies that are transformed together.
+    No batch's numbers depend on which others run beside it, and threads may share one instance. Its `layout`
+    is that of the skies that are transformed together: all of a block, or one on a very fine grid.
     """
 
     def __init__(self, layout: Layout, batches: Sequence[FilteredBatch]) -> None:
         self._whole, self._batches, mask = layout, batches, layout.footprint.mask
         self.layout = layout if layout.footprint.nside <= TOGETHER_UP_TO else layout.of_one_sky()
-        self.size, self.effort = max(one.size for one in batches), sum(one.effort for one in batches)
+        self.size, self.effort = max(batch.size for batch in batches), sum(batch.effort for batch in batches)
         self._observed = Band(np.ones(self.size), grid.to_ring(mask))
-        bands = [self._observed, *(band for one in batches for band in one.bands if band.kept.any())]
-        (self.ways, tables), sizes = _ways(bands, self.layout.width), dict[str, int]()
-        for way in self.ways.values():
-            sizes |= {name: max(size, sizes.get(name, 0)) for name, size in way.needs.items()}
+        bands = [self._observed, *(band for batch in batches for band in batch.bands if band.kept.any())]
+        self.transformers, table_bytes = _transformers(bands, self.layout.width)
+        sizes, transformers = dict[str, int](), self.transformers.values()
+        for transformer in transformers:
+            sizes |= {name: max(size, sizes.get(name, 0)) for name, size in transformer.needs.items()}
         self.work = Work(sizes)
-        self.shared_bytes = tables + sum(way.nbytes for way in self.ways.values())
-        self.thread_bytes = self.work.nbytes + max(way.passing_bytes for way in self.ways.values())
+        self.shared_bytes = table_bytes + sum(transformer.nbytes for transformer in transformers)
+        self.thread_bytes = self.work.nbytes + max(transformer.passing_bytes for transformer in transformers)
 
-    def transformed(self, field: Array, unit: float) -> Iterator["Transformed"]:
-        """All the skies, or one at a time. Each holds until the next. It takes the dipole out of `field`."""
-        self._whole.remove_dipole(field)
-        for part in np.hsplit(field, field.shape[1] // len(self.layout.width)):
-            yield Transformed(self, part, self.ways[self._observed].analyse(part, self.work), unit)
+    def transformed(self, block: Array, unit: float) -> Iterator["Transformed"]:
+        """Remove each sky's monopole and dipole in place, and yield the skies with their a_lm.
 
-    def __call__(self, field: Array, unit: float) -> list[tuple[Array, ...]]:
-        """What each batch returns, for the skies `unit` × `field`."""
-        found: list[list[tuple[Array, ...]]] = [[] for _ in self._batches]
-        for skies in self.transformed(field, unit):
-            for batch, own in zip(self._batches, found, strict=True):
-                with progress.share(batch.effort / self.effort * skies.field.shape[1] / field.shape[1]):
-                    own.append(batch.measure(skies))
+        They come all at once, or one at a time. The next may overwrite the arrays of the last.
+        """
+        self._whole.remove_dipole(block)
+        for part in np.hsplit(block, block.shape[1] // len(self.layout.width)):
+            yield Transformed(self, part, self.transformers[self._observed].analyse(part, self.work), unit)
+
+    def __call__(self, block: Array, unit: float) -> list[tuple[Array, ...]]:
+        """Return the result of each batch, for the skies `unit` × `block`."""
+        by_batch: list[list[tuple[Array, ...]]] = [[] for _ in self._batches]
+        for skies in self.transformed(block, unit):
+            for batch, results in zip(self._batches, by_batch, strict=True):
+                with progress.share(batch.effort / self.effort * skies.block.shape[1] / block.shape[1]):
+                    results.append(batch.measure(skies))
             del skies  # so that two skies' a_lm are never held at once
-        return [tuple(map(np.concatenate, zip(*own, strict=True))) for own in found]
+        return [tuple(map(np.concatenate, zip(*results, strict=True))) for results in by_batch]
 
 
 class Transformed:
-    """Skies without their monopole and dipole. `field`, and all that is made from it, are in `unit`."""
+    """Skies without their monopole and dipole, with their a_lm.
 
-    def __init__(self, transform: Transform, field: Array, alm: Array, unit: float) -> None:
+    Multiply `block`, and all that is made from it, by `unit` to get the map's own unit.
+    """
+
+    def __init__(self, transform: Transform, block: Array, alm: Array, unit: float) -> None:
         self._transform, self._alm = transform, alm
-        self.layout, self.field, self.unit = transform.layout, field, unit
+        self.layout, self.block, self.unit = transform.layout, block, unit
 
     def alm(self, size: int) -> Array:
-        """The complex a_lm (sky, l and m) for l < size."""
+        """Return the complex a_lm (sky, l and m) for l < size."""
         rows = harmonics.places_within(size - 1, self._transform.size - 1)
         parts = self._alm.reshape(-1, 2, self._alm.shape[1])[rows].transpose(2, 0, 1)
         return parts.astype(float, order="C").view(complex)[..., 0]
 
     def filtered(self, band: Band) -> Array:
-        """The kept coefficients (pixel, sky) in RING order, which the next call overwrites."""
+        """Return a band's kept coefficients (pixel, sky) in RING order. The next call overwrites them."""
         transform = self._transform
-        if band not in transform.ways:
-            return np.empty((0, self.field.shape[1]), np.float32)
-        return transform.ways[band].synthesize(self._alm, transform.size, transform.work)
+        if band not in transform.transformers:
+            return np.empty((0, self.block.shape[1]), np.float32)
+        return transform.transformers[band].synthesize(self._alm, transform.size, transform.work)

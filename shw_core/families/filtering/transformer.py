@@ -1,4 +1,4 @@
-"""What a way of transforming a field is, and the plainest: ducc0's, for a field that is one sky wide."""
+"""The interface of a transformer of blocks, and the plainest one: ducc0's, for a block of one sky."""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,30 +14,32 @@ from .kernel import SPARE
 
 
 class Transformer(ABC):
-    """Between the kept pixels (row, sky) of a band and the a_lm (2 i + c, sky), as `kernel` lays them out.
+    """Transforms between the kept pixels (row, sky) of a band and the a_lm, as `kernel` lays them out.
 
-    `needs` are the sizes of its work arrays. It holds `nbytes`, and each call takes `passing_bytes` more.
+    `needs` gives the sizes of its work arrays. It holds `nbytes`, and each call takes `passing_bytes` more.
     """
 
     needs: dict[str, int]
     nbytes = passing_bytes = 0
 
     @abstractmethod
-    def analyse(self, field: Array, work: Work) -> Array:
-        """The a_lm, as far as the band's window goes."""
+    def analyse(self, block: Array, work: Work) -> Array:
+        """Compute the a_lm (2 i + c, sky) of a block, as far in l as the band's window goes."""
 
     @abstractmethod
     def synthesize(self, alm: Array, held: int, work: Work) -> Array:
-        """The band of `alm`, which has l < held. The next call may overwrite it."""
+        """Compute the band's kept pixels from `alm`, which has l < held. The next call may overwrite them."""
 
 
 class SingleSky(Transformer):
+    """Transforms a block that is one sky wide, with ducc0."""
+
     def __init__(self, band: Band) -> None:
         self._band, self.needs, size = band, {}, band.window.size
         self.passing_bytes = 8 * (size * (size + 4 * band.nside) + band.kept.size)
 
-    def analyse(self, field: Array, work: Work) -> Array:
-        alm = harmonics.Rings(self._band.kept).analyse(field[:-1, 0], self._band.window.size - 1)
+    def analyse(self, block: Array, work: Work) -> Array:
+        alm = harmonics.Rings(self._band.kept).analyse(block[:-1, 0], self._band.window.size - 1)
         return alm.view(np.float32)[:, None]
 
     def synthesize(self, alm: Array, held: int, work: Work) -> Array:
@@ -45,7 +47,7 @@ class SingleSky(Transformer):
 
 
 class BlockTransformer(Transformer):
-    """A way that takes all the skies at once, in work arrays of these `shapes`."""
+    """Transforms all the skies of a block at once, in work arrays of the given `shapes`."""
 
     def __init__(self, band: Band, width: Any, shapes: dict[str, tuple[int, int]]) -> None:
         self._window, self._width, self._shapes, size = band.window, width, shapes, band.window.size
@@ -55,21 +57,21 @@ class BlockTransformer(Transformer):
         self.needs |= {"alm": self._alm * len(width), "band": self._band * len(width)}
 
     @abstractmethod
-    def _sum(self, field: Array, alm: Array, arrays: tuple[Array, ...]) -> None:
+    def _sum(self, block: Array, alm: Array, arrays: tuple[Array, ...]) -> None:
         """Fill `alm` with the plain sums over pixels."""
 
     @abstractmethod
-    def _fill(self, alm: Array, held: int, field: Array, arrays: tuple[Array, ...]) -> None:
-        """Fill a field with the band. Its last row is spare."""
+    def _fill(self, alm: Array, held: int, block: Array, arrays: tuple[Array, ...]) -> None:
+        """Fill a block with the band. Its last row is spare."""
 
     def _arrays(self, work: Work) -> tuple[Array, ...]:
         return tuple(work(name, *shape) for name, shape in self._shapes.items())
 
-    def analyse(self, field: Array, work: Work) -> Array:
-        self._sum(field, alm := work("alm", self._alm, len(self._width)), self._arrays(work))
+    def analyse(self, block: Array, work: Work) -> Array:
+        self._sum(block, alm := work("alm", self._alm, len(self._width)), self._arrays(work))
         alm[:-SPARE] *= self._weight
         return alm[:-SPARE]
 
     def synthesize(self, alm: Array, held: int, work: Work) -> Array:
-        self._fill(alm, held, field := work("band", self._band, len(self._width)), self._arrays(work))
-        return field[:-1]
+        self._fill(alm, held, block := work("band", self._band, len(self._width)), self._arrays(work))
+        return block[:-1]

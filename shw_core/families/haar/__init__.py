@@ -1,4 +1,8 @@
-"""Spherical Haar wavelets, as Barreiro et al. (2000) used them."""
+"""Spherical Haar wavelets, as Barreiro et al. (2000) used them.
+
+`shw_core.paper` is the plain version of this folder. Here `pyramid` holds the transform, `sums` the
+statistics of one map, and `batch` and `kernel` the compiled path for simulated skies.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...base import limits
-from ...base.advice import Advice, Option, ShwError
+from ...base.advice import ShwError
 from ...findings import Finding, of_results
 from ...sphere import grid, harmonics
 from ...sphere.footprint import Footprint
@@ -23,7 +27,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Haar(Family):
-    """Skewness, kurtosis and scale-scale correlation (of power `p`) for each scale j and type m."""
+    """The skewness, kurtosis and scale-scale correlation of the Haar details, for each scale j and type m.
+
+    Parameters
+    ----------
+    nside
+        The grid of the maps.
+    p
+        The power of the details in the correlation, from 1 to 8. The paper's test uses 2.
+    """
 
     p: int = 2
 
@@ -60,7 +72,10 @@ class Haar(Family):
         return HaarBatch(layout, orientations) if self.p == 2 else super().batch(layout, orientations)
 
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
-        """The details γ/μ of type `m` at scale `j`, or with no `m` the approximation."""
+        """Return the details of type `m` at scale `j`, or with no `m` the approximation.
+
+        The details are divided by the area μ of a child cell, so that they are in the map's unit.
+        """
         j, m = labels.get("j"), labels.get("m")
         if (
             j not in range(1, grid.scale_of(self.nside))
@@ -71,11 +86,11 @@ class Haar(Family):
                 f"Haar coefficients need j from 1 to {self.labels['j'][-1]}, and m = 1, 2, 3 or none."
             )
         assert j is not None
-        found = transform(values, min_coverage=footprint.min_coverage, j0=j)
-        return found.approximations[j] if m is None else found.details[j][m - 1] / grid.cell_area(j + 1)
+        pyramid = transform(values, min_coverage=footprint.min_coverage, j0=j)
+        return pyramid.approximations[j] if m is None else pyramid.details[j][m - 1] / grid.cell_area(j + 1)
 
     def responses(self, size: int) -> Array:
-        """The details at j hold what the cells at j + 1 keep and those at j lose."""
+        """Return, for each scale j, the power that the cells at j + 1 keep and those at j average away."""
         scales = range(2, grid.scale_of(self.nside) + 1)
         return np.diff([harmonics.pixel_window(2 ** (j - 1), size) ** 2 for j in scales], axis=0).clip(0)
 

@@ -1,4 +1,8 @@
-"""Rotate, transform and sum the moments of a field of skies at once."""
+"""The compiled kernel that turns a block of skies, transforms it and sums its moments, in one pass.
+
+It computes in float32 what `shw_core.paper` sets out in plain NumPy. Its details lack the factor μ, which
+cancels in every statistic.
+"""
 
 from typing import Any
 
@@ -23,16 +27,19 @@ _TOGETHER = 10  # angles take each tile in turn, because neighbouring ones read 
 
 @inner
 def _details(x: Any) -> Any:
+    """Return the three details, without the factor μ, of the approximations of four children."""
     return (x[_P1] - x[_M1]) + (x[_P2] - x[_M2]), x[_P3] - x[_M3], x[_P4] - x[_M4]
 
 
 @inner
 def _add_pairs(sums: Any, u: Any, v: Any, pairs: Any) -> Any:
+    """Add one parent to the correlation's sums of u, v and uv. `v` is summed over its kept children."""
     return sums[0] + u * pairs, sums[1] + v, sums[2] + u * v
 
 
 @inner
 def _keep(cells: Array, cell: int, g1: Any, g2: Any, g3: Any) -> None:
+    """Store a cell's squared details in the work table, for the correlation with its parent."""
     store(cells, 4 * cell + 1, g1 * g1)
     store(cells, 4 * cell + 2, g2 * g2)
     store(cells, 4 * cell + 3, g3 * g3)
@@ -40,6 +47,7 @@ def _keep(cells: Array, cell: int, g1: Any, g2: Any, g3: Any) -> None:
 
 @inner
 def _children_squares(cells: Array, child: int, m: int, zero: Any) -> Any:
+    """Sum the squared details of type m over four siblings, of which `child` is the first."""
     row = 4 * child + m
     first = load(cells, row, zero) + load(cells, row + 4, zero)
     return first + (load(cells, row + 8, zero) + load(cells, row + 12, zero))
@@ -51,17 +59,17 @@ def _children_squares(cells: Array, child: int, m: int, zero: Any) -> Any:
 
 @inner
 def _finest(
-    field: Array, rows: Array, n: int, cells: Array, cover: Array, totals: Array, tally: Array, zero: Any
+    block: Array, rows: Array, n: int, cells: Array, cover: Array, totals: Array, tally: Array, zero: Any
 ) -> None:
     """Fill the first n cells of a work table from the pixels that `rows` names."""
-    masked = field.shape[0] - 1
+    masked = block.shape[0] - 1
     s1 = s2 = s3 = (zero, zero, zero, zero)
     quarter, kept = splat(0.25, zero), 0
     for cell in range(n):
         ia, ib, ic, id_ = rows[4 * cell], rows[4 * cell + 1], rows[4 * cell + 2], rows[4 * cell + 3]
         observed = (ia != masked) + (ib != masked) + (ic != masked) + (id_ != masked)
-        a, b = load(field, ia, zero), load(field, ib, zero)
-        c, d = load(field, ic, zero), load(field, id_, zero)
+        a, b = load(block, ia, zero), load(block, ib, zero)
+        c, d = load(block, ic, zero), load(block, id_, zero)
         cover[cell, 0], cover[cell, 1] = observed, observed == 4
         if observed == 4:
             g1, g2, g3 = _details((a, b, c, d))
@@ -115,11 +123,11 @@ def _coarser(
 
 
 @compiled
-def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Array, width: Any) -> None:
+def analyse(block: Array, rows: Array, coverage: float, totals: Array, tally: Array, width: Any) -> None:
     """Add the sums of each orientation to `totals` (angle, j, m, SUMS, sky).
 
-    `rows` (angle, pixel) gives the field's row for each NESTED pixel of the turned map. `tally`
-    (angle, j, 3) receives the kept cells, the parents with kept children, and the pairs.
+    `rows` (angle, pixel) gives the block's row for each NESTED pixel of the turned map. `tally` (angle, j, 3)
+    receives the numbers of kept cells, of parents with kept children, and of pairs.
     """
     zero = zeros(width)
     levels = totals.shape[1]
@@ -135,7 +143,7 @@ def analyse(field: Array, rows: Array, coverage: float, totals: Array, tally: Ar
         for t in range(tiles):
             for angle in angles:
                 sums, counts, pixels = totals[angle], tally[angle], rows[angle, t * tile : (t + 1) * tile]
-                _finest(field, pixels, tile // 4, cells, cover, sums[-1], counts[-1], zero)
+                _finest(block, pixels, tile // 4, cells, cover, sums[-1], counts[-1], zero)
                 for level in range(1, inside):
                     n, need = tile // 4 ** (level + 1), coverage * 4**level
                     _coarser(cells, cover, 0, n, need, sums[-1 - level], counts[-1 - level], zero)

@@ -1,16 +1,20 @@
-"""The spherical Haar transform and its inverse, in float64 NumPy."""
+"""The spherical Haar transform and its inverse, in float64 NumPy.
+
+`shw_core.paper.details` is the plain version of the transform, without partly observed cells.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...base.advice import ShwError
 from ...sphere import grid
 from ...sphere.grid import Array
-from ...sphere.missing import as_pixels
+from ...sphere.missing import SkyLike, as_pixels
 
 # A cell's children in NESTED order, and their signs in each type of detail m. The transform, its inverse,
 # the compiled kernel, and every icon and formula that shw shows are derived from this one table.
@@ -19,22 +23,36 @@ STENCILS = {1: (1, -1, 1, -1), 2: (0, 1, 0, -1), 3: (1, 0, -1, 0)}
 
 
 def children_with(sign: int, m: int) -> tuple[int, ...]:
-    """The children that enter detail m with this sign."""
-    return tuple(child for child, own in enumerate(STENCILS[m]) if own == sign)
+    """Return the indices of the children that enter detail m with this sign."""
+    return tuple(child for child, weight in enumerate(STENCILS[m]) if weight == sign)
 
 
 def stencil_text(m: int) -> str:
-    """A detail in words, such as "east − north"."""
+    """Put detail m into words, such as "east − north"."""
     plus, minus = ([CHILDREN[child] for child in children_with(sign, m)] for sign in (1, -1))
     return " − ".join([" + ".join(plus), *minus])
 
 
 @dataclass(frozen=True, eq=False)
 class Coefficients:
-    """Haar coefficients by scale j, each map in NESTED order.
+    """The spherical Haar coefficients of a map, as `transform` returns them.
 
-    `approximations[j]` has shape (cells,) and is NaN where no pixel is observed.
-    `details[j]` has shape (3, cells), for m = 1, 2, 3, and is NaN in dropped cells.
+    At scale j there are 12 × 4^(j-1) cells, in NESTED order. The map itself is at scale J, and the coarsest
+    scale is j0.
+
+    Attributes
+    ----------
+    approximations : dict of int to numpy.ndarray
+        For each j = j0 … J, the mean λ of the observed pixels under each cell, or NaN if there are none.
+    details : dict of int to numpy.ndarray
+        For each j = j0 … J - 1, the details γ with shape (3, cells), for the types m = 1, 2, 3. They are in
+        the map's unit times steradians, and are NaN in dropped cells.
+
+    Examples
+    --------
+    >>> coefficients = shw.transform(shw.load_sky("wmap"))
+    >>> sorted(coefficients.details), coefficients.details[2].shape
+    ([1, 2, 3, 4, 5], (3, 48))
     """
 
     approximations: dict[int, Array]
@@ -48,13 +66,55 @@ def check_coverage(min_coverage: float) -> float:
 
 
 def transform(
-    values: Any, mask: Any = None, *, min_coverage: float | None = None, j0: int = 1
+    values: ArrayLike | SkyLike,
+    mask: ArrayLike | SkyLike | None = None,
+    *,
+    min_coverage: float | None = None,
+    j0: int = 1,
 ) -> Coefficients:
-    """Decompose a NESTED map, or a Sky, down to scale `j0`.
+    r"""Compute the spherical Haar transform of a map (Barreiro et al. 2000, section 2.1 and appendix).
 
-    `mask` is true where the sky is observed; UNSEEN and values that are not finite count as masked too. An
-    approximation is the mean of the observed pixels under it. A cell keeps its details when each of its
-    four children has at least `min_coverage` (1, or a Sky's own) of its pixels observed.
+    The map is the approximation at its own scale J, where Nside = 2^(J-1). Each cell at scale j has four
+    children at scale j + 1: south, east, west and north. With a, b, c and d their approximations and μ their
+    area, the cell's approximation and its three details are
+
+    .. math::
+        \lambda = \frac{a + b + c + d}{4}, \quad \gamma_1 = \mu (a + c - b - d), \quad
+        \gamma_2 = \mu (b - d), \quad \gamma_3 = \mu (a - c)
+
+    Under a mask, an approximation is the mean of the observed pixels under the cell. `shw_core.paper.details`
+    is the plain version of this function.
+
+    Parameters
+    ----------
+    values
+        A NESTED map, or a `Sky`. UNSEEN and values that are not finite count as masked.
+    mask
+        A NESTED map that is true where the sky is observed, or a `Sky` whose mask to use.
+    min_coverage
+        The observed fraction that each of a cell's four children needs for the cell to keep its details. The
+        default is a sky's own, or else 1: a cell with any masked pixel under it loses all three.
+    j0
+        The coarsest scale, from 1 to J.
+
+    Returns
+    -------
+    Coefficients
+        The approximations and the details, by scale.
+
+    See Also
+    --------
+    inverse
+
+    Examples
+    --------
+    The first cell of this map has the children a, b, c, d = 0, 1, 2, 3.
+
+    >>> coefficients = shw.transform(np.arange(48.0))
+    >>> float(coefficients.approximations[1][0])
+    1.5
+    >>> (coefficients.details[1][:, 0] / (4 * np.pi / 48)).tolist()
+    [-2.0, -2.0, -2.0]
     """
     coverage = check_coverage(getattr(values, "min_coverage", 1.0) if min_coverage is None else min_coverage)
     pixels = as_pixels(values)
@@ -64,32 +124,36 @@ def transform(
     if not 1 <= j0 <= top:
         raise ShwError(f"j0 must be from 1 to the map's own scale, {top}, not {j0}.")
     if mask is not None:
-        mask = mask.mask if hasattr(mask, "observed") else mask
-        if np.shape(mask) != pixels.shape:
-            raise ShwError(f"The mask has shape {np.shape(mask)}, but the map has {pixels.shape}.")
-        pixels = np.where(np.asarray(mask, dtype=bool), pixels, np.nan)
+        kept = np.asarray(mask.mask if isinstance(mask, SkyLike) else mask)
+        if kept.shape != pixels.shape:
+            raise ShwError(f"The mask has shape {kept.shape}, but the map has {pixels.shape}.")
+        pixels = np.where(kept.astype(bool), pixels, np.nan)
     levels = list(descend(finest(pixels, top), j0, coverage))
     approximations = {top: pixels} | {level.j: level.means for level, _ in levels}
     return Coefficients(approximations, {level.j: details for level, details in levels})
 
 
 class Level(NamedTuple):
-    """Any run of whole cells at scale j, each `depth` scales above the pixels."""
+    """The approximations of a run of whole cells at scale j, which is `depth` scales above the pixels.
+
+    `means`, `sums` and `counts` are those of the observed pixels under each cell.
+    """
 
     j: int
     depth: int
     means: Array
-    sums: Array  # of the observed pixels
+    sums: Array
     counts: Array
 
 
 def finest(pixels: Array, j: int) -> Level:
+    """Return the level of the pixels themselves, which are at scale j and are NaN where masked."""
     observed = ~np.isnan(pixels)
     return Level(j, 0, pixels, np.where(observed, pixels, 0.0), observed.astype(np.int32))
 
 
 def descend(level: Level, j0: int, min_coverage: float) -> Iterator[tuple[Level, Array]]:
-    """Each coarser level down to `j0`, with its details."""
+    """Yield each coarser level down to `j0`, with its details (m, cell) as `transform` defines them."""
     while level.j > j0:
         enough = (level.counts >= min_coverage * 4**level.depth).reshape(-1, 4).T
         weight = np.where(enough[0] & enough[1] & enough[2] & enough[3], grid.cell_area(level.j), np.nan)
@@ -108,13 +172,36 @@ def _detail(children: Array, m: int) -> Array:
 
 
 def sum_children(values: Array) -> Array:
+    """Sum each four siblings along the last axis of NESTED values."""
     return (values[..., 0::4] + values[..., 1::4]) + (values[..., 2::4] + values[..., 3::4])
 
 
 def inverse(coefficients: Coefficients) -> Array:
-    """Rebuild the NESTED map from the coarsest approximation and all details.
+    r"""Rebuild a map from its spherical Haar coefficients (Barreiro et al. 2000, appendix).
 
-    The result is NaN under any dropped cell.
+    From the coarsest approximation on, each cell's λ and details γ give its south, east, west and north
+    children, whose area is μ:
+
+    .. math::
+        a, c = \lambda + \frac{\gamma_1}{4 \mu} \pm \frac{\gamma_3}{2 \mu}, \qquad
+        b, d = \lambda - \frac{\gamma_1}{4 \mu} \pm \frac{\gamma_2}{2 \mu}
+
+    Parameters
+    ----------
+    coefficients
+        From `transform`. Only the coarsest approximation and the details are used.
+
+    Returns
+    -------
+    numpy.ndarray
+        The NESTED map, with NaN under any dropped cell. It is the original map under each coarsest cell that
+        is wholly observed.
+
+    Examples
+    --------
+    >>> values = np.random.default_rng(0).normal(size=768)
+    >>> np.allclose(shw.inverse(shw.transform(values)), values)
+    True
     """
     values = coefficients.approximations[min(coefficients.approximations)]
     signs = np.array(list(STENCILS.values()))

@@ -1,4 +1,4 @@
-"""The Haar statistics of one map in float64, through sums that can be added piece by piece."""
+"""The Haar statistics of one map in float64, through sums that can be added tile by tile."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -25,7 +25,29 @@ _MOMENTS, _PAIRS = slice(0, 5), slice(5, 10)
 
 
 def from_sums(sums: Sequence[Array] | Array) -> tuple[Array, Array]:
-    """From sums (sum, …, j, m), the values (…, statistic, j, m) and the variances (…, j, m)."""
+    r"""Compute the paper's three statistics from sums over the details (Barreiro et al. 2000, section 2.3).
+
+    The skewness and the kurtosis are those of `moments.k_statistics`. Over the N pairs of a cell and one of
+    its children in which both are kept, the scale-scale correlation is
+
+    .. math:: C = \frac{N \sum u v}{\sum u \sum v}, \quad u = \gamma_j^p, \quad v = \gamma_{j+1}^p
+
+    `shw_core.paper.statistics` is the plain version, which starts from the map.
+
+    Parameters
+    ----------
+    sums
+        Ten arrays (…, j, m): the number of kept cells, the four power sums of their details, the number of
+        parents that have a kept child, N, and the sums of u, v and uv.
+
+    Returns
+    -------
+    values : numpy.ndarray
+        The skewness, kurtosis and correlation (…, statistic, j, m). Each is NaN if it has fewer than four
+        cells, or parents.
+    variances : numpy.ndarray
+        The variance of the details (…, j, m).
+    """
     variance, skewness, kurtosis = moments.k_statistics(*sums[_MOMENTS])
     parents, pairs, su, sv, suv = sums[_PAIRS]
     product = su * sv  # one parent alone always gives 1, so the correlation too needs four
@@ -39,7 +61,7 @@ def _measured(sums: Array) -> Measured:
 
 
 def _sums(levels: Sequence[tuple[Level, Array]], top: int, p: int, *, centred: bool = True) -> Array:
-    """The sums of some neighbouring scales, finest first."""
+    """Compute the table of sums of some neighbouring levels, finest first, of a map at scale `top`."""
     sums, finer = np.zeros((10, top - 2, 3)), None
     for level, details in levels:
         row, kept = sums[:, level.j - 2], ~np.isnan(details[0])
@@ -57,6 +79,7 @@ def _sums(levels: Sequence[tuple[Level, Array]], top: int, p: int, *, centred: b
 
 
 def measure(values: Array, min_coverage: float, p: int) -> Measured:
+    """Compute the Haar statistics of a NESTED map, as `Family.measure` returns them."""
     top = grid.scale_of(grid.nside_of(values.size))
     return _measured(_sums(list(descend(finest(values, top), 2, min_coverage)), top, p))
 
@@ -67,7 +90,7 @@ def _each_tile(work: Callable[[slice], Any], nside: int) -> list[Any]:
 
 
 def _measure_tiles(read: Callable[[slice], Array], nside: int, min_coverage: float, p: int) -> Measured:
-    """The finest scales tile by tile, and then the others from the tiles' means."""
+    """Measure the finest scales of a map tile by tile, and then the others from the tiles' means."""
     top = grid.scale_of(nside)
 
     def tile(part: slice) -> tuple[Array, Level]:
@@ -84,17 +107,20 @@ def _measure_tiles(read: Callable[[slice], Array], nside: int, min_coverage: flo
 def measure_large(
     values: Array, orientations: Sequence[Orientation], min_coverage: float, p: int
 ) -> Iterator[Measured]:
-    """About the pole, one RING copy of the map is turned in place."""
+    """Yield the Haar statistics of a large map at each orientation, in little memory.
+
+    For turns about the pole, one RING copy of the map is turned in place.
+    """
     nside, standing = grid.nside_of(values.size), 0.0
 
     @cache
     def in_rings() -> tuple[Array, Array]:
-        """The copy, and each NESTED pixel's place in it."""
+        """Return the RING copy, and each NESTED pixel's place in it."""
         ring, places = np.empty_like(values), np.empty(values.size, np.int32)
 
         def fill(part: slice) -> None:
-            places[part] = found = grid.base(nside).nest2ring(np.arange(part.start, part.stop))
-            ring[found] = values[part]
+            places[part] = numbers = grid.base(nside).nest2ring(np.arange(part.start, part.stop))
+            ring[numbers] = values[part]
 
         _each_tile(fill, nside)
         return ring, places

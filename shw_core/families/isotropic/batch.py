@@ -1,4 +1,4 @@
-"""The isotropic statistics of a field of skies, in float32."""
+"""The isotropic statistics of a block of skies, in float32."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ from .sums import from_sums
 
 @compiled
 def _summarise(kept: Array, totals: Array, extremes: Array, width: Any) -> None:
-    """`totals` (4, sky) receives the power sums, and `extremes` (2, sky) the lowest and the highest."""
+    """Put the power sums in `totals` (4, sky), and the lowest and highest value in `extremes` (2, sky)."""
     zero = zeros(width)
     lowest, highest = splat(np.inf, zero), splat(-np.inf, zero)
     for first in range(0, kept.shape[0], RUN):
@@ -32,6 +32,8 @@ def _summarise(kept: Array, totals: Array, extremes: Array, width: Any) -> None:
 
 
 class IsotropicBatch(FilteredBatch):
+    """Measures the Mexican hat or the needlets on a block of skies. See `Family.batch`."""
+
     def __init__(self, layout: Layout, bands: Sequence[Band]) -> None:
         super().__init__(layout, [band.cut(FLOAT32) for band in bands])
         self._counts = np.array([np.count_nonzero(band.kept) for band in bands])

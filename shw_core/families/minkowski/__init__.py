@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...base.advice import Advice, Option, ShwError
+from ...base.advice import Option, ShwError
 from ...findings import Finding, of_results
 from ...sphere import harmonics
 from ...sphere.footprint import Footprint
@@ -29,9 +29,20 @@ _FINEST = 10240  # arcminutes over Nside: about three pixels
 
 @dataclass(frozen=True)
 class Minkowski(Family):
-    """The shape of the sky above each threshold, once it is smoothed to each FWHM of `scales` (arcminutes).
+    """The area, boundary and genus of the sky above each threshold, and the counts of its peaks.
 
-    Its curve "mu" is half the mean squared gradient of the standardised map, by scale.
+    The observed pixels lose their monopole and dipole, and are smoothed by a Gaussian. That map, less its
+    mean and over its standard deviation, is cut at the thresholds u = −2.5, −2, … 2.5.
+    `shapes.Scale.statistics` defines the statistics, and `gaussian` gives their means for a Gaussian sky. The
+    family's curve "mu" is half the mean squared gradient of the standardised map, by scale.
+
+    Parameters
+    ----------
+    nside
+        The grid of the maps.
+    scales
+        The FWHM of each smoothing, in arcminutes. The default is those of 20, 40, … 640 that are at least
+        10240 / Nside, or that width itself if none is.
     """
 
     scales: Any = None
@@ -53,7 +64,7 @@ class Minkowski(Family):
 
     def __post_init__(self) -> None:
         finest = _FINEST / self.nside
-        usual = [one for one in SCALES if one >= finest] or [finest]
+        usual = [scale for scale in SCALES if scale >= finest] or [finest]
         values = scales.numbers(usual if self.scales is None else self.scales, "arcmin")
         if values[0] < finest:
             finer = f"The scale {values[0]:g}′ is too fine for the map: at Nside {self.nside}, "
@@ -78,26 +89,26 @@ class Minkowski(Family):
         return titles.get(dim, dim)
 
     def grid_of(self, scale: float) -> int:
-        """The coarsest Nside with about six pixels across the FWHM, but none finer than the map's."""
+        """Return the coarsest Nside with about six pixels across the FWHM, but none finer than the map's."""
         return scales.grid_for(2 * _FINEST / scale, self.nside)
 
     def _squared_windows(self, size: int) -> Array:
         return np.array([harmonics.gaussian_beam(scale / 60, size) ** 2 for scale in self.scales])
 
     def responses(self, size: int) -> Array:
-        """Its variance is that of a second difference."""
+        """Return the squared windows times l⁴, since the family's variance is that of a second difference."""
         return np.asarray(self._squared_windows(size) * np.arange(size, dtype=float) ** 4)
 
     def _on(self, footprint: Footprint) -> tuple[Scale, ...]:
         return _scales(self, bands.packed(footprint.mask))
 
     def measure(self, values: Array, footprint: Footprint) -> Measured:
-        own, mask = self._on(footprint), footprint.mask
-        alm = bands.transform(bands.cleaned(values, mask), mask, own[0].smoothing.band.window.size)
+        by_scale, mask = self._on(footprint), footprint.mask
+        alm = bands.transform(bands.cleaned(values, mask), mask, by_scale[0].smoothing.band.window.size)
         value, variance, mu = zip(
-            *(scale.statistics(scale.tally(scale.smoothing.of(alm))) for scale in own), strict=True
+            *(scale.statistics(scale.tally(scale.smoothing.of(alm))) for scale in by_scale), strict=True
         )
-        counts = np.transpose([scale.counts for scale in own])[..., None]
+        counts = np.transpose([scale.counts for scale in by_scale])[..., None]
         return {
             "value": np.stack(value, axis=1),
             "count": np.broadcast_to(counts, self.shape),
@@ -111,9 +122,9 @@ class Minkowski(Family):
         return MinkowskiBatch(layout, self._on(layout.footprint))
 
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
-        """The standardised map f of a `scale`, which the thresholds cut: NESTED, on that scale's grid.
+        """Return the standardised map f of one ``scale``, which the thresholds cut, on that scale's grid.
 
-        It has mean 0 and standard deviation 1, and is NaN where it is not kept. A `threshold` is ignored.
+        It has mean 0 and standard deviation 1, and is NaN where it is not kept. A ``threshold`` is ignored.
         """
         scale, mask = labels.get("scale"), footprint.mask
         if scale is None or np.ndim(scale) or set(labels) - {"scale", "threshold"}:
@@ -126,20 +137,54 @@ class Minkowski(Family):
         return smoothing.band.on_map(standardised(smoothing.of(alm)))
 
     def picture(self, values: Array, footprint: Footprint, **case: Any) -> Array:
-        """The sky above the case's threshold. The rest is flooded to that level."""
+        """Return the standardised map, with everything below the case's threshold raised to that level."""
         return np.maximum(self.coefficients(values, footprint, scale=case["scale"]), case["threshold"])
 
     def mu_of(self, spectrum: Array) -> Array:
-        """μ at each scale, for a map whose C_l, from l = 0 and with its beam and noise, are `spectrum`."""
+        r"""Compute μ, half the mean squared gradient of the standardised map, from a power spectrum.
+
+        With g the window of the smoothing, and sums from l = 2,
+
+        .. math::
+            \mu = \frac{\sum_\ell (2\ell + 1)\, \ell (\ell + 1)\, C_\ell\, g_\ell^2}
+            {2 \sum_\ell (2\ell + 1)\, C_\ell\, g_\ell^2}
+
+        Parameters
+        ----------
+        spectrum
+            The map's C_l from l = 0, with its beam and its noise.
+
+        Returns
+        -------
+        numpy.ndarray
+            μ at each scale, in rad⁻².
+        """
         ell = np.arange(len(spectrum))
         variances = self._squared_windows(ell.size) * (2 * ell + 1) * spectrum * (ell > 1)
         return np.asarray(variances @ (ell * (ell + 1)) / (2 * variances.sum(axis=1)))
 
     def gaussian(self, mu: ArrayLike, thresholds: ArrayLike = THRESHOLDS) -> xr.DataArray:
-        """The mean area, boundary and genus of a Gaussian sky, by (statistic, scale, threshold).
+        r"""Compute the mean area, boundary and genus of a Gaussian sky.
 
-        `mu` has a number for each scale: for a map, the "mu" of `measure`; for a model, the `median` of
-        `envelopes(null, curve="mu")`, or `mu_of` its spectrum. The peaks have no formula here.
+        With Φ the cumulative normal distribution,
+
+        .. math::
+            \mathrm{area} = 1 - \Phi(u), \quad
+            \mathrm{boundary} = \frac{\sqrt\mu}{8}\, e^{-u^2 / 2}, \quad
+            \mathrm{genus} = \frac{\mu\, u}{(2\pi)^{3/2}}\, e^{-u^2 / 2}
+
+        Parameters
+        ----------
+        mu
+            μ at each scale. For a map, it is the "mu" of `measure`. For a model, it is the ``median`` of
+            ``envelopes(null, curve="mu")``, or `mu_of` the model's spectrum.
+        thresholds
+            The thresholds u, in standard deviations.
+
+        Returns
+        -------
+        xarray.DataArray
+            The means by statistic, scale and threshold. The counts of peaks are not among them.
         """
         from scipy.special import ndtr
 
@@ -151,14 +196,14 @@ class Minkowski(Family):
         )
 
     def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
-        own = zip(self.scales, self._on(footprint), strict=True)
-        empty = [self.describe("scale", label) for label, scale in own if scale.counts.min() < MIN_CELLS]
+        labelled = zip(self.scales, self._on(footprint), strict=True)
+        empty = [self.describe("scale", label) for label, scale in labelled if scale.counts.min() < MIN_CELLS]
         return [of_results.few_pixels(empty)] if empty else []
 
 
 @lru_cache(maxsize=2)
 def _scales(family: Minkowski, mask: bytes) -> tuple[Scale, ...]:
-    windows = [bands.gaussian_window(one, harmonics.band_limit(family.nside) + 1) for one in family.scales]
+    windows = [bands.gaussian_window(fwhm, harmonics.band_limit(family.nside) + 1) for fwhm in family.scales]
     alm = bands.mask_transform(bands.unpacked(mask, family.nside), windows[0].size)
     return tuple(
         Scale(bands.smoothing(alm, window, family.grid_of(scale)))

@@ -1,4 +1,4 @@
-"""The Minkowski statistics of a field of skies, in float32."""
+"""The Minkowski statistics of a block of skies, in float32."""
 
 from collections.abc import Sequence
 
@@ -14,12 +14,12 @@ from .shapes import STATISTICS, THRESHOLDS, Scale, Tally
 
 
 def _above(counts: Array) -> Array:
-    """From counts (sky, level), those above each threshold."""
+    """Turn the counts at each level (sky, level) into the counts above each threshold."""
     return counts[:, :0:-1].cumsum(axis=1)[:, ::-1]
 
 
 class _Tables:
-    """One scale, as the kernel takes it."""
+    """The lattice and the smoothed mask of one scale, in the form that the kernel takes."""
 
     def __init__(self, scale: Scale) -> None:
         self.share, self.lattice = scale.smoothing.share, scale.lattice
@@ -30,7 +30,10 @@ class _Tables:
         self.nbytes = self.share.nbytes + 6 * self.lattice.rows.size + 3 * self.centres[0].nbytes
 
     def tally(self, kept: Array, layout: Layout, work: Work) -> Tally:
-        """`kept` (pixel, sky) is the band, not yet divided by the smoothed mask. It is changed."""
+        """Sum over each sky what `Scale.tally` sums over one.
+
+        `kept` (pixel, sky) holds the smoothed skies, not yet divided by the smoothed mask. It is overwritten.
+        """
         lattice, skies = self.lattice, len(layout.width)
         sums, steps = np.zeros((skies, len(STATISTICS), len(THRESHOLDS))), np.zeros((skies, 2))
         if len(kept) < MIN_CELLS:
@@ -41,10 +44,8 @@ class _Tables:
         shift, scale = np.array([mean, np.where(variance > 0, variance, np.inf) ** -0.5], np.float32)
         pixels, maxima, minima = np.zeros((3, skies, kernel.LEVELS), np.int64)
         kernel.standardise(kept, shift, scale, pixels, layout.width)
-        for face in range(12):
-            rows, squares, inner = (
-                one.reshape(12, -1)[face] for one in (lattice.rows, lattice.squares, lattice.inner)
-            )
+        by_face = (table.reshape(12, -1) for table in (lattice.rows, lattice.squares, lattice.inner))
+        for face, (rows, squares, inner) in enumerate(zip(*by_face, strict=True)):
             kernel.lay_out(kept, rows, maps, layout.width)
             kernel.contours(maps, squares, self.corners, self.centres[face // 4], sums, steps)
             kernel.peaks(maps, inner, lattice.neighbours, maxima, minima)
@@ -54,18 +55,21 @@ class _Tables:
 
 
 class MinkowskiBatch(FilteredBatch):
+    """Measures the Minkowski functionals and the peaks on a block of skies. See `Family.batch`."""
+
     effort = 5.0
 
     def __init__(self, layout: Layout, scales: Sequence[Scale]) -> None:
         super().__init__(layout, [scale.smoothing.band.cut(FLOAT32) for scale in scales])
         self._scales, self._tables = scales, [_Tables(scale) for scale in scales]
         self._work = Work({"maps": len(layout.width) * max(scale.lattice.cell for scale in scales)})
-        self.shared_bytes, self.thread_bytes = sum(one.nbytes for one in self._tables), self._work.nbytes
+        self.shared_bytes = sum(tables.nbytes for tables in self._tables)
+        self.thread_bytes = self._work.nbytes
 
     def measure(self, skies: Transformed) -> tuple[Array, ...]:
-        found = []
+        by_scale = []
         for at in progress.counted(range(len(self.bands))):
             tally = self._tables[at].tally(skies.filtered(self.bands[at]), skies.layout, self._work)
-            found.append(self._scales[at].statistics(tally))
-        values, variances, mu = (np.stack(part, axis=1) for part in zip(*found, strict=True))
+            by_scale.append(self._scales[at].statistics(tally))
+        values, variances, mu = (np.stack(part, axis=1) for part in zip(*by_scale, strict=True))
         return values.swapaxes(1, 2)[:, None], variances * skies.unit**2, mu

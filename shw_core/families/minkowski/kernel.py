@@ -1,4 +1,4 @@
-"""What `Scale.tally` sums, compiled, for float32 maps of one base cell of a `Lattice`.
+"""The compiled form of `Scale.tally`, for float32 maps of one base cell of a `Lattice`.
 
 A pixel's level is the number of thresholds below it. A square is visited only for the thresholds between its
 lowest and highest level, of which there is about one.
@@ -43,7 +43,7 @@ def divide(kept: Array, share: Array, width: Any) -> None:
 
 @compiled
 def standardise(kept: Array, mean: Array, scale: Array, pixels: Array, width: Any) -> None:
-    """It also counts the pixels (sky, level)."""
+    """Subtract each sky's `mean` and multiply by its `scale`, in place. Count `pixels` (sky, level) too."""
     for row in range(kept.shape[0]):
         for sky in range(len(width)):
             kept[row, sky] = f = (kept[row, sky] - mean[sky]) * scale[sky]
@@ -52,7 +52,7 @@ def standardise(kept: Array, mean: Array, scale: Array, pixels: Array, width: An
 
 @compiled
 def lay_out(kept: Array, rows: Array, maps: Array, width: Any) -> None:
-    """Fill `maps` (sky, place)."""
+    """Copy the `kept` pixels (row, sky) of one base cell into `maps` (sky, place)."""
     for place in range(rows.size):
         row = rows[place]
         for sky in range(len(width)):
@@ -61,6 +61,7 @@ def lay_out(kept: Array, rows: Array, maps: Array, width: Any) -> None:
 
 @inner
 def _crossing(f: Array, centres: Array, square: Any, corners: Array, side: Any, threshold: Any) -> Any:
+    """Return the point on one side of a square where f, interpolated linearly, equals the threshold."""
     start, end = square + corners[side], square + corners[(side + np.uint8(1)) & np.uint8(3)]
     along = (threshold - f[start]) / (f[end] - f[start])
     return (
@@ -78,6 +79,7 @@ def _apart(a: Any, b: Any) -> Any:
 
 @inner
 def _contours(f: Array, squares: Array, corners: Array, centres: Array, boundary: Array, genus: Array) -> Any:
+    """Add one map's squares to its `boundary` and `genus`, and return the two `steps` of its `Tally`."""
     steps = twists = 0.0
     for square in range(np.uint32(squares.size)):
         if not squares[square]:
@@ -104,10 +106,9 @@ def _contours(f: Array, squares: Array, corners: Array, centres: Array, boundary
 def contours(maps: Array, squares: Array, corners: Array, centres: Array, sums: Array, steps: Array) -> None:
     """Add to the boundary and the genus in a `Tally`'s `sums`, and to its `steps`."""
     for sky in range(len(maps)):
-        for at, found in enumerate(
-            _contours(maps[sky], squares, corners, centres, sums[sky, 1], sums[sky, 2])
-        ):
-            steps[sky, at] += found
+        sides, twists = _contours(maps[sky], squares, corners, centres, sums[sky, 1], sums[sky, 2])
+        steps[sky, 0] += sides
+        steps[sky, 1] += twists
 
 
 @compiled
