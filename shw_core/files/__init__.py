@@ -1,6 +1,5 @@
-"""Bytes to arrays, and safe writing. Each producer's quirks are absorbed here and nowhere else."""
+"""Reading maps, spectra and beams, and writing files safely. Each producer's quirks are handled here."""
 
 from .outputs import check_output
-from .reading import Reading
 from .shipped import SPECTRA
 from .storage import write_output

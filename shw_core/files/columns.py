@@ -11,18 +11,7 @@ from ..findings import Finding, of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
 
-TEMPERATURE_NAMES = (
-    "TEMPERATURE",
-    "ISTOKES",
-    "T",
-    "I",
-    "TEMP",
-    "SIGNAL",
-    "INTENSITY",
-    "STOKESI",
-    "MAP",
-    "IML",
-)
+TEMPERATURE_NAMES = tuple("TEMPERATURE ISTOKES T I TEMP SIGNAL INTENSITY STOKESI MAP IML".split())  # noqa: SIM905
 # Column names that hold each kind of map, best first.
 PREFERRED = {
     "map": TEMPERATURE_NAMES,
@@ -38,7 +27,7 @@ Header = dict[str, Any]
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """What is asked of the source that messages call `name`."""
+    """What to read from the source that messages call `name`: a map, mask or noise map, and which column."""
 
     name: str
     role: str
@@ -74,7 +63,7 @@ class Column:
 
 
 class NoSuchColumn(ShwError):
-    pass
+    """The column that was asked for does not exist."""
 
 
 class SeveralColumns(ShwError):
@@ -85,7 +74,7 @@ class SeveralColumns(ShwError):
 
 
 def plain(name: str) -> str:
-    """A column's name without case, punctuation or a bracketed unit."""
+    """Reduce a column's name to capitals and digits, without punctuation or a bracketed unit."""
     return re.sub(r"[\[(].*|[^A-Z0-9]", "", name.upper().replace("ℓ".upper(), "L"))
 
 
@@ -102,11 +91,12 @@ def pixels_at_most(nside: int = limits.MAX_READ_NSIDE) -> int:
 
 
 def is_whole(size: int) -> bool:
-    """Whether so many values are a whole map, with an Nside that is a power of two."""
+    """Tell whether so many values make a whole map, with an Nside that is a power of two."""
     return size % 12 == 0 and grid.is_map_size(size) and grid.is_nside(size // 12)
 
 
 def listing(names: Sequence[str], indices: Sequence[int] | None = None) -> str:
+    """List up to 20 columns by index and name, for a message."""
     chosen = range(len(names)) if indices is None else indices
     return ", ".join(f"{index} ({names[index]})" if names[index] else str(index) for index in chosen[:20])
 
@@ -114,6 +104,7 @@ def listing(names: Sequence[str], indices: Sequence[int] | None = None) -> str:
 def ask(
     names: Sequence[str], candidates: Sequence[int], role: str, source: str, problem: str
 ) -> SeveralColumns:
+    """Return the error that asks the user to choose among the `candidates`."""
     error = SeveralColumns(
         f"{source} has {problem}: {listing(names, candidates)}. Choose one with ",
         option_for(role, "column"),
@@ -124,7 +115,7 @@ def ask(
 
 
 def split_table(wanted: str | int | None) -> tuple[str | None, str | int | None]:
-    """A column may be given as TABLE:COLUMN, each by name or number. Either part may be empty."""
+    """Split a column given as TABLE:COLUMN. Each part is a name or a number, and is None if it is empty."""
     if not isinstance(wanted, str) or ":" not in wanted:
         return None, wanted
     table, column = wanted.split(":", 1)
@@ -132,17 +123,19 @@ def split_table(wanted: str | int | None) -> tuple[str | None, str | int | None]
 
 
 def find(names: Sequence[str], wanted: str | int, role: str, source: str) -> int:
-    """The column that a user asked for, by name or by index."""
+    """Return the index of the column that a user asked for, by name or by index."""
     text = str(wanted).strip()
     if text not in names and text.isdecimal() and int(text) < len(names):
         return int(text)
-    found = [index for index, name in enumerate(names) if name == text]
-    found = found or [index for index, name in enumerate(names) if plain(text) and plain(name) == plain(text)]
-    if not found:
+    matches = [index for index, name in enumerate(names) if name == text]
+    matches = matches or [
+        index for index, name in enumerate(names) if plain(text) and plain(name) == plain(text)
+    ]
+    if not matches:
         raise NoSuchColumn(f"{source} has no column {text!r}. Its columns are {listing(names)}.")
-    if len(found) > 1:
-        raise ask(names, found, role, source, f"the name {text!r} more than once, so give an index")
-    return found[0]
+    if len(matches) > 1:
+        raise ask(names, matches, role, source, f"the name {text!r} more than once, so give an index")
+    return matches[0]
 
 
 def choose(
@@ -155,7 +148,7 @@ def choose(
     trusted: bool = True,
     skip: Sequence[int] = (),
 ) -> Column:
-    """The column to read, as yet without its values.
+    """Choose the column to read, and return it without its values.
 
     `first` allows falling back on column 0, as FITS maps expect. Names that are not `trusted` may be a
     title's words, and choose nothing. The columns in `skip` are coordinates.
@@ -181,9 +174,9 @@ def choose(
     leading = keys[candidates[0]]
     other = _POLARISATION.fullmatch(leading) or leading in (*PREFERRED["mask"], *PREFERRED["noise"])
     if first and not other and (role == "map" or (role == "noise" and leading in TEMPERATURE_NAMES)):
-        found = column(candidates[0])
-        found.assumed.add("column")
-        found.findings.append(of_skies.first_column_used(source, role, listing(names)))
-        return found
+        chosen = column(candidates[0])
+        chosen.assumed.add("column")
+        chosen.findings.append(of_skies.first_column_used(source, role, listing(names)))
+        return chosen
     problem = "no temperature column" if role == "map" and any(keys) else "several columns"
     raise ask(names, candidates, role, source, problem)

@@ -12,11 +12,13 @@ SIGNATURE_BYTES = 512
 
 
 class Format(NamedTuple):
+    """A format that shw does not read: what to call it, and how to get a map out of it."""
+
     title: str
-    way_out: str
+    remedy: str
 
     def refusal(self, name: str) -> ShwError:
-        return ShwError(f"{name} is {self.title}, not FITS, .npy or text. {self.way_out}.")
+        return ShwError(f"{name} is {self.title}, not FITS, .npy or text. {self.remedy}.")
 
 
 def _exported(title: str, reader: str) -> Format:
@@ -66,7 +68,7 @@ _ZIP_MEMBERS = _MEMBERS | {
 
 
 def _by_members(names: Sequence[str], formats: dict[str, Format]) -> Format | None:
-    return next((one for key, one in formats.items() if any(re.fullmatch(key, name) for name in names)), None)
+    return next((formats[key] for key in formats if any(re.fullmatch(key, name) for name in names)), None)
 
 
 def _zip_format(path: Path) -> Format:
@@ -79,15 +81,16 @@ def _zip_format(path: Path) -> Format:
 
 
 def format_of_file(start: bytes, path: Path) -> Format | None:
-    """`start` is the first SIGNATURE_BYTES of the file, once decompressed."""
+    """Recognise a foreign format by `start`, the first SIGNATURE_BYTES of the decompressed file."""
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zip_format(path)
     if path.suffix in (".pkl", ".pickle") and start.startswith((b"(", b"]", b"}")):  # these have no signature
         return _PICKLE
-    return next((one for key, one in _SIGNATURES.items() if re.match(key, start, re.DOTALL)), None)
+    return next((known for key, known in _SIGNATURES.items() if re.match(key, start, re.DOTALL)), None)
 
 
 def format_of_folder(path: Path) -> Format | None:
+    """Recognise a folder that is one data set in a foreign format, such as a Zarr store."""
     if path.suffix.lower() == ".zarr":
         return _ZARR
     names = [member.name for member in path.iterdir()]

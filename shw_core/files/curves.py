@@ -32,7 +32,7 @@ _FAINTER = 0.6  # errors and polarisation are below this share of the temperatur
 
 @dataclass
 class MultipoleTable:
-    """A function of l as it was stored."""
+    """A function of l, such as a spectrum or a beam, with what its source says about it."""
 
     reading: Reading
     values: Array
@@ -49,6 +49,7 @@ class MultipoleTable:
         return self.reading.file
 
     def assume(self, fact: str) -> None:
+        """Record that the source did not state a fact, such as "unit", so that it was assumed."""
         self.reading = replace(self.reading, assumed=(*self.reading.assumed, fact))
 
 
@@ -57,6 +58,7 @@ def _rises(column: Array) -> bool:
 
 
 def _ell_column(keys: Sequence[str], columns: Array, healpix: bool) -> int | None:
+    """Return the index of the column of l, found by its name or by its values, or None."""
     at = next((keys.index(key) for key in ELL_NAMES if key in keys), None)
     if at is not None or len(columns) == 1:
         return at
@@ -67,7 +69,7 @@ def _ell_column(keys: Sequence[str], columns: Array, healpix: bool) -> int | Non
 
 
 def _is_edge(column: Array, ell: Array) -> bool:
-    """Whether a column is the lower or upper edges of bins: rising, and never a whole bin away from l."""
+    """Tell whether a column holds the lower or upper edges of bins: it rises, and stays near l."""
     if ell.size < 3 or not _rises(column):
         return False
     gaps = np.diff(ell)
@@ -77,6 +79,7 @@ def _is_edge(column: Array, ell: Array) -> bool:
 
 
 def _value_column(curve: MultipoleTable, names: Sequence[str], columns: Array, candidates: list[int]) -> int:
+    """Choose the temperature's column among the `candidates`, or ask the user if several could be it."""
     role, keys = curve.reading.role, curve.names
     for key in _VALUE_NAMES[role]:
         same = [index for index in candidates if keys[index] == key]
@@ -110,7 +113,10 @@ def _alm(name: str) -> ShwError:
 def _from_columns(
     curve: MultipoleTable, columns: Array, names: Sequence[str], wanted: str | int | None
 ) -> MultipoleTable:
-    """Fill in a curve, whose `names` are those that can be trusted."""
+    """Fill in a curve's l and values from some columns.
+
+    `names` holds every column's name as it was written, and ``curve.names`` only those that can be trusted.
+    """
     role, keys = curve.reading.role, curve.names
     if lookalikes.names_alm(names) or (len(columns) > 2 and lookalikes.numbers_alm(*columns[:2])):
         raise _alm(curve.name)
@@ -172,36 +178,33 @@ def _names(hdu: Any) -> list[str]:
     return [str(hdu.header.get(f"TTYPE{at + 1}", "")) for at in range(hdu.header.get("TFIELDS", 0))]
 
 
-def _choose_hdu(found: Any, reading: Reading, table: str | None, wanted: str | int | None) -> int:
-    filled = [at for at, hdu in enumerate(found) if hdu.size]
-    curves = [at for at in filled if not _is_map(found[at].header)]
+def _choose_hdu(hdu_list: Any, reading: Reading, table: str | None, wanted: str | int | None) -> int:
+    filled = [at for at, hdu in enumerate(hdu_list) if hdu.size]
+    curves = [at for at in filled if not _is_map(hdu_list[at].header)]
     if filled and not curves:
         raise ShwError(f"{reading.file} is a map, not a function of l.")
     keys = _VALUE_NAMES[reading.role] if wanted is None else (plain(str(wanted)),)
     if table is not None:
-        likely = [at for at in curves if table in (str(at), found[at].name)]
+        likely = [at for at in curves if table in (str(at), hdu_list[at].name)]
     else:
-        likely = [at for at in curves if set(keys) & set(map(plain, _names(found[at])))] or curves
+        likely = [at for at in curves if set(keys) & set(map(plain, _names(hdu_list[at])))] or curves
     if len(likely) == 1 or not curves:
         return likely[0]
-    tables = ", ".join(f"{at} ({found[at].name})" for at in (likely or curves)[:30])
+    tables = ", ".join(f"{at} ({hdu_list[at].name})" for at in (likely or curves)[:30])
     choice = option_for(reading.role, "column", f"{(likely or curves)[0]}:")
     raise ShwError(f"{reading.file} has the tables {tables}. Put one before a colon, as in ", choice, ".")
 
 
 def _from_fields(reading: Reading, fields: list[Field], wanted: str | int | None) -> MultipoleTable:
-    if any(one.is_complex for one in fields):
+    if any(field.is_complex for field in fields):
         raise _alm(reading.file)
-    if len({one.size for one in fields}) != 1 or fields[0].size < 3:
+    if len({field.size for field in fields}) != 1 or fields[0].size < 3:
         raise ShwError(f"{reading.file} has no columns of three or more numbers, all of one length.")
-    names, columns = [one.name for one in fields], np.array([one.read() for one in fields], float)
+    names, columns = [field.name for field in fields], np.array([field.read() for field in fields], float)
     curve = MultipoleTable(reading, columns, names=tuple(map(plain, names)), healpix=True)
     curve = _from_columns(curve, columns, names, wanted)
-    curve.text = next(
-        one.unit or ""
-        for one, column in zip(fields, columns, strict=True)
-        if np.shares_memory(column, curve.values)
-    )
+    chosen = next(at for at, column in enumerate(columns) if np.shares_memory(column, curve.values))
+    curve.text = fields[chosen].unit or ""
     return curve
 
 
@@ -216,34 +219,37 @@ def _sound_fits(name: str) -> Iterator[None]:
         raise ShwError(f"{name} is a damaged FITS file, or has no table of numbers.") from None
 
 
-def _from_hdus(reading: Reading, found: Any, wanted: str | int | None, own: bool = False) -> MultipoleTable:
-    """HDUs that are not our `own` must be left as they are."""
+def _from_hdus(
+    reading: Reading, hdu_list: Any, wanted: str | int | None, editable: bool = False
+) -> MultipoleTable:
+    """Read a curve from FITS HDUs. Their headers are changed only if `editable`, so never a user's own."""
     table, wanted = named.split_table(wanted)
-    at = _choose_hdu(found, reading, table, wanted)
-    hdu, reading = found[at], replace(reading, table=f"{at} {found[at].name}".strip())
+    at = _choose_hdu(hdu_list, reading, table, wanted)
+    hdu, reading = hdu_list[at], replace(reading, table=f"{at} {hdu_list[at].name}".strip())
     limits.check_bytes(f"That table of {reading.file}", hdu.size, limits.MAX_TEXT_BYTES)
     if hdu.is_image:
         return replace(_from_array(reading, hdu.data, wanted), text=str(hdu.header.get("BUNIT", "")))
-    names = {f"c{index}": name for index, name in enumerate(_names(hdu))} if own else {}
+    names = {f"c{index}": name for index, name in enumerate(_names(hdu))} if editable else {}
     for number, name in enumerate(names, 1):  # astropy refuses a name that is repeated or missing
         hdu.header[f"TTYPE{number}"] = name
     fields = hdus.loaded_fields(hdu, reading.file)
-    return _from_fields(reading, [one._replace(name=names.get(one.name, one.name)) for one in fields], wanted)
+    fields = [field._replace(name=names.get(field.name, field.name)) for field in fields]
+    return _from_fields(reading, fields, wanted)
 
 
 def _from_fits(reading: Reading, stream: streams.Stream, wanted: str | int | None) -> MultipoleTable:
     from astropy.io import fits
 
-    with _sound_fits(reading.file), fits.open(stream, memmap=False) as found:
-        return _from_hdus(reading, found, wanted, own=True)
+    with _sound_fits(reading.file), fits.open(stream, memmap=False) as hdu_list:
+        return _from_hdus(reading, hdu_list, wanted, editable=True)
 
 
 def _from_object(reading: Reading, source: Any, wanted: str | int | None) -> MultipoleTable:
     if isinstance(source, Mapping) and "total" in source:  # CAMB's get_cmb_power_spectra
         return _from_array(replace(reading, table="total"), source["total"], wanted)
-    if (found := objects.hdus_of(source)) is not None:
+    if (hdu_list := objects.hdus_of(source)) is not None:
         with _sound_fits(reading.file):
-            return _from_hdus(reading, found, wanted)
+            return _from_hdus(reading, hdu_list, wanted)
     fields = objects.fields_of(source, reading.file)
     return _from_fields(reading, fields, wanted) if fields else _from_array(reading, source, wanted)
 
@@ -264,7 +270,7 @@ def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Multip
 
 
 def read_curve(source: Any, role: str, column: str | int | None) -> MultipoleTable:
-    """`role` is "spectrum" or "beam". The result is sorted by l."""
+    """Read a function of l from a file or an object, sorted by l. `role` is "spectrum" or "beam"."""
     reading = Reading(role, describe(source, role), path=path_of(source))
     if isinstance(source, str | Path):
         curve = _from_file(reading, Path(source).expanduser(), column)

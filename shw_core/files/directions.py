@@ -28,6 +28,8 @@ _SAMPLE = 2000
 
 
 class Placed(NamedTuple):
+    """The pixels at whose centres the rows of a table lie."""
+
     columns: tuple[int, ...]  # those that hold the coordinates
     pixels: Array  # NESTED
     nside: int
@@ -35,30 +37,30 @@ class Placed(NamedTuple):
 
 
 def named(names: Sequence[str]) -> tuple[tuple[str, ...], tuple[int, ...]]:
-    """The coordinates among some column names, and their indices; empty if there are none."""
+    """Return the coordinates among some column names, and their indices. Both are empty if there are none."""
     keys = [plain(name).removesuffix("DEG").removesuffix("RAD") for name in names]
-    found = next((one for one in _NAMES if set(one) <= set(keys) and len(keys) > len(one)), ())
-    return found, tuple(map(keys.index, found))
+    coordinates = next((known for known in _NAMES if set(known) <= set(keys) and len(keys) > len(known)), ())
+    return coordinates, tuple(map(keys.index, coordinates))
 
 
 def _readings(kind: tuple[str, ...], columns: Sequence[Array]) -> Iterator[Array]:
-    """Unit vectors, for each way that the numbers can be meant."""
+    """Yield the unit vectors for each thing that the columns could mean: degrees or radians, and so on."""
     if len(columns) == 3:
         vectors = np.column_stack(columns)
         if np.allclose(np.linalg.norm(vectors, axis=1), 1, atol=0.01):
             yield vectors
         return
     for first, second in (columns, np.degrees(columns)):
-        ways = [(first, second)] * (kind != ("THETA", "PHI")) + [(second, 90 - first)] * (
-            kind in ((), ("THETA", "PHI"))
-        )
-        yield from (
-            grid.vector(lon, lat) for lon, lat in ways if np.abs(lat).max() <= 90 and np.abs(lon).max() <= 360
-        )
+        meanings = [] if kind == ("THETA", "PHI") else [(first, second)]
+        if kind in ((), ("THETA", "PHI")):
+            meanings.append((second, 90 - first))
+        for lon, lat in meanings:
+            if np.abs(lat).max() <= 90 and np.abs(lon).max() <= 360:
+                yield grid.vector(lon, lat)
 
 
 def _nside_of(vectors: Array) -> int | None:
-    """The grid whose pixel centres these are. Those of one Nside are never those of another."""
+    """Return the Nside whose pixel centres these vectors are, or None. No two grids share their centres."""
     sample = vectors[:: max(1, len(vectors) // _SAMPLE)]
     for nside in (2**power for power in range(grid.scale_of(limits.MAX_NSIDE))):
         scheme = grid.base(nside)
@@ -69,21 +71,17 @@ def _nside_of(vectors: Array) -> int | None:
 
 
 def could_list(columns: Any) -> bool:
-    """Whether the first of some unnamed columns are centres of pixels. A few rows are enough to tell."""
+    """Tell whether the first of some unnamed columns are centres of pixels. A few rows are enough."""
     first = [np.asarray(columns[index], float) for index in range(min(len(columns) - 1, 3))]
     tried = [first[:count] for count in (3, 2) if count <= len(first) and np.isfinite(first[:count]).all()]
     return any(_nside_of(vectors) for coordinates in tried for vectors in _readings((), coordinates))
 
 
 def place(names: Sequence[str], columns: Sequence[Array], source: str) -> Placed | None:
-    """Where the rows lie, if some columns are the centres of HEALPix pixels, each listed once."""
+    """Find the pixel of each row, if some columns are the centres of HEALPix pixels, each listed once."""
     kind, at = named(names)
-    tried = (
-        [at]
-        if at
-        else [one for one in ((0, 1, 2), (0, 1)) if len(columns) > len(one) and len(columns[0]) >= 12]
-    )
-    for indices in tried:
+    leading = (first for first in ((0, 1, 2), (0, 1)) if len(columns) > len(first) and len(columns[0]) >= 12)
+    for indices in [at] if at else leading:
         coordinates = [np.asarray(columns[index], float) for index in indices]
         for vectors in _readings(kind, coordinates) if np.isfinite(coordinates).all() else ():
             if nside := _nside_of(vectors):

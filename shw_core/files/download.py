@@ -22,7 +22,7 @@ class Failed(ShwError):
 
 
 class _NoRange(Exception):
-    pass
+    """The server will not send the file from the byte that was asked for."""
 
 
 class _Sink:
@@ -34,6 +34,7 @@ class _Sink:
         self.responses = ExitStack()  # pooch leaves open one that is not read to its end
 
     def begin(self, response: Any, **_: Any) -> None:
+        """Read from a response's headers where its content starts in the file, and the file's whole size."""
         self.responses.enter_context(response)
         status, headers = response.status_code, response.headers
         if status == 206:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -42,7 +43,10 @@ def write_map(
     about: Mapping[str, Any],
     arrays: Mapping[str, Array],
 ) -> None:
-    """The `arrays` follow the table, as images whose names start with SHW."""
+    """Write a NESTED map as a HEALPix FITS table in RING order, with UNSEEN where it is masked.
+
+    `about` goes into the header as JSON. The `arrays` follow the table, as images whose names start with SHW.
+    """
     from astropy.io import fits
 
     storage.check_writable(path)
@@ -63,23 +67,22 @@ def write_map(
     table.header[ABOUT] = (
         json.dumps(about, separators=(",", ":")).replace("'", "\\u0027").replace(" ", "\\u0020")
     )
-    for line in (
-        about["credit"],
-        "Simulated data." * about["simulated"],
-        about["injected"] and "A signal is injected.",
-        about.get("turned") and f"Turned by {about['turned']:g}°, and so in no standard frame.",
-    ):
-        if line:
-            table.header["COMMENT"] = "".join(
-                one if " " <= one <= "~" else "?" for one in line.replace("°", " deg")
-            )
+    comments = [about["credit"]] if about["credit"] else []
+    if about["simulated"]:
+        comments.append("Simulated data.")
+    if about["injected"]:
+        comments.append("A signal is injected.")
+    if about.get("turned"):
+        comments.append(f"Turned by {about['turned']:g}°, and so in no standard frame.")
+    for comment in comments:
+        table.header["COMMENT"] = re.sub("[^ -~]", "?", comment.replace("°", " deg"))
     images = [fits.ImageHDU(np.array(array), name=name) for name, array in arrays.items()]
     fits.HDUList([fits.PrimaryHDU(), table, *images]).writeto(buffer := io.BytesIO())
     storage.write_output(path, buffer.getvalue())
 
 
 def read_arrays(source: Any) -> dict[str, Array]:
-    """Those that `write_map` put after the table, from its file or an open HDUList."""
+    """Read the arrays that `write_map` put after the table, from its file or from an open HDUList."""
     from astropy.io import fits
 
     if isinstance(source, str | Path):

@@ -14,7 +14,7 @@ from .hdus import Hdu
 
 _PROJECTED = re.compile(r"(?:RA--|DEC-|.LON|.LAT|..LN|..LT)-\w{3}")
 # What an extension does not take from the primary header, since it describes the primary's own data.
-_OWN = re.compile(r"EXTNAME|CTYPE\d+")
+_NOT_INHERITED = re.compile(r"EXTNAME|CTYPE\d+")
 
 
 def _is_map_table(hdu: Hdu) -> bool:
@@ -24,7 +24,7 @@ def _is_map_table(hdu: Hdu) -> bool:
 
 
 def _is_map_image(hdu: Hdu) -> bool:
-    """By its shape, if no axis is a coordinate of a projection."""
+    """Tell by its shape whether an image holds HEALPix maps. One with the axes of a projection does not."""
     if any(_PROJECTED.match(str(hdu.header.get(f"CTYPE{axis}", "")).upper()) for axis in (1, 2)):
         return False
     long = [length for length in hdu.shape if length != 1]
@@ -35,16 +35,20 @@ def _is_map_image(hdu: Hdu) -> bool:
 
 
 def _rank(hdu: Hdu) -> int:
-    """0 and 1 can be maps. The others serve to say what the file is instead."""
+    """Rank an HDU by how likely it is to hold a map.
+
+    A table of rank 0 or an image of rank 1 can be a map. The higher ranks serve only to say what the file is
+    instead.
+    """
     if hdu.kind == "BINTABLE":
         return 0 if _is_map_table(hdu) else 2
     return 4 if hdu.kind == "TABLE" else 1 if _is_map_image(hdu) else 3
 
 
 def _candidates(hdus: Iterable[Hdu], wanted: str | None, name: str) -> Iterator[Hdu]:
-    """Each table and then each image that can be a map, or else the likeliest HDU.
+    """Yield each table and then each image that can be a map, or else the likeliest HDU.
 
-    Each inherits the primary's keywords.
+    Each inherits the primary header's keywords.
     """
     primary: Header = {}
     others, any_map = [], False
@@ -55,7 +59,9 @@ def _candidates(hdus: Iterable[Hdu], wanted: str | None, name: str) -> Iterator[
                 "healsparse.HealSparseMap.read, and save generate_healpix_map() with "
                 "healpy.write_map(nest=True)."
             )
-        primary = primary or {key: value for key, value in hdu.header.items() if not _OWN.fullmatch(key)}
+        primary = primary or {
+            key: value for key, value in hdu.header.items() if not _NOT_INHERITED.fullmatch(key)
+        }
         empty = hdu.kind == "IMAGE" and min(hdu.shape, default=0) == 0
         if wanted in (None, str(hdu.number), hdu.title.upper()) and not empty:
             rank, hdu = _rank(hdu), hdu._replace(header=primary | hdu.header)
@@ -86,12 +92,12 @@ def _read_image(hdu: Hdu, request: ReadRequest) -> Column:
     label = "" if hdu.title.upper() == "PRIMARY" else hdu.title
     if flat:
         lookalikes.check_names([label], math.prod(hdu.shape), header, name)
-    found = stacks.read_stack(hdu.shape, hdu.reader(), request, label, header.get("NSIDE"))
-    if "NSIDE" in header and not found.placed:
-        tables.check_stated_size(header, found.values.size, request)
-    found.spin2 = spin.is_spin2(label, found.index, stacks.count_in(hdu.shape) or 1, header)
-    tables.blank_bad_data(found.values, header)
-    return tables.described(found, header)
+    chosen = stacks.read_stack(hdu.shape, hdu.reader(), request, label, header.get("NSIDE"))
+    if "NSIDE" in header and not chosen.placed:
+        tables.check_stated_size(header, chosen.values.size, request)
+    chosen.spin2 = spin.is_spin2(label, chosen.index, stacks.count_in(hdu.shape) or 1, header)
+    tables.blank_bad_data(chosen.values, header)
+    return tables.described(chosen, header)
 
 
 def _read(hdu: Hdu, request: ReadRequest) -> Column:
@@ -114,21 +120,22 @@ def _sound_header(name: str) -> Iterator[None]:
 
 
 def read_fits_map(hdus: Iterable[Hdu], request: ReadRequest) -> Column:
-    """The first HDU of maps serves, unless a column is asked for that only a later one has."""
+    """Read a map from the first HDU that holds one, or from a later one if only that has the column."""
     (wanted, column), refusals = split_table(request.column), []
     with _sound_header(request.name):
         for hdu in _candidates(hdus, wanted, request.name):
             try:
-                found = _read(hdu, replace(request, column=column))
+                chosen = _read(hdu, replace(request, column=column))
             except (NoSuchColumn, lookalikes.NotAMap) as error:
                 refusals.append(error)
                 continue
-            found.table = f"{hdu.number} {hdu.title}".removesuffix("xtension").strip()
-            return found
+            chosen.table = f"{hdu.number} {hdu.title}".removesuffix("xtension").strip()
+            return chosen
     raise refusals[0]
 
 
 def count_fits_maps(hdus: Iterable[Hdu], name: str) -> int | None:
+    """Count the maps in a FITS image that is a stack of them. Return None for any other file."""
     with _sound_header(name):
         hdu = next(_candidates(hdus, None, name))
         stacked = hdu.kind == "IMAGE" and _is_map_image(hdu)

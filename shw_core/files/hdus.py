@@ -1,6 +1,6 @@
 """The headers and data of a FITS file, on a stream or as astropy's objects.
 
-Astropy parses the headers. A stream's data are read here, in pieces, because that takes memory for one
+Astropy parses the headers. A stream's data are read here, in chunks, because that takes memory for one
 column only, works on a compressed stream, and lets every size be checked before anything is allocated.
 """
 
@@ -23,23 +23,17 @@ from .tables import Field
 _BLOCK = 2880
 _MAX_HEADER_BLOCKS = 1000
 _MAX_HDUS = 50
-_NUMBERS = {
-    "L": "u1",
-    "B": "u1",
-    "I": ">i2",
-    "J": ">i4",
-    "K": ">i8",
-    "E": ">f4",
-    "D": ">f8",
-    "C": ">c8",
-    "M": ">c16",
-}
+_INTEGERS = {"L": "u1", "B": "u1", "I": ">i2", "J": ">i4", "K": ">i8"}
+_NUMBERS = _INTEGERS | {"E": ">f4", "D": ">f8", "C": ">c8", "M": ">c16"}
 _WIDTHS = {"A": 1, "P": 8, "Q": 16, "X": 1 / 8}
 _PIXELS = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
 
 
 class Hdu(NamedTuple):
-    """No data are read until a table's field, or an image's reader, is asked for them."""
+    """One header of a FITS file, with functions that give its table's fields or its image's reader.
+
+    No data are read until a field or the reader is asked for them.
+    """
 
     number: int
     header: Header
@@ -53,9 +47,8 @@ class Hdu(NamedTuple):
     @property
     def kind(self) -> str:
         """BINTABLE, TABLE, IMAGE, or COMPRESSED for an image in tiles."""
-        return (
-            "COMPRESSED" if self.header.get("ZIMAGE") else str(self.header.get("XTENSION", "IMAGE")).strip()
-        )
+        stated = str(self.header.get("XTENSION", "IMAGE")).strip()
+        return "COMPRESSED" if self.header.get("ZIMAGE") else stated
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -77,12 +70,13 @@ def _name(header: Header, number: int) -> str:
     return str(header.get(f"TTYPE{number}", "")).strip()
 
 
-def _unit(header: Header, number: int) -> str | None:
-    return str(header.get(f"TUNIT{number}") or "") or None
+def _field(header: Header, number: int, size: int, read: Callable[[], Array], is_complex: bool) -> Field:
+    unit = str(header.get(f"TUNIT{number}") or "") or None
+    return Field(_name(header, number), unit, size, read, is_complex)
 
 
 def keywords(cards: Any) -> Header:
-    """An astropy header as a dictionary."""
+    """Convert an astropy header to a dictionary, without the cards that have no value."""
     from astropy.io import fits
 
     header = {}
@@ -97,7 +91,7 @@ def keywords(cards: Any) -> Header:
 
 
 def _read_header(stream: streams.Stream, name: str) -> Header | None:
-    """The next header, or None at the end of the file."""
+    """Read the next header, or return None at the end of the file."""
     from astropy.io import fits
 
     text = stream.read(_BLOCK)
@@ -113,11 +107,12 @@ def _read_header(stream: streams.Stream, name: str) -> Header | None:
 
 
 def _physical(raw: Array, scale: Any, zero: Any, null: Any) -> Array:
-    """Stored numbers, in the machine's byte order, as floats. It may overwrite them."""
+    """Convert stored numbers to the floats scale × raw + zero, with NaN where they equal `null`.
+
+    `raw` is in the machine's byte order, and may be overwritten.
+    """
     missing = None if null is None else raw == null
-    if (
-        raw.dtype == np.int64 and zero == 2**63
-    ):  # unsigned, where adding in floating point would lose the low bits
+    if raw.dtype == np.int64 and zero == 2**63:  # unsigned: adding as floats would lose the low bits
         values = (raw.view(np.uint64) ^ np.uint64(zero)) * float(scale)
     elif (scale, zero) != (1, 0):
         values = raw.astype(float) * scale + zero
@@ -152,10 +147,8 @@ def _stored_fields(stream: streams.Stream, path: Path, start: int, header: Heade
         digits, letter = re.findall(r"^\s*(\d*)([A-Z])", str(header[f"TFORM{number}"]).upper())[0]
         repeat = int(digits or 1)
         if letter in _NUMBERS and repeat:
-            own = partial(read, number, letter, offset, repeat)
-            fields.append(
-                Field(_name(header, number), _unit(header, number), rows * repeat, own, letter in "CM")
-            )
+            reader = partial(read, number, letter, offset, repeat)
+            fields.append(_field(header, number, rows * repeat, reader, letter in "CM"))
         offset += math.ceil(repeat * (_WIDTHS.get(letter) or np.dtype(_NUMBERS[letter]).itemsize))
     if offset != width or not width:
         raise ValueError("columns do not fill the row")
@@ -168,16 +161,15 @@ def _stored_image(stream: streams.Stream, path: Path, start: int, header: Header
 
 
 def stored(stream: streams.Stream, path: Path) -> Iterator[Hdu]:
+    """Yield the HDUs of a FITS file on a stream."""
     for number in range(_MAX_HDUS):
         header = _read_header(stream, path.name)
         if header is None:
             return
         start, shape = stream.tell(), _shape(header)
-        size = (
-            abs(int(header["BITPIX"])) // 8 * (math.prod(shape) + int(header.get("PCOUNT", 0)))
-            if shape
-            else 0
-        )
+        size = 0
+        if shape:
+            size = abs(int(header["BITPIX"])) // 8 * (math.prod(shape) + int(header.get("PCOUNT", 0)))
         where = stream, path, start, header
         yield Hdu(number, header, partial(_stored_fields, *where), partial(_stored_image, *where))
         stream.seek(start)
@@ -196,7 +188,7 @@ def data_of(hdu: Any, name: str) -> Any:
 
 
 def loaded_fields(hdu: Any, name: str) -> list[Field]:
-    """Astropy has applied each column's scale, but not its null value."""
+    """Return the numeric columns of an astropy table HDU. Astropy has scaled them, but not blanked nulls."""
     data, header = data_of(hdu, name), keywords(hdu.header)
 
     def read(number: int) -> Array:
@@ -207,20 +199,18 @@ def loaded_fields(hdu: Any, name: str) -> list[Field]:
         return values.reshape(-1)
 
     return [
-        Field(
-            _name(header, number),
-            _unit(header, number),
-            column.size,
-            partial(read, number),
-            column.dtype.kind == "c",
-        )
+        _field(header, number, column.size, partial(read, number), column.dtype.kind == "c")
         for number in range(1, len(hdu.columns) + 1)
         if (column := data.field(number - 1)).dtype.kind in "biufc"
     ]
 
 
 def _loaded_image(hdu: Any, name: str) -> stacks.Reader:
-    """Astropy scales an image as it loads it, unless it was told not to: then the integers are as stored."""
+    """Return the reader of an astropy image HDU.
+
+    Astropy scales an image as it loads it, unless it was told not to. Then the integers are as they were
+    stored, and are scaled here.
+    """
     data, header = data_of(hdu, name), keywords(hdu.header)
     native = data.dtype.newbyteorder("=")
     if native.kind in "iu" and native == np.dtype(_PIXELS[header["BITPIX"]]).newbyteorder("="):
@@ -229,7 +219,7 @@ def _loaded_image(hdu: Any, name: str) -> stacks.Reader:
 
 
 def loaded(hdus: Any, name: str) -> Iterator[Hdu]:
+    """Yield the HDUs of a sequence of astropy's HDU objects."""
     for number, hdu in enumerate(hdus):
-        yield Hdu(
-            number, keywords(hdu.header), partial(loaded_fields, hdu, name), partial(_loaded_image, hdu, name)
-        )
+        header = keywords(hdu.header)
+        yield Hdu(number, header, partial(loaded_fields, hdu, name), partial(_loaded_image, hdu, name))

@@ -28,13 +28,13 @@ def _looks_like_name(word: str) -> bool:
 
 
 def is_title(cells: Sequence[str], spaced: bool) -> bool:
-    """`spaced` says that only spaces parted the cells, as they part the words of a sentence."""
+    """Tell whether a row of cells is a title. `spaced` says that only spaces parted them, as in prose."""
     words = [plain(word) for cell in cells if spaced or " " in cell for word in cell.split()]
     named = any(plain(cell) in (*INDEX_NAMES, "L", "ELL", "MULTIPOLE") for cell in cells)
     return bool(_PROSE.intersection(words)) and not named
 
 
 def are_names(cells: Sequence[str], spaced: bool) -> bool:
-    """Whether cells that are no obvious title are sure enough to choose a column by."""
+    """Tell whether cells that are no obvious title look enough like names to choose a column by."""
     likely = list(map(_looks_like_name, cells))
     return not spaced or plain(cells[0]) in _KNOWN or 2 * sum(likely) > len(likely)

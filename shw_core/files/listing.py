@@ -27,7 +27,7 @@ class Member(NamedTuple):
 
 
 def is_pattern(source: Any) -> bool:
-    """A file whose own name holds such signs is no pattern."""
+    """Tell whether a source is a path with wildcards. A file that exists under that very name is not one."""
     return (
         isinstance(source, str | Path)
         and not os.path.lexists(source)
@@ -38,39 +38,39 @@ def is_pattern(source: Any) -> bool:
 def _in_folder(folder: Path) -> list[Path]:
     streams.refuse_known_folder(folder)
     try:
-        files = [one for one in folder.iterdir() if not (one.name.startswith(".") or one.is_dir())]
+        files = [path for path in folder.iterdir() if not (path.name.startswith(".") or path.is_dir())]
     except OSError as error:
         raise ShwError(f"Cannot read {folder}: {error.strerror}.") from None
     for kind in (_BINARY, _TEXT):  # beside binary maps, a text file is a README or a log
-        if found := [one for one in files if re.search(kind, one.name, re.I)]:
-            series = Counter(_DIGITS.sub("*", one.name) for one in found)
+        if maps := [path for path in files if re.search(kind, path.name, re.I)]:
+            series = Counter(_DIGITS.sub("*", path.name) for path in maps)
             if len(several := sorted(name for name, count in series.items() if count > 2)) > 1:
                 raise ShwError(
                     f"{folder} holds several series of maps: {', '.join(several)}. Give a pattern."
                 )
-            return found
+            return maps
     raise ShwError(f"The folder {folder} holds no FITS, .npy or text file.")
 
 
 def paths_of(source: str | Path) -> list[Path]:
-    """The files of a pattern or a folder, or the one file."""
+    """Return the files that a pattern matches, the map files in a folder, or the one file that is named."""
     path = Path(source).expanduser()
     if is_pattern(path):
         matches = glob.glob(str(path), recursive=True)  # noqa: PTH207 (Path.glob takes no absolute pattern)
-        if not (found := [one for one in map(Path, matches) if not one.is_dir()]):
+        if not (files := [match for match in map(Path, matches) if not match.is_dir()]):
             raise ShwError(f"The pattern {source} matches no file.")
-        return found
+        return files
     if not os.path.lexists(path):
         raise ShwError(f"There is no file or folder {source}.")
     return _in_folder(path) if path.is_dir() else [path]
 
 
 def numbers_in(names: Sequence[str]) -> list[int] | None:
-    """Each name's number: the last run of digits that differs in every name, if there is one."""
+    """Number some names by the last run of digits that differs in all of them. Return None if none does."""
     runs = [[int(run) for run in _DIGITS.findall(name)] for name in names]
     for back in range(1, min(map(len, runs)) + 1):
-        if len({one[-back] for one in runs}) == len(runs):
-            return [one[-back] for one in runs]
+        if len({numbers[-back] for numbers in runs}) == len(runs):
+            return [numbers[-back] for numbers in runs]
     return None
 
 
@@ -94,7 +94,7 @@ def _of_stack(source: Any, name: str) -> list[Member]:
 
 
 def members_of(source: Any, what: str) -> list[Member]:
-    """`what` names an object in memory, such as "the simulations"."""
+    """List the maps that a source stands for. `what` names an object in memory, such as "the simulations"."""
     if isinstance(source, str | Path):
         paths = paths_of(source)
         return _of_files(paths) if len(paths) > 1 else _of_stack(paths[0].absolute(), paths[0].name)
@@ -102,19 +102,16 @@ def members_of(source: Any, what: str) -> list[Member]:
         return _of_stack(source, what)
     if not source:
         raise ShwError(f"There is no map among {what}.")
-    if all(isinstance(one, str | Path) for one in source):
-        return _of_files([Path(one).expanduser() for one in source], keep_order=True)
-    return [Member(f"map {at} of {what}", at, one) for at, one in enumerate(source)]
+    if all(isinstance(path, str | Path) for path in source):
+        return _of_files([Path(path).expanduser() for path in source], keep_order=True)
+    return [Member(f"map {at} of {what}", at, values) for at, values in enumerate(source)]
 
 
 def pair(skies: Sequence[int], noises: Sequence[int]) -> list[int]:
-    """For each sky's number, its place in the list of noise numbers.
+    """Return, for each sky's number, the index of its noise map in the list of noise numbers.
 
     A sky takes the noise of its own number. Beyond the last noise, the numbers start again from the first.
     """
-    places, first, span = (
-        {number: at for at, number in enumerate(noises)},
-        min(noises),
-        max(noises) - min(noises) + 1,
-    )
+    places = {number: at for at, number in enumerate(noises)}
+    first, span = min(noises), max(noises) - min(noises) + 1
     return [places.get(first + (number - first) % span, number % len(noises)) for number in skies]

@@ -34,7 +34,7 @@ _TO_MAP = "Make a map of them with healpy.alm2map, and save it with healpy.write
 
 
 class NotAMap(ShwError):
-    pass
+    """The values are harmonic coefficients, a spectrum or a beam, and not the pixels of a map."""
 
 
 def complex_values(name: str) -> NotAMap:
@@ -55,6 +55,7 @@ def _curve(name: str, kind: str, verb: str = "are", remark: str = "") -> NotAMap
 
 
 def names_alm(names: Sequence[str]) -> bool:
+    """Tell whether some column names are those of a table of harmonic coefficients."""
     keys, text = set(map(plain, names)), " ".join(names).upper()
     parts = all(re.search(rf"(?<![A-Z]){part}(?![A-Z])", text) for part in ("RE(AL)?", "IM(AG(INARY)?)?"))
     numbered = bool(keys & {"L", "ELL"} and keys & {"M", "EM", "EMM"})
@@ -65,11 +66,11 @@ def names_alm(names: Sequence[str]) -> bool:
 
 
 def _matching(patterns: Mapping[str, str], keys: Sequence[str]) -> str | None:
-    return next((kind for kind, one in patterns.items() if any(re.fullmatch(one, key) for key in keys)), None)
+    return next((kind for kind in patterns if any(re.fullmatch(patterns[kind], key) for key in keys)), None)
 
 
 def check_names(names: Sequence[str], size: int, header: Mapping[str, Any], name: str) -> None:
-    """Refuse a table of `size` rows by its columns' names and its keywords."""
+    """Refuse a table of `size` rows whose column names or keywords show that it is not a map."""
     keys, whole = list(map(plain, names)), is_whole(size)
     if (whole and ("ORDERING" in header or size > limits.MAX_ELL)) or directions.named(names)[1]:
         return
@@ -77,11 +78,10 @@ def check_names(names: Sequence[str], size: int, header: Mapping[str, Any], name
         raise _alm(name)
     if set(keys) & set(INDEX_NAMES) or str(header.get("INDXSCHM")).strip().upper() == "EXPLICIT":
         return
-    keys = [
-        key for key in keys if key != "CELL" or "C_" in "".join(names).upper()
-    ]  # C_ell, not a grid's cell
+    if "C_" not in "".join(names).upper():  # then CELL is a grid's cell, and not C_ell
+        keys = [key for key in keys if key != "CELL"]
     title = str(header.get("EXTNAME", "")).upper()
-    kind = _matching(_SURE, keys) or next((one for one in _TITLES if re.search(_TITLES[one], title)), None)
+    kind = _matching(_SURE, keys) or next((role for role in _TITLES if re.search(_TITLES[role], title)), None)
     # Of what healpy writes, only spectra and beams carry its name and no grid.
     of_l = bool(set(keys) & set(ELL_NAMES)) or (header.get("CREATOR") == "healpy" and "NSIDE" not in header)
     if of_l or not whole:
@@ -97,7 +97,7 @@ def _are_l_and_m(ell: Array, m: Array) -> bool:
 
 
 def _is_alm_index(index: Array) -> bool:
-    """Whether these are HEALPix's l² + l + m + 1, for each l from 2 or less and m from 0 to l."""
+    """Tell whether these are HEALPix's l² + l + m + 1, for each l from 2 or less and m from 0 to l."""
     if not (index.size >= 10 and 1 <= index.min() <= 7):
         return False
     ell = np.floor(np.sqrt(index - 1))
@@ -106,26 +106,27 @@ def _is_alm_index(index: Array) -> bool:
 
 
 def numbers_alm(first: Array, second: Array) -> bool:
-    """Whether a table's first two columns number harmonic coefficients."""
+    """Tell whether a table's first two columns number harmonic coefficients."""
     return first.size >= 10 and (
         _is_alm_index(first) or _are_l_and_m(first, second) or _are_l_and_m(second, first)
     )
 
 
 def check_index(index: Array, name: str) -> None:
+    """Refuse a column of supposed pixel numbers that numbers harmonic coefficients."""
     if not is_whole(index.size) and _is_alm_index(index):
         raise _alm(name)
 
 
 def _is_beam(values: Array) -> bool:
-    """From 1 it falls ever faster at first, and never rises while it matters."""
+    """Tell whether values run like a beam: from 1, falling ever faster, and not rising while large."""
     drops = -np.diff(values[1:])
     starts = abs(values[1] - 1) < 0.05 and 0 <= 1.5 * drops[0] < drops[2:8].mean() and drops[1:8].all()
     return bool(starts and (drops[values[2:] > 0.05] >= 0).all())
 
 
 def _is_spectrum(values: Array) -> bool:
-    """Only the monopole and dipole are 0; or the values fall as C_l does, steeply and for good."""
+    """Tell whether values run like a spectrum: only the first two are 0, or they fall steeply for good."""
     low = values[2:64]
     if not ((low > 0).all() and np.median(np.abs(np.diff(np.log(low)))) < 0.4):
         return False
@@ -157,7 +158,7 @@ def check_values(values: Array, name: str) -> None:
 
 
 def wrong_size(columns: Any, name: str) -> ShwError:
-    """The error for columns that are not a map's length, with what they seem to be."""
+    """Return the error for columns that are not a map's length, which says what they seem to be."""
     first, *others = (columns[index] for index in range(min(len(columns), 2)))
     size = first.size
     if size and others:

@@ -26,15 +26,15 @@ def parse_ordering(text: object) -> str | None:
     return "ring" if word.startswith("ring") else "nested" if word.startswith("nest") else None
 
 
-def reading_of(found: Column, source: Any, role: str, **facts: Any) -> Reading:
-    """What `read_map` found, and any further facts."""
+def reading_of(stored: Column, source: Any, role: str, **facts: Any) -> Reading:
+    """Build the record of how a map was read, from the result of `read_map` and any further facts."""
     path = path_of(source)
-    ordering = "by direction" if found.placed else str(found.ordering).upper()
-    column = found.label if path or found.index or found.name else None
-    own = Reading(
-        role, describe(source, role), found.table, column, found.unit, ordering, found.frame, path=path
+    ordering = "by direction" if stored.placed else str(stored.ordering).upper()
+    column = stored.label if path or stored.index or stored.name else None
+    reading = Reading(
+        role, describe(source, role), stored.table, column, stored.unit, ordering, stored.frame, path=path
     )
-    return replace(own, assumed=tuple(sorted(found.assumed)), **facts)
+    return replace(reading, assumed=tuple(sorted(stored.assumed)), **facts)
 
 
 def assume_frame(column: Column, frame: str, name: str, role: str) -> None:
@@ -95,43 +95,43 @@ def read_map(
             raise ShwError(f"The ordering must be 'ring' or 'nested', not {given!r}.")
     if frame is not None and frames.parse_frame(frame) is None:
         raise ShwError(f"The frame must be one of {', '.join(frames.FRAMES)}, not {frame!r}.")
-    found = _stored(source, ReadRequest(name, role, column, largest))
-    if not is_whole(found.values.size):
-        raise lookalikes.wrong_size([found.values], name)
-    nside = grid.nside_of(found.values.size, name)
+    stored = _stored(source, ReadRequest(name, role, column, largest))
+    if not is_whole(stored.values.size):
+        raise lookalikes.wrong_size([stored.values], name)
+    nside = grid.nside_of(stored.values.size, name)
     check_nside(nside, name, largest)
     if role == "map" and nside < limits.MIN_NSIDE:
         raise ShwError(
             f"{name} has Nside {nside}, which is too coarse: the test needs {limits.MIN_NSIDE} or more."
         )
 
-    stated = parse_ordering(found.ordering)
-    if role == "map" and not (stated or found.placed):
-        lookalikes.check_values(found.values, name)
-    found.ordering = (
-        "nested" if found.placed else parse_ordering(ordering) or stated or parse_ordering(fallback)
+    stated = parse_ordering(stored.ordering)
+    if role == "map" and not (stated or stored.placed):
+        lookalikes.check_values(stored.values, name)
+    stored.ordering = (
+        "nested" if stored.placed else parse_ordering(ordering) or stated or parse_ordering(fallback)
     )
-    if found.ordering is None:
+    if stored.ordering is None:
         raise ShwError(
             f"The pixel order of {name} is unknown. Give ", option_for(role, "ordering", ORDERINGS), "."
         )
-    if not (stated or ordering or found.placed):
-        found.assumed.add("ordering")
-    if stated and stated != found.ordering and not found.placed:
-        found.findings.append(of_skies.header_overruled(name, stated.upper(), found.ordering.upper()))
+    if not (stated or ordering or stored.placed):
+        stored.assumed.add("ordering")
+    if stated and stated != stored.ordering and not stored.placed:
+        stored.findings.append(of_skies.header_overruled(name, stated.upper(), stored.ordering.upper()))
     if frame is not None and (frame := frames.parse_frame(frame)):
-        if found.frame and found.frame != frame:
-            found.findings.append(of_skies.header_overruled(name, found.frame, frame))
-        found.frame = frame
-    if rescaled := blank_markers(found.values):
-        found.findings.append(of_skies.unseen_rescaled(name, rescaled))
-    if reorder and found.ordering == "ring":
-        found.values = grid.to_nested(found.values)
-    return found
+        if stored.frame and stored.frame != frame:
+            stored.findings.append(of_skies.header_overruled(name, stored.frame, frame))
+        stored.frame = frame
+    if rescaled := blank_markers(stored.values):
+        stored.findings.append(of_skies.unseen_rescaled(name, rescaled))
+    if reorder and stored.ordering == "ring":
+        stored.values = grid.to_nested(stored.values)
+    return stored
 
 
 def count_maps(source: Any) -> int | None:
-    """How many maps a stack holds, from its header alone. None for a lone map, a table or anything else.
+    """Count the maps in a stack, from its header alone. Return None for a lone map, a table or anything else.
 
     A stack is an array or a FITS image with an axis for the maps, or a list of arrays.
     """

@@ -29,35 +29,34 @@ _SYNONYMS = {
 
 
 def hdus_of(source: Any) -> Any:
-    """An astropy HDUList or a lone HDU as a sequence, or None for anything else."""
+    """Return an astropy HDUList or a lone HDU as a sequence, or None for anything else."""
     if is_a(source, "astropy.io.fits", "HDUList"):
         return source
     kinds = "PrimaryHDU", "ImageHDU", "CompImageHDU", "BinTableHDU", "TableHDU"
     return [source] if is_a(source, "astropy.io.fits", *kinds) else None
 
 
-def _own_keywords(source: Any) -> Header:
-    said = (
-        source.attrs if isinstance(getattr(source, "attrs", None), Mapping) else getattr(source, "meta", None)
-    )
-    if is_a(said, "astropy.io.fits", "Header"):
-        return hdus.keywords(said)
+def _keywords(source: Any) -> Header:
+    attrs = getattr(source, "attrs", None)
+    metadata = attrs if isinstance(attrs, Mapping) else getattr(source, "meta", None)
+    if is_a(metadata, "astropy.io.fits", "Header"):
+        return hdus.keywords(metadata)
     return {
         _SYNONYMS.get(str(key).upper(), str(key).upper()): np.asarray(value).item()
-        for key, value in (said.items() if isinstance(said, Mapping) else ())
+        for key, value in (metadata.items() if isinstance(metadata, Mapping) else ())
         if isinstance(value, str | int | float | np.generic)
     }
 
 
 def header_of(source: Any) -> Header:
-    """What an object says of itself, under the names of FITS keywords."""
+    """Return an object's metadata, under the names of FITS keywords."""
     header: Header = {}
     for coordinate in source.coords.values() if is_a(source, "xarray", "DataArray", "Dataset") else ():
-        if "ORDERING" in (said := _own_keywords(coordinate)):
-            level = said.get("REFINEMENT_LEVEL", said.get("LEVEL"))
-            nside = 2**level if isinstance(level, int) and 0 <= level < 30 else said.get("NSIDE")
-            header = {"ORDERING": said["ORDERING"], "NSIDE": nside}
-    header |= _own_keywords(source)
+        if "ORDERING" in (keywords := _keywords(coordinate)):
+            level = keywords.get("REFINEMENT_LEVEL", keywords.get("LEVEL"))
+            nside = 2**level if isinstance(level, int) and 0 <= level < 30 else keywords.get("NSIDE")
+            header = {"ORDERING": keywords["ORDERING"], "NSIDE": nside}
+    header |= _keywords(source)
     nside = str(header.pop("NSIDE", ""))
     return header | ({"NSIDE": int(nside)} if nside.isdecimal() else {})
 
@@ -72,7 +71,10 @@ def _kind(values: Any) -> str:
 
 
 def _arraylike(source: Any, name: str) -> Any:
-    """Something with a shape and a type, indexed by position. An array is neither copied nor computed."""
+    """Return the source as something with a shape and a dtype, indexed by position.
+
+    An array is neither copied nor computed.
+    """
     wrapped = is_a(source, "pandas", "Series", "DataFrame") or is_a(source, "astropy.nddata", "NDData")
     if _kind(source) != "O" and hasattr(source, "shape") and not wrapped:
         return source
@@ -85,7 +87,10 @@ def _arraylike(source: Any, name: str) -> Any:
 
 
 def _field(name: str, values: Any, source: str, of_fits: bool) -> Field | None:
-    """Only FITS spreads one map over rows of several values."""
+    """Return one column of a table as a `Field`, or None if it does not hold numbers.
+
+    Only a FITS table may spread one map over rows of several values.
+    """
     array = _arraylike(values, source)
     if _kind(array) not in "biufc" or not array.shape:
         return None
@@ -101,7 +106,7 @@ def _field(name: str, values: Any, source: str, of_fits: bool) -> Field | None:
 
 
 def _axis(source: Any) -> dict[str, Any]:
-    """The pixel numbers or multipoles that label a pandas or xarray object, if they are not implied."""
+    """Return the pixel numbers or multipoles that label a pandas or xarray object, unless implied."""
     if is_a(source, "pandas", "Series", "DataFrame"):
         labels = {source.index.name: source.index}
     else:
@@ -120,7 +125,7 @@ def _axis(source: Any) -> dict[str, Any]:
 
 
 def label_of(source: Any) -> str:
-    """A lone array's own name. Dask's is a checksum."""
+    """Return the name of a lone array, or "". A Dask array's name is a checksum, and does not count."""
     named = (
         is_a(source, "pandas", "Series")
         or is_a(source, "xarray", "DataArray")
@@ -149,24 +154,21 @@ def _is_of_fits(source: Any) -> bool:
 
 
 def fields_of(source: Any, name: str) -> list[Field] | None:
-    """The columns of numbers, if the object is a table."""
+    """Return the numeric columns of an object, or None if it is not a table."""
     if (columns := _columns(source)) is None:
         return None
-    fields = [
-        field
-        for key, values in columns.items()
-        if (field := _field(str(key), values, name, _is_of_fits(source)))
-    ]
+    of_fits = _is_of_fits(source)
+    fields = [field for key, values in columns.items() if (field := _field(str(key), values, name, of_fits))]
     if is_a(source, "astropy.io.fits", "FITS_rec"):
         return [field._replace(unit=source.columns[field.name].unit) for field in fields]
     return fields
 
 
 def _is_list_of_maps(source: Any) -> bool:
-    """A list of long arrays, of which only one need be read."""
+    """Tell whether the source is a list of long arrays, of which only one need be read."""
     if not (isinstance(source, list | tuple) and source):
         return False
-    return all(len(getattr(one, "shape", ())) == 1 and one.shape[0] > stacks.FEW for one in source)
+    return all(len(getattr(row, "shape", ())) == 1 and row.shape[0] > stacks.FEW for row in source)
 
 
 def _wrong_type(source: Any, array: Any, role: str) -> ShwError:
@@ -192,7 +194,7 @@ def _checked(source: Any, request: ReadRequest) -> Any:
 
 
 def _from_list(source: Any, request: ReadRequest) -> Column:
-    if len({one.shape for one in source}) > 1:
+    if len({row.shape for row in source}) > 1:
         raise ShwError(f"The rows of {request.name} differ in length.")
 
     def read(layout: stacks.StackShape, index: int, size: int) -> Array:
@@ -201,24 +203,29 @@ def _from_list(source: Any, request: ReadRequest) -> Column:
         return as_floats([_checked(row, request)[index] for row in source[:size]])
 
     shape = len(source), len(source[0])
-    found = stacks.read_stack(shape, read, request)
+    column = stacks.read_stack(shape, read, request)
     layout = stacks.layout_of(shape)
-    return _with_own_words(found, source[found.index if layout and layout.by_row else 0], 1)
+    return _with_metadata(column, source[column.index if layout and layout.by_row else 0], 1)
 
 
-def _with_own_words(found: Column, source: Any, count: int) -> Column:
+def _with_metadata(column: Column, source: Any, count: int) -> Column:
+    """Fill in a column's unit, frame and ordering from the object that held it among `count` maps."""
     header = header_of(source)
-    found.unit, found.spin2 = stated_unit(source), spin.is_spin2(label_of(source), found.index, count, header)
-    tables.blank_bad_data(found.values, header)
-    return tables.described(found, header)
+    column.unit, column.spin2 = (
+        stated_unit(source),
+        spin.is_spin2(label_of(source), column.index, count, header),
+    )
+    tables.blank_bad_data(column.values, header)
+    return tables.described(column, header)
 
 
 def read_object(source: Any, request: ReadRequest) -> Column:
+    """Read one map from a Python object, in the order in which the object holds it."""
     name = request.name
     if (loaded := hdus_of(source)) is not None:
-        found = fitsmap.read_fits_map(hdus.loaded(loaded, name), request)
-        found.table = found.table if loaded is source else None
-        return found
+        column = fitsmap.read_fits_map(hdus.loaded(loaded, name), request)
+        column.table = column.table if loaded is source else None
+        return column
     if fields := fields_of(source, name):
         by_position = is_a(source, "pandas", "DataFrame")
         return tables.from_fields(
@@ -232,11 +239,12 @@ def read_object(source: Any, request: ReadRequest) -> Column:
         )
     array = _checked(source, request)
     read = stacks.in_memory(array, as_floats)
-    found = stacks.read_stack(array.shape, read, request, label_of(source), header_of(source).get("NSIDE"))
-    return _with_own_words(found, source, stacks.count_in(array.shape) or 1)
+    column = stacks.read_stack(array.shape, read, request, label_of(source), header_of(source).get("NSIDE"))
+    return _with_metadata(column, source, stacks.count_in(array.shape) or 1)
 
 
 def count_object_maps(source: Any, name: str) -> int | None:
+    """Count the maps in an object that is a stack of them. Return None for any other object."""
     if (loaded := hdus_of(source)) is not None:
         return fitsmap.count_fits_maps(hdus.loaded(loaded, name), name)
     if _columns(source) is not None:

@@ -22,7 +22,7 @@ def _files_of(sources: Iterable[object]) -> Iterator[Path]:
 
 
 def _holds_map(path: Path) -> bool:
-    """Whether a file is FITS or .npy, as maps and masks are, or is text that reads as a map."""
+    """Tell whether a file is FITS or .npy, as maps and masks are, or is text that reads as a map."""
     try:
         with streams.opened(path) as (_, kind):
             if kind != "text":

@@ -11,7 +11,10 @@ FACTS = ("table", "column", "unit", "ordering", "frame", "kind")
 
 @dataclass(frozen=True)
 class Reading:
-    """`role` is map, mask, noise, spectrum or beam. `assumed` names the facts that nothing stated."""
+    """The record of how one input was read: its file, table, column, unit, ordering and so on.
+
+    `role` is "map", "mask", "noise", "spectrum" or "beam". `assumed` names the facts that nothing stated.
+    """
 
     role: str
     file: str
@@ -33,21 +36,22 @@ class Reading:
         return {name: getattr(self, name) for name in names} | {"assumed": list(self.assumed)}
 
     def __str__(self) -> str:
-        facts = [
-            f"{name} {value}".removeprefix("kind ") + " (assumed)" * (name in self.assumed)
-            for name in FACTS
-            if (value := getattr(self, name)) is not None
-        ]
-        facts += [f"pixels {self.pixels}" + " (assumed)" * self.pixels_assumed] * bool(self.pixels)
+        facts = []
+        for name in (*FACTS, "pixels"):
+            if (value := getattr(self, name)) is not None:
+                fact = str(value) if name == "kind" else f"{name} {value}"
+                assumed = self.pixels_assumed if name == "pixels" else name in self.assumed
+                facts.append(f"{fact} (assumed)" if assumed else fact)
         return f"{self.role.capitalize()}: {', '.join([self.file, *facts])}"
 
 
 def describe(source: Any, role: str = "map") -> str:
+    """Return the name by which messages call an input."""
     if isinstance(source, str | Path):
         return Path(source).name
     return source.name if hasattr(source, "observed") else f"the {role} array"
 
 
 def path_of(source: object) -> Path | None:
-    """The absolute path of an input, or None for an object in memory."""
+    """Return the absolute path of an input, or None for an object in memory."""
     return Path(source).expanduser().resolve() if isinstance(source, str | Path) else None

@@ -18,6 +18,6 @@ def path(name: str) -> Path:
 
 @cache
 def spectrum(name: str) -> Array:
-    """C_l in µK², from l = 0."""
+    """Return one of the `SPECTRA` as C_l in µK², from l = 0. Its file holds l(l+1)C_l/2π from l = 2."""
     ell, power = np.loadtxt(path(f"{name}.txt"), encoding="utf-8").T
     return grid.frozen(np.concatenate([[0, 0], 2 * np.pi * power / (ell * (ell + 1))]))

@@ -28,6 +28,7 @@ _BAND = 20  # values, over which a signal stands out from noise
 
 
 def _kind_of(curve: MultipoleTable) -> str:
+    """Return "cl" or "dl", from the file's own words or from its producer's convention."""
     for text in (curve.label, curve.text):
         if _SAYS_DL.search(text):
             return "dl"
@@ -50,26 +51,26 @@ def _kind_of(curve: MultipoleTable) -> str:
 
 
 def _unit_of(curve: MultipoleTable, unit: str | None) -> tuple[str, float]:
-    """The unit's name, and the factor that takes the values to µK²."""
+    """Return the name of a spectrum's unit, and the factor that takes its values to µK²."""
     if "dimensionless" in (curve.text if unit is None else str(unit)).lower():  # as CLASS writes
         return "(ΔT/T)²", units.CMB_MICROKELVIN**2
     if unit is not None:
         root = units.parse_squared(unit) or units.temperature_option(unit, "spectrum_unit")
     else:
         stated = _SQUARED_UNIT.search(f"{curve.label} {curve.text}")
-        found = units.parse_squared(curve.text) or (units.parse_squared(stated[0]) if stated else None)
-        if found is None and curve.healpix and units.parse_unit(curve.text):
+        parsed = units.parse_squared(curve.text) or (units.parse_squared(stated[0]) if stated else None)
+        if parsed is None and curve.healpix and units.parse_unit(curve.text):
             wrong = f"The unit of {curve.name} is {curve.text!r}, not the square of a temperature. See "
             raise ShwError(wrong, Option("spectrum_unit"), ".")
-        if found is None:
+        if parsed is None:
             curve.assume("unit")
             curve.findings.append(of_models.spectrum_unit_assumed(curve.name))
-        root = found or units.MICROKELVIN
+        root = parsed or units.MICROKELVIN
     return f"{root}²", units.IN_MICROKELVIN[root] ** 2
 
 
 def _is_cross_spectrum(power: Array) -> bool:
-    """Whether much of it is negative, and not by noise alone about a signal that is positive."""
+    """Tell whether much of a spectrum is negative, and not by noise alone about a positive signal."""
     if -power[power < 0].sum() <= _MOSTLY_POSITIVE * power[power > 0].sum():
         return False
     bands = power[: power.size // _BAND * _BAND].reshape(-1, _BAND)
@@ -78,13 +79,14 @@ def _is_cross_spectrum(power: Array) -> bool:
 
 
 def _clipped(curve: MultipoleTable, ell: Array, power: Array) -> Array:
-    """A measured spectrum goes below zero where noise dominates, and where a mask hides the lowest l."""
+    """Set negative power to 0 with a note, or refuse a spectrum that is not finite or is a cross-spectrum.
+
+    A measured spectrum goes below zero where noise dominates, and where a mask hides the lowest l.
+    """
     hopeless, why = ~np.isfinite(power), ""
     if not hopeless.any() and _is_cross_spectrum(power[ell >= 2]):
-        hopeless, why = (
-            (power < 0) & (ell >= 2),
-            " So much of it is negative that it looks like a cross-spectrum.",
-        )
+        hopeless = (power < 0) & (ell >= 2)
+        why = " So much of it is negative that it looks like a cross-spectrum."
     if hopeless.any():
         at = np.flatnonzero(hopeless)[0]
         wrong = f"The power in {curve.name} is {curve.values[at]:g} at l = {ell[at]:g}; it must be "
@@ -109,7 +111,32 @@ def read_spectrum(
     lmin: int | None = None,
     unit: str | None = None,
 ) -> MultipoleTable:
-    """Its `values` are C_l in µK² from l = 0, with no monopole."""
+    r"""Read a power spectrum, and convert it to C_l in µK² at every l.
+
+    The source may hold either of
+
+    .. math:: C_\ell \quad \text{or} \quad D_\ell = \frac{\ell (\ell + 1)}{2\pi}\, C_\ell
+
+    Where it skips multipoles, :math:`D_\ell` is interpolated linearly.
+
+    Parameters
+    ----------
+    source
+        A file, an array or a table.
+    column
+        The column of values, as a name or an index. The default is the temperature's.
+    kind
+        ``"cl"`` or ``"dl"``. The default is what the source states or implies.
+    lmin
+        The first l, for a source with no column of l.
+    unit
+        The temperature unit of the values, or its square. The default is the source's, or else µK.
+
+    Returns
+    -------
+    MultipoleTable
+        Its `values` are C_l in µK² from l = 0, with no monopole.
+    """
     if kind not in (None, *KINDS):
         raise ShwError(f"The spectrum kind must be 'cl' or 'dl', not {kind!r}.")
     curve = read_curve(source, "spectrum", column)
@@ -136,7 +163,7 @@ def read_spectrum(
 
 @np.errstate(all="ignore")
 def read_beam(source: Any, column: str | int | None = None) -> MultipoleTable:
-    """Its `values` are b_l from l = 0."""
+    """Read a beam window. The result's `values` are b_l at every l from 0, interpolated linearly."""
     curve = read_curve(source, "beam", column)
     ell = np.arange(curve.values.size) if curve.ell is None else curve.ell
     curve.values = beam = np.interp(np.arange(int(ell[-1]) + 1), ell, curve.values)

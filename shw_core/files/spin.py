@@ -27,7 +27,10 @@ def _says_polarised(header: Mapping[str, Any]) -> bool:
 
 
 def is_spin2(name: str, index: int, count: int, header: Mapping[str, Any]) -> bool:
-    """For column `index` of `count`. A polarised file of three holds I, Q and U, whatever it calls them."""
+    """Tell whether the column `index` of `count` is part of a spin-2 field, by its name or by the header.
+
+    A polarised file of three columns holds I, Q and U, whatever it calls them.
+    """
     words = _words(name)
     if any(map(_SCALAR.fullmatch, words)):
         return False

@@ -22,14 +22,14 @@ _GLANCE = 64
 
 @dataclass(frozen=True)
 class StackShape:
-    """`count` maps of `size` pixels. Axes of length 1 are passed over."""
+    """The shape of a stack: `count` maps of `size` pixels, each a row if `by_row` and else a column."""
 
     count: int
     size: int
     by_row: bool
 
 
-# The first so many pixels of the map with an index, as floats of their own with NaN where there is no value.
+# Takes (layout, index, size). Returns the first `size` pixels of that map as new floats, with NaN if missing.
 Reader = Callable[[StackShape, int, int], Array]
 
 
@@ -38,17 +38,25 @@ def _could_be_map(size: int) -> bool:
 
 
 def layout_of(shape: Sequence[int], nside: Any = None) -> StackShape | None:
-    """None for an image. If both axes could be the pixels and `nside` does not say, the longer is."""
+    """Find how an array of this shape holds maps, or return None for an image.
+
+    Axes of length 1 are passed over. If both axes could be the pixels and `nside` does not say, the longer
+    is.
+    """
     axes = [length for length in shape if length != 1] or [1]
     if len(axes) != 2:
         return StackShape(1, axes[0], True) if len(axes) == 1 else None
-    ways = [StackShape(axes[0], axes[1], True), StackShape(axes[1], axes[0], False)]
+    layouts = [StackShape(axes[0], axes[1], True), StackShape(axes[1], axes[0], False)]
     stated = pixels_at_most(nside) if isinstance(nside, int) else None
-    ways.sort(key=lambda way: (way.size != stated, -way.size))
-    return next((way for way in ways if _could_be_map(way.size) or way.count <= min(FEW, way.size)), None)
+    layouts.sort(key=lambda layout: (layout.size != stated, -layout.size))
+    return next(
+        (layout for layout in layouts if _could_be_map(layout.size) or layout.count <= min(FEW, layout.size)),
+        None,
+    )
 
 
 def count_in(shape: Sequence[int], nside: Any = None) -> int | None:
+    """Count the whole maps in an array of this shape. Return None if it has one axis or is no stack."""
     layout = layout_of(shape, nside) if len(shape) > 1 else None
     return layout.count if layout and is_whole(layout.size) else None
 
@@ -61,7 +69,7 @@ def on_disk(
     physical: Callable[[Array], Array],
     fortran: bool = False,
 ) -> Reader:
-    """For an array that is stored from byte `start` on."""
+    """Return the reader of an array that is stored in a file from byte `start` on."""
 
     def read(layout: StackShape, index: int, size: int) -> Array:
         stream.seek(start)
@@ -76,7 +84,7 @@ def on_disk(
 
 
 def in_memory(array: Any, physical: Callable[[Any], Array]) -> Reader:
-    """For anything that is indexed as NumPy's arrays are."""
+    """Return the reader of anything that is indexed as NumPy's arrays are."""
 
     def read(layout: StackShape, index: int, size: int) -> Array:
         pixels = slice(size)
@@ -123,7 +131,7 @@ def _index(layout: StackShape, request: ReadRequest) -> int:
         raise NoSuchColumn(f"{name} has no column {text!r}: it is {stack}. ", *choose)
     if count > FEW:
         squarish = layout.size <= 2 * count <= 4 * layout.size
-        doubt = " If it is an image, reproject it to HEALPix first." * squarish
+        doubt = " If it is an image, reproject it to HEALPix first." if squarish else ""
         raise ShwError(f"{name} is {stack}. ", *choose, doubt)
     error = SeveralColumns(f"{name} is {stack}. ", *choose)
     error.names, error.candidates = [""] * count, range(count)
@@ -133,7 +141,7 @@ def _index(layout: StackShape, request: ReadRequest) -> int:
 def read_stack(
     shape: Sequence[int], read: Reader, request: ReadRequest, label: str = "", nside: Any = None
 ) -> Column:
-    """One map of an array. `label` names a lone map."""
+    """Read the wanted map of an array. `label` is the map's name, if the array holds only one."""
     name, layout = request.name, layout_of(shape, nside)
     if layout is None:
         raise _no_stack(shape, name)
@@ -144,7 +152,7 @@ def read_stack(
     if layout.count <= FEW and directions.could_list(replace(maps, size=min(_GLANCE, layout.size))):
         return from_columns([""] * layout.count, maps, request)
     index = _index(layout, request)
-    found = Column(maps[index], index=index)
+    column = Column(maps[index], index=index)
     if _could_be_map(layout.count) and (nside is None or layout.count == layout.size):
-        found.findings.append(of_skies.stack_axis_assumed(name, layout.by_row))
-    return found
+        column.findings.append(of_skies.stack_axis_assumed(name, layout.by_row))
+    return column

@@ -21,7 +21,7 @@ def cache_folder() -> Path:
 
 @contextlib.contextmanager
 def locked(folder: Path, busy: str) -> Iterator[None]:
-    """Make a folder and have it to oneself, where its file system has locks. `busy` is the refusal."""
+    """Make a folder and lock it, where its file system has locks. If it is locked already, say `busy`."""
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / ".lock").open("a") as file:
         if sys.platform != "win32":
@@ -76,7 +76,7 @@ def write_sealed(path: Path, content: bytes) -> None:
 
 
 def read_sealed(path: Path) -> bytes | None:
-    """The content, or None if the file is missing or damaged."""
+    """Return the content that `write_sealed` wrote, or None if the file is missing or damaged."""
     try:
         stored = path.read_bytes()
     except OSError:

@@ -29,14 +29,20 @@ _warnings_lock = threading.RLock()
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Without warnings. Python's filters are global, so threads that overlapped would leave them changed."""
+    """Silence warnings, one thread at a time.
+
+    Python's filters are global, so threads that overlapped would leave them changed.
+    """
     with _warnings_lock, warnings.catch_warnings(action="ignore"):
         yield
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[tuple[Stream, str]]:
-    """The decompressed stream, and whether it is "fits", "npy" or "text". Read errors become ShwError."""
+    """Open a file, and yield its decompressed stream and its kind: "fits", "npy" or "text".
+
+    Errors in reading it become `ShwError`.
+    """
     try:
         if not path.is_file():
             refuse_known_folder(path)
@@ -61,7 +67,7 @@ def opened(path: Path) -> Iterator[tuple[Stream, str]]:
 
 
 def refuse_known_folder(path: Path) -> None:
-    """Name the format of a folder such as a Zarr store. Any other path passes."""
+    """Refuse a folder in a foreign format, such as a Zarr store, by that name. Any other path passes."""
     with suppress(OSError):
         if path.is_dir() and (known := containers.format_of_folder(path)):
             raise known.refusal(path.resolve().name)
@@ -89,7 +95,7 @@ def read_exactly(stream: Stream, size: int, name: str) -> bytes:
 
 
 def read_small(stream: Stream, name: str) -> bytes:
-    """The whole of a file that must fit the limit for text."""
+    """Read the whole of a file that must fit the size limit for text."""
     content = stream.read(limits.MAX_TEXT_BYTES + 1)
     if len(content) > limits.MAX_TEXT_BYTES:
         raise ShwError(f"{name} is over {limits.MAX_TEXT_BYTES >> 20} MB, the limit for this kind of file.")
@@ -107,18 +113,20 @@ def check_room(stream: Stream, size: int, path: Path) -> None:
 def read_rows(
     stream: Stream, path: Path, dtype: np.dtype, rows: int, width: int, offset: int = 0, repeat: int = 1
 ) -> Array:
-    """`repeat` numbers from byte `offset` of each of the next rows, flat and in the machine's byte order."""
+    """Read `repeat` numbers from byte `offset` of each of the next `rows` rows of `width` bytes.
+
+    The result is flat, and in the machine's byte order.
+    """
     check_room(stream, rows * width, path)
     values, start, step = np.empty((rows, repeat), dtype.newbyteorder("=")), stream.tell(), _PIECE // width
     if step:
-        piece = memoryview(bytearray(min(step, rows) * width))
+        buffer = memoryview(bytearray(min(step, rows) * width))
         for row in range(0, rows, step):
             count = min(step, rows - row)
-            if stream.readinto(piece[: count * width]) < count * width:
+            if stream.readinto(buffer[: count * width]) < count * width:
                 raise truncated(path.name)
-            values[row : row + count] = np.ndarray(
-                (count, repeat), dtype, piece, offset, (width, dtype.itemsize)
-            )
+            strides = width, dtype.itemsize
+            values[row : row + count] = np.ndarray((count, repeat), dtype, buffer, offset, strides)
     else:  # some writers put a whole map in one row
         for row in range(rows):
             stream.seek(start + row * width + offset)
@@ -128,13 +136,15 @@ def read_rows(
 
 
 class NpyHeader(NamedTuple):
+    """What the header of a .npy file says of its array."""
+
     shape: tuple[int, ...]
     fortran: bool
     dtype: np.dtype
 
 
 def read_npy_header(stream: Stream, path: Path) -> NpyHeader:
-    """That of an array of real numbers, or of records."""
+    """Read the header of a .npy file, and refuse any array but one of real numbers or of records."""
     try:
         old = np.lib.format.read_magic(stream) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
@@ -157,7 +167,7 @@ def read_npy_header(stream: Stream, path: Path) -> NpyHeader:
 
 
 def read_npy(stream: Stream, path: Path, header: NpyHeader, longest: int) -> Array:
-    """The whole array that follows the header, if no axis is longer than `longest`."""
+    """Read the whole array that follows the header, unless an axis is longer than `longest`."""
     if max(header.shape, default=0) > longest:
         raise ShwError(
             f"{path.name} has shape {header.shape}; the limit is {longest:,} values along an axis."

@@ -15,7 +15,7 @@ from .columns import INDEX_NAMES, Column, Header, ReadRequest, check_nside, choo
 
 
 class Field(NamedTuple):
-    """A column of numbers. `read` gives floats of their own, with NaN where there is no value."""
+    """A numeric column of a table. `read` returns a new array of floats, with NaN where there is no value."""
 
     name: str
     unit: str | None
@@ -25,7 +25,7 @@ class Field(NamedTuple):
 
 
 def spread_partial(values: Array, pixels: Array, nside: int, source: str) -> Array:
-    """A full map from explicit pixel numbers."""
+    """Put values at their pixel numbers in a full map, with NaN in the pixels that are not listed."""
     npix = 12 * nside**2
     if pixels.size != values.size or not np.all((pixels >= 0) & (pixels < npix) & (pixels % 1 == 0)):
         raise ShwError(f"{source} has pixel numbers that do not fit Nside {nside} (0 to {npix - 1:,}).")
@@ -40,47 +40,51 @@ def spread_partial(values: Array, pixels: Array, nside: int, source: str) -> Arr
 
 
 def blank_bad_data(values: Array, header: Header) -> Array:
+    """Set the values that equal the header's BAD_DATA to NaN, in place, and return the array."""
     bad = header.get("BAD_DATA")  # if it is UNSEEN, that is looked for later in any case
     if isinstance(bad, int | float) and not isinstance(bad, bool) and abs(bad) < 3e38 and not is_unseen(bad):
         values[(values == bad) | (values == np.float32(bad))] = np.nan
     return values
 
 
-def described(found: Column, header: Header) -> Column:
-    """With what the keywords say of it."""
+def described(column: Column, header: Header) -> Column:
+    """Fill in a column's frame, ordering, unit and other facts from a header's keywords, and return it."""
     # WMAP and COBE name the frame in SKYCOORD.
-    found.frame = parse_frame(header.get("COORDSYS")) or parse_frame(header.get("SKYCOORD")) or found.frame
-    found.ordering = str(header.get("ORDERING", "")).strip() or None
-    found.unit = found.unit or str(header.get("BUNIT") or "") or None
-    found.antenna = units.is_antenna(header.get("TEMPTYPE")) or units.is_antenna(found.unit)
-    found.saved = {key: value for key, value in header.items() if key.startswith("SHW")}
-    return found
+    column.frame = parse_frame(header.get("COORDSYS")) or parse_frame(header.get("SKYCOORD")) or column.frame
+    column.ordering = str(header.get("ORDERING", "")).strip() or None
+    column.unit = column.unit or str(header.get("BUNIT") or "") or None
+    column.antenna = units.is_antenna(header.get("TEMPTYPE")) or units.is_antenna(column.unit)
+    column.saved = {key: value for key, value in header.items() if key.startswith("SHW")}
+    return column
 
 
-def _place(found: Column, placed: directions.Placed, name: str) -> None:
-    found.values = spread_partial(found.values, placed.pixels, placed.nside, name)
-    found.placed, found.frame = True, placed.frame
+def _place(column: Column, placed: directions.Placed, name: str) -> None:
+    column.values = spread_partial(column.values, placed.pixels, placed.nside, name)
+    column.placed, column.frame = True, placed.frame
 
 
 def from_columns(
     names: Sequence[str], columns: Any, request: ReadRequest, *, trusted: bool = False, numbered: bool = False
 ) -> Column:
-    """From columns of floats that have no header. They need not be a map's length if `numbered`."""
+    """Read a map from columns of floats that have no header.
+
+    If `numbered`, the caller has their pixel numbers, and they need not be a map's length.
+    """
     name = request.name
     placed = directions.place(names, columns, name)
     if len(names) > 1 and not (placed or numbered or is_whole(columns[0].size)):
         raise lookalikes.wrong_size(columns, name)
     skip = placed.columns if placed else ()
-    found = choose(names, request.column, request.role, name, trusted=trusted, skip=skip)
-    found.spin2 = spin.is_spin2(found.name, found.index, len(names), {})
-    found.values = columns[found.index]
+    column = choose(names, request.column, request.role, name, trusted=trusted, skip=skip)
+    column.spin2 = spin.is_spin2(column.name, column.index, len(names), {})
+    column.values = columns[column.index]
     if placed:
-        _place(found, placed, name)
-    return found
+        _place(column, placed, name)
+    return column
 
 
 def _scheme(header: Header, keys: Sequence[str], size: int, name: str) -> str:
-    """The indexing scheme, if it is one whose numbers are those of the sphere's pixels."""
+    """Return the table's indexing scheme, or refuse one that does not number the sphere's own pixels."""
     if str(header.get("ORDERING", "")).strip().upper() in ("NUNIQ", "RANGE") or "UNIQ" in keys:
         raise ShwError(
             f"{name} is a multi-order map, and shw needs a single Nside. Flatten it first, for example "
@@ -129,7 +133,11 @@ def check_stated_size(header: Header, size: int, request: ReadRequest) -> None:
 def from_fields(
     fields: Sequence[Field], header: Header, request: ReadRequest, *, first: bool, count_index: bool = False
 ) -> Column:
-    """`first` is as for `choose`. With `count_index`, the column of pixel numbers has an index too."""
+    """Read a map from a table's fields: whole, listed by pixel number, or listed by direction.
+
+    `first` allows falling back on the first column. With `count_index`, the column of pixel numbers counts
+    when a user gives a column by its index.
+    """
     name, fields = request.name, _real(fields, request.name)
     names, size = [field.name for field in fields], max((field.size for field in fields), default=0)
     keys = list(map(plain, names))
@@ -140,19 +148,15 @@ def from_fields(
     if at is not None and not count_index:
         del fields[at], names[at]
     coordinates = directions.named(names)[1]
-    if (
-        fields
-        and index is None
-        and not (coordinates or "NSIDE" in header or any(is_whole(one.size) for one in fields))
-    ):
+    has_grid = coordinates or "NSIDE" in header or any(is_whole(field.size) for field in fields)
+    if fields and index is None and not has_grid:
         request.check_size(size)
-        raise lookalikes.wrong_size(
-            [one.read() for one in fields[:2] if one.size == size] or [fields[0].read()], name
-        )
+        longest = [field.read() for field in fields[:2] if field.size == size]
+        raise lookalikes.wrong_size(longest or [fields[0].read()], name)
     skip = (*coordinates, at) if count_index and at is not None else coordinates
-    found = choose(names, request.column, request.role, name, first=first, skip=skip)
-    field = fields[found.index]
-    found.unit, found.spin2 = field.unit, spin.is_spin2(found.name, found.index, len(names), header)
+    column = choose(names, request.column, request.role, name, first=first, skip=skip)
+    field = fields[column.index]
+    column.unit, column.spin2 = field.unit, spin.is_spin2(column.name, column.index, len(names), header)
     request.check_size(field.size)
 
     if index is not None:
@@ -162,12 +166,12 @@ def from_fields(
         if "NSIDE" not in header and (explicit or not grid.is_map_size(field.size)):
             raise ShwError(f"{name} lists its pixels by number but has no NSIDE keyword.")
         nside = _nside(header, field.size, request)
-        found.values = spread_partial(blank_bad_data(field.read(), header), pixels, nside, name)
+        column.values = spread_partial(blank_bad_data(field.read(), header), pixels, nside, name)
     elif coordinates and not (grid.is_map_size(field.size) and "ORDERING" in header):
-        found.values, where = blank_bad_data(field.read(), header), [fields[at].read() for at in coordinates]
+        column.values, where = blank_bad_data(field.read(), header), [fields[at].read() for at in coordinates]
         if placed := directions.place([*(names[at] for at in coordinates), ""], where, name):
-            _place(found, placed, name)
+            _place(column, placed, name)
     else:
         check_stated_size(header, field.size, request)
-        found.values = blank_bad_data(field.read(), header)
-    return described(found, header)
+        column.values = blank_bad_data(field.read(), header)
+    return described(column, header)

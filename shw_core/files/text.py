@@ -25,6 +25,8 @@ _COMMA_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 @dataclass(frozen=True)
 class Table:
+    """The numbers of a text table, with its column names and the text above them."""
+
     columns: Array  # (column, row)
     names: list[str]  # "" where there is none
     preamble: str  # all text above the numbers
@@ -47,11 +49,9 @@ def _decode(content: bytes, name: str) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise ShwError(f"{name} is not FITS, .npy or a text table.")
-    return (
-        text
-        if text.isascii() and "\x1a" not in text
-        else unicodedata.normalize("NFKC", text).translate(_PLAIN)
-    )
+    if text.isascii() and "\x1a" not in text:
+        return text
+    return unicodedata.normalize("NFKC", text).translate(_PLAIN)
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -92,12 +92,13 @@ def _numeric_cells(line: str) -> list[bool]:
 
 
 def _is_data(line: str) -> bool:
-    """All numbers, or two numbers and then anything, such as a column of remarks."""
+    """Tell whether a line is a row of data: all numbers, or two numbers and then anything else."""
     numeric = _numeric_cells(line)
     return bool(numeric) and all(numeric[:2])
 
 
 def _delimiter(rows: list[str]) -> str | None:
+    """Guess the delimiter from a sample of the rows. None stands for any white space."""
     sample = [_without_comment(row) for row in rows[:: max(1, len(rows) // 200)]]
     for delimiter in ";|":
         if delimiter in sample[0]:
@@ -111,7 +112,7 @@ def _delimiter(rows: list[str]) -> str | None:
 
 
 def _check_commas(table: list[list[str]], delimiter: str | None, name: str, notes: list[Finding]) -> None:
-    """1,014 is a thousand in one country and about one in another."""
+    """Refuse or note numbers such as 1,014, which is a thousand in one country and about 1 in another."""
     marked = [cell for cells in table for cell in cells if "," in cell and _is_number(cell)]
     if marked and all(map(_COMMA_OR_THOUSANDS.fullmatch, marked)):
         whole = any(
@@ -124,7 +125,7 @@ def _check_commas(table: list[list[str]], delimiter: str | None, name: str, note
 
 
 def _remedy(cells: list[str]) -> str:
-    cell = next(one for one in cells if not _is_number(one) and one.lower() not in _MISSING)
+    cell = next(cell for cell in cells if not _is_number(cell) and cell.lower() not in _MISSING)
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", cell):
         return f"Write {cell!r} with a minus sign in front."
     grouped = re.fullmatch(r"[-+\d][\d.,' ]+", cell)
@@ -166,6 +167,7 @@ def _parse(numbered: list[tuple[int, str]], delimiter: str | None, name: str, no
 
 
 def _names(preamble: list[str], delimiter: str | None, count: int) -> tuple[list[str], bool]:
+    """Find `count` column names in the last lines above the numbers, and tell whether they can be trusted."""
     for line in reversed(preamble[-4:]):
         line = re.sub(r"\s+(?=[\[(])", "", line.lstrip("#%!/ "))  # "T [mK]" is one name
         for attempt in (delimiter, "\t", None):
@@ -181,6 +183,7 @@ def _names(preamble: list[str], delimiter: str | None, count: int) -> tuple[list
 
 
 def read_table(content: bytes, name: str) -> Table:
+    """Parse the bytes of a text table, whatever its encoding, delimiter and decimal mark."""
     lines = _decode(content, name).splitlines()
     first = next((index for index, line in enumerate(lines[:10_000]) if _is_data(line)), None)
     if any(_COMPLEX.search(line) for line in lines[-3:] if not line.lstrip().startswith(("#", *_COMMENT))):

@@ -26,6 +26,7 @@ def _keyword(key: str, preamble: str) -> str | None:
 
 
 def read_text_map(content: bytes, request: ReadRequest) -> Column:
+    """Read a map from a text table. Lines such as ``# ORDERING = RING`` above it serve as its header."""
     name = request.name
     table = read_table(content, name)
     names, columns, pixels = table.names, table.columns, None
@@ -39,9 +40,9 @@ def read_text_map(content: bytes, request: ReadRequest) -> Column:
         if plain(names[0]) not in INDEX_NAMES and not (ordering or is_whole(columns.shape[1])):
             lookalikes.check_values(columns[1], name)  # the numbers may be l
         pixels, names, columns = columns[0], names[1:], columns[1:]
-    found = from_columns(names, columns, request, trusted=table.trusted, numbered=pixels is not None)
-    found.values = found.values.copy()
-    if pixels is not None and not found.placed:
+    column = from_columns(names, columns, request, trusted=table.trusted, numbered=pixels is not None)
+    column.values = column.values.copy()
+    if pixels is not None and not column.placed:
         stated = _keyword("NSIDE", table.preamble) or ""
         if not stated.isdecimal() and not grid.is_map_size(pixels.size):
             raise ShwError(
@@ -50,10 +51,10 @@ def read_text_map(content: bytes, request: ReadRequest) -> Column:
         nside = int(stated) if stated.isdecimal() else grid.nside_of(pixels.size, name)
         check_nside(nside, name, limits.MAX_NSIDE)
         from_one = pixels.min() == 1 and pixels.max() == pixels.size == 12 * nside**2
-        found.values = spread_partial(found.values, pixels - from_one, nside, name)
-    bracketed = re.search(r"[\[(](.+)[\])]", found.name)
-    found.unit = bracketed[1] if bracketed else _keyword("UNITS?", table.preamble)
-    found.frame = frames.parse_frame(_keyword("COORDSYS", table.preamble)) or found.frame
-    found.ordering = ordering
-    found.findings.extend(table.findings)
-    return found
+        column.values = spread_partial(column.values, pixels - from_one, nside, name)
+    bracketed = re.search(r"[\[(](.+)[\])]", column.name)
+    column.unit = bracketed[1] if bracketed else _keyword("UNITS?", table.preamble)
+    column.frame = frames.parse_frame(_keyword("COORDSYS", table.preamble)) or column.frame
+    column.ordering = ordering
+    column.findings.extend(table.findings)
+    return column

@@ -23,7 +23,7 @@ def _bare(text: str) -> str:
 
 
 def parse_unit(text: object) -> str | None:
-    """A key of IN_MICROKELVIN for a temperature, the text itself for another unit, None for no unit."""
+    """Return a key of IN_MICROKELVIN for a temperature, the text itself for another unit, or else None."""
     word = "" if text is None else str(text).strip()
     if word.lower() in ("", "unknown", "none", "n/a", "undefined", "?"):  # Fortran HEALPix writes "unknown"
         return None
@@ -32,7 +32,7 @@ def parse_unit(text: object) -> str | None:
 
 
 def parse_power(text: object) -> tuple[str, int] | None:
-    """A temperature unit and its power, from spellings such as "K_CMB^2", "uK^-2" and "1 / mK2"."""
+    """Parse a temperature unit and its power, from spellings such as "K_CMB^2", "uK^-2" and "1 / mK2"."""
     signed = re.sub(r"[-−](?=[12])", "~", unicodedata.normalize("NFKC", str(text or "")))
     inverse, root, power = _POWER.fullmatch(_bare(signed)).groups()  # type: ignore[union-attr]
     unit, exponent = parse_unit(root), int((power or "1").replace("squared", "2").replace("~", "-"))
@@ -40,16 +40,18 @@ def parse_power(text: object) -> tuple[str, int] | None:
 
 
 def parse_squared(text: object) -> str | None:
-    """The temperature unit whose square this is, if it is one."""
+    """Return the temperature unit whose square the text names, or None."""
     unit, power = parse_power(text) or (None, 0)
     return unit if power == 2 else None
 
 
 def is_antenna(text: object) -> bool:
+    """Tell whether a unit or keyword names antenna (Rayleigh-Jeans) temperature."""
     return bool(re.search("antenna|rj", _bare(str(text or ""))))
 
 
 def temperature_option(text: object, option: str) -> str:
+    """Return the temperature unit that a user gave for an option, or refuse it."""
     unit = parse_unit(text)
     if unit not in IN_MICROKELVIN:
         raise ShwError(Option(option), f" must be K, mK or uK, not {text!r}.")
@@ -57,6 +59,6 @@ def temperature_option(text: object, option: str) -> str:
 
 
 def in_microkelvin(value: Any, what: str) -> Any:
-    """A Quantity as plain numbers in µK. Anything else comes back as it is."""
+    """Convert a Quantity to plain numbers in µK. Anything else is returned as it is."""
     unit = parse_unit(getattr(value, "unit", None))  # by name, since K_CMB and its like do not convert
     return value.value * IN_MICROKELVIN[unit] if unit in IN_MICROKELVIN else magnitude(value, "uK", what)
