@@ -1,3 +1,5 @@
+"""Runs the command as ``python -m shw_cli``."""
+
 import sys
 
 from .main import main

@@ -61,7 +61,7 @@ def test(args: Namespace) -> None:
 
 
 def _opened(args: Namespace) -> tuple[Request, shw.Sky, shw.Model]:
-    """The request with its sky and its model made. Their findings are told before the long work."""
+    """The request with its sky and its model made, and those two. Their findings are printed at once."""
     request = given.request(args)
     model = model_for(sky := sky_for(request), request, True)
     telling.remarks(input_findings(sky, model))
@@ -135,12 +135,5 @@ def serve(args: Namespace) -> None:
     plan_for(sky, request)
     catalogue = installed().asked(request.family or "haar").given(request.options)
     origins = args.allow_origin or []
-    run_server(
-        first if args.sky or not isinstance(first, str) else None,
-        catalogue,
-        args.address,
-        args.port,
-        origins,
-        args.prefix,
-        show=not args.no_browser,
-    )
+    opening = first if args.sky or not isinstance(first, str) else None
+    run_server(opening, catalogue, args.address, args.port, origins, args.prefix, show=not args.no_browser)

@@ -13,7 +13,7 @@ Part = TypeVar("Part", SkyRequest, ModelRequest)
 
 
 def _values(args: Namespace, *names: str) -> dict[str, Any]:
-    """Those of some options that the command has, and that are given."""
+    """The values of those options among `names` that the command has and the user gave."""
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 

@@ -25,6 +25,8 @@ from .terminal import show, show_json
 
 
 class _Measured(NamedTuple):
+    """One map, with each family's table of statistics and the findings about them."""
+
     sky: shw.Sky
     plan: Plan
     tables: dict[str, xr.Dataset]
@@ -67,7 +69,10 @@ def _of_one(args: Namespace, request: Request, member: Member) -> None:
 
 
 def _of_many(args: Namespace, request: Request, members: list[Member]) -> None:
-    """What was read, and the notes, are told for the first map alone. Each map's warnings name it."""
+    """Measure many maps.
+
+    The inputs and notes are told for the first alone, and each warning names its map.
+    """
     if families.is_several(request.family):
         raise ShwError("Each family has a table of its own shape, so give one --family at a time.")
     first: list[shw.Sky] = []
@@ -98,10 +103,8 @@ def _of_many(args: Namespace, request: Request, members: list[Member]) -> None:
         show_json(content | telling.findings_json(findings))
     elif args.output:
         telling.inputs(first[0], None)
-        show(
-            f"Wrote {args.output}: the statistics of {len(members):,} "
-            f"{'map' if len(members) == 1 else 'maps'}."
-        )
+        noun = "map" if len(members) == 1 else "maps"
+        show(f"Wrote {args.output}: the statistics of {len(members):,} {noun}.")
     telling.remarks(findings)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 _SEQUENCES = ("tuple", "list", "Sequence", "rray")
 
 
-def _one(text: str) -> Any:
+def _literal(text: str) -> Any:
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
     except ValueError:
@@ -21,25 +21,25 @@ def _one(text: str) -> Any:
 
 
 def value_of(field: dataclasses.Field[Any], text: str) -> Any:
-    """Items are parted by commas."""
+    """Read an option's value from text, as the type of its default. Commas part the items of a sequence."""
     import numpy as np
 
     default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
-    declared, found = str(field.type), _one(text)
+    declared, value = str(field.type), _literal(text)
     several = isinstance(default, tuple | list | np.ndarray) or any(word in declared for word in _SEQUENCES)
     if not several and (isinstance(default, str) or field.type in (str, "str")):
         return text
     if not several and isinstance(default, int | float):
-        if not isinstance(found, int | float) or (isinstance(default, bool) and found not in (0, 1)):
+        if not isinstance(value, int | float) or (isinstance(default, bool) and value not in (0, 1)):
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not {'true or false' if isinstance(default, bool) else 'a number'}"
             )
-        return type(default)(found) if isinstance(default, bool | float) else found
-    if not isinstance(found, list) and (several or "," in text):
-        found = [_one(part) for part in text.split(",")]
-    if not isinstance(found, list):
-        return found
-    return np.array(found) if isinstance(default, np.ndarray) or "rray" in declared else tuple(found)
+        return type(default)(value) if isinstance(default, bool | float) else value
+    if not isinstance(value, list) and (several or "," in text):
+        value = [_literal(part) for part in text.split(",")]
+    if not isinstance(value, list):
+        return value
+    return np.array(value) if isinstance(default, np.ndarray) or "rray" in declared else tuple(value)
 
 
 def _fields_of(wanted: str | None) -> Iterator[tuple[str, dataclasses.Field[Any]]]:
@@ -50,18 +50,20 @@ def _fields_of(wanted: str | None) -> Iterator[tuple[str, dataclasses.Field[Any]
         for name in families.listed(wanted):
             with contextlib.suppress(ShwError):
                 kind = families.kind_of(name)
-                yield from (
-                    (kind.name, one) for one in dataclasses.fields(kind) if one.name in kind.option_names()
-                )
+                for field in dataclasses.fields(kind):
+                    if field.name in kind.option_names():
+                        yield kind.name, field
 
 
 class _Collect(argparse.Action):
+    """Gathers the flags of the families' options in the dict ``args.options``."""
+
     def __call__(self, parser: Any, args: Any, values: Any, flag: str | None = None) -> None:
         args.options = {**(args.options or {}), self.const: values}
 
 
 def add_flags(parser: argparse.ArgumentParser, wanted: str | None) -> None:
-    """`--FAMILY.NAME` for every option, and `--NAME` too if no other flag has that name."""
+    """Add ``--FAMILY.NAME`` for every option, and ``--NAME`` too if no other flag has that name."""
     add = parser.add_argument_group("options of the chosen families").add_argument
     parser.set_defaults(options=None)
     for family, field in _fields_of(wanted):

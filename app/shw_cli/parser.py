@@ -18,6 +18,8 @@ _SKY_HELP = (
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that takes no abbreviations, reads negative lists as values, and errs in one line."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when a flag is added
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --angles -30,0 is a value
@@ -27,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _numbers(text: str) -> list[float]:
-    """A comma-separated list, or START:STOP:STEP with STOP left out."""
+    """Read a comma-separated list, or START:STOP:STEP with STOP left out."""
     try:
         if ":" not in text:
             return [float(part) for part in text.split(",")]
@@ -58,7 +60,10 @@ def _cut(text: str) -> float | str:
 
 
 def _prefix(text: str) -> str:
-    """With a slash before it and none after. Tornado reads a route as a pattern, hence the few characters."""
+    """Read a URL's path, and give it a slash before it and none after.
+
+    Few characters are allowed, because Tornado reads a route as a pattern.
+    """
     parts = [part for part in text.split("/") if part]
     if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
         raise argparse.ArgumentTypeError(f"{text!r} is not a path like /class/sky")
@@ -147,12 +152,7 @@ def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> No
     text = f"to set beside Haar: {names}" if beside_haar else f"{names}; several give a joint p (haar)"
     add("--family", metavar="NAME[,NAME...]|all", help=text)
     add("--wavelet", metavar="NAME", help="the older name of --family")
-    add(
-        "--scales",
-        metavar="LIST",
-        type=_numbers,
-        help="in arcminutes, or the needlet bands j",
-    )
+    add("--scales", metavar="LIST", type=_numbers, help="in arcminutes, or the needlet bands j")
     text = "share of a hat's or needlet's energy that must lie on observed sky (0.9)"
     add("--min-energy", metavar="F", type=float, help=text)
 
@@ -211,20 +211,22 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         "-o", "--output", metavar="FILE.nc|FILE.csv", help="write one table with a dimension 'map'"
     )
     test.add_argument("sky", metavar="SKY", help=_SKY_HELP)
-    for one in (simulate, power, report, serve):
-        one.add_argument("sky", metavar="SKY", nargs="?", help=_SKY_HELP)
-    for one in (simulate, power):
-        one.add_argument(
+    for subparser in (simulate, power, report, serve):
+        subparser.add_argument("sky", metavar="SKY", nargs="?", help=_SKY_HELP)
+    for subparser in (simulate, power):
+        subparser.add_argument(
             "--preset", choices=("paper",), help="the paper's grid, model and cut, in place of SKY"
         )
-    for one in (stats, test, simulate, power):
-        one.add_argument("--json", action="store_true", help="print one JSON object")
-    for one in (test, simulate):
-        one.add_argument("--average", action="store_true", help="add statistics averaged over all angles")
-    for one in (test, report):
-        one.add_argument("--null", metavar="FILE", help="use this stored null and do not simulate")
-    for one in (simulate, report):
-        one.add_argument("-o", "--output", metavar="FILE", required=True, help="the file to write")
+    for subparser in (stats, test, simulate, power):
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
+    for subparser in (test, simulate):
+        subparser.add_argument(
+            "--average", action="store_true", help="add statistics averaged over all angles"
+        )
+    for subparser in (test, report):
+        subparser.add_argument("--null", metavar="FILE", help="use this stored null and do not simulate")
+    for subparser in (simulate, report):
+        subparser.add_argument("-o", "--output", metavar="FILE", required=True, help="the file to write")
     _angles_option(stats.add_argument)
     simulate.add_argument("--keep-samples", action="store_true", help="also store every simulated value")
     serve.add_argument("--port", type=int, default=5006, help="(5006)")
@@ -235,16 +237,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     serve.add_argument("--prefix", metavar="PATH", type=_prefix, default="", help=prefix_help)
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
-    for one in (stats, test, simulate, power, report, serve):
-        _family_options(one, beside_haar=one is power)
-        _sky_options(one)
-        if one is not stats:
-            _model_options(one)
-            _simulations_options(one)
-    for one in (test, simulate, power, report):
-        _run_options(one)
-    for one in (stats, test, report, power):
-        _signal_options(one, many=one is power)
+    for subparser in (stats, test, simulate, power, report, serve):
+        _family_options(subparser, beside_haar=subparser is power)
+        _sky_options(subparser)
+        if subparser is not stats:
+            _model_options(subparser)
+            _simulations_options(subparser)
+    for subparser in (test, simulate, power, report):
+        _run_options(subparser)
+    for subparser in (stats, test, report, power):
+        _signal_options(subparser, many=subparser is power)
 
     argv = sys.argv[1:] if argv is None else argv
     for name in set(argv[:1]) & set(commands.choices):
@@ -254,6 +256,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     args, others = parser.parse_known_args(argv)
     if others:
         expanded = getattr(args, "simulations", None) or getattr(args, "noise_simulations", None)
-        quote = ". Put a pattern in quotes, or the shell expands it" * bool(expanded and others[0][:1] != "-")
-        parser.error(f"unrecognized arguments: {' '.join(others[:5])}{' …' * (len(others) > 5)}{quote}")
+        message = f"unrecognized arguments: {' '.join(others[:5])}{' …' if len(others) > 5 else ''}"
+        if expanded and not others[0].startswith("-"):
+            message += ". Put a pattern in quotes, or the shell expands it"
+        parser.error(message)
     return args

@@ -35,21 +35,29 @@ def _cell(row: dict[str, Any]) -> str:
 
 
 def _show_side_by_side(rows: list[dict[str, Any]], family: shw.Family) -> None:
-    """A column for each statistic, and a block for each scale."""
+    """Print a column for each statistic, and a block of lines for each scale."""
     _, scale, inner = family.labels
     names = family.labels["statistic"]
     cells = {(row["statistic"], row[scale], row[inner]): _cell(row) for row in rows}
-    lines, indent = [], "   " * ("percentile" in rows[0])
-    for outer in (one for one in family.labels[scale] if any(key[1] == one for key in cells)):
-        lines += [[""] * (1 + len(names)), [family.describe(scale, outer), *(one + indent for one in names)]]
+    indent = "   " if "percentile" in rows[0] else ""
+    lines = []
+    for outer in (label for label in family.labels[scale] if any(key[1] == label for key in cells)):
+        lines += [
+            [""] * (1 + len(names)),
+            [family.describe(scale, outer), *(name + indent for name in names)],
+        ]
         for label in family.labels[inner]:
-            own = (cells.get((name, outer, label), f"undefined{indent}") for name in names)
-            lines.append([family.describe(inner, label), *own])
+            texts = (cells.get((name, outer, label), f"undefined{indent}") for name in names)
+            lines.append([family.describe(inner, label), *texts])
     show_table(lines[1:])
 
 
 def show_statistics(table: xr.Dataset, family: shw.Family) -> None:
-    """One line for each statistic, with any angles side by side. A long table has its statistics so."""
+    """Print a line for each statistic, with any angles side by side.
+
+    With many angles only the most extreme cases are printed, and a long table gets a column for each
+    statistic.
+    """
     rows, angles = rows_of(table), table["angle"].values.tolist() if family.turns else []
     if "percentile" in table and len(angles) > _MOST_COLUMNS:
         _show_outliers(rows, family)
@@ -86,40 +94,29 @@ def _show_outliers(rows: list[dict[str, Any]], family: shw.Family) -> None:
 
 
 def show_families(result: shw.JointResult) -> None:
-    """The ladder: each family's most extreme statistic with its local p, and then the family's own p."""
+    """Print each family's most extreme statistic with its local p, and then the family's global p."""
     lines = [["family", "outside 99%", "most extreme", "local p", "global p"]]
-    for name, one in result.families.items():
-        case = most_extreme(one)
-        where = one.family.case_text(case) + (f", {case['angle']:g}°" if "angle" in case else "")
-        lines.append(
-            [
-                name,
-                f"{one.n_outside_99} of {one.n_statistics:,}",
-                where,
-                f"{local_p(one, case):.2g}",
-                one.p_text,
-            ]
-        )
+    for name, alone in result.families.items():
+        case = most_extreme(alone)
+        where = alone.family.case_text(case) + (f", {case['angle']:g}°" if "angle" in case else "")
+        outliers = f"{alone.n_outside_99} of {alone.n_statistics:,}"
+        lines.append([name, outliers, where, f"{local_p(alone, case):.2g}", alone.p_text])
     show_table(lines)
     show("A local p is two-sided. One --family at a time, or --json, gives every statistic.")
 
 
-def show_power(found: xr.Dataset) -> None:
-    methods = found["approach"].values.tolist()
-    lines = [[PURE_AMPLITUDES.get(found.attrs["kind"], "µK"), *methods]]
-    for amplitude in found["amplitude"].values:
-        at = found.sel(amplitude=amplitude)
+def show_power(curves: xr.Dataset) -> None:
+    methods = curves["approach"].values.tolist()
+    lines = [[PURE_AMPLITUDES.get(curves.attrs["kind"], "µK"), *methods]]
+    for amplitude in curves["amplitude"].values:
+        at = curves.sel(amplitude=amplitude)
         cells = [f"{p:.3f} ± {e:.3f}" for p, e in zip(at["power"].values, at["error"].values, strict=True)]
         lines.append([f"{amplitude:g}", *cells])
-    reached = [amplitude_at(found["power"].sel(approach=method)) for method in methods]
-    show_table(
-        [
-            *lines,
-            ["95% at", *("-" if math.isnan(value) else f"{float(f'{value:.3g}'):g}" for value in reached)],
-        ]
-    )
+    reached = [amplitude_at(curves["power"].sel(approach=method)) for method in methods]
+    lines.append(["95% at", *("-" if math.isnan(at) else f"{float(f'{at:.3g}'):g}" for at in reached)])
+    show_table(lines)
     show("; ".join(f"{method}: {METHODS.get(method, method)}" for method in methods) + ".")
-    amplitude = telling_amplitude(found)
-    response = found["response"].sel(amplitude=amplitude, drop=True).to_series().nlargest(3)
+    amplitude = telling_amplitude(curves)
+    response = curves["response"].sel(amplitude=amplitude, drop=True).to_series().nlargest(3)
     listed = ", ".join(f"{name} j={j} m={m} ({share:.0%})" for (name, j, m), share in response.items())
     show(f"Most often outside 99% at amplitude {amplitude:g}: {listed}.")

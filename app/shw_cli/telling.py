@@ -16,8 +16,8 @@ def read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
 
 
 def about(sky: shw.Sky, model: shw.Model | None = None) -> dict[str, Any]:
-    found = {"sky": sky.label, "simulated": sky.simulated, "injected": sky.injected or None}
-    return found | {"credit": sky.credit or None, "nside": sky.nside} | read(sky, model)
+    content = {"sky": sky.label, "simulated": sky.simulated, "injected": sky.injected or None}
+    return content | {"credit": sky.credit or None, "nside": sky.nside} | read(sky, model)
 
 
 def named(family: str) -> dict[str, str]:
@@ -25,10 +25,8 @@ def named(family: str) -> dict[str, str]:
 
 
 def skies_text(count: int, model: shw.Model) -> str:
-    return (
-        f"{count:,} {'simulations' if model.simulations else 'simulated Gaussian skies'} "
-        f"({model.description})"
-    )
+    skies = "simulations" if model.simulations else "simulated Gaussian skies"
+    return f"{count:,} {skies} ({model.description})"
 
 
 def inputs(sky: shw.Sky, model: shw.Model | None) -> None:

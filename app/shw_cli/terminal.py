@@ -35,7 +35,7 @@ def tell(text: str) -> None:
 
 
 class Telling(logging.Handler):
-    """The core's log, with its options as flags."""
+    """A handler that prints the core's log to standard error, with options spelt as flags."""
 
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.msg if isinstance(record.msg, Advice) else self.format(record))
@@ -46,7 +46,7 @@ def show_json(content: dict[str, Any]) -> None:
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:
-    """The first column flush left and the others flush right."""
+    """Print rows as a table, with the first column flush left and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *others in rows:
         cells = [cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True)]
