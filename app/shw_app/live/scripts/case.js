@@ -26,9 +26,9 @@ export function caseOf({ sky, test, values }) {
   const places = { angle: step % test.angles.length }
   /** @type {Case["labels"]} */
   const labels = {}
-  for (const { name, key, labels: own } of dimensions) {
-    places[name] = placeOf(own, values[key])
-    labels[name] = own[places[name]]
+  for (const { name, key, labels: known } of dimensions) {
+    places[name] = placeOf(known, values[key])
+    labels[name] = known[places[name]]
   }
   /** @type {Case["at"]} */
   const at = (others) =>
@@ -59,7 +59,7 @@ export function caseOf({ sky, test, values }) {
 export const dimensionOf = (
   test,
   name,
-) => /** @type {Dimension} */ (test.dimensions.find((one) => one.name === name))
+) => /** @type {Dimension} */ (test.dimensions.find((dimension) => dimension.name === name))
 
 /**
  * The values to set in a store, for labels at some places. A place that there is not is passed over.
@@ -75,7 +75,7 @@ export function selecting({ dimensions, angles }, places) {
 }
 
 /**
- * The ends of one envelope; NaN while there is none.
+ * The ends of dimension envelope; NaN while there is none.
  * @param {Test} test
  * @param {number} level its place among the levels
  * @param {number} index

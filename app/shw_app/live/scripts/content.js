@@ -6,7 +6,7 @@
 const TYPES = { f8: Float64Array, f4: Float32Array, i4: Int32Array, i2: Int16Array, u1: Uint8Array }
 
 /**
- * With its packed arrays as typed ones; null for no text.
+ * Parse JSON, and turn its packed arrays into typed ones. Empty text gives null.
  * @param {string} text
  * @returns {Loose}
  */

@@ -12,7 +12,7 @@ const PLAIN_SIZE = [800, 450] // of a window that gets the usual type
 const OF_NO_ONE_SKY = ["curves", "response"]
 
 /**
- * Gives a panel its button. Returns the function that brings the enlarged one up to date.
+ * Gives a panel its button. Returns the function that brings the enlarged control up to date.
  * @param {HTMLElement} panel
  * @param {HTMLElement} root the pane in it
  * @param {Store} store
@@ -54,21 +54,21 @@ export function enlarger(panel, root, store) {
     dialog.remove()
   }
 
-  /** It names and credits its sky, and has the sliders that it hides. */
+  /** The enlarged panel names and credits its sky, and repeats the sliders that it hides. */
   function update() {
     if (!dialog.open) return
     const fixed = isNamed(panel, ...OF_NO_ONE_SKY) || root.matches(".text")
     write(heading, !fixed && store.sky?.heading || "")
-    const unsaid = [...heading.querySelectorAll("h2, .faint")].filter((one) =>
-      !root.textContent.includes(one.textContent.trim())
+    const unsaid = [...heading.querySelectorAll("h2, .faint")].filter((line) =>
+      !root.textContent.includes(line.textContent.trim())
     )
-    write(source, unsaid.map((one) => one.outerHTML).join(""))
+    write(source, unsaid.map((line) => line.outerHTML).join(""))
     const wanted = fixed || isNamed(panel, "alarms", "ladder") ? [] : store.sliders
     if (described !== (described = JSON.stringify(wanted))) {
       controls = wanted.map((field) => build(store, field, { element: sliders, controls }))
-      sliders.replaceChildren(...controls.map((one) => one.element))
+      sliders.replaceChildren(...controls.map((control) => control.element))
     }
-    controls.forEach((one) => one.update?.())
+    controls.forEach((control) => control.update?.())
   }
 
   // A dialog that is hidden with its tab would leave the page deaf to every click.

@@ -52,11 +52,11 @@ export function readFigure(json) {
  */
 export async function showFigure(figure, element) {
   const { embed, documents } = page.Bokeh
-  const own = figure.document
-  const views = await embed.add_document_standalone(own, element)
+  const figureDocument = figure.document
+  const views = await embed.add_document_standalone(figureDocument, element)
   function close() {
     views.clear()
-    documents.splice(documents.indexOf(own), 1)
+    documents.splice(documents.indexOf(figureDocument), 1)
   }
   return { view: views.get(figure), close }
 }

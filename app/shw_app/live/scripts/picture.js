@@ -56,34 +56,32 @@ export function picture(root, store, model) {
   const [single, ...pair] = /** @type {const} */ (["graticule", "none", "none"]).map((grid) =>
     captioned(store, zoom, grid)
   )
-  const [maps, buttons] = [
-    h("div", { class: "maps" }, ...[single, ...pair].map((one) => one.element)),
-    zoom.buttons(),
-  ]
+  const maps = h("div", { class: "maps" }, ...[single, ...pair].map((map) => map.element))
+  const buttons = zoom.buttons()
   root.append(head, maps, frame.element, h("div", { class: "foot" }, key, buttons))
 
   /** @param {Picture} shown */
-  function show({ maps: own = [], figures = [], key: given }) {
-    maps.hidden = buttons.hidden = !own.length
+  function show({ maps: marked = [], figures = [], key: given }) {
+    maps.hidden = buttons.hidden = !marked.length
     frame.element.hidden = !figures.length
-    write(key, given || (own.length === 1 ? texts.pictureKey(own[0]) : ""))
-    single.show(own.length === 1 ? own[0] : undefined)
-    pair.forEach((one, at) => one.show(own.length > 1 ? own[at] : undefined))
+    write(key, given || (marked.length === 1 ? texts.pictureKey(marked[0]) : ""))
+    single.show(marked.length === 1 ? marked[0] : undefined)
+    pair.forEach((map, at) => map.show(marked.length > 1 ? marked[at] : undefined))
     frame.show(figures, Math.min(figures.length, 2))
   }
 
   return () => {
     const [content, chosen] = [contentOf(model), caseOf(store)]
-    const own = chosen && chosen.sky.scene === content.scene ? content.cases[chosen.index] : null
+    const entry = chosen && chosen.sky.scene === content.scene ? content.cases[chosen.index] : null
     // While the next picture is on its way, the last one stays, faded.
-    const waiting = Boolean(chosen && !own && !chosen.can.floods && content.waits && !store.lost)
+    const waiting = Boolean(chosen && !entry && !chosen.can.floods && content.waits && !store.lost)
     root.classList.toggle("stale", waiting)
     if (chosen?.can.floods) {
       write(head, texts.floodHead(chosen))
       return show(flooded(store, chosen))
     }
     const missing = texts.noPicture(store.lost ? texts.NEEDS_SERVER : content.missing)
-    write(head, own?.head ?? (chosen ? missing : ""))
-    if (!waiting) show(own ? content.pictures[own.picture] : {})
+    write(head, entry?.head ?? (chosen ? missing : ""))
+    if (!waiting) show(entry ? content.pictures[entry.picture] : {})
   }
 }

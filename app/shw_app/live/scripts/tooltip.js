@@ -29,7 +29,7 @@ export function hideTip() {
 }
 
 /**
- * Beside a box on the page, and inside the window.
+ * Show the tooltip beside a box on the page, and inside the window.
  * @param {string} text
  * @param {{left: number, top: number, bottom: number}} box
  */

@@ -16,7 +16,8 @@ export function tourBar(store) {
   }
   /** @param {Step | null} step */
   function update(step) {
-    const holds = step?.html && Object.entries(step.pinned).every(([name, one]) => store.values[name] === one)
+    const pinned = Object.entries(step?.pinned ?? {})
+    const holds = step?.html && pinned.every(([name, value]) => store.values[name] === value)
     const focused = element.querySelector("a:focus")?.textContent
     element.hidden = !step
     write(element, step ? holds && step.html || step.left : "")
@@ -46,11 +47,11 @@ export function spotlight(panel, store) {
     const { lit, sky } = store
     if (shown[0] === lit && shown[1] === sky) return
     shown = [lit, sky]
-    const own = lit !== null && isNamed(panel, lit.panel)
-    panel.classList.toggle("lit", own)
-    panel.classList.toggle("dim", lit !== null && !own && !panel.querySelector(".verdict"))
-    // On a narrow page, the tour's own bar covers the foot of the window.
+    const isLit = lit !== null && isNamed(panel, lit.panel)
+    panel.classList.toggle("lit", isLit)
+    panel.classList.toggle("dim", lit !== null && !isLit && !panel.querySelector(".verdict"))
+    // On a narrow page, the tour's isLit bar covers the foot of the window.
     const block = innerWidth < 900 ? "start" : "nearest"
-    if (own) requestAnimationFrame(() => panel.scrollIntoView({ block }))
+    if (isLit) requestAnimationFrame(() => panel.scrollIntoView({ block }))
   }
 }

@@ -23,8 +23,8 @@ const galactic = (origin) => `Galactic l, b ${degrees(origin)}`
  * @type {(chosen: Case, value: number, place: Numbers, origin: Numbers) => string}
  */
 export function skyHover({ sky: { unit, frame }, angle }, value, place, origin) {
-  const own = angle ? "on the turned grid" : frame === "galactic" ? "" : frame
-  return `${measured(value, unit, "masked")}\n${galactic(origin)}${own && `\n${own} ${degrees(place)}`}`
+  const grid = angle ? "on the turned grid" : frame === "galactic" ? "" : frame
+  return `${measured(value, unit, "masked")}\n${galactic(origin)}${grid && `\n${grid} ${degrees(place)}`}`
 }
 
 /** @param {Case} chosen */

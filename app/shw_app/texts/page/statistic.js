@@ -116,8 +116,8 @@ export function listed(chosen, statistic) {
   const known = judged && !Number.isNaN(judged.percentile[index])
   const mark = judged?.outside[index] === 99 ? " ◆ outside 99%" : ""
   const placed = known ? `, percentile ${percentileText(judged.percentile[index])}${mark}` : ""
-  const found = Number.isNaN(value[index]) ? "undefined" : withUnit(chosen, statistic) + placed
-  return `<b>${escaped(dimensions[0].short[statistic])}</b>: ${found}` +
+  const reading = Number.isNaN(value[index]) ? "undefined" : withUnit(chosen, statistic) + placed
+  return `<b>${escaped(dimensions[0].short[statistic])}</b>: ${reading}` +
     `<span class="faint">${escaped(statistics[statistic].explanation)}</span>`
 }
 
@@ -126,14 +126,14 @@ export function listed(chosen, statistic) {
  * @type {(chosen: Case, outside: Uint8Array) => string}
  */
 function atOtherAngles({ test: { angles }, places, at }, outside) {
-  const found = angles.filter((_, angle) => outside[at({ angle })] === 99)
+  const outliers = angles.filter((_, angle) => outside[at({ angle })] === 99)
   if (angles.length < 2) return ""
   const here = angles[places.angle]
-  const elsewhere = found.filter((angle) => Math.abs(angle - here) >= NEAR)
-  const fluke = elsewhere.length < 2 && found.length < angles.length / 2
+  const elsewhere = outliers.filter((angle) => Math.abs(angle - here) >= NEAR)
+  const fluke = elsewhere.length < 2 && outliers.length < angles.length / 2
   return fluke
     ? " Drag the angle, and watch it go."
-    : ` It is outside at ${found.length} of ${angles.length} angles.`
+    : ` It is outside at ${outliers.length} of ${angles.length} angles.`
 }
 
 /**
@@ -175,6 +175,6 @@ export const angleCurve = (chosen) =>
 /** @type {(chosen: Case, along?: Dimension) => string} */
 export function curve(chosen, along) {
   if (!along) return "<p>These statistics have no scale.</p>"
-  const one = escaped(along.noun)
-  return `<h2>${named(chosen)[0]} at every ${one}</h2><p>Each ${one} is one more place to look.</p>`
+  const noun = escaped(along.noun)
+  return `<h2>${named(chosen)[0]} at every ${noun}</h2><p>Each ${noun} is one more place to look.</p>`
 }

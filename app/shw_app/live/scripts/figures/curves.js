@@ -95,7 +95,7 @@ function formulaOf(chosen, context) {
   if (!formulas || dimension?.name !== "threshold") return []
   const first = at({ threshold: 0 }) * formulas.length / test.value.length
   const last = first + dimension.labels.length * formulas.length / test.value.length
-  return [...formulas.subarray(Math.round(first), Math.round(last))].filter((one) => !Number.isNaN(one))
+  return [...formulas.subarray(Math.round(first), Math.round(last))].filter((value) => !Number.isNaN(value))
 }
 
 /**

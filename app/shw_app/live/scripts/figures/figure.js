@@ -52,10 +52,10 @@ export function figure(root, store, model) {
     step = chosen.step
     if (!chose && !turned) return
     plots.forEach((plot, panel) => {
-      const own = { ...context, panel }
-      if (live.click) plot.onClick((x, y) => store.test === chosen.test && live.click?.(x, y, chosen, own))
-      if (chose) live.choose?.(plot, chosen, own)
-      live.turn?.(plot, chosen, own)
+      const here = { ...context, panel }
+      if (live.click) plot.onClick((x, y) => store.test === chosen.test && live.click?.(x, y, chosen, here))
+      if (chose) live.choose?.(plot, chosen, here)
+      live.turn?.(plot, chosen, here)
     })
   }
 

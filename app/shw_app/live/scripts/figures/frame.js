@@ -4,8 +4,9 @@
 import { h, typeScale } from "../dom.js"
 import { Plot } from "./plot.js"
 
-/** @type {(one: unknown[], other: unknown[]) => boolean} */
-export const same = (one, other) => one.length === other.length && one.every((item, at) => item === other[at])
+/** @type {(left: unknown[], right: unknown[]) => boolean} */
+export const same = (left, right) =>
+  left.length === right.length && left.every((entry, at) => entry === right[at])
 
 export class Frame {
   element = h("div", { class: "figures" })

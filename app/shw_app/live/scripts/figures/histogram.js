@@ -25,12 +25,12 @@ export const histogram = {
     plot.axis("y", [plot.height[0], top], null, ticks.map((count) => [count, whole(count)]))
   },
   turn(plot, chosen, { store }) {
-    const found = coefficientsOf(store, chosen)
-    if (!found || !(found.sigma > 0)) return plot.clear()
-    const { values, count, mean, sigma } = found
+    const coefficients = coefficientsOf(store, chosen)
+    if (!coefficients || !(coefficients.sigma > 0)) return plot.clear()
+    const { values, count, mean, sigma } = coefficients
     /** @param {number} value */
     const binOf = (value) => Math.floor((value - mean) / sigma / WIDTH)
-    const [first, last] = [binOf(found.low), binOf(found.high)]
+    const [first, last] = [binOf(coefficients.low), binOf(coefficients.high)]
     const counts = new Int32Array(last - first + 1)
     for (const value of values) if (!Number.isNaN(value)) counts[binOf(value) - first]++
     plot.axis("x", [-reachFor(-first * WIDTH), reachFor((last + 1) * WIDTH)])

@@ -28,7 +28,7 @@ function times(size, by) {
 export function magnify({ title, above, below, left, right, renderers }, by) {
   const glyphs = renderers.map((/** @type {Loose} */ mark) => mark.glyph)
   for (const part of [title, ...above, ...below, ...left, ...right, ...glyphs].filter(Boolean)) {
-    const own = SIZES.filter((name) => name in part)
-    part.setv(Object.fromEntries(own.map((name) => [name, times(part[name], by)])))
+    const sizes = SIZES.filter((name) => name in part)
+    part.setv(Object.fromEntries(sizes.map((name) => [name, times(part[name], by)])))
   }
 }

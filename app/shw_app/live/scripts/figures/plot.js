@@ -45,7 +45,7 @@ export class Plot {
    */
   fill(name, ...columns) {
     const { glyph, data_source } = this.#mark(name)
-    const fields = (GLYPH_COLUMNS[glyph.type] ?? ["x", "y"]).map((one) => glyph[one].field)
+    const fields = (GLYPH_COLUMNS[glyph.type] ?? ["x", "y"]).map((column) => glyph[column].field)
     data_source.data = Object.fromEntries(fields.map((field, at) => [field, Array.from(columns[at] ?? [])]))
   }
 
@@ -96,7 +96,7 @@ export class Plot {
   become({ marks, title, axes: [x, y] }) {
     for (const [name, sent] of Object.entries(marks)) {
       const columns = sent.map((column) => column.map((value) => value ?? NaN))
-      if (columns.length === 3) this.ribbon(name, columns[0].map((_, at) => columns.map((one) => one[at])))
+      if (columns.length === 3) this.ribbon(name, columns[0].map((_, at) => columns.map((line) => line[at])))
       else this.fill(name, ...columns)
     }
     this.figure.title.text = title

@@ -15,19 +15,20 @@ const among = (part, places) => Object.entries(part).every(([name, place]) => pl
 export const spectra = {
   head(chosen, { content: { panels = [], stops = [] } }) {
     const has = (/** @type {Case["places"][]} */ parts) => parts.some((part) => among(part, chosen.places))
-    const drawn = has(panels) && (!stops.length || has(stops.map((/** @type {Loose} */ one) => one.places)))
+    const others = stops.map((/** @type {Loose} */ stop) => stop.places)
+    const drawn = has(panels) && (!stops.length || has(others))
     return drawn ? readout(chosen) : panels.length ? `<p>${CLICK_A_CASE}</p>` : ""
   },
   keeps: true,
   turn(plot, { places }, { content: { panels, stops, half }, panel }) {
     if (!half) return
     const stop = among(panels[panel], places) &&
-      stops.find((/** @type {Loose} */ one) => among(one.places, places))
+      stops.find((/** @type {Loose} */ stop) => among(stop.places, places))
     const [x, [low, high]] = [stop ? stop.x : NaN, plot.height]
     plot.place("chosen", x - half, low, x + half, high)
   },
   click(x, _y, { test }, { store, content: { panels, stops }, panel }) {
-    const stop = stops[nearest(stops.map((/** @type {Loose} */ one) => one.x), x)]
+    const stop = stops[nearest(stops.map((/** @type {Loose} */ stop) => stop.x), x)]
     store.set(selecting(test, { ...panels[panel], ...stop?.places }))
   },
 }

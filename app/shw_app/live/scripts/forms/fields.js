@@ -61,7 +61,7 @@ function choice(store, field) {
 }
 
 /**
- * It `sets` values in the page, or asks Python for an `action`.
+ * A button that `sets` values in the page, or asks Python for an `action`.
  * @type {Builder}
  */
 function button(store, field, form) {
@@ -71,7 +71,7 @@ function button(store, field, form) {
       refused.closest("details")?.setAttribute("open", "")
       return refused.focus()
     }
-    if (field.resets) form.controls.forEach((one) => one.reset?.())
+    if (field.resets) form.controls.forEach((control) => control.reset?.())
     if (field.sets) store.set(field.sets)
     else store.act(field.action, field.argument)
   }
@@ -103,12 +103,12 @@ function html(_store, field) {
  * @type {Builder}
  */
 function group(store, field, form) {
-  const parts = /** @type {Field[]} */ (field.fields).map((one) => build(store, one, form))
-  const row = h("div", { class: field.classes ?? "row" }, ...parts.map((one) => one.element))
+  const parts = /** @type {Field[]} */ (field.fields).map((inner) => build(store, inner, form))
+  const row = h("div", { class: field.classes ?? "row" }, ...parts.map((part) => part.element))
   return {
     element: field.summary ? h("details", {}, h("summary", {}, field.summary), row) : row,
-    update: () => parts.forEach((one) => one.update?.()),
-    reset: () => parts.forEach((one) => one.reset?.()),
+    update: () => parts.forEach((part) => part.update?.()),
+    reset: () => parts.forEach((part) => part.reset?.()),
   }
 }
 

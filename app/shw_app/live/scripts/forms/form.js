@@ -10,27 +10,27 @@ import { build } from "./fields.js"
 /** @type {ScriptPane} */
 export function form(root, store, model) {
   /** @type {Form} */
-  const own = { element: h("div", { class: "controls" }), controls: [] }
+  const column = { element: h("div", { class: "controls" }), controls: [] }
   const deaf = h("div", { class: "warning shw-deaf", role: "alert" }, UNANSWERED)
   /** @type {Map<string, Control>} */
   let kept = new Map()
   /** @type {Field[]} */
   let described = []
-  root.append(own.element, deaf)
+  root.append(column.element, deaf)
 
   /** A field whose description is unchanged stays where it is, with its focus and what was typed. */
   function arrange() {
     kept = new Map(described.map((field) => {
       const description = JSON.stringify(field)
-      return [description, kept.get(description) ?? build(store, field, own)]
+      return [description, kept.get(description) ?? build(store, field, column)]
     }))
-    own.controls = [...kept.values()]
+    column.controls = [...kept.values()]
     /** @type {Element[]} */
-    const elements = own.controls.map((one) => one.element)
-    const { children } = own.element
+    const elements = column.controls.map((control) => control.element)
+    const { children } = column.element
     for (const old of [...children]) if (!elements.includes(old)) old.remove()
     elements.forEach((element, at) => {
-      if (children[at] !== element) own.element.insertBefore(element, children[at] ?? null)
+      if (children[at] !== element) column.element.insertBefore(element, children[at] ?? null)
     })
   }
 
@@ -44,7 +44,7 @@ export function form(root, store, model) {
         store.notify()
       }
     }
-    own.controls.forEach((one) => one.update?.())
+    column.controls.forEach((control) => control.update?.())
     deaf.hidden = !(store.deaf && !store.lost && asks)
   }
 }

@@ -57,7 +57,7 @@ export function calculation(root, store) {
     const detail = levels[0].details[chosen.places.m][cell]
     const at = origin(chosen, pointIn(nside, cell))
     const near = landmarkNear(chosen.sky, at, 0.75 * BASE_CELL_DEGREES / nside)
-    const driver = driversOf(store, chosen).find((one) => one.cell === cell)
+    const driver = driversOf(store, chosen).find((driver) => driver.cell === cell)
     write(picture, cellPicture(STENCILS[m], children))
     write(
       words,

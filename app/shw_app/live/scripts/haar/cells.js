@@ -16,7 +16,7 @@ import { usualValue, withoutEachCell } from "./removal.js"
 const MOST_DRIVERS = 5
 
 /** @type {WeakMap<Store, {test: Test, index: number, drivers: Driver[]}>} */
-const found = new WeakMap()
+const lastSearch = new WeakMap()
 
 /** @param {Case} chosen */
 export const cellCount = (chosen) => 12 * nsideOf(chosen) ** 2
@@ -43,20 +43,20 @@ export function pickCell(store, direction, labels = {}) {
  */
 export function findDrivers(store, chosen) {
   const [value, without] = [chosen.test.value[chosen.index], withoutEachCell(store, chosen)]
-  const shares = without.map((one) => (value - one) / (value - usualValue(chosen)))
+  const shares = without.map((reduced) => (value - reduced) / (value - usualValue(chosen)))
   const cells = [...shares.keys()].filter((cell) => Number.isFinite(shares[cell]))
-    .sort((one, other) => shares[other] - shares[one]).slice(0, MOST_DRIVERS)
+    .sort((first, second) => shares[second] - shares[first]).slice(0, MOST_DRIVERS)
   const drivers = cells.map((cell, rank) => ({ cell, rank, share: shares[cell], without: without[cell] }))
-  found.set(store, { test: chosen.test, index: chosen.index, drivers })
+  lastSearch.set(store, { test: chosen.test, index: chosen.index, drivers })
   store.set({ cell: cells[0] ?? null })
 }
 
 /**
- * Those that were last found, while they belong to the selected case.
+ * The drivers that were last found, while they belong to the selected case.
  * @type {(store: Store, chosen: Case) => Driver[]}
  */
 export function driversOf(store, { test, index }) {
-  const last = found.get(store)
+  const last = lastSearch.get(store)
   return last?.test === test && last.index === index ? last.drivers : []
 }
 

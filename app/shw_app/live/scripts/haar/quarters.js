@@ -28,7 +28,7 @@ function colourRange(values, middle = 0) {
 }
 
 /**
- * They are the unturned sky's, so that the colours stay as it turns.
+ * The colour ranges of the four maps. They are the unturned sky's, so that the colours stay as it turns.
  * @param {Store} store
  * @param {Case} chosen
  */
@@ -37,7 +37,7 @@ function rangesOf(store, chosen) {
   return store.remembered("ranges", [sky, nside], () => {
     const [{ means, details }] = transform(sky.values, nside, sky.coverage)
     const known = sorted(means)
-    return [colourRange(means, known[known.length >> 1]), ...details.map((one) => colourRange(one))]
+    return [colourRange(means, known[known.length >> 1]), ...details.map((detail) => colourRange(detail))]
   })
 }
 
@@ -77,5 +77,5 @@ export function quarters(store, zoom) {
       map.show(m ? level.details[m - 1] : level.means, ranges[m], lines)
     })
   }
-  return { element: h("div", { class: "quarters" }, ...four.map((one) => one.element)), draw }
+  return { element: h("div", { class: "quarters" }, ...four.map((quarter) => quarter.element)), draw }
 }

@@ -15,7 +15,7 @@ export function usualValue({ test, index, statistic }) {
 }
 
 /**
- * Each is a function of a statistic's sums.
+ * Each statistic, as a function of its sums over the cells.
  * @type {Record<string, (sums: number[]) => number>}
  */
 const FROM_SUMS = {
@@ -31,7 +31,7 @@ const FROM_SUMS = {
 }
 
 /**
- * The unbiased second, third and fourth, from a count and four sums of powers.
+ * The unbiased second, third and fourth cumulants, from a count and four sums of powers.
  * @param {number[]} sums
  */
 function cumulants([n, ...powers]) {
@@ -44,7 +44,7 @@ function cumulants([n, ...powers]) {
 }
 
 /**
- * NaN for a cell that is dropped, and empty if the page has no such cells.
+ * The selected statistic without each cell: NaN for a dropped cell, and empty if the page has no cells.
  * @param {Store} store
  * @param {Case} chosen
  */
@@ -56,11 +56,11 @@ export function withoutEachCell(store, chosen) {
   /** What a cell adds to each sum. @type {(detail: number, cell: number) => number[]} */
   function terms(detail, cell) {
     if (chosen.statistic !== "correlation") return [0, 1, 2, 3, 4].map((order) => detail ** order)
-    const children = finer.subarray(4 * cell, 4 * cell + 4).filter((one) => !Number.isNaN(one))
-    const [u, v] = [detail ** power, children.reduce((sum, one) => sum + one ** power, 0)]
+    const children = finer.subarray(4 * cell, 4 * cell + 4).filter((child) => !Number.isNaN(child))
+    const [u, v] = [detail ** power, children.reduce((sum, child) => sum + child ** power, 0)]
     return [children.length, u * children.length, v, u * v]
   }
-  const each = Array.from(details, (detail, cell) => Number.isNaN(detail) ? null : terms(detail, cell))
-  const sums = each.reduce((sum, own) => own?.map((term, at) => term + (sum?.[at] ?? 0)) ?? sum, null) ?? []
-  return each.map((own) => own ? FROM_SUMS[chosen.statistic](sums.map((sum, at) => sum - own[at])) : NaN)
+  const byCell = Array.from(details, (detail, cell) => Number.isNaN(detail) ? null : terms(detail, cell))
+  const sums = byCell.reduce((sum, row) => row?.map((term, at) => term + (sum?.[at] ?? 0)) ?? sum, null) ?? []
+  return byCell.map((row) => row ? FROM_SUMS[chosen.statistic](sums.map((sum, at) => sum - row[at])) : NaN)
 }

@@ -20,8 +20,9 @@ export function extremesOf({ sky, test, places, at }) {
     const place = [lon, lat].map((table) => table[at({ statistic })])
     if (statistic < 0 || Number.isNaN(place[0])) return []
     const galactic = vector(place)
-    const own = [0, 1, 2].map((axis) => dot(sky.toGalactic.map((row) => row[axis]), galactic))
-    return [{ name, place, colour, near: landmarkNear(sky, galactic, NEAR), line: circle(own, profile.lobe) }]
+    const centre = [0, 1, 2].map((axis) => dot(sky.toGalactic.map((row) => row[axis]), galactic))
+    const near = landmarkNear(sky, galactic, NEAR)
+    return [{ name, place, colour, near, line: circle(centre, profile.lobe) }]
   })
 }
 

@@ -178,13 +178,10 @@ export class MapCanvas {
     }
     for (const { words, line, colour } of this.lines) { // below the line, and within the canvas
       if (!words) continue
-      const [x, y] = line.map((point) => this.toCanvas(point)).reduce((low, one) =>
-        one[1] > low[1] ? one : low
-      )
-      const [half, cramped] = [
-        3.2 * this.type * words.length,
-        y + 16 * this.type > this.height && y < this.height,
-      ]
+      const points = line.map((point) => this.toCanvas(point))
+      const [x, y] = points.reduce((lowest, point) => point[1] > lowest[1] ? point : lowest)
+      const half = 3.2 * this.type * words.length
+      const cramped = y + 16 * this.type > this.height && y < this.height
       const at = [clamp(x, half, this.width - half), y + (cramped ? -30 : 9) * this.type]
       if (x > 0 && x < this.width) this.#text(layer, words, at, "center", colour, "bold")
     }

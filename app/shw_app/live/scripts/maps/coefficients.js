@@ -46,15 +46,15 @@ function single(store, zoom) {
 /** @type {ScriptPane} */
 export function coefficients(root, store) {
   const [zoom, head, key] = [new Zoom(), h("div", { class: "head" }), h("span")]
-  const [four, one] = [quarters(store, zoom), single(store, zoom)]
-  root.append(head, four.element, ...one.elements, h("div", { class: "foot" }, key, zoom.buttons()))
+  const [fourMaps, oneMap] = [quarters(store, zoom), single(store, zoom)]
+  root.append(head, fourMaps.element, ...oneMap.elements, h("div", { class: "foot" }, key, zoom.buttons()))
   return () => {
     const chosen = caseOf(store)
     const cells = chosen?.can.cells ?? true
-    four.element.hidden = !cells
+    fourMaps.element.hidden = !cells
     write(head, chosen ? texts.coefficientsHead(chosen, cells && !levelsOf(store, chosen)) : "")
     write(key, chosen ? texts.coefficientsKey(cells ? null : SIGMAS) : "")
-    if (cells) four.draw(chosen)
-    one.draw(cells ? null : chosen)
+    if (cells) fourMaps.draw(chosen)
+    oneMap.draw(cells ? null : chosen)
   }
 }

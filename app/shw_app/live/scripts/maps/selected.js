@@ -6,7 +6,7 @@ import { DROPPED, PER_SIGMA } from "#shared"
 import { levelsOf } from "../haar/pyramid.js"
 
 /**
- * With its count, mean, standard deviation and two ends; null if the page has no such map.
+ * The selected map with its count, mean, standard deviation and two ends; null if the page has no such map.
  * @param {Store} store
  * @param {Case} chosen
  */
