@@ -1,4 +1,4 @@
-"""The dashboard and its views. Each view embeds alone, and views given one `State` move together.
+"""The dashboard and its views. Each view embeds alone, and views given one `State` move together::
 
     from shw_app import AngleCurve, Controls, State
 
@@ -6,7 +6,7 @@
     Controls(state)
     AngleCurve(state)
 
-The names in `__init__.pyi` are the public API; the modules behind them are not.
+The names in ``__init__.pyi`` are the public API; the modules behind them are not.
 """
 
 import lazy_loader

@@ -40,17 +40,20 @@ def opening(family: shw.Family) -> Opening:
 
 @dataclass(frozen=True)
 class Abilities:
-    """The page gets the same, as `test.can`. With none, it is a family that is not known yet."""
+    """What the views can show of a family. The page's scripts get it as ``test.can``.
+
+    The defaults stand for a family that is not known yet.
+    """
 
     turns: bool = False  # its statistics depend on the angle
     cells: bool = False  # it is a pyramid of cells by j and m, and the page can repeat their calculation
     coefficients: bool = False  # it has maps of coefficients
-    maps: bool = False  # the page has all of those
+    maps: bool = False  # the page has every one of those maps
     profile: bool = False  # it is round, and has a cross-section at each scale
     dipole: bool = True  # a map's monopole and dipole may matter to it
     picture: bool = False  # each case has a picture
-    floods: bool = False  # that is a smoothed map under a threshold, which the page floods by itself
-    anomalies: bool = False  # or it is one of the five in `plots/anomalies.py`
+    floods: bool = False  # the picture is a smoothed map, which the page floods to a threshold by itself
+    anomalies: bool = False  # the picture is one of the five in `plots/anomalies.py`
     curves: tuple[str, ...] = ()  # the dimensions after "statistic" that have several labels
 
 
@@ -77,12 +80,12 @@ def abilities(family: shw.Family | None) -> Abilities:
 
 
 def labels_of(family: shw.Family) -> Labels:
-    """As a result's table has them, in Python's own types."""
-    return {dim: np.array(list(own)).tolist() for dim, own in family.labels.items()}
+    """A family's labels along each dimension, as a result's table has them but in Python's own types."""
+    return {dim: np.array(list(labels)).tolist() for dim, labels in family.labels.items()}
 
 
 def longest_dim(family: shw.Family) -> str:
-    """The dimension after "statistic" with the most labels; or that itself, if there is no other."""
+    """The dimension after "statistic" with the most labels, or "statistic" if there is no other."""
     return max(list(family.labels)[1:], key=lambda dim: len(family.labels[dim]), default="statistic")
 
 

@@ -15,10 +15,12 @@ _IN_A_ROW = 3
 
 
 class Card(NamedTuple):
+    """A view on the Explore tab, with its place in each size of window."""
+
     view: type[View]
-    width: int  # against the others in its row
+    width: int  # relative to the others in its row
     paired: int  # its place in a window of two columns
-    phone: int  # and in one of one column, where the controls are at 2
+    phone: int  # its place in a window of one column, where the controls are at 2
     along: str | None = None  # the dimension of a curve
 
 
@@ -28,18 +30,24 @@ def _rows(cards: Sequence[Card]) -> list[Sequence[Card]]:
 
 
 def rows_for(can: Abilities) -> list[Sequence[Card]]:
-    """The maps, and below them the selected statistic."""
+    """The rows of cards for a family: its maps, and below them the selected statistic."""
     if can.floods:  # the curve stands beside the flooded map in any window
         flood = [Card(SkyMap, 8, 4, 5), Card(Picture, 12, 0, 0), Card(ScaleCurve, 10, 1, 1, "threshold")]
-        others = [Card(ScaleCurve, 9, 3, 4, "scale")] * ("scale" in can.curves)
+        others = [Card(ScaleCurve, 9, 3, 4, "scale")] if "scale" in can.curves else []
         return [flood, [Card(Distribution, 10, 2, 3), *others, Card(Statistics, 12, 5, 6)]]
-    upper = [Card(SkyMap, 13, 0, 0)]
-    upper += [Card(CoefficientMaps, 11, 1, 3)] * can.maps + [
-        Card(Picture, 19 if can.anomalies else 13, 1, 3)
-    ] * can.picture
-    upper += [Card(Calculation, 6, 4, 5)] * can.cells + [Card(Profile, 6, 4, 5)] * can.profile
-    lower = [Card(Histogram, 9, 5, 6)] * can.maps + [Card(Distribution, 11, 2, 1)]
-    lower += [Card(AngleCurve, 10, 3, 4)] * can.turns
+    upper_if = {
+        Card(SkyMap, 13, 0, 0): True,
+        Card(CoefficientMaps, 11, 1, 3): can.maps,
+        Card(Picture, 19 if can.anomalies else 13, 1, 3): can.picture,
+        Card(Calculation, 6, 4, 5): can.cells,
+        Card(Profile, 6, 4, 5): can.profile,
+    }
+    lower_if = {
+        Card(Histogram, 9, 5, 6): can.maps,
+        Card(Distribution, 11, 2, 1): True,
+        Card(AngleCurve, 10, 3, 4): can.turns,
+    }
+    upper, lower = ([card for card, suits in row.items() if suits] for row in (upper_if, lower_if))
     lower += [Card(ScaleCurve, 10, 3, 4, dim) for dim in can.curves if not can.cells]
     if not (can.cells or can.profile):  # the family's own words stand in for those pictures
         min(upper, lower, key=len).append(Card(Statistics, 10, 4, 5))
@@ -48,16 +56,16 @@ def rows_for(can: Abilities) -> list[Sequence[Card]]:
 
 def classes_for(can: Abilities) -> dict[Card, list[str]]:
     """Each card with the CSS classes that place it. In every size of window, each row is full."""
-    found = {}
+    classes = {}
     for row in rows_for(can):
         widths = [card.width for card in row]
         edges = [round(COLUMNS * sum(widths[:at]) / sum(widths)) for at in range(len(row) + 1)]
         for at, card in enumerate(row):
-            found[card] = [
+            classes[card] = [
                 f"span-{edges[at + 1] - edges[at]}",
                 f"paired-{card.paired}",
                 f"phone-{card.phone}",
             ]
-    if len(found) % 2:
-        found[sorted(found, key=lambda card: card.paired)[-1]].append("unpaired")
-    return found
+    if len(classes) % 2:
+        classes[sorted(classes, key=lambda card: card.paired)[-1]].append("unpaired")
+    return classes

@@ -12,7 +12,7 @@ from ..texts import nulls
 from ..texts import tour as tour_texts
 from ..texts.advice import advice_html
 from ..texts.tabs import TABS
-from ..views.base import Subject, View
+from ..views.base import StateLike, View
 from ..views.controls import Status
 from ..views.verdict import Verdict
 from .sidebar import WITH_CASE, TabControls, TabInjection
@@ -20,7 +20,7 @@ from .tabs import contents
 
 _WITH_VERDICT = ("explore", "elsewhere", "model")
 
-# Below 900 px the page is one column that scrolls. Above, it fills the window, and its two panes scroll.
+# Below 900 px the page is one column that scrolls. Above, it fills the window, and its two columns scroll.
 _SHELL = """
 :host {
   display: grid !important; height: %s !important;
@@ -47,14 +47,30 @@ _STAGE = """
 
 
 class Dashboard(View):
-    """The whole dashboard. A tab is built when it is first opened, and only the open one redraws."""
+    """The whole dashboard: the answer, the controls, and a tab for each group of views.
+
+    A tab is built when it is first opened, and only the open one redraws.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    tab
+        The tab that is open at first: ``"explore"``, ``"spectra"``, ``"elsewhere"``, ``"power"``,
+        ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
+    whole_page
+        Whether to fill the browser's window and keep the state in its address, as ``shw serve`` does.
+    """
 
     tab = param.Selector(objects=list(TABS))
     watches = ("notice", "tour", "sky", "scene", "labels", "options", "scales", "families", *KEYS)
 
     def __init__(
         self,
-        state: Subject = None,
+        state: StateLike = None,
         *,
         height: int | None = None,
         tab: str = "explore",
@@ -72,24 +88,24 @@ class Dashboard(View):
         tabs = [fields.option(name, caption) for name, caption in TABS.items()]
         self._header, self._verdict = self._pane("header", tabs=tabs), Verdict(state).layout
         self._header.styles, self._verdict.styles = {"grid-area": "head"}, {"grid-area": "answer"}
-        self._header.css_classes = ["shw-docked"] * self._whole_page
+        docked = ["shw-docked"] if self._whole_page else []
+        self._header.css_classes = docked
         controls = TabControls(state).layout
-        controls.css_classes = [*controls.css_classes, *["shw-docked"] * self._whole_page]
+        controls.css_classes = [*controls.css_classes, *docked]
         side = [controls, TabInjection(state).layout, Status(state).layout]
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
         self._stage = box(_STAGE)
-        shell = box(_SHELL % self._height, self._header, self._verdict, box(_SIDE, *side), self._stage)
-        self.layout = shell
+        self.layout = box(_SHELL % self._height, self._header, self._verdict, box(_SIDE, *side), self._stage)
         self._open()
         self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
         state.param.watch(self._open, "view")
-        return shell
+        return self.layout
 
     def _draw(self, changed: set[str]) -> None:
         state = self.state
-        touring = self._whole_page and state.tour > 0
-        self.layout.css_classes = ["shw-stage-first"] * (state.view != "explore") + ["shw-touring"] * touring
+        touring = ["shw-touring"] if self._whole_page and state.tour > 0 else []
+        self.layout.css_classes = touring if state.view == "explore" else ["shw-stage-first", *touring]
         if state.scene:
             self._question = nulls.question(state.scene.model, state.scene.family)
         self._header.show(
@@ -101,7 +117,11 @@ class Dashboard(View):
         )
 
     def _step(self) -> dict[str, Any] | None:
-        """The page changes the selection by itself, so it is also told which parts of that must stay."""
+        """The current step of the tour, as the header needs it.
+
+        The page changes the selection without asking Python, so it is also told which labels the step's words
+        depend on.
+        """
         if not (number := self.state.tour):
             return None
         return {
@@ -119,7 +139,7 @@ class Dashboard(View):
         for name, (_, views) in self._tabs.items():
             for view in views:
                 view.active = name == tab
-        self._stage.css_classes = ["shw-flat"] * (tab == "explore")
+        self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
         self._verdict.visible = tab in _WITH_VERDICT
-        self._verdict.css_classes = ["shw-no-case"] * (tab not in WITH_CASE)
+        self._verdict.css_classes = [] if tab in WITH_CASE else ["shw-no-case"]
         self._stage.objects = [self._tabs[tab][0]]

@@ -8,18 +8,23 @@ _WITH_FAMILY = (*WITH_CASE, "spectra", "model")  # and with the injected signal
 
 
 class TabControls(Controls):
+    """Those controls of the sky, the family and the case that matter to the open tab."""
+
     watches = (*Controls.watches, "view")
 
     def _fields(self) -> list[fields.Field]:
-        tab = self.state.view
-        return self._sky() + self._family() * (tab in _WITH_FAMILY) + self._case() * (tab in WITH_CASE)
+        family = self._family() if self.state.view in _WITH_FAMILY else []
+        return self._sky() + family + (self._case() if self.state.view in WITH_CASE else [])
 
 
 class TabInjection(Injection):
+    """Those controls of the injected signal that matter to the open tab."""
+
     watches = (*Injection.watches, "view")
 
     def _fields(self) -> list[fields.Field]:
         if self.state.view in _WITH_FAMILY:
             return super()._fields()
-        size = self._size() * (self.state.view == "power")  # which measures a signal of the injected size
-        return size and [self._kind(), *size]
+        if self.state.view == "power" and (size := self._size()):  # it measures a signal of the injected size
+            return [self._kind(), *size]
+        return []

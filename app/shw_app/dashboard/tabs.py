@@ -42,14 +42,15 @@ _EXPLORE = f"""
 }}
 """
 _ELSEWHERE = """
-:host { grid-template: "heat heat ladder" minmax(330px, 1.5fr) "one alarms ladder" minmax(235px, 1fr); }
+:host { grid-template: "heat heat ladder" minmax(330px, 1.5fr) "selected alarms ladder" minmax(235px, 1fr); }
 :host { grid-template-columns: minmax(0, 1fr) minmax(0, 1fr) minmax(0, 1.15fr); }
 :host(.shw-unturned) > .shw-distribution { grid-column-end: alarms !important; }
 @media (max-width: 1249px) {
-  :host { grid-template: "heat heat" 360px "ladder ladder" 480px "one alarms" 270px / 50% 50%; }
+  :host { grid-template: "heat heat" 360px "ladder ladder" 480px "selected alarms" 270px / 50% 50%; }
 }
 :host(.shw-no-ladder) {
-  grid-template: "ladder ladder" auto "heat heat" minmax(300px, 1.5fr) "one alarms" minmax(235px, 1fr);
+  grid-template: "ladder ladder" auto "heat heat" minmax(300px, 1.5fr)
+    "selected alarms" minmax(235px, 1fr);
   grid-template-columns: 50% 50%;
 }
 @media (max-width: 699px) {
@@ -69,19 +70,20 @@ _PAIRS = _GRID + (
 
 
 def _filling(view: View, **styles: str) -> Any:
-    """A card that takes its height from its place in a grid."""
+    """A view's layout, set to take its height from its place in a grid."""
     layout = view.layout
     layout.height = None
-    own = {"height": "100%", "min-height": "0"} | {
-        name.replace("_", "-"): one for name, one in styles.items()
-    }
-    layout.styles = layout.styles | own
+    css = {name.replace("_", "-"): value for name, value in styles.items()}
+    layout.styles = layout.styles | {"height": "100%", "min-height": "0"} | css
     return layout
 
 
 def explore(state: State, *classes: str, views: list[View] | None = None, offline: bool = False) -> Any:
-    """The cards that suit the family. Each is made when it is first needed, and then joins `views`."""
-    made: dict[Card, tuple[Any, list[str]]] = {}
+    """The Explore tab, with the cards that suit the family.
+
+    Each card is built when it is first needed, and its view is then appended to `views`.
+    """
+    built: dict[Card, tuple[Any, list[str]]] = {}
     page = box(_GRID % "" + _EXPLORE, css_classes=list(classes))
     shown: list[Abilities] = []
 
@@ -97,9 +99,9 @@ def explore(state: State, *classes: str, views: list[View] | None = None, offlin
             return
         shown[:], placed = [can], classes_for(can)
         for card, place in placed.items():
-            layout, own = made[card] = made.get(card) or make(card)
-            layout.css_classes = [*own, *place]
-        page.objects = [made[card][0] for card in placed]
+            layout, view_classes = built[card] = built.get(card) or make(card)
+            layout.css_classes = [*view_classes, *place]
+        page.objects = [built[card][0] for card in placed]
 
     arrange()
     state.param.watch(arrange, ["family", "scene"], precedence=1)
@@ -107,7 +109,7 @@ def explore(state: State, *classes: str, views: list[View] | None = None, offlin
 
 
 def contents(state: State, tab: str) -> tuple[Any, list[View]]:
-    """A tab's layout, and its views, which rest while it is closed."""
+    """A tab's layout, and the views in it, which need not redraw while the tab is closed."""
     views: list[View] = []
 
     def make(kind: type[View]) -> Any:
@@ -118,17 +120,20 @@ def contents(state: State, tab: str) -> tuple[Any, list[View]]:
 
 
 def _elsewhere(make: Callable[[type[View]], Any]) -> Any:
-    """A family that does not turn has no false alarms to draw, and a ladder may wait for its nulls."""
-    views = {"heat": HeatMap, "ladder": Ladder, "one": Distribution, "alarms": FalseAlarms}
-    made = {area: make(view) for area, view in views.items()}
-    page = box(_GRID % "" + _ELSEWHERE, *(_filling(view, grid_area=area) for area, view in made.items()))
-    state, waiting = made["heat"].state, list[str]()
+    """The tab on the look-elsewhere effect.
+
+    It closes the gap where a family has no angle, and so no false alarms, or the ladder waits for its nulls.
+    """
+    kinds = {"heat": HeatMap, "ladder": Ladder, "selected": Distribution, "alarms": FalseAlarms}
+    views = {area: make(kind) for area, kind in kinds.items()}
+    page = box(_GRID % "" + _ELSEWHERE, *(_filling(view, grid_area=area) for area, view in views.items()))
+    state, waiting = views["heat"].state, list[str]()
 
     def arrange(*events: Any) -> None:
-        made["alarms"].layout.visible = turns = state.catalogue.choices[state.family].kind.turns
+        views["alarms"].layout.visible = turns = state.catalogue.choices[state.family].kind.turns
         if state.joint is not None or state.lacking:  # while neither is known, the page stays as it is
-            waiting[:] = ["shw-no-ladder"] * (state.joint is None)
-        page.css_classes = ["shw-unturned"] * (not turns) + waiting
+            waiting[:] = ["shw-no-ladder"] if state.joint is None else []
+        page.css_classes = [*waiting] if turns else ["shw-unturned", *waiting]
 
     arrange()
     state.param.watch(arrange, ["family", "joint", "lacking"])
@@ -143,9 +148,7 @@ def _layout(tab: str, make: Callable[[type[View]], Any]) -> Any:
         editor.status.layout.visible = False  # the sidebar has one
         editor.layout.param.update(width=None, sizing_mode="stretch_width")
         return box(
-            _PAIRS % "grid-template: auto / 230px minmax(0, 1fr);",
-            editor.layout,
-            make(ModelPictures).layout,
+            _PAIRS % "grid-template: auto / 230px minmax(0, 1fr);", editor.layout, make(ModelPictures).layout
         )
     if tab == "spectra":
         grid = (

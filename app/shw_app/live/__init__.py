@@ -1,1 +1,1 @@
-"""The link to the page. `scripts/` is its other half."""
+"""The Python half of the link to the page. The JavaScript half is in ``scripts/``."""

@@ -11,18 +11,18 @@ from ..plots import lock
 
 
 def documents(make: Callable[[], Sequence[Any]]) -> list[str]:
-    """The first figure as a document, and the others as what to change in a copy of it.
+    """Draw the figures that `make` returns, as JSON: the first in full, and the others as changes to it.
 
-    They may differ from it in their data, title and ranges. HoloViews takes 0.3 s to draw each one.
+    The others may differ in their data, title and ranges. HoloViews would take 0.3 s to draw each in full.
     """
     with lock.DRAWING:
         plots.layers.load("bokeh")
         first, *others = make()
-        return [json.dumps(one) for one in (document(first), *map(_changes, others))]
+        return [json.dumps(content) for content in (document(first), *map(_changes, others))]
 
 
 def document(overlay: Any, *, legend: bool = False) -> dict[str, Any]:
-    """The figure fills the room that it is given, with no toolbar."""
+    """A figure as a Bokeh document that fills the room it is given, with no toolbar."""
     import holoviews as hv
     from bokeh.document import Document
     from bokeh.models import DataRange1d
@@ -50,8 +50,8 @@ def _changes(overlay: Any) -> dict[str, Any]:
     columns = (mark.array().T.astype(float) for mark in marks)
     return {
         "marks": {
-            plots.layers.name_of(mark): np.where(np.isfinite(own), own, np.array(None)).tolist()
-            for mark, own in zip(marks, columns, strict=True)
+            plots.layers.name_of(mark): np.where(np.isfinite(values), values, np.array(None)).tolist()
+            for mark, values in zip(marks, columns, strict=True)
         },
         "title": options["title"],
         "axes": [

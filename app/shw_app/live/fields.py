@@ -21,7 +21,7 @@ def option(value: Any, caption: Caption, **more: Any) -> Field:
 
 
 def number(owner: param.Parameterized, name: str, caption: Caption, **more: Any) -> Field:
-    """Its range is the parameter's own."""
+    """A box for a number, with the bounds of the `owner`'s parameter of that name."""
     parameter = owner.param[name]
     limits = dict(zip(("low", "high"), parameter.bounds, strict=True))
     limits |= {"whole": isinstance(parameter, param.Integer), "optional": parameter.allow_None}
@@ -30,7 +30,7 @@ def number(owner: param.Parameterized, name: str, caption: Caption, **more: Any)
 
 def select(name: str, caption: Caption, labels: Mapping[Any, str]) -> Field:
     return field(
-        "select", name, caption, options=[option(one, Caption(text)) for one, text in labels.items()]
+        "select", name, caption, options=[option(value, Caption(text)) for value, text in labels.items()]
     )
 
 
@@ -39,7 +39,7 @@ def button(caption: Caption, action: str = "", **more: Any) -> Field:
 
 
 def html(markup: str, classes: str = "", **more: Any) -> Field:
-    """Markup that we wrote. Anything from a user goes through `escape` first."""
+    """A stretch of markup that shw wrote. Any text from a user must be escaped first."""
     return {"kind": "html", "html": markup, "classes": classes, **more}
 
 

@@ -13,7 +13,7 @@ from .panes import ScriptPane
 
 
 class FileField(ScriptPane):
-    """Its content's `reply` confirms each message, and the page then sends the next."""
+    """A file input. The ``reply`` in its content confirms each chunk, and the page then sends the next."""
 
     def __init__(self, link: Link, role: str, label: str) -> None:
         super().__init__(link, "file", f"file-{role}", label=label, reply=None)

@@ -62,8 +62,8 @@ def _source(path: str) -> str:
 def _link(path: str, linked: dict[str, str]) -> None:
     """Add a module after those that it imports, as a function that returns its exports."""
 
-    def imported(found: re.Match[str]) -> str:
-        names, target = found.groups()
+    def imported(match: re.Match[str]) -> str:
+        names, target = match.groups()
         if target != _SHARED:
             target = posixpath.normpath(posixpath.join(posixpath.dirname(path), target))
         if target not in linked:

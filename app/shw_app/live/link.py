@@ -41,15 +41,17 @@ class Link(JSComponent):
         shown: Callable[[], dict[str, Any]] = dict,
         tables: Mapping[str, Callable[[str, Any], Any]] | None = None,
     ) -> None:
-        """`tables` are parameters that hold a dict, whose entries the page sets as PARAMETER.KEY.
+        """Link the `settable` parameters of `owner`, and send the values that `shown` returns beside them.
 
-        Each has a function that checks a key and its value, and raises ValueError or KeyError to refuse them.
+        `tables` are parameters that hold a dict, whose entries the page sets as PARAMETER.KEY. Each has a
+        function that checks a key and its value, and raises ValueError or KeyError to refuse them.
         """
         super().__init__(key=secrets.token_hex(8), margin=0, styles={"display": "none"})
         self._owner, self._settable, self._shown, self.actions = owner, list(settable), shown, actions
         self._tables = tables or {}
         self._heard: dict[str, int] = {}
-        self._listening, self._offered = False, ""
+        self._listening = False
+        self._file_token = ""
         self._edition = 0  # of everything but the values
         self.panes: WeakSet[Any] = WeakSet()
         self.actions |= {"hello": self._greet, "saved": self._saved}
@@ -67,23 +69,21 @@ class Link(JSComponent):
         self.param.update(**payloads)
 
     def _greet(self, edition: Any) -> None:
-        """A notebook loses what changes between a cell's output and its drawing, so that is sent again."""
+        """Send everything again to a page that has an older edition.
+
+        A notebook loses the changes that come between a cell's output and its drawing.
+        """
         if edition != self._edition:
-            for component, name in (
-                (self, "sky"),
-                (self, "test"),
-                *((pane, "content") for pane in self.panes),
-            ):
-                text = getattr(component, name)
-                setattr(
-                    component, name, text.removesuffix(" ") if text.endswith(" ") else text and f"{text} "
-                )
+            texts = [(self, "sky"), (self, "test"), *((pane, "content") for pane in self.panes)]
+            for component, name in texts:
+                if text := getattr(component, name):  # a trailing space changes the parameter, not the JSON
+                    setattr(component, name, text[:-1] if text.endswith(" ") else f"{text} ")
 
     def _usable(self, name: str, value: Any) -> bool:
-        """The page checks each value first, but it need not be our page."""
+        """Whether a parameter can take a value. Our page checks that first, but another client may not."""
         parameter = self._owner.param[name]
         if isinstance(parameter, param.Selector):
-            return any(value == one and type(value) is type(one) for one in parameter.objects)
+            return any(value == allowed and type(value) is type(allowed) for allowed in parameter.objects)
         if isinstance(parameter, param.Number) and value is not None:
             low, high = parameter.bounds or (0, None)
             kinds = (int,) if isinstance(parameter, param.Integer) else (int, float)
@@ -95,15 +95,12 @@ class Link(JSComponent):
         fresh: dict[str, Any] = {}
         with contextlib.suppress(ValueError, TypeError, KeyError, AttributeError):
             message = json.loads(event.new)
-            client, changes = (
-                str(message["client"])[:20],
-                sorted(message["changes"].items(), key=lambda one: one[1][0]),
-            )
+            client = str(message["client"])[:20]
+            changes = sorted(message["changes"].items(), key=lambda change: change[1][0])
             last = self._heard.pop(client, 0)
             fresh = {name: value for name, (number, value) in changes if number > last}
-            self._heard = dict(list(self._heard.items())[-_MOST_CLIENTS:]) | {
-                client: max([last, *(int(one[1][0]) for one in changes)])
-            }
+            newest = max([last, *(int(number) for _, (number, _) in changes)])
+            self._heard = dict(list(self._heard.items())[-_MOST_CLIENTS:]) | {client: newest}
         self._listening = True
         try:
             waiting: dict[str, Any] = {}
@@ -124,12 +121,12 @@ class Link(JSComponent):
             self._listening = False
             self.publish()
 
-    def offer(self, name: str, content: bytes) -> None:
+    def send_file(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self._offered = secrets.token_hex(8)
+        self._file_token = secrets.token_hex(8)
         packed = {"type": "u1", "base64": base64.b64encode(content).decode()}
-        self.file = json.dumps({"offer": self._offered, "name": name, "content": packed})
+        self.file = json.dumps({"token": self._file_token, "name": name, "content": packed})
 
-    def _saved(self, offer: Any) -> None:
-        if offer == self._offered:
+    def _saved(self, token: Any) -> None:
+        if token == self._file_token:
             self.file = ""

@@ -26,19 +26,19 @@ def waiting(state: State) -> str:
 
 
 def link_of(state: State) -> Link:
-    """All the views of a State share one."""
+    """The link of a State, which all its views share."""
     if (link := _links.get(id(state))) is None:
         link = _links[id(state)] = _mirror(state)
     return link
 
 
 def _shown(state: State) -> dict[str, Any]:
-    """What the page has beside the parameters themselves."""
+    """The values that the page is sent beside the State's settable parameters."""
     family, options = family_of(state), choice_of(state, state.family).simple
     selected = as_sent(family, state.case) if family else {}
-    found = {name: label for name, label in selected.items() if name.startswith(LABELS)}
-    found |= {f"options.{state.family}.{name}": one.value for name, one in options.items()}
-    return found | {"waiting": waiting(state)}
+    values = {name: label for name, label in selected.items() if name.startswith(LABELS)}
+    values |= {f"options.{state.family}.{name}": option.value for name, option in options.items()}
+    return values | {"waiting": waiting(state)}
 
 
 def _label(state: State, dim: str, text: Any) -> str:

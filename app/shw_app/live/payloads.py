@@ -37,7 +37,7 @@ def packed(values: Any, kind: str = "f4") -> dict[str, str]:
 
 
 def _shown(values: Array, coverage: float) -> Array:
-    """The page's maps go up to MAX_NSIDE."""
+    """A map averaged down to MAX_NSIDE if it is finer, and NaN where less than `coverage` is observed."""
     if values.size <= 12 * MAX_NSIDE**2:
         return values
     observed = np.isfinite(values)
@@ -45,15 +45,15 @@ def _shown(values: Array, coverage: float) -> Array:
     return np.where(enough, sphere.degrade(values, observed, MAX_NSIDE), np.nan)
 
 
-def marked(one: Any) -> dict[str, Any]:
-    """One map of a picture."""
-    shown = _shown(one.values, 0.5)
-    about = {"unit": one.unit, "title": one.title, "circles": one.circles}
-    return {"values": packed(shown), "range": one.ends or cases.colour_range(shown), **about}
+def marked(sky_map: Any) -> dict[str, Any]:
+    """One map of a picture, as the page needs it."""
+    shown = _shown(sky_map.values, 0.5)
+    about = {"unit": sky_map.unit, "title": sky_map.title, "circles": sky_map.circles}
+    return {"values": packed(shown), "range": sky_map.ends or cases.colour_range(shown), **about}
 
 
 def _coefficients(sky: shw.Sky, family: shw.Family) -> dict[str, Any]:
-    """A map for each scale, in standard deviations."""
+    """A family's map of coefficients at each scale, in standard deviations."""
     dim, maps, floods = family.scale_dim, [], abilities(family).floods
     whole = np.floor if floods else np.round  # so that each pixel stays on its side of every threshold
     for scale in labels_of(family)[dim]:
@@ -64,7 +64,7 @@ def _coefficients(sky: shw.Sky, family: shw.Family) -> dict[str, Any]:
 
 
 def _profiles(family: shw.Family) -> dict[str, Any]:
-    """A cross-section for each scale, with the radius at which it first falls to zero."""
+    """A wavelet's cross-section at each scale, with the radius at which it first falls to zero."""
     profiles = []
     for scale in family.labels[family.scale_dim]:
         x, y = cases.profile(family, scale)
@@ -92,7 +92,7 @@ def _sky(scene: Scene) -> str:
         "landmarks": landmarks(sky),
     }
     can = abilities(scene.family)
-    if can.maps and not can.cells:  # the page works out the cells' own
+    if can.maps and not can.cells:  # the page computes the Haar coefficients by itself
         content |= _coefficients(sky, scene.family)
     if can.profile:
         content |= _profiles(scene.family)
@@ -104,7 +104,8 @@ def _judged(result: shw.Result, table: Any, spans: Array) -> dict[str, Any]:
     order = order.sortby("angle") if "angle" in order.dims else order
     columns, positions = order.values.reshape(-1, len(spans), order.shape[-1]), order["position"].values
     density = [
-        [cases.density(one, positions, span) for one, span in zip(row, spans, strict=True)] for row in columns
+        [cases.density(column, positions, span) for column, span in zip(row, spans, strict=True)]
+        for row in columns
     ]
     content: dict[str, Any] = {name: packed(table[name]) for name in ("lower", "upper")}
     content |= {"percentile": packed(table["percentile"], "f8"), "outside": packed(table["outside"], "u1")}
@@ -123,35 +124,38 @@ def _judged(result: shw.Result, table: Any, spans: Array) -> dict[str, Any]:
 
 
 def _dimension(family: shw.Family, dim: str) -> dict[str, Any]:
-    own = labels_of(family)[dim]
-    key, sent = sent_labels(dim, own)
+    known = labels_of(family)[dim]
+    key, sent = sent_labels(dim, known)
     return {
         "name": dim,
         "key": key,
         "noun": labels.noun(family, dim),
         "title": labels.axis_title(family, dim),
         "labels": sent,
-        "ordered": is_ordered(own),
-        "ticks": [labels.tick(family, dim, one) for one in own],
-        "short": [labels.short(family, dim, one) for one in own],
-        "long": [labels.long(family, dim, one) for one in own],
+        "ordered": is_ordered(known),
+        "ticks": [labels.tick(family, dim, label) for label in known],
+        "short": [labels.short(family, dim, label) for label in known],
+        "long": [labels.long(family, dim, label) for label in known],
     }
 
 
 def _statistics(family: shw.Family, sky_unit: str) -> list[dict[str, str]]:
     return [
         {
-            "explanation": labels.explanation(family, one),
-            "counted": labels.counted(family, one),
-            "unit": labels.unit(family, one, sky_unit),
-            "axis": labels.statistic_axis(family, one, sky_unit),
+            "explanation": labels.explanation(family, statistic),
+            "counted": labels.counted(family, statistic),
+            "unit": labels.unit(family, statistic, sky_unit),
+            "axis": labels.statistic_axis(family, statistic, sky_unit),
         }
-        for one in labels_of(family)["statistic"]
+        for statistic in labels_of(family)["statistic"]
     ]
 
 
 def _test(scene: Scene, result: shw.Result | None) -> str:
-    """Every table is flat: by level if it has one, then by angle, then in the order of the dimensions."""
+    """The statistics and any envelopes, as JSON.
+
+    Every table is flat: by level if it has one, then by angle, then in the order of the dimensions.
+    """
     family, table = scene.family, result.table if result else scene.measured
     can = abilities(family)
     table = table.sortby("angle") if can.turns else table
@@ -174,9 +178,8 @@ def _test(scene: Scene, result: shw.Result | None) -> str:
         "span": packed(spans),
     }
     content |= {name: packed(table[name]) for name in ("lon", "lat") if name in table}
-    content |= (
-        {"count": packed(table["count"].fillna(0).clip(0, 2**31 - 1), "i4")} if "count" in table else {}
-    )
+    if "count" in table:
+        content["count"] = packed(table["count"].fillna(0).clip(0, 2**31 - 1), "i4")
     return json.dumps(content | ({"judged": _judged(result, table, spans)} if result else {}))
 
 

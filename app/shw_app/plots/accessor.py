@@ -17,9 +17,11 @@ from ..texts.labels import case_text
 from . import cases, joint, layers, maps, model, overview, pictures, power, statistic
 from .notebook import load_once
 
+Label = str | float | None
+
 
 def _load() -> None:
-    """Get both back ends ready, and a notebook that has not loaded HoloViews itself."""
+    """Load the Bokeh and Matplotlib back ends, and HoloViews' extension in a notebook that lacks it."""
     load_once(hv.extension, "bokeh", logo=False)
     layers.load("bokeh", "matplotlib")
 
@@ -28,22 +30,29 @@ def _title(title: str | None, sky: shw.Sky, what: str = "") -> str:
     return titles.heading(sky, what) if title is None else title
 
 
-def sky_map(sky: shw.Sky, angle: float = 0, *, title: str | None = None) -> Any:
+def sky_map(sky: shw.Sky, angle: float = 0, *, title: str | None = None) -> hv.Overlay:
     _load()
     return maps.sky_map(sky, angle, _title(title, sky))
 
 
-def power_curves(found: xr.Dataset, *, title: str | None = None) -> Any:
-    default = titles.power(found.attrs["trials"])
+def power_curves(curves: xr.Dataset, *, title: str | None = None) -> hv.Overlay:
+    default = titles.power(curves.attrs["trials"])
     _load()
-    return power.curves(found, default if title is None else title)
+    return power.curves(curves, default if title is None else title)
 
 
 class ResultPlots:
-    """Each method returns a HoloViews object, for Bokeh or Matplotlib.
+    """The figures of a `Result`, as ``result.plot`` gives them.
 
-    Labels (`statistic`, any `angle`, and the family's other dimensions) choose the case; those left out take
-    the most extreme one. `title` replaces the default, which names the sky and its source.
+    Each method returns a HoloViews object, which Bokeh or Matplotlib can draw. A figure that the family does
+    not have raises `ShwError`.
+
+    Examples
+    --------
+    >>> result = shw.analyse(shw.load_sky("wmap-masked"), family="hat")
+    >>> figure = result.plot.distribution(statistic="coldest", scale=300)
+    >>> type(figure).__name__
+    'Overlay'
     """
 
     def __init__(self, result: shw.Result) -> None:
@@ -64,18 +73,58 @@ class ResultPlots:
         """The title of a figure that shows how unusual the sky is."""
         return titles.judged(self._result, what) if title is None else title
 
-    def distribution(self, *, title: str | None = None, **labels: Any) -> Any:
-        """The sky's value on the simulated distribution, with the envelopes."""
+    def distribution(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
+        """Draw the sky's value of one statistic on its simulated distribution, with the envelopes.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return statistic.distribution(self._result, *self._case(labels, title))
 
-    def angle_curve(self, *, title: str | None = None, **labels: Any) -> Any:
-        """One statistic against the angle."""
+    def angle_curve(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
+        """Draw one statistic against the angle of rotation, within its envelopes.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return statistic.angle_curve(
             self._turning(refusals.no_angle_curve), *self._case(labels, title, "angle")
         )
 
-    def scale_curve(self, *, along: str | None = None, title: str | None = None, **labels: Any) -> Any:
-        """One statistic against the scale, or `along` another of the family's dimensions."""
+    def scale_curve(
+        self, *, along: str | None = None, title: str | None = None, **labels: Label
+    ) -> hv.Overlay:
+        """Draw one statistic against the scale, within its envelopes.
+
+        Parameters
+        ----------
+        along
+            Another of the family's dimensions to take in place of the scale, such as ``"threshold"``.
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         result, family = self._result, self._result.family
         dim, dims = along or family.scale_dim, list(family.labels)[1:]
         if dim not in dims:
@@ -84,49 +133,137 @@ class ResultPlots:
         what = titles.curve(family, cases.without(case, dim))
         return statistic.scale_curve(result, case, self._judged(title, what), dim)
 
-    def spectra(self, *, normalise: bool = True, title: str | None = None) -> Any:
-        """Every statistic against scale. For Haar this is the paper's 3×3 figure."""
-        found, columns = overview.spectra(self._result, normalise), cases.spectra_columns(self._result)
-        return layers.panels(found, columns, self._judged(title), 900 // columns)
+    def spectra(self, *, normalise: bool = True, title: str | None = None) -> hv.Layout:
+        """Draw every statistic against the scale. For Haar wavelets this is the paper's 3×3 figure.
 
-    def heat_map(self, *, title: str | None = None) -> Any:
-        """The percentile of every statistic at every angle, or at every scale."""
+        Parameters
+        ----------
+        normalise
+            Whether to divide Haar's skewness and kurtosis by their standard deviation in the simulations.
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Layout
+        """
+        panels, columns = overview.spectra(self._result, normalise), cases.spectra_columns(self._result)
+        return layers.panels(panels, columns, self._judged(title), 900 // columns)
+
+    def heat_map(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw the percentile of every statistic at every angle, or at every scale if there is no angle.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return overview.heat_map(self._result, self._judged(title))
 
-    def false_alarms(self, *, title: str | None = None) -> Any:
-        """The share of simulated skies with a 99% outlier, as more orientations are tried."""
+    def false_alarms(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw the share of simulated skies with an outlier at 99%, as more angles are tried.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         result = self._turning(refusals.no_false_alarms)
         default = titles.false_alarms(result)
         return overview.false_alarms(result, default if title is None else title)
 
-    def picture(self, *, title: str | None = None, **labels: Any) -> Any:
-        """The picture that explains one statistic: a flooded map, an anomaly's, or the family's own."""
+    def picture(self, *, title: str | None = None, **labels: Label) -> hv.core.Dimensioned:
+        """Draw the picture that explains one statistic.
+
+        That is a flooded map for a Minkowski functional, a map or a curve for an anomaly, and for a family of
+        your own whatever its `Family.picture` returns.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            A family of your own may give any other HoloViews object.
+        """
         sky, family, case = self._result.sky, self._result.family, cases.choose_case(self._result, labels)
-        if (found := pictures.made(sky, family, case, self._result.null)) is None:
+        if (picture := pictures.made(sky, family, case, self._result.null)) is None:
             coefficients = abilities(family).coefficients
             raise refusals.no_picture(family.name, case["statistic"], has_coefficients=coefficients)
-        return pictures.figure(found, sky, case.get("angle", 0), self._judged(title, case_text(family, case)))
+        return pictures.figure(
+            picture, sky, case.get("angle", 0), self._judged(title, case_text(family, case))
+        )
 
     def _coefficients(self, labels: dict[str, Any]) -> shw.Sky:
         case = cases.without(cases.choose_case(self._result, labels), "statistic")
         return self._result.sky.coefficients(self._result.family, **case)
 
-    def coefficients(self, *, title: str | None = None, **labels: Any) -> Any:
-        """The map of the coefficients behind one statistic, with any coldest and hottest points circled."""
-        found = self._coefficients(labels)
+    def coefficients(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
+        """Draw the map of the coefficients behind one statistic.
+
+        An isotropic wavelet's are in standard deviations, with the coldest and hottest points circled.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        coefficients = self._coefficients(labels)
         can = abilities(self._result.family)
-        extremes = can.profile and bool(found.mask.any())
+        extremes = can.profile and bool(coefficients.mask.any())
         if can.profile:  # as its statistics are; each wavelet has a norm of its own
-            found = replace(found, values=cases.standardised(found.values), unit="σ")
-        return maps.sky_map(found, 0, _title(title, found), extremes=extremes)
+            coefficients = replace(coefficients, values=cases.standardised(coefficients.values), unit="σ")
+        return maps.sky_map(coefficients, 0, _title(title, coefficients), extremes=extremes)
 
-    def histogram(self, *, title: str | None = None, **labels: Any) -> Any:
-        """Those coefficients, with a Gaussian over them."""
-        found = self._coefficients(labels)
-        return statistic.histogram(found.values, _title(title, found))
+    def histogram(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
+        """Draw a histogram of the coefficients behind one statistic, under a Gaussian of the same width.
 
-    def profile(self, *, title: str | None = None, **labels: Any) -> Any:
-        """An isotropic wavelet's cross-section."""
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        coefficients = self._coefficients(labels)
+        return statistic.histogram(coefficients.values, _title(title, coefficients))
+
+    def profile(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
+        """Draw an isotropic wavelet's cross-section at one scale, beside one pixel of the map.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+        **labels
+            The case, as in ``statistic="kurtosis", j=3``. Those left out take the most extreme one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         family = self._result.family
         if not abilities(family).profile:
             raise refusals.no_profile(family.name)
@@ -134,24 +271,57 @@ class ResultPlots:
         default = titles.profile(family, scale)
         return statistic.profile(family, scale, default if title is None else title)
 
-    def spectrum(self, *, title: str | None = None) -> Any:
-        """The model's power spectrum and noise."""
+    def spectrum(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw the power spectra of the model's signal and noise.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         result = self._result
         default = titles.model(result.model)
         return model.spectrum(result.sky, result.model, default if title is None else title)
 
-    def variances(self, *, title: str | None = None) -> Any:
-        """The sky's variance at each scale, beside the simulated skies'."""
+    def variances(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw the sky's variance at each scale, beside the central 68% of the simulated skies' variances.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return model.variances(self._result, _title(title, self._result.sky.without_injection))
 
 
 class JointPlots:
-    """The figure of a joint test. Each family's own are those of `result.families[name].plot`."""
+    """The figure of a `JointResult`, as ``joint.plot`` gives it.
+
+    Each family's own figures are in ``joint.families[name].plot``.
+    """
 
     def __init__(self, result: shw.JointResult) -> None:
         _load()
         self._result = result
 
-    def ladder(self, *, title: str | None = None) -> Any:
-        """Each family's smallest local p and its global p, and then the joint p."""
+    def ladder(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw each family's smallest local p and its global p, and then the joint p.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
         return joint.ladder(self._result, joint_texts.title(self._result) if title is None else title)

@@ -29,18 +29,16 @@ def _circle(direction: Array, radius: float, colour: str = theme.INK, words: str
 def _envelopes(null: xr.Dataset | None, curve: str, size: int) -> tuple[Array, Array]:
     if null is None:
         return np.full((3, size), np.nan), np.full((3, size), np.nan)
-    found = shw.envelopes(null, curve=curve)
-    return found["lower"].values, found["upper"].values
+    envelopes = shw.envelopes(null, curve=curve)
+    return envelopes["lower"].values, envelopes["upper"].values
 
 
 def _correlation(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
-    found = family.correlation(sky.observed, sky.footprint)
-    theta, dims = (
-        found["theta"].values.astype(float),
-        axes_of(family.axis_title("theta"), texts.correlation(sky)),
-    )
+    correlation = family.correlation(sky.observed, sky.footprint)
+    theta = correlation["theta"].values.astype(float)
+    dims = axes_of(family.axis_title("theta"), texts.correlation(sky))
     lower, upper = _envelopes(null, "correlation", theta.size)
-    ylim = padded(*(one[..., theta >= _PEAK] for one in (found.values, lower, upper)))
+    ylim = padded(*(curve[..., theta >= _PEAK] for curve in (correlation.values, lower, upper)))
     marks = [
         *ribbons(theta, lower, upper, dims),
         line(
@@ -52,7 +50,7 @@ def _correlation(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
             dash="dotted",
             dims=dims,
         ),
-        line("curve", theta, found.values, theme.DATA, width=2.5, label="this sky", dims=dims),
+        line("curve", theta, correlation.values, theme.DATA, width=2.5, label="this sky", dims=dims),
     ]
     ticks = [(angle, f"{angle}°") for angle in range(0, 181, 30)]
     return Picture(
@@ -61,19 +59,16 @@ def _correlation(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
 
 
 def _parity(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
-    found = family.multipoles(sky.observed, sky.footprint)
-    ell, power, dims = (
-        found["ell"].values,
-        found.values,
-        axes_of(family.axis_title("ell"), texts.multipoles(sky)),
-    )
+    multipoles = family.multipoles(sky.observed, sky.footprint)
+    ell, power = multipoles["ell"].values, multipoles.values
+    dims = axes_of(family.axis_title("ell"), texts.multipoles(sky))
     lower, upper = _envelopes(null, "multipoles", ell.size)
     ends = ell[0] - 0.5, ell[-1] + 0.5
     marks = ribbons(
         np.add.outer(ell, [-0.5, 0.5]).ravel(), np.repeat(lower, 2, -1), np.repeat(upper, 2, -1), dims
     )
-    for name, own, colour, marker in (("even", 0, theme.DATA, "circle"), ("odd", 1, _OTHER, "square")):
-        kept = ell % 2 == own
+    for name, remainder, colour, marker in (("even", 0, theme.DATA, "circle"), ("odd", 1, _OTHER, "square")):
+        kept = ell % 2 == remainder
         marks.append(
             line(f"{name}_mean", ends, [power[kept].mean()] * 2, colour, width=1.5, dash="dashed", dims=dims)
         )
@@ -106,17 +101,17 @@ def _asymmetry(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
 
 
 def _alignment(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
-    found = []
+    maps = []
     for ell, title in texts.MULTIPOLES.items():
         values, vectors, normals = family.multipole(sky.observed, sky.footprint, ell)
         circles = [
-            _circle(sign * one, radius, colour)
+            _circle(sign * direction, radius, colour)
             for directions, radius, colour in ((vectors, 2.5, _OTHER), (normals, 8, theme.INK))
-            for one in directions
+            for direction in directions
             for sign in (1, -1)
         ]
-        found.append(Marked(values, map_unit(sky), title, tuple(circles)))
-    return Picture(tuple(found), about=texts.ALIGNMENT)
+        maps.append(Marked(values, map_unit(sky), title, tuple(circles)))
+    return Picture(tuple(maps), about=texts.ALIGNMENT)
 
 
 _PICTURES = {

@@ -45,7 +45,7 @@ def without(case: Case, *dims: str) -> Case:
 
 
 def places(table: xr.Dataset, case: Case) -> tuple[int, ...]:
-    """Where a case is in a table's values, and in its null, whose dimensions may have other names."""
+    """The indices of a case in a table's values. They also serve its null, whose names may differ."""
     return tuple(table[dim].values.tolist().index(case[str(dim)]) for dim in table["value"].dims)
 
 
@@ -55,14 +55,14 @@ def by_extremeness(result: shw.Result) -> list[Case]:
     labels = {str(dim): scores[dim].values.tolist() for dim in scores.dims}
     order = np.argsort(scores.values, axis=None, kind="stable")[: np.isfinite(scores.values).sum()]
     return [
-        {dim: own[at] for (dim, own), at in zip(labels.items(), one, strict=True)}
-        for one in zip(*np.unravel_index(order, scores.shape), strict=True)
+        {dim: labels[dim][at] for dim, at in zip(labels, index, strict=True)}
+        for index in zip(*np.unravel_index(order, scores.shape), strict=True)
     ]
 
 
 def value_ranges(table: xr.Dataset, margin: float = 0.1) -> Array:
-    """(…, 2): a range for each statistic that holds its value and envelopes at every angle."""
-    shape = table["value"].shape[("angle" in table.dims) :]
+    """For each statistic, the two ends of a range that holds its value and envelopes at every angle."""
+    shape = table["value"].shape[1:] if "angle" in table.dims else table["value"].shape
     values = np.concatenate(
         [table[name].values.reshape(-1, *shape) for name in ("value", "lower", "upper") if name in table]
     )
@@ -73,7 +73,10 @@ def value_ranges(table: xr.Dataset, margin: float = 0.1) -> Array:
 
 
 def density(order: Array, positions: Array, span: Any) -> Array:
-    """The simulated skies in each of DENSITY_BINS across a range, as a share of the fullest bin's."""
+    """The number of simulated skies in each of DENSITY_BINS bins, as a share of the fullest bin's.
+
+    `order` holds the null's sorted values, `positions` their ranks, and `span` the two ends of the bins.
+    """
     if not np.isfinite(order[0]):
         return np.zeros(DENSITY_BINS)
     edges = span[0] + (span[1] - span[0]) / DENSITY_BINS * np.arange(DENSITY_BINS + 1)
@@ -98,7 +101,21 @@ def standardised(values: Array) -> Array:
 
 
 def histogram(values: Array) -> tuple[Array, Array, Array]:
-    """The edges of bins that hold every value, their counts, and those of a Gaussian that is as wide."""
+    r"""Count the standardised coefficients in bins, beside the counts that a Gaussian would give.
+
+    .. math:: n(z) = N \, \Delta z \, e^{-z^2/2} / \sqrt{2\pi}
+
+    Parameters
+    ----------
+    values
+        A map with :math:`N` finite coefficients.
+
+    Returns
+    -------
+    edges, counts, gaussian
+        The edges of bins of width :math:`\Delta z` that hold every value, the count in each, and
+        :math:`n(z)` at the centre of each.
+    """
     z, step = standardised(values), HISTOGRAM_EDGES[1] - HISTOGRAM_EDGES[0]
     z = z[np.isfinite(z)]
     low, high = min(HISTOGRAM_EDGES[0], z.min(initial=0)), max(HISTOGRAM_EDGES[-1] - step, z.max(initial=0))
@@ -108,7 +125,7 @@ def histogram(values: Array) -> tuple[Array, Array, Array]:
 
 
 def profile(wavelet: Any, scale: float) -> tuple[Array, Array]:
-    """Degrees from the centre, on both sides, and the wavelet as a share of its peak."""
+    """A wavelet's cross-section: degrees from its centre, on both sides, and its share of the peak there."""
     theta = np.linspace(0, min(math.pi, 6 * wavelet.radius(scale)), 80)
     values = wavelet.profile(scale, theta)
     return np.degrees(np.append(-theta[:0:-1], theta)), np.append(values[:0:-1], values) / values[0]
@@ -149,7 +166,7 @@ def _limit(values: Array) -> float:
 
 
 def colour_range(values: Array) -> tuple[float, float]:
-    """About zero, unless the map has an offset as large as its spread, as counts do."""
+    """The two ends of a map's colours. They centre on zero, or on the median if that is far from zero."""
     finite = values[np.isfinite(values)]
     middle = float(np.median(finite)) if finite.size else 0.0
     middle = middle if abs(middle) > 0.5 * _limit(finite - middle) else 0.0
@@ -162,16 +179,16 @@ def has_variances(result: shw.Result) -> bool:
 
 
 def _every(labels: dict[str, list[Any]]) -> list[Case]:
-    return [dict(zip(labels, one, strict=True)) for one in product(*labels.values())]
+    return [dict(zip(labels, combination, strict=True)) for combination in product(*labels.values())]
 
 
 def spectra_panels(result: shw.Result) -> tuple[list[Case], int]:
-    """The labels of each panel, which has a curve if the family has one; and how many there could be.
+    """The labels of each panel of the spectra, and the number of panels that there could be.
 
-    A family that turns is shown at its first angle. Of too many panels, the most extreme are kept.
+    A family that turns is shown at its first angle. If there are too many panels, the most extreme are kept.
     """
     family = result.family
-    along = (longest_dim(family),) * bool(abilities(family).curves)
+    along = (longest_dim(family),) if abilities(family).curves else ()
     first = {"angle": result.table["angle"].values[:1].tolist()} if family.turns else {}
     every = _every(without(labels_of(family), *along) | first)
     if len(every) <= MOST_PANELS:
@@ -181,7 +198,7 @@ def spectra_panels(result: shw.Result) -> tuple[list[Case], int]:
 
 
 def spectra_columns(result: shw.Result) -> int:
-    """One for each label of a further dimension, if those are few."""
+    """The number of columns of the spectra: one for each label of a further dimension, if those are few."""
     if abilities(result.family).cells:
         return len(result.family.labels["m"])
     panels, possible = spectra_panels(result)
@@ -190,7 +207,7 @@ def spectra_columns(result: shw.Result) -> int:
 
 
 def heat_rows(result: shw.Result) -> tuple[str, list[Case]]:
-    """The dimension along the heat map, and its rows from the bottom up. Rows that are never defined go."""
+    """The dimension along the heat map, and its rows from the bottom up, less any that are never defined."""
     across = "angle" if result.family.turns else longest_dim(result.family)
     defined = result.table["value"].notnull().any(across).values.ravel()
     every = _every(without(labels_of(result.family), across))

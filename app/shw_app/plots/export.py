@@ -12,7 +12,7 @@ _lock = threading.Lock()  # Matplotlib's fonts and caches are not safe across th
 
 
 def render(figure: Any, file_format: str, credit: str) -> bytes:
-    """The credit stands in a corner, with or without a title."""
+    """Draw a figure with Matplotlib and return the file's bytes. The `credit` stands in its corner."""
     import matplotlib
     import matplotlib.pyplot as plt
 

@@ -30,7 +30,7 @@ _DPI = 96
 
 
 def load(*backends: str) -> None:
-    """Marks take the styles of the back ends that are loaded. Matplotlib's is slow to import."""
+    """Load HoloViews' back ends. A mark is styled only for those loaded, and Matplotlib's is slow to load."""
     first = not hv.Store.renderers
     for backend in backends:
         import_module(_MODULES[backend])
@@ -41,7 +41,10 @@ def load(*backends: str) -> None:
 
 
 def _let_legends_show_boxes() -> None:
-    """Matplotlib can from 3.11 on. A figure's own options would be lost when a user composes it."""
+    """Let Matplotlib's legends show boxes, as they do by themselves from version 3.11 on.
+
+    The handler is global, because a figure's own options would be lost when a user composes it.
+    """
     from matplotlib.collections import PatchCollection
     from matplotlib.legend import Legend
     from matplotlib.legend_handler import HandlerPolyCollection
@@ -109,7 +112,7 @@ def points(
 def words(
     x: Any, y: Any, texts: Iterable[str], side: str, dims: Sequence[str], colour: str = theme.INK
 ) -> Any:
-    """Text of shw's own, whose `side` ("left", "center" or "right") is at each point."""
+    """Write shw's own text at some points, aligned to its `side`: "left", "center" or "right"."""
     bokeh = {"text_font_size": "12px", "text_color": colour, "text_align": side}
     element = hv.Labels((x, y, list(texts)), list(dims), "text")
     return styled(element, bokeh, {"size": 9, "color": colour, "horizontalalignment": side})
@@ -125,7 +128,7 @@ def boxes(
     dims: Sequence[str] = ("x", "y"),
     width: float = 1,
 ) -> Any:
-    """`edges` are left, bottom, right and top."""
+    """Draw rectangles, whose `edges` are the left, bottom, right and top."""
     columns = np.reshape(np.broadcast_arrays(*edges), (4, -1)).astype(float)
     element = hv.Rectangles(
         tuple(columns[:, np.isfinite(columns).all(axis=0)]), [*dims, "x1", "y1"], label=label
@@ -147,20 +150,19 @@ def bands(
     name: str = "band",
 ) -> list[Any]:
     """The envelopes (level, …) as boxes from `start` to `end` in the other direction, widest first."""
-    found = []
+    marks = []
     for index, level in reversed(list(enumerate(LEVELS))):
         low, high = (NOTHING, NOTHING) if lower is None or upper is None else (lower[index], upper[index])
         edges = (start, low, end, high) if upright else (low, start, high, end)
         edge = theme.BAND_EDGE if level == LEVELS[-1] else None
-        found.append(
-            boxes(f"{name}{level}", edges, theme.BANDS[level], edge, label=f"{level}%" * label, dims=dims)
-        )
-    return found
+        legend = f"{level}%" if label else ""
+        marks.append(boxes(f"{name}{level}", edges, theme.BANDS[level], edge, label=legend, dims=dims))
+    return marks
 
 
 def ribbons(x: Array, lower: Array | None, upper: Array | None, dims: Sequence[str]) -> list[Any]:
     """The envelopes (level, x) as continuous bands, widest first."""
-    found = []
+    marks = []
     for index, level in reversed(list(enumerate(LEVELS))):
         low, high = (x, x) if lower is None or upper is None else (lower[index], upper[index])
         known = np.isfinite(low)
@@ -170,8 +172,8 @@ def ribbons(x: Array, lower: Array | None, upper: Array | None, dims: Sequence[s
         bokeh = {"fill_color": fill, "line_color": edge, **_named(f"band{level}")}
         # Each of `color` and `facecolor` has a cycle of colours as its default, which would win.
         matplotlib = {"color": fill, "facecolor": fill, "edgecolor": edge, "linewidth": 0.6}
-        found.append(styled(area, bokeh, matplotlib, show_legend=True))
-    return found
+        marks.append(styled(area, bokeh, matplotlib, show_legend=True))
+    return marks
 
 
 def padded(*arrays: Any, margin: float = 0.06) -> tuple[float, float]:
@@ -194,7 +196,7 @@ def _quiet(plot: Any, element: Any) -> None:
         axis.update(axis_label_text_font_size="12px", major_label_text_font_size="11px")
         axis.update(major_label_text_color=theme.INK, axis_label_standoff=2)
         axis.axis_label = plain(axis.axis_label or "")
-        axis.major_label_overrides = {at: plain(one) for at, one in axis.major_label_overrides.items()}
+        axis.major_label_overrides = {at: plain(text) for at, text in axis.major_label_overrides.items()}
         if isinstance(axis.formatter, BasicTickFormatter):  # or 200000 is 2.000e+5
             axis.formatter.power_limit_high = 7
     for axis in figure.xaxis:
@@ -203,7 +205,7 @@ def _quiet(plot: Any, element: Any) -> None:
 
 
 def _shaped(plot: Any, element: Any) -> None:
-    """HoloViews loses the aspect of logarithmic axes, and leaves their minor ticks labelled."""
+    """A Matplotlib hook that restores the aspect of logarithmic axes, and tidies their ticks and text."""
     axes = plot.handles["axis"]
     axes.set_aspect("auto")
     axes.set_box_aspect(1 / plot.aspect)
@@ -221,7 +223,10 @@ def plain(text: str) -> str:
 
 
 def axes_of(x: str, y: str) -> tuple[Any, Any]:
-    """Two dimensions. A family's words may be the same, or the names of a mark's other columns."""
+    """The two dimensions of a figure, for axes titled `x` and `y`.
+
+    A family's titles may be equal, or clash with a mark's other columns, and then serve as labels only.
+    """
     if x and y and x != y and not {x, y} & {"upper", "x1", "y1"} and f"{x} {y}".isascii():
         return x, y
     return hv.Dimension("x", label=x or " "), hv.Dimension("y", label=f"{y} ")
@@ -232,9 +237,9 @@ def clipped(text: str, most: int) -> str:
 
 
 def ticks_of(texts: Sequence[str], room: int = 60) -> list[tuple[int, str]]:
-    """Labels at their indices: as many as there is `room` for, in letters."""
-    texts = [clipped(one, 18) for one in texts]
-    every = -(-sum(len(one) + 2 for one in texts) // room)
+    """Ticks at the indices of `texts`, thinned until they fit in `room` letters."""
+    texts = [clipped(text, 18) for text in texts]
+    every = -(-sum(len(text) + 2 for text in texts) // room)
     return list(enumerate(texts))[:: max(every, 1)]
 
 
@@ -284,8 +289,8 @@ def figure(
 
 
 def panels(figures: Sequence[Any], columns: int, title: str, width: int) -> Any:
-    """Rows stand further apart if those after the first have titles."""
-    titled = any(one.opts.get("plot", backend="bokeh").kwargs.get("title") for one in figures[columns:])
+    """Lay figures out in a grid. Its rows stand further apart if those after the first have titles."""
+    titled = any(panel.opts.get("plot", backend="bokeh").kwargs.get("title") for panel in figures[columns:])
     bokeh, matplotlib = titles(title, html=True)
     spacing = {
         "sublabel_format": "",

@@ -1,4 +1,4 @@
-"""HoloViews keeps every object's options in one table, which is not safe across threads."""
+"""The lock held while drawing. HoloViews keeps all options in one table, which is not safe across threads."""
 
 import threading
 

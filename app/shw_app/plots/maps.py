@@ -22,7 +22,7 @@ _RING = 11  # degrees
 
 
 class Circle(NamedTuple):
-    """In degrees, and in the map's own frame."""
+    """A circle on a map, with any words under it. Its place and radius are in degrees, in the map's frame."""
 
     lon: float
     lat: float
@@ -32,7 +32,7 @@ class Circle(NamedTuple):
 
 
 class Marked(NamedTuple):
-    """A NESTED map with circles on it. By default its `colours` are the sky's, and its `ends` suit it."""
+    """A NESTED map with circles on it. `colours` default to the sky's, and their `ends` to its range."""
 
     values: Array
     unit: str = ""
@@ -43,7 +43,7 @@ class Marked(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """Some maps, or else a HoloViews figure; a sentence on what they show; and any key, in HTML."""
+    """What explains a statistic: some maps or a HoloViews figure, a sentence about them, and any HTML key."""
 
     maps: tuple[Marked, ...] = ()
     figure: Any = None
@@ -52,7 +52,7 @@ class Picture(NamedTuple):
 
 
 def _outlines(circles: Sequence[Circle]) -> list[Any]:
-    """Any words stand under a circle's lowest point."""
+    """The marks of some circles, each with any words under its lowest point."""
     marks = []
     for circle in circles:
         x, y = projection.circles([circle[:3]])
@@ -68,9 +68,8 @@ def _outlines(circles: Sequence[Circle]) -> list[Any]:
 def _grid_labels() -> list[Any]:
     lon, lat = np.array([120, 60, 0, -60, -120]), np.array([60, 30, 0, -30, -60])
     (x, y), (left, up) = projection.project(lon, 0 * lon), projection.project(np.full(5, 180), lat)
-    texts = [f"{one % 360}°" for one in lon] + [
-        f"{one:+}°".replace("-", "−").replace("+0", "0") for one in lat
-    ]
+    texts = [f"{degrees % 360}°" for degrees in lon]
+    texts += [f"{degrees:+}°".replace("-", "−").replace("+0", "0") for degrees in lat]
     data = np.append(x, left - 0.16 - np.abs(up) ** 3 / 6), np.append(y + 0.06, up * 1.04), texts
     bokeh = {"text_font_size": "11px", "text_color": theme.INK}
     return [styled(hv.Labels(data, list(_DIMS), "text"), bokeh, {"size": 8, "color": theme.INK})]
@@ -95,15 +94,10 @@ def mollweide(
     width: int = 900,
     **colours: Any,
 ) -> Any:
-    """A NESTED map, grey where it is NaN. `colours` may give `cmap`, `clim` and `colorbar`."""
+    """Draw a NESTED map, grey where it is NaN. `colours` may give `cmap`, `clim` and `colorbar`."""
     pixels = projection.lookup(sphere.nside_of(values.size), width)
     image = np.where(pixels >= 0, values[pixels], np.nan).astype(np.float32)
-    options = {
-        "cmap": theme.DIVERGING,
-        "clim": colour_range(values),
-        "colorbar": True,
-        "clabel": label,
-    } | colours
+    options = {"cmap": theme.DIVERGING, "clim": colour_range(values), "colorbar": True, "clabel": label}
     bounds = (-2, -1, 2, 1)
     grey = np.where(pixels >= 0, 1, np.nan).astype(np.float32)
     marks = [
@@ -114,7 +108,7 @@ def mollweide(
             hv.Image(image, list(_DIMS), "value", bounds=bounds),
             {"colorbar_opts": {"width": 10}},
             {"cbar_width": 0.025},
-            **options,
+            **options | colours,
         ),
         line("graticule", *projection.graticule(), theme.INK, width=0.6, dash="dotted", dims=_DIMS),
         line("outline", *projection.outline(), theme.INK, width=1, dims=_DIMS),
@@ -155,16 +149,14 @@ def _no_spines(plot: Any, element: Any) -> None:
     axes.set(xticks=[], xlim=(-2.35, 2.05))
 
 
-def marked(one: Marked, coordinates: str, title: str, about: str) -> Any:
-    colours: dict[str, Any] = {
-        "clim": one.ends or colour_range(one.values),
-        "cmap": one.colours or theme.DIVERGING,
-    }
-    return mollweide(one.values, coordinates, one.unit, title, outlines=one.circles, about=about, **colours)
+def marked(shown: Marked, coordinates: str, title: str, about: str) -> Any:
+    values, unit, _, circles, ends, colours = shown
+    clim, cmap = ends or colour_range(values), colours or theme.DIVERGING
+    return mollweide(values, coordinates, unit, title, outlines=circles, about=about, clim=clim, cmap=cmap)
 
 
 def coordinates_of(sky: shw.Sky, angle: float = 0) -> str:
-    """Of a sky's map, after any further turn."""
+    """The name of the coordinates of a sky's map, after a further turn by `angle`."""
     return titles.coordinates(sky.frame, sky.turned + angle, sky.axis)
 
 

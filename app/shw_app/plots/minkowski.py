@@ -22,7 +22,10 @@ def flooded(sky: shw.Sky, family: shw.Family, case: Case) -> Picture:
 
 
 def formulas(result: shw.Result) -> Array:
-    """(statistic, scale, point), NaN where there is none. They take the simulated skies' median μ."""
+    """The functionals that a Gaussian sky has on average, for the median μ of the simulated skies.
+
+    The axes are the statistic, the scale and POINTS thresholds. A statistic with no formula is NaN.
+    """
     family: Any = result.family
     labels, mu = family.labels, shw.envelopes(result.null, curve="mu")["median"].values
     thresholds = np.linspace(labels["threshold"][0], labels["threshold"][-1], POINTS)

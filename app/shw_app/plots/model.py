@@ -10,7 +10,6 @@ from shw_core.checks.variance import variance_table
 from shw_core.model.model import on_grid
 from shw_core.sphere import Array
 
-from ..families import labels_of
 from ..style import theme
 from ..texts import figures as titles
 from ..texts import labels as words
@@ -29,7 +28,7 @@ def _log_range(*arrays: Any, depth: float = 0.0) -> tuple[float, float]:
 
 
 def _as_analysed(sky: shw.Sky, model: shw.Model) -> tuple[Array, Array]:
-    """The C_l of the signal and of the noise, once they have taken the sky's steps."""
+    """The C_l of the signal and of the noise, after the same averaging and smoothing as the sky."""
     plain, size = sky.without_smoothing, 3 * sky.nside
     seen, sigma = on_grid(model, plain.nside, sky.footprint.file_nside // plain.nside)
     white = np.nanmean(_by_pixel(sky, sigma) ** 2) * np.pi / (3 * plain.nside**2)
@@ -40,7 +39,7 @@ def _as_analysed(sky: shw.Sky, model: shw.Model) -> tuple[Array, Array]:
 
 
 def _by_pixel(sky: shw.Sky, sigma: Array) -> Array:
-    """The noise before any smoothing. A pixel that is partly observed has averaged less of it away."""
+    """The noise of each pixel before any smoothing. A partly observed pixel has averaged less of it away."""
     mask, average = sky.without_smoothing.mask, sky.footprint.first_average
     return np.where(mask, sigma, np.nan) / np.sqrt(np.where(mask, average.coverage, 1) if average else 1)
 
@@ -77,9 +76,9 @@ def variances(result: shw.Result, title: str = "") -> Any:
         raise refusals.no_variances(family.name)
     table = variance_table(result.sky.without_injection, result.null, family)
     dim = family.scale_dim
-    scales = [""] if dim == "statistic" else [words.tick(family, dim, one) for one in labels_of(family)[dim]]
+    scales = [""] if dim == "statistic" else words.ticks(family, dim)
     dims = axes_of("" if dim == "statistic" else words.axis_title(family, dim), titles.variance_axis(result))
-    variance, low, _, high = (one.values.reshape(len(scales), -1) for one in table.data_vars.values())
+    variance, low, _, high = (column.values.reshape(len(scales), -1) for column in table.data_vars.values())
     if (variance == variance[:, :1]).all():  # the further dimensions share it
         variance, low, high = variance[:, :1], low[:, :1], high[:, :1]
     kinds = variance.shape[1]
@@ -116,7 +115,7 @@ def variances(result: shw.Result, title: str = "") -> Any:
         for step in (1, 3)
         if ylim[0] < step * 10.0**power < ylim[1]
     ]
-    yticks = [(one, f"{one:g}") for one in rounds[:: 1 + len(rounds) // 8]] or None
+    yticks = [(value, f"{value:g}") for value in rounds[:: 1 + len(rounds) // 8]] or None
     return figure(
         marks, title, logy=True, xlim=(-0.5, len(scales) - 0.5), ylim=ylim, xticks=ticks, yticks=yticks
     )

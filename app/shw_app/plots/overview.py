@@ -32,78 +32,71 @@ def spectra_table(result: shw.Result, normalise: bool) -> xr.Dataset:
 
 
 def _paper_x(result: shw.Result) -> Array:
-    """(orientation, j): where each case stands in a panel of the paper's figure."""
+    """The x of each case in a panel of the paper's figure, by orientation and then by j."""
     count = len(cases.paper_angles(result))
     return result.table["j"].values + SPACING * (np.arange(count)[:, None] - (count - 1) / 2)
 
 
 def spectra_cases(result: shw.Result) -> tuple[list[Case], list[tuple[float, Case]]]:
-    """The labels of each panel of `spectra`; and each x at which a case stands in one, with its others."""
+    """The labels of each panel of `spectra`, and each x within a panel with the labels that it adds."""
     family, labels = result.family, labels_of(result.family)
     if abilities(family).cells:
         panels = [{"statistic": name, "m": m} for name, m in product(labels["statistic"], labels["m"])]
         others = [{"angle": angle, "j": j} for angle, j in product(cases.paper_angles(result), labels["j"])]
         return panels, list(zip(_paper_x(result).ravel().tolist(), others, strict=True))
     along = longest_dim(family)
-    stops = labels[along] * bool(abilities(family).curves)
+    stops = labels[along] if abilities(family).curves else []
     return cases.spectra_panels(result)[0], [(x, {along: label}) for x, label in enumerate(stops)]
 
 
 def _panels(result: shw.Result) -> list[Any]:
-    """A curve for each statistic and further label; or with no curves, each statistic's distribution."""
+    """A curve for each statistic and further label, or each statistic's distribution if there is no curve."""
     family, (shown, _), columns = result.family, cases.spectra_panels(result), cases.spectra_columns(result)
-    constant = [dim for dim, own in family.labels.items() if len(own) == 1]
-    size, found = (900 // columns + 10, 260 if columns < 3 else 210), []
+    constant = [dim for dim, labels in family.labels.items() if len(labels) == 1]
+    size = (900 // columns + 10, 260 if columns < 3 else 210)
+    panels = []
     for at, case in enumerate(shown):
         options = {"size": size, "legend": at == min(columns, len(shown)) - 1}
         title = ", ".join(words.where(family, cases.without(case, *constant)))
         if abilities(family).curves:
-            found.append(
+            panels.append(
                 statistic.scale_curve(result, case, title, longest_dim(family), room=size[0] // 8, **options)
             )
         else:
-            found.append(statistic.distribution(result, case, title, **options))
-    return found
+            panels.append(statistic.distribution(result, case, title, **options))
+    return panels
 
 
 def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) -> list[Any]:
-    """The panels, row by row. For Haar they are the paper's 3×3, at three orientations."""
+    """The panels of every statistic, row by row. For Haar they are the paper's 3×3, at three orientations."""
     if not abilities(result.family).cells:
         return _panels(result)
     labels = labels_of(result.family)
-    table, found = spectra_table(result, normalise), []
+    table, panels = spectra_table(result, normalise), []
     scales, angles = table["j"].values, table["angle"].values
     x = _paper_x(result)
     for name, m in product(labels["statistic"], labels["m"]):
-        row, last = table.sel(statistic=name), (name, m) == (labels["statistic"][:2][-1], labels["m"][-1])
-        one, dims = row.sel(m=m), ("scale j", f"{name} / σ" if normalise and name != "correlation" else name)
-        marks = bands(one["lower"].values, one["upper"].values, x - 0.42 * SPACING, x + 0.42 * SPACING, dims)
-        marks.append(points("mean", x.ravel(), one["mean"].values.ravel(), "#ffffff", size=4, dims=dims))
-        for at, (angle, (key, (_, colour, marker))) in enumerate(
-            zip(angles, theme.ORIENTATIONS.items(), strict=False)
-        ):
-            marks.append(
-                points(
-                    key,
-                    x[at],
-                    one["value"].values[at],
-                    colour,
-                    marker=marker,
-                    size=7,
-                    label=keys.orientation(key, angle),
-                    dims=dims,
-                )
-            )
+        row, panel = table.sel(statistic=name), table.sel(statistic=name, m=m)
+        has_legend = (name, m) == (labels["statistic"][:2][-1], labels["m"][-1])
+        dims = ("scale j", f"{name} / σ" if normalise and name != "correlation" else name)
+        marks = bands(
+            panel["lower"].values, panel["upper"].values, x - 0.42 * SPACING, x + 0.42 * SPACING, dims
+        )
+        marks.append(points("mean", x.ravel(), panel["mean"].values.ravel(), "#ffffff", size=4, dims=dims))
+        for at, (angle, key) in enumerate(zip(angles, theme.ORIENTATIONS, strict=False)):
+            _, colour, marker = theme.ORIENTATIONS[key]
+            values, label = panel["value"].values[at], keys.orientation(key, angle)
+            marks.append(points(key, x[at], values, colour, marker=marker, size=7, label=label, dims=dims))
         marks.append(boxes("chosen", (NOTHING,) * 4, None, theme.INK, dims=dims, width=1.5))
         options = {"xlim": (1.5, scales[-1] + 0.5), "xticks": scales.tolist()}
         options["ylim"] = padded(*(row[column].values for column in ("value", "lower", "upper")))
-        title = f"m = {m}" * (all_titled or name == labels["statistic"][0])
-        found.append(figure(marks, title, size=_PANEL, legend=last, **options))
-    return found
+        title = f"m = {m}" if all_titled or name == labels["statistic"][0] else ""
+        panels.append(figure(marks, title, size=_PANEL, legend=has_legend, **options))
+    return panels
 
 
 def heat_map(result: shw.Result, title: str = "") -> Any:
-    """Each statistic's envelope class. Columns and rows stand at their indices."""
+    """Colour every case by the envelope that it lies outside. Columns and rows stand at their indices."""
     (across, rows), family = cases.heat_rows(result), result.family
     table = result.table[["value", "percentile", "outside"]]
     table = (table.sortby(across) if across == "angle" else table).transpose(..., across)
@@ -146,33 +139,26 @@ def heat_map(result: shw.Result, title: str = "") -> Any:
     )
     chosen = boxes("chosen", (NOTHING,) * 4, None, "#000000", dims=dims, width=2.5)
     texts = [words.tick(family, across, label) for label in columns.tolist()]
-    options: dict[str, Any] = {
-        "xlabel": titles.ANGLE if across == "angle" else words.axis_title(family, across),
-        "xticks": list(enumerate(texts))[::15]
-        if across == "angle" and len(texts) >= 45
-        else ticks_of(texts, 70),
-        "yticks": [(float(np.mean(group)), clipped(name, 30)) for name, group in groups.items()][
-            :: 1 + len(groups) // 31
-        ],
-        "xrotation": 30 * (across == "statistic"),
-        "xlim": (-0.5, columns.size - 0.5),
-        "ylim": (-0.5, len(rows) - 0.5),
-    }
+    xticks = list(enumerate(texts))[::15] if across == "angle" and len(texts) >= 45 else ticks_of(texts, 70)
+    yticks = [(float(np.mean(group)), clipped(name, 30)) for name, group in groups.items()]
     return figure(
         [image, rules, chosen],
         title,
         size=size,
         legend=False,
+        xlabel=titles.ANGLE if across == "angle" else words.axis_title(family, across),
         ylabel="",
-        **options,
+        xticks=xticks,
+        yticks=yticks[:: 1 + len(groups) // 31],
+        xrotation=30 if across == "statistic" else 0,
+        xlim=(-0.5, columns.size - 0.5),
+        ylim=(-0.5, len(rows) - 0.5),
     )
 
 
 def false_alarms(result: shw.Result, title: str = "") -> Any:
-    chance, dims = (
-        100 * cases.false_alarm_curve(result.null),
-        ("orientations tried", titles.WITH_AN_OUTLIER),
-    )
+    chance = 100 * cases.false_alarm_curve(result.null)
+    dims = ("orientations tried", titles.WITH_AN_OUTLIER)
     tried = np.arange(1, chance.size + 1)
     marked = np.isin(tried, (1, 3, chance.size))
     marks = [

@@ -21,51 +21,55 @@ def _is_map(values: sphere.Array) -> bool:
     return values.shape == (12 * nside**2,) and nside.bit_count() == 1 and values.dtype.kind in "biuf"
 
 
-def _own(sky: shw.Sky, family: shw.Family, case: Case) -> Picture | None:
-    """Coefficients that the page does not have stand in for a picture."""
+def _drawn_by_family(sky: shw.Sky, family: shw.Family, case: Case) -> Picture | None:
+    """The picture that a family draws itself. Failing that, its coefficients, unless the page has those."""
     labels, angle, can = cases.without(case, "angle"), case.get("angle", 0), abilities(family)
     values = np.array(shw.rotate(sky, angle, axis=sky.axis) if angle else sky.observed)
-    found = family.picture(values, sky.footprint, **labels)
-    if found is None and can.coefficients and not can.maps:
-        found = family.coefficients(values, sky.footprint, **cases.without(labels, "statistic"))
-    if found is None:
+    drawn = family.picture(values, sky.footprint, **labels)
+    if drawn is None and can.coefficients and not can.maps:
+        drawn = family.coefficients(values, sky.footprint, **cases.without(labels, "statistic"))
+    if drawn is None:
         return None
-    if isinstance(found, hv.core.Dimensioned):
-        return Picture(figure=found)
-    if not (isinstance(found, np.ndarray | list | tuple) and _is_map(np.asarray(found))):
-        raise refusals.no_kind_of_picture(family.name, found)
-    values = np.ma.filled(np.ma.asarray(found).astype(float), np.nan)
+    if isinstance(drawn, hv.core.Dimensioned):
+        return Picture(figure=drawn)
+    if not (isinstance(drawn, np.ndarray | list | tuple) and _is_map(np.asarray(drawn))):
+        raise refusals.no_kind_of_picture(family.name, drawn)
+    values = np.ma.filled(np.ma.asarray(drawn).astype(float), np.nan)
     return Picture((Marked(np.where(np.isfinite(values), values, np.nan)),))
 
 
 def made(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | None) -> Picture | None:
-    """A curve has no envelopes while there is no `null`."""
+    """The picture of one case, or None if it has none. A curve has no envelopes while there is no `null`."""
     can = abilities(family)
     if can.floods:
         return minkowski.flooded(sky, family, case)
-    return anomalies.picture(sky, family, case, null) if can.anomalies else _own(sky, family, case)
+    return (
+        anomalies.picture(sky, family, case, null) if can.anomalies else _drawn_by_family(sky, family, case)
+    )
 
 
 def figure(picture: Picture, sky: shw.Sky, angle: float, title: str) -> Any:
-    """A figure of the family's own keeps its title unless it is given another."""
+    """A picture as one HoloViews object. A family's own figure keeps its title unless `title` is given."""
     axes = maps.coordinates_of(sky, angle)
     title = titles.turned(sky.turned + angle, title) if picture.maps else title
     if len(picture.maps) > 1:
         return layers.panels(
-            [maps.marked(one, axes, one.title, picture.about) for one in picture.maps], 1, title, 700
+            [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps], 1, title, 700
         )
     if picture.maps:
         return maps.marked(picture.maps[0], axes, title, picture.about)
-    found, several = picture.figure, isinstance(picture.figure, hv.Layout | hv.NdLayout)
-    return layers.styled(found.clone(), *layers.titles(title, html=several)) if title else found
+    titled = layers.titles(title, html=isinstance(picture.figure, hv.Layout | hv.NdLayout))
+    return layers.styled(picture.figure.clone(), *titled) if title else picture.figure
 
 
-def panels(found: Any) -> list[Any]:
-    """A family's own figure as single pairs of axes. Of an animation, that is the last frame."""
-    if found.traverse(specs=[hv.Table, hv.ItemTable, hv.Div], fn=id):
+def panels(drawn: Any) -> list[Any]:
+    """Split a family's own figure into single pairs of axes. An animation gives its last frame."""
+    if drawn.traverse(specs=[hv.Table, hv.ItemTable, hv.Div], fn=id):
         raise refusals.no_axes()
-    parts = found.values() if isinstance(found, hv.Layout | hv.NdLayout) else [found]
-    parts = [one.main if isinstance(one, hv.AdjointLayout) else one for one in parts]
+    parts = drawn.values() if isinstance(drawn, hv.Layout | hv.NdLayout) else [drawn]
+    parts = [part.main if isinstance(part, hv.AdjointLayout) else part for part in parts]
     return [
-        one.last if isinstance(one, hv.HoloMap) else one for one in parts if not isinstance(one, hv.Empty)
+        part.last if isinstance(part, hv.HoloMap) else part
+        for part in parts
+        if not isinstance(part, hv.Empty)
     ]

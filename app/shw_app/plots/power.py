@@ -14,8 +14,8 @@ from .layers import figure, line, points, styled
 _SHADES = list(Oranges256[:100:-1])  # light enough for dark text
 
 
-def curves(found: xr.Dataset, title: str = "") -> Any:
-    kind, x = found.attrs["kind"], found["amplitude"].values
+def curves(measured: xr.Dataset, title: str = "") -> Any:
+    kind, x = measured.attrs["kind"], measured["amplitude"].values
     dims = titles.amplitude(kind), titles.DETECTED
     ends = x[0] - 0.02 * (np.ptp(x) or 1), x[-1] + 0.02 * (np.ptp(x) or 1)
     marks = [
@@ -29,8 +29,8 @@ def curves(found: xr.Dataset, title: str = "") -> Any:
             dims=dims,
         )
     ]
-    for name, (colour, marker) in theme.method_styles(found["approach"].values.tolist()).items():
-        y, error = (100 * found[column].sel(approach=name).values for column in ("power", "error"))
+    for name, (colour, marker) in theme.method_styles(measured["approach"].values.tolist()).items():
+        y, error = (100 * measured[column].sel(approach=name).values for column in ("power", "error"))
         bars = np.transpose([y - error, y + error, np.nan * y]).ravel()
         marks += [
             line("error", np.repeat(x, 3), bars, colour, width=1, dims=dims),
@@ -40,9 +40,9 @@ def curves(found: xr.Dataset, title: str = "") -> Any:
     return figure(marks, title, size=(760, 380), xlim=ends, ylim=(0, 104))
 
 
-def response(found: xr.Dataset, amplitude: float, title: str = "") -> Any:
+def response(measured: xr.Dataset, amplitude: float, title: str = "") -> Any:
     """How often each Haar statistic is outside 99% at 0°."""
-    shares = found["response"].sel(amplitude=amplitude).to_series().dropna().unstack("m", sort=False)[::-1]
+    shares = measured["response"].sel(amplitude=amplitude).to_series().dropna().unstack("m", sort=False)[::-1]
     rows, columns = shares.shape
     image = hv.Image(
         shares.values[::-1], ["type", "statistic"], "share", bounds=(-0.5, -0.5, columns - 0.5, rows - 0.5)

@@ -36,14 +36,15 @@ def distribution(
     result: shw.Result | None = None, case: Case | None = None, title: str = "", **options: Any
 ) -> Any:
     x = y = NOTHING
-    one, span, name = None, (0.0, 1.0), "statistic"
+    row, span, name = None, (0.0, 1.0), "statistic"
     if result and case:
-        one, name = result.table.sel(case), _axis(result, case)
+        row, name = result.table.sel(case), _axis(result, case)
         span = tuple(cases.value_ranges(result.table.sel(cases.without(case, "angle"))))
         x = np.repeat(np.linspace(*span, cases.DENSITY_BINS + 1), 2)[1:-1]
         order = result.null["order"].values[cases.places(result.table, case)]
         y = np.repeat(cases.density(order, result.null["position"].values, span), 2)
-    dims, (lower, upper, value) = axes_of(name, "simulated skies"), _columns(one, "lower", "upper", "value")
+    dims = axes_of(name, "simulated skies")
+    lower, upper, value = _columns(row, "lower", "upper", "value")
     value = np.ravel(value)
     marks = [
         *bands(lower, upper, 0, TOP, dims, upright=False),
@@ -55,7 +56,7 @@ def distribution(
 
 
 def _curve(x: Array, table: xr.Dataset | None, dims: tuple[str, str], *, joined: bool = True) -> list[Any]:
-    """Labels that are not `joined` have a step of each envelope, and no line between them."""
+    """The marks of a curve within its envelopes. Unless `joined`, the envelopes step and there is no line."""
     lower, upper, value, outside = _columns(table, "lower", "upper", "value", "outside")
     size = 9 if not joined else 3 if x.size > 20 or not x.size else 6
     steps = np.add.outer(x, [-0.5, 0.5]).ravel()
@@ -63,8 +64,8 @@ def _curve(x: Array, table: xr.Dataset | None, dims: tuple[str, str], *, joined:
         lower, upper = np.repeat([lower, upper], 2, axis=-1)
     return [
         *ribbons(x if joined else steps, lower, upper, dims),
-        *[line("curve", x, value, theme.DATA, label="this sky", dims=dims)] * joined,
-        points("dots", x, value, theme.DATA, size=size, label="this sky" * (not joined), dims=dims),
+        *([line("curve", x, value, theme.DATA, label="this sky", dims=dims)] if joined else []),
+        points("dots", x, value, theme.DATA, size=size, label="" if joined else "this sky", dims=dims),
         points(
             "outliers",
             x[outside == 99],
@@ -92,34 +93,28 @@ def angle_curve(result: shw.Result | None = None, case: Case | None = None, titl
         table = result.table.sel(labels).sortby("angle")
         angles = table["angle"].values
         average = result.average.table.sel(labels) if result.average and angles.max() <= 90 else None
-    dims, (lower, upper, mean) = (
-        axes_of("angle of rotation", name),
-        _columns(average, "lower", "upper", "value"),
-    )
+    dims = axes_of("angle of rotation", name)
     marks = _curve(angles, table, dims)
-    if average is not None or table is None:
-        extra = bands(lower, upper, AVERAGE_AT - 2.5, AVERAGE_AT + 2.5, dims, label=False, name="mean")
-        marks += [
-            *extra,
-            points(
-                "mean", np.full(mean.size, AVERAGE_AT), np.ravel(mean), theme.DATA, marker="square", dims=dims
-            ),
-        ]
     first, last = angles.min(initial=0), angles.max(initial=90)
     step = 15 if last - first <= 120 else 90
     ticks = [(angle, f"{angle}°") for angle in range(-360, 361, step) if first <= angle <= last]
-    options: dict[str, Any] = {
-        "xlim": (first - 1.5, last + 1.5 if average is None and table is not None else AVERAGE_AT + 5),
-        "ylim": (0, 1) if table is None else tuple(cases.value_ranges(table, 0.06)),
-        "xticks": ticks + [(AVERAGE_AT, "mean")] * (average is not None or table is None),
-    }
-    return figure(marks + (_cursor(dims) if table is None else []), title, **options)
+    xlim = (first - 1.5, last + 1.5)
+    if average is not None or table is None:
+        lower, upper, mean = _columns(average, "lower", "upper", "value")
+        marks += bands(lower, upper, AVERAGE_AT - 2.5, AVERAGE_AT + 2.5, dims, label=False, name="mean")
+        x = np.full(mean.size, AVERAGE_AT)
+        marks.append(points("mean", x, np.ravel(mean), theme.DATA, marker="square", dims=dims))
+        ticks.append((AVERAGE_AT, "mean"))
+        xlim = (first - 1.5, AVERAGE_AT + 5)
+    if table is None:
+        return figure(marks + _cursor(dims), title, xlim=xlim, ylim=(0, 1), xticks=ticks)
+    return figure(marks, title, xlim=xlim, ylim=tuple(cases.value_ranges(table, 0.06)), xticks=ticks)
 
 
 def _formula(values: Array, last: int, dims: tuple[str, str]) -> Any:
-    """From the first label's index to the `last`."""
+    """The dashed line of a Gaussian formula, whose `values` run from index 0 to index `last`."""
     x = np.linspace(0, last, values.size)
-    label = titles.FORMULA * bool(np.isfinite(values).any())
+    label = titles.FORMULA if np.isfinite(values).any() else ""
     return line("formula", x, values, theme.INK, width=1.5, dash="dashed", label=label, dims=dims)
 
 
@@ -132,7 +127,7 @@ def scale_curve(
     room: int = 70,
     **options: Any,
 ) -> Any:
-    """`along` a dimension, whose labels stand evenly spaced, each at its index."""
+    """Draw one statistic `along` a dimension, whose labels stand evenly spaced at their indices."""
     if not (result and case):
         dims = ("scale", "statistic")
         marks = [*_curve(NOTHING, None, dims), _formula(NOTHING, 0, dims), *_cursor(dims)]
@@ -150,7 +145,7 @@ def scale_curve(
 
 
 def histogram(coefficients: Array | None = None, title: str = "") -> Any:
-    """On a logarithmic axis, where a Gaussian is a parabola and its rare values show."""
+    """Draw the coefficients' histogram on a logarithmic axis, where a Gaussian is a parabola."""
     dims, blank = ("coefficient (standard deviations)", "count"), (cases.HISTOGRAM_EDGES, NOTHING, NOTHING)
     edges, counts, gaussian = blank if coefficients is None else cases.histogram(coefficients)
     at = np.flatnonzero(counts)
@@ -191,10 +186,8 @@ def profile(family: Any = None, scale: float = 0, title: str = "") -> Any:
     """An isotropic wavelet's cross-section, with one pixel of the map beside it."""
     x, y, half, dims = NOTHING, NOTHING, NOTHING, (titles.FROM_THE_CENTRE, "wavelet / peak")
     if family is not None:
-        (x, y), half = (
-            cases.profile(family, scale),
-            np.array([families.pixel_arcminutes(family.nside) / 120]),
-        )
+        x, y = cases.profile(family, scale)
+        half = np.array([families.pixel_arcminutes(family.nside) / 120])
     marks = [
         boxes("pixel", (-half, -0.3, half, 1.05), theme.PIXEL, label="one pixel", dims=dims),
         line("zero", [-180, 180], [0, 0], theme.FAINT, width=1, dash="dotted", dims=dims),

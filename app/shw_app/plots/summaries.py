@@ -21,7 +21,7 @@ _MOST_EXTREME = 5
 
 
 def _block(*parts: str) -> str:
-    """The classes keep a notebook from reading dollar signs as formulas."""
+    """Wrap HTML in the classes that keep a notebook from reading dollar signs as formulas."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
@@ -33,9 +33,8 @@ def _table(rows: Iterable[Iterable[object]]) -> str:
 
 
 def _remarks(inputs: Iterable[object], warnings: Iterable[str], notes: Iterable[str]) -> str:
-    lines = [f"<b>Warning:</b> {escape(text)}" for text in warnings] + [
-        escape(str(one)) for one in (*inputs, *notes)
-    ]
+    lines = [f"<b>Warning:</b> {escape(text)}" for text in warnings]
+    lines += [escape(str(remark)) for remark in (*inputs, *notes)]
     return "".join(f'<p style="margin: 2px 0; font-size: 90%">{text}</p>' for text in lines)
 
 
@@ -47,13 +46,8 @@ def _thumbnail(sky: shw.Sky) -> str:
     low, high = cases.colour_range(values[pixels >= 0])
     shades = np.nan_to_num(((values - low) / (high - low)).clip(0, 1) * 253, nan=254)
     image = Image.fromarray(np.where(pixels >= 0, shades, 255).astype(np.uint8))
-    image.putpalette(
-        [
-            part
-            for colour in (*theme.DIVERGING[:254], theme.MASK, "#fff")
-            for part in ImageColor.getrgb(colour)[:3]
-        ]
-    )
+    colours = (*theme.DIVERGING[:254], theme.MASK, "#fff")
+    image.putpalette([part for colour in colours for part in ImageColor.getrgb(colour)[:3]])
     image.save(buffer := io.BytesIO(), "png", transparency=255)
     source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
     return f'<img alt="{titles.thumbnail(low, high, masked=not sky.mask.all())}" src="{source}">'
@@ -78,14 +72,8 @@ def model_html(model: shw.Model) -> str:
 def result_html(result: shw.Result) -> str:
     rows = [("Most extreme", "value", "percentile")]
     for case in cases.by_extremeness(result)[:_MOST_EXTREME]:
-        one = result.table.sel(case)
-        rows.append(
-            (
-                case_text(result.family, case),
-                titles.value(one["value"].item()),
-                percentile_text(one["percentile"].item()),
-            )
-        )
+        value, percentile = (result.table[name].sel(case).item() for name in ("value", "percentile"))
+        rows.append((case_text(result.family, case), titles.value(value), percentile_text(percentile)))
     sky, inputs = result.sky, readings(result.sky, result.model)
     head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(result.verdict)}</b></p>"
     return _block(head, _table(rows), _remarks(inputs, result.warnings, result.notes))

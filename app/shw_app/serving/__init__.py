@@ -1,1 +1,1 @@
-"""The ways out: the server, a visitor's page, and the report."""
+"""How the views reach a user: the server, a visitor's page, and the report."""

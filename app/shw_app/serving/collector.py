@@ -20,7 +20,7 @@ def collect_rarely() -> None:
 
 @cache
 def skip_what_is_loaded() -> None:
-    """Call this before the first visitor's state exists, or that would never be freed.
+    """Exempt every existing object from collection. Call this before the first visitor's state exists.
 
     Bokeh collects whenever a tab closes, and every other visitor waits meanwhile.
     """

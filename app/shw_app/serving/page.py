@@ -23,13 +23,16 @@ _ICON = "data:image/svg+xml," + quote(
 
 
 def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) -> Any:
-    """`first` is the server's own sky or a name, and `catalogue` has the families that it was given."""
+    """Build a visitor's dashboard from the query in their address.
+
+    `first` is the sky that the server opens on, and `catalogue` has the families that it was given.
+    """
     collector.skip_what_is_loaded()
     pn.state.curdoc.template_variables["app_favicon"] = _ICON
-    own, name = (first, OWN) if isinstance(first, OwnSky) else (None, first)
-    values, notice = url.parse(pn.state.session_args, own, catalogue, name)
+    own_sky, name = (first, OWN) if isinstance(first, OwnSky) else (None, first)
+    values, notice = url.parse(pn.state.session_args, own_sky, catalogue, name)
     state = State(
-        values.pop("sky", name), own=own, catalogue=catalogue or installed(), notice=notice, **values
+        values.pop("sky", name), own=own_sky, catalogue=catalogue or installed(), notice=notice, **values
     )
     if (result := state.result) is not None and not set(values) & {*SELECTION, "labels", "cell"}:
         state.param.update(as_parameters(result.family, opening_case(result)))

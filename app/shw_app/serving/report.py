@@ -63,25 +63,36 @@ def _ladder(joint: shw.JointResult) -> str:
 
 
 def _section(result: shw.Result, *, among_several: bool) -> list[Any]:
-    """It starts with its link."""
+    """The parts of a report on one family. The first is the link that holds its data."""
     state = State(result)
-    link, view = (
-        link_of(state),
-        box(_BESIDE, Controls(state, offline=True).layout, explore(state, offline=True)),
-    )
+    link = link_of(state)
+    view = box(_BESIDE, Controls(state, offline=True).layout, explore(state, offline=True))
     head = [ScriptPane(link, "text", html=texts.alone(result.family))] if among_several else []
     return [link, *head, Verdict(state).layout, view, ScriptPane(link, "text", html=_figures(result))]
 
 
 def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None:
-    """Write the Explore view and the figures as one HTML file, whose controls need no server or network.
+    """Write a test as one HTML file, whose controls need no server or network.
 
-    A joint test gets its ladder, and then all that for each family.
+    The file holds the dashboard's Explore tab and the figures of all statistics. A joint test gets its ladder
+    first, and then all of that for each family.
+
+    Parameters
+    ----------
+    result
+        From `analyse` or `compare`. The angle's slider has the angles that were tested.
+    path
+        The file to write. It may not be one from which the sky or the model was read.
+
+    Examples
+    --------
+    >>> result = shw.analyse(shw.load_sky("wmap-masked"), family="hat")
+    >>> shw_app.write_report(result, "report.html")
     """
     files.check_output(path, sources_of(result.sky, result.model))
     joint = result if isinstance(result, shw.JointResult) else None
-    each: Any = joint.families.values() if joint else [result]
-    sections = [_section(one, among_several=bool(joint)) for one in each]
+    results: Any = joint.families.values() if joint else [result]
+    sections = [_section(alone, among_several=bool(joint)) for alone in results]
     link: Link = sections[0][0]
     for other, *_ in sections[1:]:
         other.code = ""  # the page needs its scripts only once

@@ -1,4 +1,4 @@
-"""`shw serve`."""
+"""The server that ``shw serve`` runs."""
 
 from functools import partial
 

@@ -68,7 +68,7 @@ class Shown(NamedTuple):
 
 
 def _without_folder(given: Any) -> Any:
-    """Visitors are not told in which of the server's folders a file lies. A relative path stays as it is."""
+    """Strip the folder from an absolute path, so that visitors are not told where the server's files lie."""
     if not (isinstance(given, str | Path) and Path(given).is_absolute()):
         return given
     name = Path(given).name  # it must not pass for a flag, a number, a named sky or a home folder
@@ -76,7 +76,7 @@ def _without_folder(given: Any) -> Any:
 
 
 def shown_by(state: State) -> Shown | None:
-    """None while the page has no final answer to reproduce."""
+    """The request that reproduces a page's answer, or None while that answer is not final."""
     if state.result is None or state.progress is not None:
         return None
     if state.family in state.families and state.joint is None:
@@ -102,11 +102,11 @@ def shown_by(state: State) -> Shown | None:
 
 
 class _Name(str):
-    """Python's own text, which is not to be quoted."""
+    """Python source, such as a variable's name, which `_literal` does not quote."""
 
 
 def _plain(value: Any) -> Any:
-    """In Python's own types, with lists for sequences."""
+    """A value in Python's own types, with lists for sequences."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return list(map(_plain, value)) if isinstance(value, list | tuple) else value
@@ -119,9 +119,11 @@ def _literal(value: Any) -> str:
         return f"np.array({_literal(value.tolist())})"
     if isinstance(value, list | tuple):
         items = ", ".join(map(_literal, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+        if isinstance(value, list):
+            return f"[{items}]"
+        return f"({items},)" if len(value) == 1 else f"({items})"
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_literal(key)}: {_literal(one)}" for key, one in value.items()) + "}"
+        return "{" + ", ".join(f"{_literal(key)}: {_literal(entry)}" for key, entry in value.items()) + "}"
     text = repr(value := _plain(value))
     if isinstance(value, float) and not np.isfinite(value):
         return f'float("{text}")'
@@ -130,9 +132,10 @@ def _literal(value: Any) -> str:
 
 def _call(start: str, *given: Any, named: Options | None = None) -> str:
     named = named or {}
-    odd = {name: one for name, one in named.items() if not name.isidentifier() or keyword.iskeyword(name)}
+    odd = {name: value for name, value in named.items() if not name.isidentifier() or keyword.iskeyword(name)}
     parts = [*map(_literal, given), *(f"{name}={_literal(named[name])}" for name in named if name not in odd)]
-    parts += [f"**{_literal(odd)}"] * bool(odd)
+    if odd:
+        parts.append(f"**{_literal(odd)}")
     line = f"{start}({', '.join(parts)})"
     return line if len(line) <= _WIDTH else f"{start}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
@@ -192,7 +195,7 @@ def python(shown: Shown) -> str:
 
 def _word(value: Any) -> str:
     if isinstance(value := _plain(value), list):
-        numbers = value and all(type(one) in (int, float) for one in value)
+        numbers = value and all(type(entry) in (int, float) for entry in value)
         return ",".join(map(_word, value)) if numbers else json.dumps(value)
     return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
@@ -212,9 +215,8 @@ def _test(shown: Shown, choices: list[Choice], sampling: Sampling) -> str:
     of_sky, of_model = shown.loading
     options = {"sky_seed" if name == "seed" else name: value for name, value in of_sky.items()} | of_model
     if signal := shown.request.signal:
-        options |= {"inject": signal.kind, "amplitude": shown.request.amplitude} | _given(
-            signal, "position", "size"
-        )
+        options |= {"inject": signal.kind, "amplitude": shown.request.amplitude}
+        options |= _given(signal, "position", "size")
     options["family"] = ",".join(choice.name for choice in choices)
     options |= {
         f"{choice.name}.{name}": value for choice in choices for name, value in choice.options.items()
@@ -230,7 +232,10 @@ def _is_simple(value: Any) -> bool:
 
 
 def command(shown: Shown) -> str | None:
-    """Lines whose last gives the answer. None if the sky, a family or an option exists only in Python."""
+    """Shell commands, of which the last gives the answer.
+
+    There are none if the sky, a family or an option exists only in Python.
+    """
     options = [_plain(value) for choice in shown.choices for value in choice.options.values()]
     if shown.loading is None or not (all(map(_is_installed, shown.choices)) and _is_simple(options)):
         return None

@@ -34,40 +34,37 @@ _OF_THE_CASE = (
 def data_files(
     result: shw.Result, case: Case, joint: shw.JointResult | None = None
 ) -> dict[str, tuple[str, Callable[[], bytes]]]:
-    """Each file that is not a figure: its name, and what makes it."""
+    """For each download that is not a figure, its file's name and a function that makes its bytes."""
     sky, labels = result.sky, cases.without(case, "statistic")
     return {
         "table": ("table.csv", lambda: table_csv(result, joint)),
         "null": ("null.nc", lambda: to_bytes(result.null)),
         "sky": ("sky.fits", lambda: _fits(sky)),
-        "coefficients": (
-            "coefficients.fits",
-            lambda: _fits(sky.coefficients(result.family, **labels)),
-        ),
+        "coefficients": ("coefficients.fits", lambda: _fits(sky.coefficients(result.family, **labels))),
     }
 
 
 def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """Quote text that starts like a formula, which a spreadsheet would otherwise run."""
     return (
         f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
     )
 
 
 def table_csv(result: shw.Result, joint: shw.JointResult | None = None) -> bytes:
-    """Each row also says what was tested against what, and gives the answer, with any `joint` one."""
+    """A result's table as CSV. Each row also names the sky and the model, and gives the answer."""
     sky, rows, buffer = result.sky, rows_of(result.table), io.StringIO()
     about = {"sky": sky.label, "simulated": sky.simulated, "credit": sky.credit}
-    about |= {"n_simulations": result.n_simulations} | (
-        {"caveat": text} if (text := result.family.caveat) else {}
-    )
+    about |= {"n_simulations": result.n_simulations}
+    if result.family.caveat:
+        about["caveat"] = result.family.caveat
     about |= {"family": result.family.name, "model": result.model.description}
     about |= {"global_p": result.global_p, "global_p_error": result.global_p_error}
     if joint:
         about |= {"joint_families": " ".join(joint.families), "joint_p": joint.global_p}
-    own, writer = list(max(rows, key=len, default=())), csv.writer(buffer)
-    writer.writerow(map(_cell, [*own, *(name + "_" * (name in own) for name in about)]))
-    writer.writerows(map(_cell, [*map(row.get, own), *about.values()]) for row in rows)
+    columns, writer = list(max(rows, key=len, default=())), csv.writer(buffer)
+    writer.writerow(map(_cell, [*columns, *(f"{name}_" if name in columns else name for name in about)]))
+    writer.writerows(map(_cell, [*map(row.get, columns), *about.values()]) for row in rows)
     return buffer.getvalue().encode()
 
 
@@ -90,28 +87,26 @@ def figure_file(
 ) -> bytes:
     along = {"along": name.removeprefix(ALONG)} if name.startswith(ALONG) else {}
     name = name.partition(":")[0]
-    labels = {dim + "_" * (dim in cases.KEYWORDS): label for dim, label in case.items()}
+    labels = {f"{dim}_" if dim in cases.KEYWORDS else dim: label for dim, label in case.items()}
     with lock.DRAWING, blamed([type(result.family)]):
-        own, sky = result.plot, result.sky
+        plot, sky = result.plot, result.sky
         others: dict[str, Callable[[], Any]] = {
             "sky": lambda: sky.plot(case.get("angle", 0), title=title),
-            "spectra": lambda: own.spectra(normalise=normalise, title=title),
+            "spectra": lambda: plot.spectra(normalise=normalise, title=title),
             "mask": lambda: plots.model.mask_map(sky, title),
             "noise": lambda: plots.model.noise_map(sky, result.model, title),
             "ladder": lambda: joint.plot.ladder(title=title),
             "power": lambda: shw.plot_power(power, title=title),
             "response": lambda: plots.power.response(power, telling_amplitude(power), title),
         }
-        figure = (
-            others[name]()
-            if name in others
-            else getattr(own, name)(title=title, **along, **(labels if name in _OF_THE_CASE else {}))
-        )
-        credit = (
-            titles.power_credit(result.model)
-            if name in ("power", "response")
-            else joint_texts.credit(joint)
-            if name == "ladder"
-            else titles.credit(result, case if name in ("sky", *_OF_THE_CASE) else None)
-        )
+        if name in others:
+            figure = others[name]()
+        else:
+            figure = getattr(plot, name)(title=title, **along, **(labels if name in _OF_THE_CASE else {}))
+        if name in ("power", "response"):
+            credit = titles.power_credit(result.model)
+        elif name == "ladder":
+            credit = joint_texts.credit(joint)
+        else:
+            credit = titles.credit(result, case if name in ("sky", *_OF_THE_CASE) else None)
         return plots.export.render(figure, file_format, credit)

@@ -1,5 +1,6 @@
 """The one state object that all views watch."""
 
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -32,11 +33,67 @@ from .request.sources import MAX_SKIES, OwnSky
 
 
 class State(Parameters):
-    """A sky, a family, a model, a signal and a selected case. Set any parameter and the views follow.
+    """What the views show: a sky, a family, a model, a signal and a selected case.
 
-    `sky` is a name, a `Sky` (for which `model` may be given), a `Result` or a `JointResult`. `family` takes
-    what it does in `analyse`, and the family's options and dimensions are keywords too. Changes to the sky,
-    family, model or signal are worked out in the background; `wait()` blocks until `result` is final.
+    Set any parameter as an attribute, and every view of this state follows. A change to the sky, the family,
+    the model or the signal is worked out in the background, and `wait` blocks until `result` is final.
+
+    Parameters
+    ----------
+    sky
+        The name of a sky, a `Sky`, or a finished `Result` or `JointResult`. The default is ``"cobe"`` once it
+        has been fetched, and otherwise ``"wmap-masked"``.
+    model
+        The model of a `Sky`. The default is that of `make_model`.
+    **params
+        The first value of any parameter listed under Other Parameters. The family's own options and
+        dimensions are keywords too, and can be set later through the dicts ``options`` and ``labels``.
+
+    Other Parameters
+    ----------------
+    family, wavelet
+        What `analyse` takes, under the present name or the older one. As an attribute it holds the name of
+        the family that is shown.
+    statistic, angle, j, m, scale, threshold
+        The selected case. The nearest labels that the family has are taken.
+    cell
+        The picked Haar cell at scale ``j``, in NESTED order.
+    normalise
+        Whether `Spectra` shows Haar's skewness and kurtosis with unit variance.
+    sky_seed
+        Which ``"gaussian"`` sky to draw.
+    cut, min_coverage, remove_dipole
+        As in `load_sky`.
+    axis_lon, axis_lat
+        The axis about which the sky turns, in degrees.
+    scales, min_energy
+        The options of the families that have them, as in `statistics`.
+    spectrum
+        ``"own"`` for the one that the sky comes with, ``"scdm"``, ``"lcdm"`` or ``"fit"``.
+    beam, noise
+        The beam's FWHM in degrees, and the noise of a pixel in µK. None keeps the sky's own.
+    n_skies
+        The number of simulated skies.
+    signal, amplitude
+        The kind of `Signal` to inject, or ``"none"``; and its amplitude, as in `inject`.
+    signal_lon, signal_lat, signal_size
+        The signal's Galactic position and its size, in degrees.
+
+    Attributes
+    ----------
+    result : Result or None
+        The test of the family that is shown, or None while there is no null.
+    joint : JointResult or None
+        The joint test of several families, or None while there is none.
+
+    Examples
+    --------
+    >>> state = shw_app.State("wmap-masked", family="hat", statistic="coldest")
+    >>> state.scale = 290
+    >>> state.case["statistic"], state.case["scale"]
+    ('coldest', 300.0)
+    >>> round(state.wait().result.global_p, 2)
+    0.41
     """
 
     def __init__(
@@ -59,26 +116,25 @@ class State(Parameters):
             shw.load_sky(name)  # says what is wrong with most names
             raise refusals.file_not_loaded(name)
         self.param.update(sky=name, **defaults_for(self, name))
-        self._catalogue((catalogue := params.pop("catalogue", None)) or installed())
+        self._open_catalogue((catalogue := params.pop("catalogue", None)) or installed())
         given = self._take_result(sky) if isinstance(sky, shw.Result | shw.JointResult) else None
-        self._take(params, offered=bool(catalogue or self.families))
+        self._take(params, keeps_catalogue=bool(catalogue or self.families))
         self.work = Work(self, given, simulates=simulates)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """`family` and `wavelet` are one, and take any family or several. They hold the shown one's name."""
+        """Set `family` and `wavelet` together.
+
+        They take any family or several, and hold the shown one's name.
+        """
         if name not in ("family", "wavelet"):
             return super().__setattr__(name, value)
         with param.parameterized.batch_call_watchers(self):
             if not (isinstance(value, str) and value in self.catalogue.choices):
                 catalogue = self.catalogue.asked(value)
-                self._list(
-                    Catalogue(
-                        catalogue.choices, catalogue.broken, self.catalogue.first, self.catalogue.together
-                    )
-                )
+                self._list(replace(self.catalogue, choices=catalogue.choices))
                 self.families, value = list(catalogue.together) or self.families, catalogue.first
-            for one in ("family", "wavelet"):
-                super().__setattr__(one, value)
+            for alias in ("family", "wavelet"):
+                super().__setattr__(alias, value)
 
     def _list(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -88,29 +144,29 @@ class State(Parameters):
             usual = sample(choice, 64) if choice.kind.is_built_in() else None
             list_statistics(self, usual or sample_on(choice, settings_of(self).source))
 
-    def _catalogue(self, catalogue: Catalogue) -> None:
+    def _open_catalogue(self, catalogue: Catalogue) -> None:
         self._list(catalogue)
         self.param.update(family=catalogue.first, families=list(catalogue.together))
 
     def _take_result(self, given: shw.Result | shw.JointResult) -> Subject:
-        """It is shown as it is until a setting changes, and opens on its most extreme case."""
+        """Show a finished test as it is, at its most extreme case, until a setting changes."""
         results, shown = self.own.results, given if isinstance(given, shw.Result) else given.leader
         families = [result.family for result in results.values()]
-        self._catalogue(self.catalogue.asked(shown.family if shown is given else families))
+        self._open_catalogue(self.catalogue.asked(shown.family if shown is given else families))
         self.param.angle.bounds = (-360, 360)
         self.family = shown.family.name
         self.param.update(as_parameters(shown.family, most_extreme(shown)))
-        return Subject(settings_of(self), {choice_of(self, name): one for name, one in results.items()})
+        return Subject(settings_of(self), {choice_of(self, name): result for name, result in results.items()})
 
-    def _take(self, params: dict[str, Any], *, offered: bool) -> None:
-        """Keywords are parameters; or else options of the families that were asked for, or dimensions."""
+    def _take(self, params: dict[str, Any], *, keeps_catalogue: bool) -> None:
+        """Apply the constructor's keywords: parameters, options of the families asked for, and dimensions."""
         family, wavelet = params.pop("family", None), params.pop("wavelet", None)
         if family is not None or wavelet is not None:
             wanted = either(family, wavelet)
-            if offered and isinstance(wanted, str) and wanted in self.catalogue.choices:
+            if keeps_catalogue and isinstance(wanted, str) and wanted in self.catalogue.choices:
                 self.family = wanted  # a link leaves the server's own choice as the one to compare with
             else:
-                self._catalogue(self.catalogue.asked(wanted))
+                self._open_catalogue(self.catalogue.asked(wanted))
         others = {name: params.pop(name) for name in list(params) if name not in self.param}
         if options := {name: others.pop(name) for name in list(others) if self.catalogue.takes(name)}:
             self._list(self.catalogue.given(options))
@@ -126,18 +182,35 @@ class State(Parameters):
 
     @property
     def case(self) -> Case:
-        """The selection, as a label for each dimension of the result's table."""
+        """The selected case, as a dict with a label for each dimension of the result's table."""
         return case_of(self)
 
     def wait(self, timeout: float = 3600) -> "State":
-        """Block until all background work is done."""
+        """Block until all background work is done, so that `result` is final.
+
+        Parameters
+        ----------
+        timeout
+            The number of seconds after which to raise `TimeoutError`.
+
+        Returns
+        -------
+        State
+            This state, as in ``state.wait().result``.
+        """
         self.work.tasks.wait(timeout)
         return self
 
     def cancel(self) -> None:
-        """Stop the simulation. Envelopes from the skies so far stay, and say how many those are."""
+        """Stop a running simulation.
+
+        Any envelopes from the skies so far stay in the views, which say how many skies those are.
+        """
         self.work.cancel()
 
     def close(self) -> None:
-        """End all background work and remove uploads. A served tab does this when it closes."""
+        """End all background work and remove any uploaded files.
+
+        A served page does this by itself when its tab closes.
+        """
         self.work.close()

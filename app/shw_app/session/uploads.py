@@ -19,9 +19,9 @@ _reserved: dict["UploadedFile", int] = {}
 
 
 class UploadedFile:
-    """One file on disk. It is removed when the last who holds it lets go.
+    """One file on disk, which is removed when its last holder releases it.
 
-    Only this code chooses the folder; the visitor names the file.
+    The visitor names the file, but only this code chooses the folder.
     """
 
     def __init__(self, name: str, size: int) -> None:

@@ -19,7 +19,19 @@ _LATITUDE = np.degrees(np.arcsin(((2 * _THETA + np.sin(2 * _THETA)) / np.pi).cli
 
 
 def project(lon: Array, lat: Array) -> Line:
-    """Longitudes are from -180 to 180."""
+    r"""Project points of the sphere onto the plane.
+
+    .. math:: x = -\frac{2 l}{\pi} \cos\theta, \quad y = \sin\theta, \quad 2\theta + \sin 2\theta = \pi \sin b
+
+    Parameters
+    ----------
+    lon, lat
+        The longitude :math:`l`, from -180 to 180, and the latitude :math:`b`, in degrees.
+
+    Returns
+    -------
+    x, y
+    """
     theta = np.interp(lat, _LATITUDE, _THETA)
     return -lon / 90 * np.cos(theta), np.sin(theta)
 
@@ -53,14 +65,14 @@ def graticule() -> Line:
 
 
 def turned(lon: float, lat: float, angle: float, axis: Axis) -> tuple[Array, Array]:
-    """Where a point lands when the sky is turned."""
+    """The longitude and latitude at which a point lands when the sky turns by `angle` about `axis`."""
     point, about, turn = sphere.vector(lon, lat), sphere.vector(*axis), math.radians(angle)
     along = about * (about @ point)
     return sphere.lonlat(along + (point - along) * math.cos(turn) + np.cross(about, point) * math.sin(turn))
 
 
 def circles(places: Iterable[tuple[float, float, float]]) -> Line:
-    """Circles, each given by its longitude, latitude and radius in degrees."""
+    """The projected outlines of circles, each given by its longitude, latitude and radius in degrees."""
     lines = []
     for lon, lat, radius in places:
         turns = range(0, 361, 10 if radius < 30 else 1)

@@ -12,8 +12,8 @@ LETTERS = "abcd"
 def picture(m: int) -> str:
     parts = []
     for child, sign in zip(CHILDREN, STENCILS[m], strict=True):
-        x, y = (20 + 10 * one for one in PLACES[child])
-        strokes = f"M{x - 4} {y}h8" * (sign != 0) + f"M{x} {y - 4}v8" * (sign > 0)
+        x, y = (20 + 10 * offset for offset in PLACES[child])
+        strokes = {1: f"M{x - 4} {y}h8M{x} {y - 4}v8", -1: f"M{x - 4} {y}h8", 0: ""}[sign]
         parts.append(
             f'<path d="M{x - 10} {y}l10 -10l10 10l-10 10z" fill="{theme.SIGNS[sign]}" stroke="#555" '
             'stroke-width="0.7"/>'
@@ -29,7 +29,7 @@ def formula(m: int) -> str:
     """MathML for γ_m."""
     signed = sorted(
         ((sign, letter) for sign, letter in zip(STENCILS[m], LETTERS, strict=True) if sign),
-        key=lambda one: -one[0],
+        key=lambda term: -term[0],
     )
     terms = "".join(
         f"<mo>{'+' if sign > 0 else '−'}</mo><mi>{letter}</mi>" for sign, letter in signed

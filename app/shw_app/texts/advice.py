@@ -67,7 +67,7 @@ def fetch_command(fetch: Fetch) -> str:
 
 
 def _control(option: Option) -> str:
-    """Any other option is a family's own, which `shw serve` takes as a flag."""
+    """Name the control that sets an option. An option that has no control is named as a command's flag."""
     if isinstance(option, Fetch):
         has_button = option == Fetch("cobe")
         return (
@@ -80,8 +80,8 @@ def _control(option: Option) -> str:
     if option.name == "spectrum":
         if not value:
             return f"{CONTROLS['spectrum']} or “Spectrum file” (under Your map)"
-        value = option.values(lambda one: f"“{SPECTRA.get(one, one)}”")
-    return CONTROLS[option.name] + f" as {value}" * bool(value)
+        value = option.values(lambda name: f"“{SPECTRA.get(name, name)}”")
+    return f"{CONTROLS[option.name]} as {value}" if value else CONTROLS[option.name]
 
 
 def advice_text(message: str) -> str:

@@ -27,7 +27,7 @@ SIGNAL_SIZE = Caption("Size (°)")
 
 
 def own_sky(name: str, *, named: bool) -> str:
-    """One of shw's `named` skies may be given too, as in a finished test."""
+    """The entry of a given sky in the list of skies. It may be a `named` one, as in a finished test."""
     return f"{'As given' if named else 'Your map'}: {name}"
 
 

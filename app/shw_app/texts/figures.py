@@ -22,10 +22,9 @@ _COORDINATES = {"galactic": "Galactic l, b", "ecliptic": "ecliptic λ, β", "equ
 
 
 def as_seen(*, fitted: bool, smoothed: bool) -> str:
-    """The spectrum that the analysed map has."""
-    return ("fitted, with" if fitted else "through") + (
-        " beam, pixels and smoothing" if smoothed else " beam and pixels"
-    )
+    """The label of the spectrum that the analysed map has."""
+    steps = "beam, pixels and smoothing" if smoothed else "beam and pixels"
+    return f"fitted, with {steps}" if fitted else f"through {steps}"
 
 
 def _squared(unit: str) -> str:
@@ -37,11 +36,11 @@ def spectrum_axis(sky: shw.Sky) -> str:
 
 
 def variance_axis(result: shw.Result) -> str:
-    """shw does not know what another family has filtered."""
+    """The title of the variances' axis. It has no unit for a family from outside shw, as that is unknown."""
     family = result.family
-    own = family.coefficient_unit if abilities(family).profile else "{unit}"
-    unit = own.replace("{unit}", labels.map_unit(result.sky))
-    return "variance" + f" ({_squared(unit)})" * family.is_built_in()
+    template = family.coefficient_unit if abilities(family).profile else "{unit}"
+    unit = template.replace("{unit}", labels.map_unit(result.sky))
+    return f"variance ({_squared(unit)})" if family.is_built_in() else "variance"
 
 
 def heading(sky: shw.Sky, what: str = "") -> str:
@@ -66,10 +65,10 @@ def power_credit(model: shw.Model) -> str:
 
 
 def turned(angle: float, title: str = "") -> str:
-    """A turned map's title, which says so once."""
-    said = f"turned by {angle:g}°"
+    """Head a map's title with its turn, unless the title already tells of that."""
+    turn = f"turned by {angle:g}°"
     return (
-        title if not angle or said in " ".join(title.split()) else f"{labels.capital(said)}\n{title}".strip()
+        title if not angle or turn in " ".join(title.split()) else f"{labels.capital(turn)}\n{title}".strip()
     )
 
 
@@ -82,7 +81,7 @@ def coordinates(frame: str, angle: float = 0, axis: sphere.Axis = sphere.POLE) -
 
 
 def curve(family: shw.Family, fixed: Case) -> str:
-    """`fixed` has the labels that do not change along it."""
+    """The title of a curve. `fixed` has the labels that do not change along it."""
     name = labels.short(family, "statistic", fixed["statistic"])
     return ", ".join([name, str(family.title), *labels.where(family, fixed)])
 
@@ -92,7 +91,7 @@ def power(trials: int) -> str:
 
 
 def method(name: str) -> str:
-    """One curve of the power."""
+    """The label of one curve of the power."""
     if name == "joint":
         return "joint test (Haar at three angles)"
     kind = families.FAMILIES.get(name)
@@ -117,22 +116,26 @@ def model(drawn_from: shw.Model) -> str:
 
 def model_parts(drawn_from: shw.Model) -> tuple[str, list[tuple[str, str]]]:
     """What kind of model it is, and a row for each of its parts."""
-    own = bool(drawn_from.simulations)
-    rows = zip(("Skies" if own else "Spectrum", "Beam", "Noise"), drawn_from.parts, strict=True)
-    return "Your own simulations" if own else "Gaussian model", [row for row in rows if row[1]]
+    kind, first = (
+        ("Your own simulations", "Skies") if drawn_from.simulations else ("Gaussian model", "Spectrum")
+    )
+    rows = zip((first, "Beam", "Noise"), drawn_from.parts, strict=True)
+    return kind, [row for row in rows if row[1]]
 
 
 def map_caption(
     axes: str, *, masked: bool, injected: bool, circled: Mapping[str, tuple[float, float]]
 ) -> str:
-    caption = axes + "; grey is masked" * masked
-    caption += "\nGreen circles mark the injected signal" * injected
-    places = ", ".join(f"{name} ({lon:.0f}°, {lat:.0f}°)" for name, (lon, lat) in circled.items())
-    return caption + f"\nCircled: {places.replace('-', '−')}" * bool(circled)
+    lines = [f"{axes}; grey is masked" if masked else axes]
+    if injected:
+        lines.append("Green circles mark the injected signal")
+    if places := ", ".join(f"{name} ({lon:.0f}°, {lat:.0f}°)" for name, (lon, lat) in circled.items()):
+        lines.append(f"Circled: {places.replace('-', '−')}")
+    return "\n".join(lines)
 
 
 def thumbnail(low: float, high: float, *, masked: bool) -> str:
-    return f"The map, from {low:.3g} (blue) to {high:.3g} (red)" + "; grey is masked" * masked
+    return f"The map, from {low:.3g} (blue) to {high:.3g} (red)" + ("; grey is masked" if masked else "")
 
 
 def sky_facts(sky: shw.Sky) -> str:

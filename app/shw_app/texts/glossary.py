@@ -85,8 +85,7 @@ GLOSSARY = {
     "l, b": "Galactic longitude and latitude, on the sky itself and so before any turn.",
     "turned grid": (
         "The longitudes and latitudes on this map are the fixed grid's, under which the sky has turned. "
-        "Point "
-        "at the map for a Galactic position."
+        "Point at the map for a Galactic position."
     ),
     "cell": "The number of the picked cell, in HEALPix's NESTED order. The arrow keys step through them.",
     "drivers": (

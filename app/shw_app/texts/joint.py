@@ -39,10 +39,10 @@ def number(p: float) -> str:
 
 
 def row(result: shw.Result) -> str:
-    """A star leads to the family's caveat."""
+    """The name of a family's row in the ladder. A star points to its caveat."""
     angles = result.table.sizes.get("angle", 0)
     name = textwrap.shorten(labels.title(result.family), 24, placeholder="…")
-    return name + f", {angles} angles" * (angles > 1) + " *" * bool(result.family.caveat)
+    return name + (f", {angles} angles" if angles > 1 else "") + (" *" if result.family.caveat else "")
 
 
 def left_out_row(name: str) -> str:
@@ -50,19 +50,19 @@ def left_out_row(name: str) -> str:
 
 
 def remarks(joint: shw.JointResult) -> list[str]:
-    """The caveats, and why each family that is left out is."""
-    starred = (f"* {one.family.caveat}" for one in joint.families.values() if one.family.caveat)
+    """The families' caveats, and the reason for each family that is left out."""
+    starred = (f"* {result.family.caveat}" for result in joint.families.values() if result.family.caveat)
     reasons = (Advice(f"{left_out_row(name)} is left out. ", why) for name, why in joint.left_out.items())
     return [*dict.fromkeys(starred), *reasons]
 
 
 def caption(joint: shw.JointResult) -> str:
-    """Plain text, to stand under the figure."""
-    return "\n".join([AXIS, *(textwrap.fill(one, 85) for one in remarks(joint))])
+    """The plain text that stands under the ladder."""
+    return "\n".join([AXIS, *(textwrap.fill(remark, 85) for remark in remarks(joint))])
 
 
 def remarks_html(joint: shw.JointResult) -> str:
-    return "".join(f'<p class="faint">{advice_html(one)}</p>' for one in remarks(joint))
+    return "".join(f'<p class="faint">{advice_html(remark)}</p>' for remark in remarks(joint))
 
 
 def title(joint: shw.JointResult) -> str:
@@ -91,12 +91,12 @@ def lacking(kinds: Iterable[type[shw.Family]], count: int) -> str:
 
 
 def rows(joint: shw.JointResult) -> list[tuple[str, ...]]:
-    """A table, as plain text."""
-    found: list[tuple[str, ...]] = [("Family", "most extreme", "local p", "global p")]
+    """The ladder as a table of plain text, with its heading first."""
+    table: list[tuple[str, ...]] = [("Family", "most extreme", "local p", "global p")]
     for result in joint.families.values():
         case = most_extreme(result)
         local = local_p(result, case)
-        found.append(
+        table.append(
             (row(result), labels.case_text(result.family, case), number(local), number(result.global_p))
         )
-    return found
+    return table

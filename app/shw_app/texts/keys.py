@@ -24,13 +24,13 @@ def spectrum(*, fitted: bool, smoothed: bool) -> str:
     return (
         symbol(theme.METHODS["paper"][0], "━", figures.as_seen(fitted=fitted, smoothed=smoothed))
         + symbol(theme.FAINT, "┈", figures.NOISE)
-        + symbol(theme.INK, "╌", figures.AS_GIVEN) * (not fitted)
+        + ("" if fitted else symbol(theme.INK, "╌", figures.AS_GIVEN))
     )
 
 
 def orientation(name: str, angle: float) -> str:
-    """Only the paper's own angle has the paper's letter."""
-    return f"{name}, " * bool(angle == theme.ORIENTATIONS[name][0]) + f"{angle:g}°"
+    """An angle in a key. It gets the paper's letter `name` only if it is the paper's angle."""
+    return f"{name}, {angle:g}°" if angle == theme.ORIENTATIONS[name][0] else f"{angle:g}°"
 
 
 def orientations(angles: Iterable[float]) -> str:
@@ -49,6 +49,6 @@ def methods(names: Sequence[str]) -> str:
 
 
 def within_bands(dim: str, ticks: Sequence[str]) -> str:
-    """The rows of the heat map that its axis does not name."""
+    """The key to those rows of the heat map that its axis does not name."""
     some = ticks if len(ticks) <= 8 else [*ticks[:3], "…", ticks[-1]]
     return remark(escape(f"Each band has {dim} = {', '.join(some)} from the top."))

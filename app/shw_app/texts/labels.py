@@ -1,4 +1,4 @@
-"""A family, its dimensions and their labels, in words. A family's own are plain text."""
+"""A family, its dimensions and their labels, in words. The words that a family supplies are plain text."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 import shw_core as shw
 from shw_core import sphere
 
-from ..families import Case, abilities
+from ..families import Case, abilities, labels_of
 from .glossary import GLOSSARY, term
 
 _HAARS = {"j": "Scale", "m": "Type of detail"}
@@ -22,27 +22,27 @@ _SIZES: dict[str, Callable[[Any], str]] = {
 
 
 def capital(text: str) -> str:
-    """Of a word, but not of a symbol such as r, µ or fNL."""
+    """Capitalise text that starts with a word, but not with a symbol such as r, µ or fNL."""
     return text[0].upper() + text[1:] if re.match(r"[a-z]{3,}(?![A-Z0-9])", text) else text
 
 
 def _spaced(name: str) -> str:
-    """Words that underscores join, but not a symbol such as f_NL."""
+    """Part the words that underscores join, but leave a symbol such as f_NL as it is."""
     return name.replace("_", " ") if re.fullmatch(r"[a-z]{2,}(_[a-z0-9]+)+", name) else name
 
 
 def title(family: shw.Family | type[shw.Family]) -> str:
-    """As a name by itself."""
+    """A family's name, as it stands by itself."""
     return "Anomalies" if family.name == "anomalies" else capital(str(family.title))
 
 
 def dimension(family: shw.Family, dim: str) -> str:
-    """As its control is labelled."""
+    """The label of a dimension's control."""
     return _HAARS[dim] if dim in _HAARS and abilities(family).cells else capital(_spaced(dim))
 
 
 def noun(family: shw.Family, dim: str) -> str:
-    """As in "at every …"."""
+    """A dimension's name within a sentence, as in "at every …"."""
     return "scale" if dim == "j" and abilities(family).cells else _spaced(dim)
 
 
@@ -64,13 +64,13 @@ def statistic(family: shw.Family, label: Any) -> str:
 
 
 def observed(sky: shw.Sky) -> str:
-    """The share of the sky, which is 100% only if nothing is masked."""
+    """The observed share of the sky, which reads 100% only if nothing is masked."""
     share = float(sky.mask.mean())
     return f"{share:.0%}" if share < 0.995 or share == 1 else f"{min(share, 0.999):.1%}"
 
 
 def map_unit(sky: shw.Sky) -> str:
-    """A header's own text is never shown as a unit."""
+    """The unit to show for a map. Arbitrary text from a file's header is never shown as one."""
     return sky.unit if sky.unit in ("µK", "µK·rad", "σ") else "map units"
 
 
@@ -79,12 +79,12 @@ def unit(family: shw.Family, label: Any, sky_unit: str) -> str:
 
 
 def statistic_axis(family: shw.Family, label: Any, sky_unit: str) -> str:
-    own = unit(family, label, sky_unit)
-    return statistic(family, label) + f" ({own})" * bool(own)
+    name, measured_in = statistic(family, label), unit(family, label, sky_unit)
+    return f"{name} ({measured_in})" if measured_in else name
 
 
 def counted(family: shw.Family, label: Any) -> str:
-    """What a statistic's count is of."""
+    """The things that a statistic's count counts, such as cells or pixels."""
     can = abilities(family)
     if can.cells:
         return "pairs of cells" if label == "correlation" else "cells"
@@ -94,7 +94,7 @@ def counted(family: shw.Family, label: Any) -> str:
 
 
 def explanation(family: shw.Family, label: Any) -> str:
-    """The glossary is about shw's own wavelets, so another family's word of the same name is left alone."""
+    """The sentence that explains a statistic. A family from outside shw keeps its own over the glossary's."""
     can = abilities(family)
     usual = GLOSSARY.get(label) if can.cells or can.profile else None
     return str(usual if usual and family.is_built_in() else family.explanations.get(label, usual or ""))
@@ -110,12 +110,16 @@ def tick(family: shw.Family, dim: str, label: Any) -> str:
     return str(label) if isinstance(label, str | bool) else f"{label:g}"
 
 
+def ticks(family: shw.Family, dim: str) -> list[str]:
+    return [tick(family, dim, label) for label in labels_of(family)[dim]]
+
+
 def further_ticks(family: shw.Family, count: int) -> list[str]:
-    """One for each label of the dimensions beside the statistic and the scale, if they are few."""
+    """Ticks for the dimension beside the statistic and the scale. They are blank unless there are few."""
     dims = [dim for dim in family.labels if dim not in ("statistic", family.scale_dim)]
     if len(dims) > 1 or count > 4:
         return [""] * count
-    first, *others = (tick(family, dims[0], one) for one in family.labels[dims[0]])
+    first, *others = (tick(family, dims[0], label) for label in family.labels[dims[0]])
     return [f"{dims[0]}={first}" if abilities(family).cells else first, *others]
 
 
@@ -140,7 +144,7 @@ def case_text(family: shw.Family, case: Case) -> str:
 
 
 def where(family: shw.Family, case: Case) -> list[str]:
-    """Some labels of a case, other than its statistic."""
+    """The labels of a case other than its statistic, in words."""
     return [
         f"{label:g}°" if dim == "angle" else short(family, dim, label)
         for dim, label in case.items()
@@ -156,4 +160,4 @@ def what_it_does(family: shw.Family) -> str:
     can = abilities(family)
     if can.cells:
         return f"This {term('wavelet')} takes differences between neighbouring cells."
-    return f"This {term('wavelet')} compares each spot with the ring around it." * can.profile
+    return f"This {term('wavelet')} compares each spot with the ring around it." if can.profile else ""

@@ -1,10 +1,10 @@
-"""Small pieces of HTML, and the caption of a control."""
+"""Small fragments of HTML, and the caption of a control."""
 
 from typing import NamedTuple
 
 
 class Caption(NamedTuple):
-    """With no tip, a control takes the glossary's entry for its parameter."""
+    """A control's label and its tooltip. With no `tip`, it takes the glossary's entry for its parameter."""
 
     label: str
     tip: str | None = None

@@ -12,6 +12,6 @@ NEEDLET = "A needlet"
 
 
 def prose(*, stencils: str, shapes: str, profiles: str) -> str:
-    """With three rows of pictures."""
+    """The method as HTML, with three rows of pictures filled in."""
     template = Template((resources.files(__package__) / "method.html").read_text(encoding="utf-8"))
     return template.substitute(stencils=stencils, shapes=shapes, profiles=profiles)

@@ -30,15 +30,16 @@ NEW_SKY = Caption("New Gaussian sky", "Draws another simulated sky of the paper'
 
 
 def variances(sky: shw.Sky | None) -> str:
-    """A signal that the user added is no fault of the model."""
-    return "Does the model have the map's variance" + ", before the signal" * bool(sky and sky.injected) + "?"
+    """The heading of the variances. They leave out an injected signal, which is no fault of the model."""
+    when = ", before the signal" if sky and sky.injected else ""
+    return f"Does the model have the map's variance{when}?"
 
 
-def option(family: type[shw.Family], name: str, own_help: str) -> Caption:
-    """Of an option of the family's own. `own_help` is what it says of that, if anything."""
+def option(family: type[shw.Family], name: str, help_text: str) -> Caption:
+    """The caption of a family's option. `help_text` is what the family says of it, if anything."""
     if family.is_built_in() and name in _OPTIONS:
         return _OPTIONS[name]
-    return Caption(capital(name.replace("_", " ")), own_help or f"An option of the {family.title} test.")
+    return Caption(capital(name.replace("_", " ")), help_text or f"An option of the {family.title} test.")
 
 
 def spectrum(*, fitted: bool) -> str:
@@ -46,8 +47,9 @@ def spectrum(*, fitted: bool) -> str:
 
 
 def noise(sky: shw.Sky | None, model: shw.Model | None) -> str:
-    smoothed, added = bool(sky and sky.unsmoothed is not None), bool(model and model.noise_simulations)
-    return "The noise of a pixel" + ", before smoothing" * smoothed + ", besides your noise maps" * added
+    when = ", before smoothing" if sky and sky.unsmoothed is not None else ""
+    besides = ", besides your noise maps" if model and model.noise_simulations else ""
+    return f"The noise of a pixel{when}{besides}"
 
 
 def mask(sky: shw.Sky | None) -> str:

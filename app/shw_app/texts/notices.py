@@ -17,8 +17,10 @@ def _setting(name: str, value: Any) -> str:
 
 
 def dropped(settings: Mapping[str, Any]) -> str:
-    said = "; ".join(_setting(name, value) for name, value in settings.items())
-    return f"This sky opened with its own mask and model, so your changes were dropped: {said}." * bool(said)
+    if not settings:
+        return ""
+    changes = "; ".join(_setting(name, value) for name, value in settings.items())
+    return f"This sky opened with its own mask and model, so your changes were dropped: {changes}."
 
 
 def replaced(family: shw.Family, dim: str, wish: Any, taken: Any) -> str:

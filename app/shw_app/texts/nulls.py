@@ -6,21 +6,25 @@ AnyResult = shw.Result | shw.JointResult
 GAUSSIAN = "Is this sky Gaussian?"
 
 
+def families_of(result: AnyResult) -> list[shw.Family]:
+    results = result.families.values() if isinstance(result, shw.JointResult) else [result]
+    return [alone.family for alone in results]
+
+
 def _are_gaussian(result: AnyResult) -> bool:
-    each = result.families.values() if isinstance(result, shw.JointResult) else [result]
-    return all(alone.family.tests_gaussianity for alone in each) and not result.model.simulations
+    return all(family.tests_gaussianity for family in families_of(result)) and not result.model.simulations
 
 
 def skies(result: AnyResult) -> str:
-    """As in "5% of …"."""
+    """What to call a null's skies, as in "5% of …"."""
     if result.model.simulations:
         return "the simulations"
     return "Gaussian skies" if _are_gaussian(result) else "the model's skies"
 
 
 def simulated(result: AnyResult) -> str:
-    """The same, where nothing else says that they are simulated."""
-    return "simulated " * _are_gaussian(result) + skies(result)
+    """What to call a null's skies where nothing else says that they are simulated."""
+    return f"simulated {skies(result)}" if _are_gaussian(result) else skies(result)
 
 
 def counted(result: AnyResult) -> str:
@@ -31,4 +35,4 @@ def counted(result: AnyResult) -> str:
 def question(model: shw.Model, *families: shw.Family) -> str:
     if model.simulations:
         return "Is this sky like the simulations?"
-    return GAUSSIAN if all(one.tests_gaussianity for one in families) else "Is this sky like its model?"
+    return GAUSSIAN if all(family.tests_gaussianity for family in families) else "Is this sky like its model?"

@@ -21,10 +21,10 @@ _FALSE_ALARMS = "<h2>False 99% detections in simulations</h2>"
 
 
 def spectra(result: shw.Result, shown: int = 0, panels: int = 0) -> str:
-    """Only some of its `panels` may be `shown`."""
-    some = f"<p>Of {panels:,} panels, these {shown} have the most extreme statistics.</p>" * (shown < panels)
+    """The heading of the spectra. It says so if fewer are `shown` than there are `panels`."""
+    some = f"<p>Of {panels:,} panels, these {shown} have the most extreme statistics.</p>"
     verdict = f'<div class="shw-verdict {mood(result)}">{escape(result.verdict)}</div>'
-    return sky_title(result.sky) + verdict + some
+    return sky_title(result.sky) + verdict + (some if shown < panels else "")
 
 
 def _any_outlier(result: shw.Result) -> str:
@@ -32,7 +32,7 @@ def _any_outlier(result: shw.Result) -> str:
 
 
 def heat_map(result: shw.Result) -> str:
-    """For a family that turns, the false alarms have a figure of their own."""
+    """The heading of the heat map. It gives the chance of a false alarm, unless that has its own figure."""
     alarms = "" if result.family.turns else f" {_any_outlier(result)}."
     return (
         f"{sky_title(result.sky)}<p>{result.n_outside_99} of {result.n_statistics:,} cases are outside 99% "
@@ -42,7 +42,7 @@ def heat_map(result: shw.Result) -> str:
 
 
 def false_alarms(result: shw.Result, chances: Sequence[float]) -> str:
-    """`chances` are those of an outlier at one angle, at two, and so on."""
+    """The heading of the false alarms. `chances` are those of an outlier at one angle, at two, and so on."""
     where = {2: "three"} | {len(chances) - 1: f"all {len(chances)}"} | {0: "one orientation"}
     if set(PAPER_ANGLES) <= set(result.null["angle"].values):
         where[2] = "the paper's three"

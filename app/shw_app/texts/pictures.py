@@ -46,6 +46,9 @@ def flooded(threshold: float) -> str:
 
 
 def head(family: shw.Family, case: Case, about: str) -> str:
-    """`about` says what the picture shows, or why there is none. The statistic's explanation stands in."""
+    """The heading of a picture.
+
+    `about` says what it shows, or why there is none. If it is empty, the statistic is explained.
+    """
     what = advice_html(about) or escape(labels.explanation(family, case["statistic"]))
     return f"<h2>{escape(labels.case_text(family, case))}: the picture</h2><p>{what}</p>"

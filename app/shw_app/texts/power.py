@@ -50,20 +50,20 @@ def introduction(model: shw.Model | None) -> str:
 
 
 def advanced(trials: bool, done: int, total: int) -> str:
-    """Through the skies that set the thresholds, and then through the trials."""
+    """A progress bar, first for the skies that set the thresholds and then for the `trials`."""
     return progress(
         f"{'Trial' if trials else 'Thresholds: sky'} {done:,} of {total:,}", "Progress", done, total
     )
 
 
-def reached(found: xr.Dataset, signal: shw.Signal, left_out: Mapping[str, str]) -> str:
+def reached(curves: xr.Dataset, signal: shw.Signal, left_out: Mapping[str, str]) -> str:
     parts = []
-    for name in found["approach"].values.tolist():
-        at = float(f"{amplitude_at(found['power'].sel(approach=name)):.2g}")
-        amplitude = "not reached" if math.isnan(at) else amplitude_text(found.attrs["kind"], at)
+    for name in curves["approach"].values.tolist():
+        at = float(f"{amplitude_at(curves['power'].sel(approach=name)):.2g}")
+        amplitude = "not reached" if math.isnan(at) else amplitude_text(curves.attrs["kind"], at)
         parts.append(f"{method(name)}, {amplitude}")
     what = SIGNALS[signal.kind] + (f" of {signal.size:g}°" if signal.size else "")
-    head = f"{what}. 95% power in {found.attrs['trials']} simulated trials: {'; '.join(parts)}."
+    head = f"{what}. 95% power in {curves.attrs['trials']} simulated trials: {'; '.join(parts)}."
     return Advice(head, *(Advice(" ", note.message) for note in left_out_findings(left_out)))
 
 

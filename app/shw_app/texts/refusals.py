@@ -59,13 +59,12 @@ def no_curve(name: str, along: str | None, dims: Sequence[str]) -> ShwError:
 
 
 def no_picture(name: str, statistic: Any, *, has_coefficients: bool) -> ShwError:
-    return ShwError(
-        f"The family {name} has no picture of {statistic}." + " Try coefficients()." * has_coefficients
-    )
+    remedy = " Try coefficients()." if has_coefficients else ""
+    return ShwError(f"The family {name} has no picture of {statistic}.{remedy}")
 
 
-def no_kind_of_picture(name: str, found: Any) -> ShwError:
-    what = type(found).__name__ + (f" of shape {found.shape}" if hasattr(found, "shape") else "")
+def no_kind_of_picture(name: str, drawn: Any) -> ShwError:
+    what = type(drawn).__name__ + (f" of shape {drawn.shape}" if hasattr(drawn, "shape") else "")
     return ShwError(f"A picture is a NESTED map or a HoloViews object, and the family {name} gave {what}.")
 
 
@@ -92,7 +91,7 @@ def no_label(dim: str, label: Any, known: Sequence[Any]) -> ShwError:
 
 
 def unusable_link(parts: Sequence[str], sky: str | None, reasons: Sequence[str]) -> str:
-    """`sky` is the one that was refused, if any."""
+    """The notice of the `parts` of a link that were refused. `sky` is the refused sky, if there is one."""
     notice = f"Parts of this link cannot be used, so the defaults stand in for: {', '.join(parts[:6])}."
     if sky in ("own", "cobe"):
         notice += " Upload or download that sky under Your map."

@@ -17,8 +17,7 @@ FIGURES = {
 
 
 def _question(result: nulls.AnyResult) -> str:
-    each = result.families.values() if isinstance(result, shw.JointResult) else [result]
-    return nulls.question(result.model, *(one.family for one in each))
+    return nulls.question(result.model, *nulls.families_of(result))
 
 
 def title(result: nulls.AnyResult) -> str:
@@ -30,9 +29,8 @@ def head(result: nulls.AnyResult) -> str:
 
 
 def figure_title(name: str, family: shw.Family) -> str:
-    return FIGURES[name] + " at every scale" * (
-        name == "spectra" and bool({"j", "scale"} & set(family.labels))
-    )
+    has_scales = name == "spectra" and {"j", "scale"} & set(family.labels)
+    return f"{FIGURES[name]} at every scale" if has_scales else FIGURES[name]
 
 
 def joint_verdict(joint: shw.JointResult) -> str:

@@ -13,35 +13,34 @@ from .advice import advice_html
 
 def sky_title(sky: shw.Sky) -> str:
     """The sky's name, with its labels."""
-    tags = ["simulated"] * sky.simulated + [f"injected {sky.injected}"] * bool(sky.injected)
-    return (
-        f"<h2>{escape(sky.name)} "
-        + " ".join(f'<span class="tag">{escape(tag)}</span>' for tag in tags)
-        + "</h2>"
-    )
+    tags = ["simulated"] if sky.simulated else []
+    if sky.injected:
+        tags.append(f"injected {sky.injected}")
+    spans = " ".join(f'<span class="tag">{escape(tag)}</span>' for tag in tags)
+    return f"<h2>{escape(sky.name)} {spans}</h2>"
 
 
 def is_gaussian(sky: shw.Sky) -> bool:
-    """Whether shw drew it, and nothing has been added."""
+    """Whether shw drew the sky as a Gaussian one, and nothing has been added."""
     return sky.origin.alm is not None and not sky.injected
 
 
 def sky_heading(sky: shw.Sky) -> str:
-    """The title, and what the map is."""
+    """The sky's title, and a sentence on what the map is."""
     what = "Red is high and blue is low."
     if is_gaussian(sky):
         what = "A made-up sky, Gaussian by construction."
     elif sky.simulated:
-        what = "A made-up sky" + ", with a signal added" * bool(sky.injected) + "."
+        what = "A made-up sky, with a signal added." if sky.injected else "A made-up sky."
     elif sky.model is not None and sky.credit:
         what = "The oldest light in the universe"
         what += ", with a made-up signal added." if sky.injected else "; red is warmer."
-    credit = escape(sky.credit) * (not sky.simulated)
+    credit = "" if sky.simulated else escape(sky.credit)
     return f'{sky_title(sky)}<p>{what} <span class="faint">{credit}</span></p>'
 
 
 def landmarks(sky: shw.Sky) -> dict[str, tuple[float, float]]:
-    """Known features, on a real map of the microwave sky."""
+    """The known features by name, if the sky is a real map of the microwave background."""
     return LANDMARKS if sky.model is not None and not sky.simulated else {}
 
 
@@ -51,7 +50,7 @@ def inputs_html(sky: shw.Sky, model: shw.Model) -> str:
 
 def provenance(sky: shw.Sky, model: shw.Model, result: nulls.AnyResult | None) -> str:
     lon, lat = sky.axis
-    frame = f"turned by {sky.turned:g}° from the " * bool(sky.turned) + f"{sky.frame} frame"
+    frame = f"turned by {sky.turned:g}° from the {sky.frame} frame" if sky.turned else f"{sky.frame} frame"
     rows = {
         "Sky": sky.label,
         "Source": sky.credit or "Your own map.",
@@ -67,7 +66,8 @@ def provenance(sky: shw.Sky, model: shw.Model, result: nulls.AnyResult | None) -
         "Model": model.description,
     }
     if result:
-        rows["Null"] = nulls.counted(result) + f", seed {result.null.attrs['seed']}" * (not model.simulations)
+        seed = "" if model.simulations else f", seed {result.null.attrs['seed']}"
+        rows["Null"] = nulls.counted(result) + seed
     table = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in rows.items())
     notes = "".join(f"<p>{advice_html(note)}</p>" for note in (result.notes if result else sky.notes))
     return f"<h2>This sky</h2><table>{table}</table>{inputs_html(sky, model)}{notes}"

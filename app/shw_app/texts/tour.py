@@ -9,13 +9,17 @@ _ANY_CASE = ("angle", "j", "m", "statistic", "cell")
 
 
 class Step(NamedTuple):
-    """Its words need its `state`, apart from what is `free`, with the sky's own model and no signal."""
+    """One step of the tour.
+
+    Its text is true of the dashboard in this `state`, with the sky's own model and no signal. The parameters
+    that are `free` may change without making it false.
+    """
 
     title: str
     text: str
     state: dict[str, Any]
     free: tuple[str, ...]
-    panel: str  # the one that it lights
+    panel: str  # the panel that it lights
 
 
 STEPS = (
@@ -74,11 +78,15 @@ STEPS = (
 
 
 def _link(number: int, label: str) -> str:
-    return f'<a href="?{f"tour={number}" * bool(number)}" data-step="{number}">{label}</a>'
+    query = f"tour={number}" if number else ""
+    return f'<a href="?{query}" data-step="{number}">{label}</a>'
 
 
 def html(number: int, *, holds: bool = True) -> str:
-    """Step 1 is the first, and 0 is no tour. Unless it `holds`, a step claims nothing, even by its title."""
+    """The tour's bar at a step, counted from 1; 0 is no tour.
+
+    A step that no longer `holds` claims nothing.
+    """
     if not number:
         return ""
     step, place = STEPS[number - 1], f"{number} of {len(STEPS)}"

@@ -81,9 +81,8 @@ def unchosen(name: str, finest: int) -> str:
 def loaded(sky: shw.Sky, model: shw.Model) -> str:
     head = f"Loaded {escape(sky.name)}: Nside {sky.nside}, {sky.mask.mean():.0%} of the sky."
     notes = "".join(f"<p>{advice_html(note)}</p>" for note in (*sky.notes, *model.notes))
-    return f"<p><b>{head} See it under Explore.</b></p>{inputs_html(sky, model)}{notes}" + warnings_html(
-        messages(input_findings(sky, model), notes=False)
-    )
+    warnings = warnings_html(messages(input_findings(sky, model), notes=False))
+    return f"<p><b>{head} See it under Explore.</b></p>{inputs_html(sky, model)}{notes}{warnings}"
 
 
 def downloading(name: str, done: int, total: int) -> str:

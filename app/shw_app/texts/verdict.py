@@ -24,10 +24,8 @@ def _share(result: AnyResult) -> str:
     if p < 1.5 / (result.n_simulations + 1):
         return f"None of {nulls.counted(result)} looks this unusual"
     share = chance_text(p) if p >= 0.0995 else f"{100 * p:.{max(1, -math.floor(math.log10(100 * p)))}f}%"
-    return (
-        f"{'Only ' * (p <= LEVEL)}{share if p <= LEVEL else share.capitalize()} of {nulls.simulated(result)} "
-        "look at least this unusual"
-    )
+    share = f"Only {share}" if p <= LEVEL else share.capitalize()
+    return f"{share} of {nulls.simulated(result)} look at least this unusual"
 
 
 def p_html(result: AnyResult) -> str:
@@ -36,18 +34,17 @@ def p_html(result: AnyResult) -> str:
 
 
 def caveat(text: str) -> str:
-    return f' <span class="shw-caveat">{escape(text)}</span>' * bool(text)
+    return f' <span class="shw-caveat">{escape(text)}</span>' if text else ""
 
 
 def _test(result: shw.Result) -> str:
     angles = result.table.sizes.get("angle")
-    return escape(f"{result.family.title} test") + (
-        f" at {angles} angle{'s' * (angles > 1)}" if angles else ""
-    )
+    test = escape(f"{result.family.title} test")
+    return f"{test} at {angles} {'angles' if angles > 1 else 'angle'}" if angles else test
 
 
 def _false_alarm(result: AnyResult) -> str:
-    """Of a sky that shw drew itself, and then condemned."""
+    """A sentence that explains a small p, if the sky is one that shw itself drew as Gaussian."""
     sky = result.sky
     if not (is_gaussian(sky) and sky.model and result.global_p <= LEVEL):
         return ""

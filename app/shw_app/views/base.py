@@ -15,21 +15,29 @@ from ..plots.notebook import load_once
 from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
 
-Subject = State | shw.Sky | shw.Result | shw.JointResult | str | None
+StateLike = State | shw.Sky | shw.Result | shw.JointResult | str | None
 
 
 class View(pn.viewable.Viewer):
-    """A view of a `State`, or of a name, a `Sky` or a result, for which it makes a State of its own.
+    """The base of every view: a Panel component that shows a `State`.
 
     The page draws the selection by itself. Python redraws when the parameters that the view `watches` change,
     but only while it is `active`.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
     """
 
     active = param.Boolean(True, precedence=-1)
     watches: ClassVar[tuple[str, ...]] = ()
     needs_null: ClassVar[bool] = True
 
-    def __init__(self, state: Subject = None, *, height: int | None = None) -> None:
+    def __init__(self, state: StateLike = None, *, height: int | None = None) -> None:
         load_once(pn.extension)
         super().__init__()
         self.state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
@@ -72,7 +80,7 @@ class View(pn.viewable.Viewer):
         return self._pane("figure", *classes, height=height, **{"figures": []} | content)
 
     def _blank(self, figure: str, *classes: str, **content: Any) -> ScriptPane:
-        """A figure for the page to fill. All visitors share one drawing of it."""
+        """A pane with a blank figure for the page to fill. All visitors share one drawing of it."""
         pane = self._figure(*classes, **content)
         self._paint(pane, drawing.blank, figure, lambda: drawing.blank(figure))
         return pane
@@ -105,7 +113,7 @@ class View(pn.viewable.Viewer):
     def _later(
         self, pane: ScriptPane, work: Callable[[], Any], done: Callable[[Any], None], *, at_once: bool = False
     ) -> None:
-        """Work for a pane, in place of any that is under way. A server does it in the background."""
+        """Run `work` for a pane, in place of any that is under way. A server runs it in the background."""
         self._forget(pane)
         if at_once or not self.state.work.tasks.served:
             return done(work())

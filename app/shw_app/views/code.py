@@ -19,7 +19,7 @@ def _of_command(shown: code.Shown) -> list[fields.Field]:
 
 
 class Code(View):
-    """Each has a button that copies it."""
+    """The page's test as a Python program and as a command, each with a button that copies it."""
 
     watches = ("result", "joint", "progress", "families", "labels", *KEYS)
 

@@ -16,7 +16,7 @@ from ..style import stencils, theme
 from ..texts import controls as texts
 from ..texts import labels, status
 from ..texts.markup import Caption
-from .base import Subject, View
+from .base import StateLike, View
 
 _MOST_BUTTONS, _MOST_LETTERS = 6, 18
 
@@ -39,19 +39,19 @@ def _angle() -> fields.Field:
 
 
 def _one_of(name: str, caption: Caption, options: list[fields.Field]) -> fields.Field:
-    """Buttons if they are few and short, or else a menu."""
-    few = len(options) <= _MOST_BUTTONS and all(len(one["label"]) <= _MOST_LETTERS for one in options)
+    """A control that picks one option: buttons if the options are few and short, or else a menu."""
+    few = len(options) <= _MOST_BUTTONS and all(len(option["label"]) <= _MOST_LETTERS for option in options)
     return fields.field("choice" if few else "select", name, caption, options=options)
 
 
-def _dimension(family: shw.Family, dim: str, own: list[Any]) -> fields.Field:
-    name, values = sent_labels(dim, own)
+def _dimension(family: shw.Family, dim: str, known: list[Any]) -> fields.Field:
+    name, values = sent_labels(dim, known)
     caption = Caption(labels.dimension(family, dim), labels.dimension_tip(family, dim))
-    words = [labels.long(family, dim, one) for one in own]
+    words = [labels.long(family, dim, label) for label in known]
     if dim == "m" and abilities(family).cells:
         pictured = [
             fields.option(m, Caption(text, texts.stencil_tip(m)), picture=stencils.picture(m))
-            for m, text in zip(own, words, strict=True)
+            for m, text in zip(known, words, strict=True)
         ]
         return fields.field("choice", name, caption, options=pictured)
     if dim == "threshold" and abilities(family).floods:
@@ -60,45 +60,55 @@ def _dimension(family: shw.Family, dim: str, own: list[Any]) -> fields.Field:
         )
     if dim != "statistic":
         return fields.select(name, caption, dict(zip(values, words, strict=True)))
-    tips = (labels.explanation(family, one) or None for one in own)
+    tips = (labels.explanation(family, label) or None for label in known)
     return _one_of(name, caption, list(map(fields.option, values, map(Caption, words, tips))))
 
 
 class Controls(Form):
-    """Sky, family, angle, and each of the family's dimensions. With `offline`, only what needs no Python."""
+    """The controls for the sky, the family, the angle and each of the family's dimensions.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    offline
+        Whether to leave out the controls that need a running Python, which are the sky and the family.
+    """
 
     watches: ClassVar[tuple[str, ...]] = ("scene", "result", "sky", "own", "family", "catalogue")
 
-    def __init__(self, state: Subject = None, *, height: int | None = None, offline: bool = False) -> None:
+    def __init__(self, state: StateLike = None, *, height: int | None = None, offline: bool = False) -> None:
         self._offline = offline
         self._last: dict[str, shw.Family] = {}  # while the next scene is prepared, its labels stay
         super().__init__(state, height=height)
 
     def _sky(self) -> list[fields.Field]:
         state = self.state
-        named = {key: one.title for key, one in available().items()}
-        named |= (
-            {OWN: texts.own_sky(state.own.sky.name, named=bool(state.own.sky.model))} if state.own else {}
-        )
+        named = {key: sky.title for key, sky in available().items()}
+        if state.own:
+            named[OWN] = texts.own_sky(state.own.sky.name, named=bool(state.own.sky.model))
         names = {key: named.get(key, key) for key in state.param.sky.objects}
         return [fields.select("sky", texts.SKY, names)]
 
     def _family(self) -> list[fields.Field]:
-        offered = [
-            fields.option(name, Caption(labels.title(one.kind), labels.summary(one.kind) or None))
-            for name, one in self.state.catalogue.choices.items()
+        options = [
+            fields.option(name, Caption(labels.title(choice.kind), labels.summary(choice.kind) or None))
+            for name, choice in self.state.catalogue.choices.items()
         ]
-        return [_one_of("family", texts.FAMILY, offered)]
+        return [_one_of("family", texts.FAMILY, options)]
 
     def _selection(self) -> list[fields.Field]:
         """The angle, a control for each of the family's dimensions, and its statistic last."""
         family = self._last.get(self.state.family) or family_of(self.state)
         if family is None:
             return []
-        (statistic, *others), known = family.labels, labels_of(family)
-        return [_angle()] * family.turns + [
-            _dimension(family, dim, known[dim]) for dim in (*others, statistic)
-        ]
+        known = labels_of(family)
+        statistic, *others = known
+        controls = [_dimension(family, dim, known[dim]) for dim in (*others, statistic)]
+        return [_angle(), *controls] if family.turns else controls
 
     def _case(self) -> list[fields.Field]:
         result = self.state.result
@@ -116,17 +126,23 @@ class Controls(Form):
 
 
 class Injection(Form):
-    """Add a signal to the sky, and set its amplitude. The map marks where it is."""
+    """The controls that add a signal to the sky and set its amplitude. `SkyMap` circles where it is.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")
 
     def _size(self) -> list[fields.Field]:
-        usual = DEFAULT_SIZES.get(self.state.signal)
-        return (
-            [fields.number(self.state, "signal_size", texts.SIGNAL_SIZE, placeholder=f"{usual:g}")]
-            if usual
-            else []
-        )
+        if usual := DEFAULT_SIZES.get(self.state.signal):
+            return [fields.number(self.state, "signal_size", texts.SIGNAL_SIZE, placeholder=f"{usual:g}")]
+        return []
 
     def _kind(self) -> fields.Field:
         return fields.select("signal", texts.SIGNAL, {"none": texts.NO_SIGNAL} | texts.SIGNALS)
@@ -162,7 +178,8 @@ class Status(Form):
             buttons.append(fields.button(status.CANCEL, "cancel"))
         elif state.problem:
             lines.append(status.stopped(state.problem))
-            buttons += [fields.button(status.RETRY, "retry")] * bool(state.scene)
+            if state.scene:
+                buttons.append(fields.button(status.RETRY, "retry"))
         if state.result:
             lines.append(status.envelopes(state.result, state.scene.model))
         self.layout.show(fields=[*buttons, fields.html("".join(lines), "shw-status")], asks=False)

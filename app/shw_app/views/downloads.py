@@ -21,11 +21,13 @@ from .base import View
 
 
 class Order(param.Parameterized):
+    """The figure that a user has chosen to download, and its title."""
+
     figure = param.Selector(objects=list(texts.FIGURES))
     title = param.String()
 
 
-def _offered(state: State, names: dict[str, str]) -> dict[str, str]:
+def _available(state: State, names: dict[str, str]) -> dict[str, str]:
     """Those of the figures or files that exist for this family and model."""
     family, result, measured = family_of(state), state.result, state.power is not None
     can, drawn = abilities(family), not (state.scene and state.scene.model.simulations)
@@ -33,19 +35,28 @@ def _offered(state: State, names: dict[str, str]) -> dict[str, str]:
     exists |= {"profile": can.profile, "angle_curve": can.turns, "false_alarms": can.turns}
     exists |= {"power": measured, "response": measured, "spectrum": drawn, "noise": drawn}
     exists |= {"variances": not result or cases.has_variances(result), "ladder": state.joint is not None}
-    found = {}
+    available = {}
     for name, text in names.items():
         if name == "scale_curve" and family:
             for dim in can.curves:
                 key = name if dim == family.scale_dim else exports.ALONG + dim
-                found[key] = texts.curve(labels.noun(family, dim))
+                available[key] = texts.curve(labels.noun(family, dim))
         elif exists.get(name, True):
-            found[name] = text
-    return found
+            available[name] = text
+    return available
 
 
 class Downloads(View):
-    """Every figure as PDF, SVG or PNG; the table as CSV; the null as netCDF; and the maps as FITS."""
+    """Buttons that save every figure as PDF, SVG or PNG, and the table, the null and the maps as files.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("result", "problem", "power", "joint")
 
@@ -57,25 +68,25 @@ class Downloads(View):
 
     def _save(self, what: Any) -> None:
         state, name, title = self.state, self._order.figure, self._order.title[:200]
-        result, case, options = state.result, state.case, {"normalise": state.normalise, "power": state.power}
-        options["joint"] = state.joint
+        result, case = state.result, state.case
+        options = {"normalise": state.normalise, "power": state.power, "joint": state.joint}
         if result is None or not isinstance(what, str):
             return
         files = exports.data_files(result, case, state.joint if state.families else None)
-        if what in texts.FORMATS and name in _offered(state, texts.FIGURES):
+        if what in texts.FORMATS and name in _available(state, texts.FIGURES):
             files[what] = (
                 f"{name.partition(':')[0].replace('_', '-')}.{what}",
                 lambda: exports.figure_file(result, case, name, what, title, **options),
             )
-        if what in files and what in texts.FORMATS | _offered(state, texts.NUMBERS):
+        if what in files and what in texts.FORMATS | _available(state, texts.NUMBERS):
             filename, make = f"shw-{files[what][0]}", files[what][1]
 
-            def made(content: bytes) -> None:
-                self._link.offer(filename, content)
+            def send(content: bytes) -> None:
+                self._link.send_file(filename, content)
                 self._say("")
 
             self._say(texts.making(filename))
-            state.work.tasks.start(DRAWING, lambda _: make(), made, self._say)
+            state.work.tasks.start(DRAWING, lambda _: make(), send, self._say)
 
     def _say(self, message: str) -> None:
         self._message = advice_html(message)
@@ -89,18 +100,18 @@ class Downloads(View):
         return fields.group(*buttons, classes="fields")
 
     def _draw(self, changed: set[str]) -> None:
-        state, offered = self.state, _offered(self.state, texts.FIGURES)
-        self._order.param.figure.objects = list(offered)
-        if self._order.figure not in offered:
-            self._order.figure = next(iter(offered))
+        state, figures = self.state, _available(self.state, texts.FIGURES)
+        self._order.param.figure.objects = list(figures)
+        if self._order.figure not in figures:
+            self._order.figure = next(iter(figures))
         self._form.show(
             fields=[
                 fields.html(texts.ABOUT_FIGURES),
-                fields.select("figure", texts.FIGURE, offered),
+                fields.select("figure", texts.FIGURE, figures),
                 fields.field("text", "title", texts.TITLE, placeholder=texts.NO_TITLE),
                 self._buttons(texts.FORMATS),
                 fields.html(texts.ABOUT_NUMBERS),
-                self._buttons(_offered(state, texts.NUMBERS)),
+                self._buttons(_available(state, texts.NUMBERS)),
                 fields.html(self._message if state.result else self._waiting, "shw-download", status=True),
             ]
         )

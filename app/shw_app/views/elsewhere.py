@@ -11,7 +11,16 @@ from .base import View
 
 
 class HeatMap(View):
-    """All statistics at all angles, or at all scales, coloured by percentile. A click selects that case."""
+    """Every statistic at every angle, or at every scale, coloured by its percentile. A click selects a case.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("result", "problem")
 
@@ -31,9 +40,7 @@ class HeatMap(View):
             lambda: [plots.overview.heat_map(result)],
             head=texts.heat_map(result),
             key="".join(
-                keys.within_bands(dim, [labels.tick(family, dim, one) for one in known[dim]])
-                for dim in unnamed
-                if len(known[dim]) > 1
+                keys.within_bands(dim, labels.ticks(family, dim)) for dim in unnamed if len(known[dim]) > 1
             ),
             along=across,
             rows=[{dim: known[dim].index(label) for dim, label in row.items()} for row in rows],
@@ -41,7 +48,16 @@ class HeatMap(View):
 
 
 class FalseAlarms(View):
-    """The chance that a simulated sky gives a 99% detection, as more orientations are tried."""
+    """The chance that a simulated sky has an outlier at 99%, as more angles are tried.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("result", "problem")
 

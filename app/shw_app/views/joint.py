@@ -14,7 +14,15 @@ from .base import View
 class Ladder(View):
     """Each family's smallest local p and its global p, and then the joint p of them all.
 
-    Nulls that are not at hand are simulated when the user asks.
+    If some nulls are neither bundled nor cached, a button simulates them.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
     """
 
     watches = ("joint", "lacking", "families", "scene", "progress", "problem")
@@ -39,7 +47,7 @@ class Ladder(View):
         if state.progress is not None and (state.families or state.lacking == [state.family]):
             return [fields.html(texts.SIMULATING + f"<br>{status.simulating(state.progress, state.n_skies)}")]
         kinds = [state.catalogue.choices[name].kind for name in state.lacking]
-        stopped = status.stopped(state.problem) * bool(state.problem)
+        stopped = status.stopped(state.problem) if state.problem else ""
         return [
             fields.html(stopped + texts.lacking(kinds, state.n_skies)),
             fields.button(texts.RUN, "together", primary=True),
@@ -56,7 +64,9 @@ class Ladder(View):
             self._drawn, make = joint, lambda: [plots.joint.ladder(joint, remarks=False)]
             self._paint(self._figure_pane, joint, "ladder", make, head=texts.head(joint), key=texts.KEY)
         others = set(state.catalogue.choices) - set(names_for(state))
-        installed = any(not state.catalogue.choices[name].kind.is_built_in() for name in others)
-        buttons = [fields.button(texts.EVERYTHING, "everything")] * installed
-        buttons += [fields.button(texts.APART, "apart")] * bool(state.families)
+        buttons = []
+        if any(not state.catalogue.choices[name].kind.is_built_in() for name in others):
+            buttons.append(fields.button(texts.EVERYTHING, "everything"))
+        if state.families:
+            buttons.append(fields.button(texts.APART, "apart"))
         self._form.show(fields=[fields.html(texts.remarks_html(joint), "remarks"), *buttons])

@@ -6,7 +6,22 @@ from .base import View
 
 
 class SkyMap(View):
-    """The turned sky in Mollweide projection, with its mask, a graticule and any injected signal."""
+    """The sky at the selected angle in Mollweide projection, with its mask and any injected signal.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+
+    Examples
+    --------
+    >>> state = shw_app.State("wmap-masked")
+    >>> view = shw_app.SkyMap(state, height=300)
+    >>> state.angle = 42  # the map turns
+    """
 
     needs_null = False
 
@@ -15,9 +30,18 @@ class SkyMap(View):
 
 
 class CoefficientMaps(View):
-    """Haar's approximation and three details at scale j, or an isotropic wavelet's one map with its extremes.
+    """The maps of the wavelet coefficients at the selected scale.
 
-    A click picks a Haar cell, and its type m.
+    Haar wavelets have an approximation and three details, on which a click picks a cell and its type m. An
+    isotropic wavelet has one map, with its coldest and hottest points circled.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
     """
 
     needs_null = False
@@ -27,7 +51,18 @@ class CoefficientMaps(View):
 
 
 class Calculation(View):
-    """The picked Haar cell's children, signs and sum; and the cells that drive the statistic."""
+    """How the picked Haar cell's detail follows from its four children.
+
+    A button finds the cells that drive the selected statistic.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     needs_null = False
 

@@ -41,7 +41,16 @@ def method_html() -> str:
 
 
 class Method(View):
-    """The method with pictures and formulas, and where the sky came from."""
+    """The method with pictures and formulas, and where the sky and its model came from.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("scene", "result")
 

@@ -9,7 +9,7 @@ from ..families import abilities
 from ..live import fields
 from ..live.panes import box
 from ..plots import cases
-from ..session.request.choice import Simple
+from ..session.request.choice import SimpleOption
 from ..session.request.keys import OWN
 from ..session.request.settings import defaults_for, family_of, shares_energy, simple_options
 from ..session.request.sources import OwnSky
@@ -28,7 +28,7 @@ _GRID = """
 _MAP_WIDTH = 400
 
 
-def _option(family: type[shw.Family], key: str, option: Simple) -> fields.Field:
+def _option(family: type[shw.Family], key: str, option: SimpleOption) -> fields.Field:
     name, caption = f"options.{key}", texts.option(family, key.rpartition(".")[2], option.help)
     if option.kind is bool:
         return fields.field("checkbox", name, caption)
@@ -37,7 +37,18 @@ def _option(family: type[shw.Family], key: str, option: Simple) -> fields.Field:
 
 
 class ModelEditor(View):
-    """Cut, coverage, spectrum, beam, noise, axis and number of skies. A change simulates the null again."""
+    """The controls for the mask, the axis, the model, the family's options and the number of skies.
+
+    A change simulates the null again, in the background.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("family", "scene", "sky", "spectrum")
 
@@ -48,24 +59,27 @@ class ModelEditor(View):
     def _number(self, name: str, **more: Any) -> fields.Field:
         return fields.number(self.state, name, texts.CAPTIONS[name], **more)
 
-    def _of_the_map(self, own: OwnSky | None) -> list[fields.Field]:
-        state, number, offered = self.state, self._number, self.state.catalogue.choices[self.state.family]
+    def _of_the_map(self, own_sky: OwnSky | None) -> list[fields.Field]:
+        state, number, choice = self.state, self._number, self.state.catalogue.choices[self.state.family]
         can, averaged = abilities(family_of(state)), defaults_for(state, state.sky)["min_coverage"] < 1
-        dipole = fields.field("checkbox", "remove_dipole", texts.CAPTIONS["remove_dipole"])
-        return [
-            number("cut", placeholder=texts.UNCHANGED),
-            *[dipole] * can.dipole,
-            *[number("min_coverage", step=0.05)] * (can.cells or averaged or bool(own and own.sky.steps)),
-            *[number("axis_lon", step=5), number("axis_lat", step=5)] * can.turns,
-            *[number("min_energy", step=0.01)] * shares_energy(offered),
-            *(_option(offered.kind, key, one) for key, one in simple_options(offered).items()),
+        controls = [number("cut", placeholder=texts.UNCHANGED)]
+        if can.dipole:
+            controls.append(fields.field("checkbox", "remove_dipole", texts.CAPTIONS["remove_dipole"]))
+        if can.cells or averaged or (own_sky and own_sky.sky.steps):
+            controls.append(number("min_coverage", step=0.05))
+        if can.turns:
+            controls += [number("axis_lon", step=5), number("axis_lat", step=5)]
+        if shares_energy(choice):
+            controls.append(number("min_energy", step=0.01))
+        return controls + [
+            _option(choice.kind, key, option) for key, option in simple_options(choice).items()
         ]
 
-    def _of_the_skies(self, own: OwnSky | None, simulations: bool) -> list[fields.Field]:
+    def _of_the_skies(self, own_sky: OwnSky | None, simulations: bool) -> list[fields.Field]:
         state, number = self.state, self._number
         if simulations:  # only a function has as many skies as it is asked for
             beam = fields.number(state, "beam", texts.SIGNALS_BEAM, placeholder=texts.UNCHANGED)
-            return [beam, *[number("n_skies", step=100)] * (own is not None and own.count is None)]
+            return [beam, number("n_skies", step=100)] if own_sky and own_sky.count is None else [beam]
         fits = not state.catalogue.choices[state.family].kind.needs_spectrum or state.spectrum == "fit"
         spectra = {name: text for name, text in texts.SPECTRA.items() if fits or name != "fit"}
         return [
@@ -77,15 +91,15 @@ class ModelEditor(View):
 
     def _draw(self, changed: set[str]) -> None:
         state = self.state
-        own = state.own if state.sky == OWN else None
-        simulations = bool(own and own.model.simulations and state.spectrum == OWN)
+        own_sky = state.own if state.sky == OWN else None
+        simulations = bool(own_sky and own_sky.model.simulations and state.spectrum == OWN)
         self._form.show(
             fields=[
                 fields.html(texts.OF_SIMULATIONS if simulations else texts.INTRODUCTION),
-                *self._of_the_map(own),
-                *self._of_the_skies(own, simulations),
+                *self._of_the_map(own_sky),
+                *self._of_the_skies(own_sky, simulations),
                 fields.button(texts.RESET, "reset", resets=True),
-                *[fields.button(texts.NEW_SKY, "new_sky")] * (not simulations),
+                *([] if simulations else [fields.button(texts.NEW_SKY, "new_sky")]),
             ]
         )
 
@@ -106,7 +120,7 @@ class ModelPictures(View):
     def _card(self, name: str, owner: Any, title: str, make: Any, key: str = "") -> None:
         if owner is None or owner is not self._drawn.get(name):
             self._drawn[name] = owner
-            head = f"<h2>{title}</h2>" + self._waiting * (owner is None)
+            head = f"<h2>{title}</h2>" + (self._waiting if owner is None else "")
             self._paint(self._cards[name], owner, name, lambda: [make()], head=head, key=key)
 
     def _draw(self, changed: set[str]) -> None:

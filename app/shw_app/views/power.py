@@ -27,11 +27,22 @@ _BESIDE = """
 
 
 class _Drawn:
-    """Owns the figures of one measurement."""
+    """The key under which the figures of one measurement are kept."""
 
 
 class Power(View):
-    """The fraction of simulated skies detected against amplitude, for every family, and what responds."""
+    """A form that measures the share of simulated skies in which each family detects an injected signal.
+
+    It draws that share against the signal's amplitude, and shows which Haar statistics respond.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("scene", "progress", "signal", "signal_size")
 
@@ -50,7 +61,7 @@ class Power(View):
         return box("", link, self._form, self._status, box(_BESIDE, self._curves, self._response))
 
     def _ticks(self) -> dict[str, bool]:
-        return {f"families.{name}": one for name, one in power.ticks(self.state, self.request).items()}
+        return {f"families.{name}": ticked for name, ticked in power.ticks(self.state, self.request).items()}
 
     def _tick(self, name: str, ticked: Any) -> bool:
         if name not in self.state.catalogue.choices or not isinstance(ticked, bool):
@@ -68,9 +79,8 @@ class Power(View):
     def _show_form(self) -> None:
         request, scene, running = self.request, self.state.scene, self._task is not None
         request.param.trials.objects = trials = power.trials_for(self.state)
-        request.trials = (
-            request.trials if request.trials in trials else max(one for one in trials if one <= 200)
-        )
+        if request.trials not in trials:
+            request.trials = max(count for count in trials if count <= 200)
         self._link.publish()
         kinds = {name: self.state.catalogue.choices[name].kind for name in power.ticks(self.state, request)}
         families = (
@@ -82,7 +92,7 @@ class Power(View):
         row = fields.group(
             fields.select("kind", texts.SIGNAL, SIGNALS),
             fields.number(request, "reach", reach),
-            fields.select("trials", texts.TRIALS, {one: str(one) for one in trials}),
+            fields.select("trials", texts.TRIALS, {count: str(count) for count in trials}),
             classes="fields",
         )
         buttons = fields.group(
@@ -95,14 +105,14 @@ class Power(View):
         self._form.show(fields=[fields.html(texts.introduction(scene and scene.model)), row, beside, buttons])
 
     def _asked(self, *events: Any) -> None:
-        """A new kind suggests an amplitude, unless one that was typed arrives with it."""
+        """Follow a new kind of signal, and suggest its amplitude unless a typed one arrives with it."""
         if any(event.name == "kind" and event.old != event.new for event in events):
             self._forget_curves()
             if len(events) == 1:
                 self._suggest()
 
     def _forget_curves(self) -> None:
-        """Those of another model or signal must not stay."""
+        """Clear the curves, which belong to another model or signal."""
         self._settings = self._current() if self._ready() else None
         self._show(None)
         self._end(texts.READY if self._settings else texts.NOT_READY)
@@ -132,7 +142,10 @@ class Power(View):
         self._status.show(html=texts.advanced(trials, done, total))
 
     def measure(self) -> None:
-        """Start the measurement that the form describes."""
+        """Start the measurement that the form describes, as its button does.
+
+        It runs in the background, and `State.wait` blocks until it is done.
+        """
         if not self._ready() or not self.request.reach:
             return self._end(texts.REFUSED)
         self._settings = self._current()  # a view that is not active may hold older ones
@@ -145,17 +158,17 @@ class Power(View):
         self._show_form()
 
     def _show(self, measured: power.Measured | None) -> None:
-        found, left_out = measured or (None, {})
-        self.found = self.state.power = found
-        self._curves.visible = self._response.visible = found is not None
-        if found is None:
+        curves, left_out = measured or (None, {})
+        self.found = self.state.power = curves
+        self._curves.visible = self._response.visible = curves is not None
+        if curves is None:
             for pane in (self._curves, self._response):
                 self._paint(pane, None, None, None, head="", key="")
             return
-        amplitude, key = telling_amplitude(found), keys.methods(found["approach"].values.tolist())
-        head = texts.response(found.attrs["kind"], amplitude)
-        self._paint(self._curves, _Drawn(), None, lambda: [plots.power.curves(found)], key=key)
+        amplitude, key = telling_amplitude(curves), keys.methods(curves["approach"].values.tolist())
+        head = texts.response(curves.attrs["kind"], amplitude)
+        self._paint(self._curves, _Drawn(), None, lambda: [plots.power.curves(curves)], key=key)
         self._paint(
-            self._response, _Drawn(), None, lambda: [plots.power.response(found, amplitude)], head=head
+            self._response, _Drawn(), None, lambda: [plots.power.response(curves, amplitude)], head=head
         )
-        self._end(texts.reached(found, power.signal_for(self.state, found.attrs["kind"]), left_out))
+        self._end(texts.reached(curves, power.signal_for(self.state, curves.attrs["kind"]), left_out))

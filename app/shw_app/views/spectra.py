@@ -20,7 +20,7 @@ _STACKED = (
 
 
 def _clickable(result: shw.Result) -> dict[str, Any]:
-    """Which case stands where, by the places of its labels. The paper's figure frames the selected one."""
+    """Where each case stands in the panels, by the indices of its labels, so that a click can select it."""
     known, (panels, stops) = labels_of(result.family), plots.overview.spectra_cases(result)
     known |= {"angle": result.table["angle"].values.tolist()} if result.family.turns else {}
 
@@ -30,20 +30,29 @@ def _clickable(result: shw.Result) -> dict[str, Any]:
     return {
         "panels": list(map(places, panels)),
         "stops": [{"x": x, "places": places(case)} for x, case in stops],
-        "half": plots.overview.SPACING / 2 * abilities(result.family).cells,
+        "half": plots.overview.SPACING / 2 if abilities(result.family).cells else 0.0,
     }
 
 
 class Spectra(View):
-    """Each statistic against scale, Haar's at orientations A, B and C (0°, 30°, 60°). A click selects."""
+    """Every statistic against the scale. A click selects a case.
+
+    For Haar wavelets this is the paper's 3×3 figure, at its orientations A, B and C (0°, 30° and 60°).
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     watches = ("result", "normalise", "problem")
 
     def _build(self) -> Any:
-        self._head, self._panels = (
-            self._pane("form", "spectra", fields=[], asks=True),
-            self._figure("panels", live="spectra", headClass="shw-selected"),
-        )
+        self._head = self._pane("form", "spectra", fields=[], asks=True)
+        self._panels = self._figure("panels", live="spectra", headClass="shw-selected")
         self._panels.param.update(height=None, styles={"flex": "1 1 0", "min-height": "0", "min-width": "0"})
         return box(_STACKED, self._head, self._panels, height=720)
 
@@ -58,10 +67,9 @@ class Spectra(View):
             key = keys.orientations(cases.paper_angles(result)) + keys.BANDS
             self._show_papers_verdict(result, afresh="result" in changed)
         else:
-            key, (shown, possible) = (
-                keys.CURVE + keys.FORMULA * can.floods if can.curves else keys.DISTRIBUTION,
-                cases.spectra_panels(result),
-            )
+            curve = keys.CURVE + keys.FORMULA if can.floods else keys.CURVE
+            key = curve if can.curves else keys.DISTRIBUTION
+            shown, possible = cases.spectra_panels(result)
             self._head.show(fields=[fields.html(texts.spectra(result, len(shown), possible))])
         self._paint(
             self._panels,
@@ -74,7 +82,7 @@ class Spectra(View):
         )
 
     def _show_papers_verdict(self, result: shw.Result, *, afresh: bool) -> None:
-        """That is a test of its own, at three angles."""
+        """Head the panels with the verdict at the paper's three angles, which is a test of its own."""
 
         def show(head: str) -> None:
             self._head.show(

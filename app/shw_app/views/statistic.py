@@ -3,11 +3,20 @@
 from typing import Any
 
 from ..texts import keys
-from .base import Subject, View
+from .base import StateLike, View
 
 
 class Distribution(View):
-    """The data point on the simulated distribution, with its envelopes, percentile and count."""
+    """The selected statistic on its simulated distribution, with its envelopes and its percentile.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     def _build(self) -> Any:
         return self._blank(
@@ -20,16 +29,38 @@ class Distribution(View):
 
 
 class AngleCurve(View):
-    """The statistic at every degree within its envelopes, and its average. A click sets the angle."""
+    """The selected statistic at every angle within its envelopes, and its average. A click sets the angle.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     def _build(self) -> Any:
         return self._blank("angle_curve", "curve", live="angles", key=keys.CURVE, headClass="shw-average")
 
 
 class ScaleCurve(View):
-    """The statistic within its envelopes at every scale, or `along` another dimension. A click selects."""
+    """The selected statistic at every scale within its envelopes. A click selects a scale.
 
-    def __init__(self, state: Subject = None, *, height: int | None = None, along: str | None = None) -> None:
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    along
+        Another of the family's dimensions to take in place of the scale, such as ``"threshold"``.
+    """
+
+    def __init__(
+        self, state: StateLike = None, *, height: int | None = None, along: str | None = None
+    ) -> None:
         self._along = along
         super().__init__(state, height=height)
 
@@ -45,7 +76,16 @@ class Statistics(View):
 
 
 class Histogram(View):
-    """The selected coefficients, with a Gaussian of the same width over them."""
+    """A histogram of the selected coefficients, under a Gaussian of the same width.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     needs_null = False
 
@@ -54,7 +94,16 @@ class Histogram(View):
 
 
 class Profile(View):
-    """The cross-section of an isotropic wavelet in degrees, beside one pixel of the map."""
+    """The cross-section of an isotropic wavelet at the selected scale, beside one pixel of the map.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     needs_null = False
 

@@ -31,7 +31,16 @@ def _release(*lists: list[UploadedFile]) -> None:
 
 
 class Upload(View):
-    """Upload a map, with its mask, noise, spectrum and beam, or download the COBE-DMR maps."""
+    """A form that uploads a map with its mask, noise, spectrum and beam, or downloads the COBE-DMR maps.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
 
     def _build(self) -> Any:
         self._options, self._busy, self._outcomes = Options(), set[str](), {"load": "", "fetch": ""}
@@ -39,7 +48,7 @@ class Upload(View):
             self._options, OPTIONS, {"load": lambda _: self._load(), "fetch": lambda _: self._fetch()}
         )
         self._files = {role: FileField(link, role, label) for role, label in texts.FILES.items()}
-        self.state.work.cleanups.extend(one.slot.clear for one in self._files.values())
+        self.state.work.cleanups.extend(field.slot.clear for field in self._files.values())
         self._in_use: list[UploadedFile] = []  # a change of settings reads the shown sky's files again
         self._being_read: list[UploadedFile] = []
         self.state.work.cleanups.append(lambda: _release(self._in_use, self._being_read))
@@ -57,7 +66,9 @@ class Upload(View):
         parameter, caption = self._options.param[name], texts.option(name)
         if isinstance(parameter, param.Selector):
             unchosen = texts.unchosen(name, MAX_NSIDE)
-            return fields.select(name, caption, {one: str(one) or unchosen for one in parameter.objects})
+            return fields.select(
+                name, caption, {value: str(value) or unchosen for value in parameter.objects}
+            )
         if isinstance(parameter, param.Number):
             return fields.number(self._options, name, caption, placeholder=texts.NOT_GIVEN)
         return fields.field("text", name, caption)
@@ -106,11 +117,11 @@ class Upload(View):
         _release(self._being_read)
         self._say("load", warnings_html((message,)))
 
-    def _arrived(self, source: OwnSky) -> None:
+    def _arrived(self, own_sky: OwnSky) -> None:
         _release(self._in_use)
         self._in_use, self._being_read = self._being_read, []
-        self._say("load", texts.loaded(source.sky, source.model))
-        show_own(self.state, source)
+        self._say("load", texts.loaded(own_sky.sky, own_sky.model))
+        show_own(self.state, own_sky)
 
     def _fetch(self) -> None:
         def advanced(name: str, done: int, total: int) -> None:

@@ -1,4 +1,4 @@
-"""The answer."""
+"""The view of a test's answer."""
 
 from typing import Any
 
@@ -11,9 +11,17 @@ from .base import View
 
 
 class Verdict(View):
-    """The answer with its global p, then the selection's local p, and any reason to distrust them.
+    """The answer with its global p, the selected statistic's local p, and any reason to distrust them.
 
-    If several families were asked for, the answer is their joint test's.
+    If several families were asked for, the answer is that of their joint test.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
     """
 
     watches = ("scene", "result", "problem", "joint", "families")

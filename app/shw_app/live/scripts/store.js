@@ -188,13 +188,13 @@ export class Store {
     return this.#payloads[name].content
   }
 
-  /** @param {string} text a file that Python offers, if any */
+  /** @param {string} text a file that Python sent, if any */
   #save(text) {
     if (!text) return
-    const { offer, name, content } = unpack(text)
+    const { token, name, content } = unpack(text)
     const url = URL.createObjectURL(new Blob([content]))
     h("a", { href: url, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(url), 60_000)
-    this.act("saved", offer)
+    this.act("saved", token)
   }
 }

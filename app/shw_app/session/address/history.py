@@ -10,29 +10,26 @@ from . import url
 
 
 def place_of(state: Parameters) -> str:
-    """Each new place is an entry in the browser's history."""
+    """The tab and the step of the tour, as text. Each change of it is an entry in the browser's history."""
     return f"{state.view} {state.tour}"
 
 
 def revisit(state: Parameters, query: Any) -> None:
-    """Another tab keeps the work that was done since. Another step, or no tour, is all as it was left."""
+    """Go back or forward to the entry with this `query`.
+
+    If only the tab differs, the settings made since are kept. Otherwise the whole state is restored.
+    """
     if not isinstance(query, str):
         return
     asked = {
-        key: [one.encode(errors="replace") for one in texts] for key, texts in parse_qs(query, True).items()
+        key: [text.encode(errors="replace") for text in texts] for key, texts in parse_qs(query, True).items()
     }
     values, notice = url.parse(asked, state.own, state.catalogue)
     if values.get("tour", 0) == state.tour:
         state.view = values.get("view", Parameters.param["view"].default)
         return
-    usual = {key: Parameters.param[key].default for key in KEYS} | defaults_for(
-        state, values.get("sky", state.sky)
-    )
-    usual |= {
-        "family": state.catalogue.first,
-        "families": list(state.catalogue.together),
-        "options": {},
-        "labels": {},
-    }
+    usual = {key: Parameters.param[key].default for key in KEYS}
+    usual |= defaults_for(state, values.get("sky", state.sky)) | {"options": {}, "labels": {}}
+    usual |= {"family": state.catalogue.first, "families": list(state.catalogue.together)}
     state.param.update(usual | values)
     state.param.update(usual | values | {"notice": notice})  # a new sky or family resets what stayed the same

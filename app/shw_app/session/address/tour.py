@@ -11,7 +11,7 @@ from ..request.settings import choice_of, defaults_for
 
 
 def values_of(number: int, catalogue: Catalogue) -> dict[str, Any]:
-    """A step's parameters, beside the model's. Its family has the usual options, whatever it was given."""
+    """The parameters of a step, other than the model's. Its family takes its default options."""
     step = STEPS[number - 1].state
     usual = {f"{step['family']}.{name}": None for name in catalogue.choices[step["family"]].options}
     plain: dict[str, Any] = {"signal": "none", "amplitude": 0.0, "scales": None, "cell": None, "families": []}
@@ -19,7 +19,7 @@ def values_of(number: int, catalogue: Catalogue) -> dict[str, Any]:
 
 
 def go_to_step(state: Parameters, number: Any) -> None:
-    """Anything but the number of a step ends the tour."""
+    """Set a State to a step of the tour. Anything but the number of a step ends the tour."""
     if number not in range(1, len(STEPS) + 1):
         state.tour = 0
         return
@@ -35,7 +35,7 @@ def pinned(number: int) -> dict[str, Any]:
 
 
 def holds(state: Parameters) -> bool:
-    """Whether the words of the State's step are true of it. With no tour, there are none."""
+    """Whether the State is in the tour, and still shows what its step describes."""
     if not state.tour:
         return False
     case, wanted = case_of(state), pinned(state.tour) | defaults_for(state, state.sky)

@@ -1,4 +1,4 @@
-"""The state in the page's address."""
+"""Reading a State's parameters from the query in the page's address, and writing them to it."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from shw_core.families import BUILT_IN
 from ...families import Labels, labels_of
 from ...texts import refusals
 from ..request.catalogue import Catalogue, installed
-from ..request.choice import Simple, sample
+from ..request.choice import SimpleOption, sample
 from ..request.keys import KEYS, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
 from ..request.parameters import Parameters
 from ..request.selection import case_of
@@ -25,7 +25,7 @@ _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
 def _value(parameter: param.Parameter, text: str) -> Any:
-    """Raises ValueError or KeyError for text that the parameter cannot take."""
+    """Read a parameter's value from text. Raises ValueError or KeyError if the parameter cannot take it."""
     if isinstance(parameter, param.Selector):
         return {str(option): option for option in parameter.objects}[text]
     if isinstance(parameter, param.Boolean):
@@ -43,19 +43,19 @@ def _one_of(known: Sequence[str], text: str) -> str:
 
 
 def _label(labels: list[Any], text: str) -> str:
-    """Any number will do among numbers, since the nearest is taken."""
+    """Check that text names one of the labels. Among numbers any number will do, as the nearest is taken."""
     texts = list(map(as_text, labels))
     return (
         text if not isinstance(labels[0], str | bool) and math.isfinite(float(text)) else _one_of(texts, text)
     )
 
 
-def _option(option: Simple, text: str) -> Any:
+def _option(option: SimpleOption, text: str) -> Any:
     return _BOOLEANS[text.lower()] if option.kind is bool else option.taken(option.kind(text))
 
 
 class _Query:
-    """Each key is read once. Families are only ever looked up among those that are offered."""
+    """A query whose keys are each read once, with the values that were refused."""
 
     def __init__(self, query: Mapping[str, Sequence[bytes]]) -> None:
         self.unread = {
@@ -75,19 +75,18 @@ class _Query:
 
 def _families(catalogue: Catalogue, text: str) -> list[str]:
     if text in ("all", ""):
-        return list(catalogue.everything) * bool(text)
+        return list(catalogue.everything) if text else []
     return list(dict.fromkeys(_one_of(catalogue.everything, name) for name in text.split(",")))
 
 
 def _take_family(query: _Query, values: dict[str, Any], catalogue: Catalogue, source: str | OwnSky) -> Labels:
-    """The family and the options. Returns its labels, as far as they are known."""
-    if (
-        query.unread.get("family", catalogue.first) not in catalogue.choices
-        and "families" not in query.unread
-    ):
-        text = query.unread["family"]
-        if text == "all" or "," in text:
-            query.take("family", values, "families", _families, catalogue)
+    """Read the families and their options into `values`, and return the shown family's labels if known.
+
+    A family is only ever looked up in the catalogue, so a link cannot load code.
+    """
+    text = query.unread.get("family", catalogue.first)
+    if text not in catalogue.choices and "families" not in query.unread and (text == "all" or "," in text):
+        query.take("family", values, "families", _families, catalogue)
     query.take("families", values, "families", _families, catalogue)
     for key in ("wavelet", "family"):
         query.take(key, values, key, _one_of, list(catalogue.choices))
@@ -96,50 +95,51 @@ def _take_family(query: _Query, values: dict[str, Any], catalogue: Catalogue, so
     together = [name for name in values.get("families", ()) if name in catalogue.choices]
     if together and catalogue.first not in together and "wavelet" not in values:
         values.setdefault("family", together[0])
-    shown, options = (
-        catalogue.choices[values.get("family", values.get("wavelet", catalogue.first))],
-        dict[str, Any](),
-    )
+    shown = catalogue.choices[values.get("family", values.get("wavelet", catalogue.first))]
+    options: dict[str, Any] = {}
     for choice in catalogue.choices.values():
         for key, option in simple_options(choice).items():
             query.take(key, options, key, _option, option)
     values |= {"options": options} if options else {}
-    own = {name: options[key] for name in shown.simple if (key := f"{shown.name}.{name}") in options}
-    family = sample_on(shown.changed(own), source)
+    changes = {name: options[key] for name in shown.simple if (key := f"{shown.name}.{name}") in options}
+    family = sample_on(shown.changed(changes), source)
     return labels_of(family) if family else {}
 
 
 def _statistics(catalogue: Catalogue, labels: Labels) -> list[str]:
-    """A link may carry over the statistic of another of shw's own families."""
+    """The statistics that a link may name: the shown family's, and those of every built-in family."""
     families = (sample(catalogue.choices[name], 64) for name in BUILT_IN)
-    others = [one for family in families if family for one in family.labels["statistic"]]
+    others = [statistic for family in families if family for statistic in family.labels["statistic"]]
     return [*labels.get("statistic", ()), *others]
 
 
 def parse(
     query: Mapping[str, Sequence[bytes]],
-    own: OwnSky | bool | None,
+    own_sky: OwnSky | bool | None,
     catalogue: Catalogue | None = None,
     first: str | None = None,
 ) -> tuple[dict[str, Any], str]:
-    """The usable values of a query, and a notice about the others. The rest is what the server was given.
+    """The usable values of a query, and a notice about the others.
 
-    With a step of the tour and no sky, the rest is that step's. The page's own links always name their sky.
+    What the query leaves out is as the server was started; or, with a step of the tour and no sky, as that
+    step has it. The page's own links always name their sky.
     """
     asked, catalogue = _Query(query), catalogue or installed()
     values: dict[str, Any] = {}
     labels: dict[str, Any] = {}
     asked.take("tour", values, "tour", _value, Parameters.param["tour"])
     step = tour.values_of(values["tour"], catalogue) if values.get("tour") and "sky" not in query else {}
-    asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own)))
+    asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own_sky)))
     values |= {"sky": step["sky"]} if step else {}
     if step and not {"family", "wavelet"} & set(query):
         asked.unread["family"] = step["family"]
-    sky = values.get("sky", OWN if own else first or default_sky())
-    known = _take_family(asked, values, catalogue, own if isinstance(own, OwnSky) and sky == OWN else sky)
-    for dim, its in known.items():
-        if not has_parameter(dim, its):
-            asked.take(link_key(dim, its), labels, dim, _label, its)
+    sky = values.get("sky", OWN if own_sky else first or default_sky())
+    known = _take_family(
+        asked, values, catalogue, own_sky if isinstance(own_sky, OwnSky) and sky == OWN else sky
+    )
+    for dim, dim_labels in known.items():
+        if not has_parameter(dim, dim_labels):
+            asked.take(link_key(dim, dim_labels), labels, dim, _label, dim_labels)
     values |= {"labels": labels} if labels else {}
     asked.take("statistic", values, "statistic", _one_of, _statistics(catalogue, known))
     for key in KEYS:
@@ -158,7 +158,7 @@ def parse(
 
 
 def query_of(state: Parameters) -> str:
-    """The selected case always, so that a link does not depend on defaults, and anything else that is set."""
+    """The query that restores a State: every parameter that is not at its default, and the selected case."""
     defaults = {key: Parameters.param[key].default for key in KEYS} | defaults_for(state, state.sky)
     case, family, catalogue = case_of(state), family_of(state), state.catalogue
     shown: dict[str, Any] = {"view": state.view, "sky": state.sky}
@@ -168,7 +168,7 @@ def query_of(state: Parameters) -> str:
         )
     if state.families or {state.family, catalogue.first} != {defaults["family"]}:
         shown["family"] = state.family
-    keys = {dim: link_key(dim, own) for dim, own in (labels_of(family) if family else {}).items()}
+    keys = {dim: link_key(dim, labels) for dim, labels in (labels_of(family) if family else {}).items()}
     selected = {keys.get(dim, dim): label for dim, label in case.items()}
     selected |= {"angle": state.angle} if "angle" in selected else {}
     shown |= {key: selected[key] for key in SELECTION if key in selected} | selected
@@ -177,9 +177,9 @@ def query_of(state: Parameters) -> str:
         unusual = key not in ("family", *SELECTION) and getattr(state, key) != defaults[key]
         if (value := getattr(state, key)) is not None and (key in always or unusual):
             shown[key] = value
-    for name, offered in catalogue.choices.items():
-        given, now = simple_options(offered), choice_of(state, name).simple
-        for option, one in now.items():
-            if (key := f"{name}.{option}") in given and one.value not in (None, given[key].value):
-                shown[key] = one.value
+    for name, choice in catalogue.choices.items():
+        given, now = simple_options(choice), choice_of(state, name).simple
+        for option, (_, value, _) in now.items():
+            if (key := f"{name}.{option}") in given and value not in (None, given[key].value):
+                shown[key] = value
     return urlencode({key: as_text(value) for key, value in shown.items()}, safe=",")

@@ -1,4 +1,4 @@
-"""Measuring in the background what the offered families can detect."""
+"""Measuring in the background what the catalogue's families can detect."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -28,6 +28,8 @@ _TRIALS = (48, 200, 500, 1000)
 
 
 class PowerForm(param.Parameterized):
+    """What a user chooses before measuring the power. `reach` is the largest amplitude."""
+
     kind = param.Selector(objects=list(KINDS))
     reach = param.Number(1.0, bounds=(-1e9, 1e9))
     trials = param.Selector(default=200, objects=list(_TRIALS))
@@ -35,15 +37,17 @@ class PowerForm(param.Parameterized):
 
 
 class Measured(NamedTuple):
-    found: xr.Dataset
+    """The power curves, and why each family that has none was left out."""
+
+    curves: xr.Dataset
     left_out: dict[str, str]
 
 
 def trials_for(state: Parameters) -> list[int]:
-    """Each trial takes one of the user's own simulations, if the null is of those."""
+    """The numbers of trials to choose from. With the user's own simulations, each trial takes one of them."""
     if state.scene is None or not state.scene.model.simulations or state.n_skies >= _TRIALS[-1]:
         return list(_TRIALS)
-    return [*(one for one in _TRIALS if one < state.n_skies), state.n_skies]
+    return [*(trials for trials in _TRIALS if trials < state.n_skies), state.n_skies]
 
 
 def ticks(state: Parameters, form: PowerForm) -> dict[str, bool]:
@@ -55,7 +59,7 @@ def ticks(state: Parameters, form: PowerForm) -> dict[str, bool]:
 
 
 def signal_for(state: Parameters, kind: str) -> shw.Signal:
-    """It has the size of the injected one, if that is of its kind."""
+    """The signal whose power is measured. It has the size of the injected signal if that is of its kind."""
     size = state.signal_size if kind == state.signal in DEFAULT_SIZES else None
     return shw.Signal(kind, size=size or DEFAULT_SIZES.get(kind))
 
@@ -63,7 +67,7 @@ def signal_for(state: Parameters, kind: str) -> shw.Signal:
 def _able(
     choices: Sequence[Choice], sky: shw.Sky, model: shw.Model
 ) -> tuple[list[shw.Family], dict[str, str]]:
-    """The families that can run, and why each other cannot. Each is tried alone, so a fault is its own."""
+    """The families that can run on a sky, and why each other cannot. Each is tried alone."""
     families, left_out = [], dict[str, str]()
     for choice in choices:
         try:
@@ -83,7 +87,11 @@ def start(
     done: Callable[[Measured], None],
     failed: Callable[[str], None],
 ) -> Task:
-    """`advanced` hears of the skies that set the thresholds, and then of the trials, with True."""
+    """Start measuring the power that the `form` describes.
+
+    `advanced` is called with whether the trials have begun, the number done and the total. Before the trials
+    come the skies that set the thresholds.
+    """
     signal, trials, count = signal_for(state, form.kind), form.trials, state.n_skies
     amplitudes = np.unique(np.linspace(0, form.reach, STEPS).round(12))
     sky, model = replace(state.scene.sky.without_injection, axis=sphere.POLE), state.scene.model

@@ -1,4 +1,4 @@
-"""What the views show, from the core's pipeline. It is free of Panel, and a Scene never changes."""
+"""The page's calls of the core's pipeline, and the scenes that they give. Nothing here uses Panel."""
 
 import threading
 import time
@@ -79,9 +79,8 @@ def _tested(request: Request) -> Tested:
         except NotSimulated as waiting:
             tested = Tested(Scene(*waiting.measurements[family.name][:4]))
         if abilities(family).maps and not family.is_built_in():  # a fault here would otherwise break a view
-            tested.scene.sky.coefficients(
-                family, **{dim: own[0] for dim, own in list(labels_of(family).items())[1:]}
-            )
+            first = {dim: labels[0] for dim, labels in list(labels_of(family).items())[1:]}
+            tested.scene.sky.coefficients(family, **first)
     for variable in tested.scene.measured.data_vars.values():
         sphere.frozen(variable.values)
     return tested
@@ -108,9 +107,10 @@ def simulating(
 
 
 class Subject:
-    """One sky with its model, on which any family can be tested. Threads may share it.
+    """One sky with its model, on which any family can be tested.
 
-    `given` has results that are finished already.
+    They are loaded on first use, under a lock, so several threads may test families at once. `given` holds
+    results that are finished already.
     """
 
     def __init__(self, settings: Settings, given: Mapping[Choice, shw.Result] | None = None) -> None:
@@ -119,21 +119,21 @@ class Subject:
         self._opened: tuple[shw.Sky, shw.Model] | None = None
 
     def is_ready(self, choice: Choice) -> bool:
-        """Whether the null ships with shw."""
+        """Whether a family's null for this sky and model ships with shw."""
         source = self.settings.source
         plain = choice.kind.is_built_in() and not choice.options
         return plain and source in BUNDLED and self.settings == Settings(source)
 
     def tested(self, choice: Choice) -> Tested:
-        """The scene with no signal, and its result if the null is given, bundled or cached."""
+        """Test one family with no signal. There is a result only if the null is given, bundled or cached."""
         if choice in self.given:
             return Tested(Scene.of(self.given[choice]), self.given[choice], True)
-        return (
-            _tested_once(self.settings, choice) if self.is_ready(choice) else _tested(self._request([choice]))
-        )
+        if self.is_ready(choice):
+            return _tested_once(self.settings, choice)
+        return _tested(self._request([choice]))
 
     def _request(self, choices: Sequence[Choice]) -> Request:
-        """The test of some families at every degree. If none of them turns, the axis is left out."""
+        """The request to test some families at every degree. If none of them turns, the axis is left out."""
         with self._lock:
             sky, model = self._opened = self._opened or self.settings.opened()
         sampling = Sampling(self.settings.n_skies, seed=self.settings.seed)
@@ -152,9 +152,9 @@ class Subject:
         report: Callable[[int], None],
         draft: Callable[[Progress], None],
     ) -> dict[Choice, shw.Result | str]:
-        """Each family's final result, or why it has none.
+        """Simulate the nulls of some families, and return each one's final result or why it has none.
 
-        `draft` is called whenever the skies have doubled.
+        `report` is called with the number of skies done, and `draft` whenever that has doubled.
         """
         next_draft = _FIRST_ENVELOPES
 
@@ -180,12 +180,12 @@ class Subject:
 
 @lru_cache(maxsize=32)
 def _tested_once(settings: Settings, choice: Choice) -> Tested:
-    """All visitors open on the same few skies."""
+    """A test that visitors share, since they all open on the same few skies."""
     return _tested(Subject(settings)._request([choice]))
 
 
 def with_signal(plain: Tested, signal: shw.Signal | None, amplitude: float) -> Tested:
-    """The same test with a signal injected, against the null that `plain` has so far."""
+    """Repeat the test `plain` with a signal injected, against the null that it has so far."""
     if signal is None or amplitude == 0:
         return plain
     scene, null = plain.scene, plain.result.null if plain.result else None

@@ -20,7 +20,7 @@ _log = logging.getLogger("shw")
 
 
 class Pool:
-    """A few threads, and a bounded line in front of them."""
+    """A few threads, with a limit on the number of tasks that may run or wait."""
 
     def __init__(self, threads: int, places: int) -> None:
         self.threads = threads
@@ -45,7 +45,10 @@ _PROBE = ThreadPoolExecutor(1, "shw-probe")
 
 
 def _exiting() -> bool:
-    """Python waits for the pools before it runs any exit hook. Its only sign is that it refuses new work."""
+    """Whether Python is exiting.
+
+    It waits for the pools before it runs any exit hook, so the only sign is that a pool refuses new work.
+    """
     try:
         _PROBE.submit(int)
     except RuntimeError:
@@ -54,7 +57,7 @@ def _exiting() -> bool:
 
 
 class _Cancelled(BaseException):
-    """It is no fault, so nothing that looks for one may catch it."""
+    """Ends the work of a cancelled task. It is no `Exception`, so handlers of faults let it pass."""
 
 
 class Task:
@@ -71,12 +74,12 @@ class Task:
             self.future.cancel()
 
     def check(self) -> None:
-        """Called by the work, which ends here if it was cancelled or Python is exiting."""
+        """End the work that calls this, if the task was cancelled or Python is exiting."""
         if self.cancelled or _exiting():
             raise _Cancelled
 
     def send(self, receiver: Callable[..., None], *values: Any) -> None:
-        """Called by the work, to have `receiver` called on the event loop."""
+        """Have `receiver` called with `values` on the event loop, unless the task is cancelled by then."""
         self._post(lambda: None if self.cancelled else receiver(*values))
 
 

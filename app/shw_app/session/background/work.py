@@ -39,11 +39,12 @@ class Work:
     """Watches a State, and keeps its `scene`, `result`, `joint`, `progress` and `problem` true to it.
 
     Each change, and each task that ends, leads to `_advance`, which starts whatever is still lacking. What is
-    known of a family is kept until the sky or the model changes. `given` is the subject of a finished test.
+    known of a family is kept until the sky or the model changes. `given` holds the sky, the model and the
+    results of a finished test that the State was made from.
     """
 
     _plain: Outcomes  # with no signal
-    _injected: dict[Choice, tuple[Tested, Any, Tested]]  # from what, with what signal, to what
+    _injected: dict[Choice, tuple[Tested, Any, Tested]]  # the plain test, the signal, and the test with it
     _preparing: list[Choice]
     _running: list[Choice]  # in the simulation
 
@@ -82,18 +83,22 @@ class Work:
         return self._subject.given
 
     def want_joint(self, wanted: bool) -> None:
-        """Outside a server the families are prepared at once, so that a saved notebook has the figure."""
+        """Say whether a view shows the joint test.
+
+        Outside a server the families are then prepared at once, so that a saved notebook has the figure.
+        """
         if wanted != self._joins:
             self._joins = wanted
             if wanted and not self.tasks.served:
-                self._plain |= {
-                    one: _outcome(self._subject, one) for one in self._group() if one not in self._plain
-                }
+                lacking = [choice for choice in self._group() if choice not in self._plain]
+                self._plain |= {choice: _outcome(self._subject, choice) for choice in lacking}
             self._advance()
 
     def retry(self) -> None:
         self._stopped = ""
-        self._plain = {choice: one for choice, one in self._plain.items() if isinstance(one, Tested)}
+        self._plain = {
+            choice: outcome for choice, outcome in self._plain.items() if isinstance(outcome, Tested)
+        }
         self._advance()
 
     def cancel(self) -> None:
@@ -114,7 +119,10 @@ class Work:
         self._signal_task, self._stopped, self._done = None, "", 0
 
     def _changed(self, *events: Any) -> None:
-        """A change resets what depended on the old value, except for what was set along with it."""
+        """Follow a change of parameters.
+
+        Those that depended on an old value are reset, unless they were set along with it.
+        """
         state, old = self._state, {event.name: event.old for event in events}
         resets = defaults_for(state, state.sky) if "sky" in old else {}
         resets |= {"scale": None, "threshold": None, "scales": None, "labels": {}} if "family" in old else {}
@@ -147,29 +155,29 @@ class Work:
         left_out = joint.left_out_by_axis(self._group(), self.settings)
         group = [choice for choice in self._group() if choice not in left_out]
         wanted = list(dict.fromkeys([self._shown, *(group if self._joins or state.families else ())]))
-        offered = {choice_of(state, name) for name in state.catalogue.choices}
-        self._plain = {choice: one for choice, one in self._plain.items() if choice in offered}
+        current = {choice_of(state, name) for name in state.catalogue.choices}
+        self._plain = {choice: outcome for choice, outcome in self._plain.items() if choice in current}
         self._prepare([choice for choice in wanted if choice not in self._plain])
         self._simulate(wanted if state.families else wanted[:1])
         self._inject(wanted)
         self._show({choice: self._current(choice) for choice in group} | left_out)
 
     def _prepare(self, lacking: list[Choice]) -> None:
-        """The family that is shown goes first, and alone."""
+        """Start measuring the sky with the `lacking` families. The one shown goes first, and alone."""
         lacking, subject = [self._shown] if self._shown in lacking else lacking, self._subject
         if not lacking or lacking == self._preparing:
             return
 
         def work(task: Task) -> Outcomes:
-            found: Outcomes = {}
+            outcomes: Outcomes = {}
             for choice in lacking:
                 task.check()
-                found[choice] = _outcome(subject, choice)
-            return found
+                outcomes[choice] = _outcome(subject, choice)
+            return outcomes
 
-        def done(found: Outcomes) -> None:
+        def done(outcomes: Outcomes) -> None:
             self._preparing = []
-            self._learn(found)
+            self._learn(outcomes)
 
         if self._scene_task:
             self._scene_task.cancel()
@@ -178,15 +186,17 @@ class Work:
             PREPARING, work, done, lambda why: done(dict.fromkeys(lacking, why))
         )
 
-    def _learn(self, found: Outcomes) -> None:
-        self._plain |= found
+    def _learn(self, outcomes: Outcomes) -> None:
+        self._plain |= outcomes
         self._advance()
 
     def _simulate(self, wanted: list[Choice]) -> None:
-        """A simulation runs on for as long as it is for just the families that are wanted."""
+        """Simulate the nulls that the `wanted` families lack. A run for just those is left to go on."""
         known = {choice: self._plain.get(choice) for choice in wanted}
         needed = {
-            choice: one.scene for choice, one in known.items() if isinstance(one, Tested) and not one.final
+            choice: test.scene
+            for choice, test in known.items()
+            if isinstance(test, Tested) and not test.final
         }
         if set(needed) == set(self._running):
             return
@@ -207,9 +217,9 @@ class Work:
                 for choice, result in subject.simulate(list(needed), task, self._advanced, draft).items()
             }
 
-        def done(found: Outcomes) -> None:
+        def done(outcomes: Outcomes) -> None:
             self._running = []
-            self._learn(found)
+            self._learn(outcomes)
 
         self._running, self._done = list(needed), 0
         self._null_task = self.tasks.start(SIMULATING, work, done, self._stop)
@@ -232,11 +242,14 @@ class Work:
         plain, signal = self._plain.get(choice), self._signal()
         if not (isinstance(plain, Tested) and all(signal)):
             return plain
-        before, with_what, found = self._injected.get(choice, (None, None, None))
-        return found if before is plain and with_what == signal else None
+        before, injected_signal, injected = self._injected.get(choice, (None, None, None))
+        return injected if before is plain and injected_signal == signal else None
 
     def _inject(self, wanted: list[Choice]) -> None:
-        """One signal is worked out at a time, and then the latest one asked for: a drag builds no backlog."""
+        """Start testing the `wanted` families with the signal.
+
+        One signal is worked out at a time, and then the latest one asked for, so a drag builds no backlog.
+        """
         stale = {
             choice: plain
             for choice in wanted
@@ -247,9 +260,9 @@ class Work:
         stale = {self._shown: stale[self._shown]} if self._shown in stale else stale
         signal = self._signal()
 
-        def done(found: Mapping[Choice, Tested]) -> None:
+        def done(tests: Mapping[Choice, Tested]) -> None:
             self._signal_task = None
-            self._injected |= {choice: (stale[choice], signal, one) for choice, one in found.items()}
+            self._injected |= {choice: (stale[choice], signal, test) for choice, test in tests.items()}
             self._advance()
 
         def failed(message: str) -> None:
@@ -264,7 +277,7 @@ class Work:
         )
 
     def _latest(self) -> Tested | str | None:
-        """While the shown family's signal is worked out, the last one stays."""
+        """The shown family's test. While a new signal is worked out, that is the test of the last one."""
         if (current := self._current(self._shown)) is not None:
             return current
         plain, last = self._plain.get(self._shown), self._injected.get(self._shown)
@@ -282,11 +295,7 @@ class Work:
         values["problem"] = latest if isinstance(latest, str) else self._stopped
         values["progress"] = self._done if self._running else None
         values |= joint.outcome(state, group, self._subject)
-        lasting = ("scene", "result", "joint")  # param takes any such object for a change
-        state.param.update(
-            {
-                name: one
-                for name, one in values.items()
-                if name not in lasting or one is not getattr(state, name)
-            }
-        )
+        for name in ("scene", "result", "joint"):  # param takes any such object for a change
+            if values[name] is getattr(state, name):
+                del values[name]
+        state.param.update(values)

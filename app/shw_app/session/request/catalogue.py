@@ -1,4 +1,4 @@
-"""The families that a State offers. A visitor chooses among these, and can name no other."""
+"""The families that a State has to choose from. A visitor can name no other."""
 
 import logging
 import sys
@@ -17,9 +17,10 @@ from .choice import Choice
 
 @dataclass(frozen=True)
 class Catalogue:
-    """The families by name, each with the options that it was given; and why each broken one is not there.
+    """The families by name, each with the options that it was given.
 
-    `first` is the one to show, and `together` are those of a joint test, if several were asked for.
+    `broken` says why each family that failed to load is missing. `first` is the one to show, and `together`
+    are those of a joint test, if several were asked for.
     """
 
     choices: Mapping[str, Choice]
@@ -28,22 +29,27 @@ class Catalogue:
     together: tuple[str, ...] = ()
 
     def asked(self, wanted: Any) -> "Catalogue":
-        """Whatever `family=` takes: a name, a class, a family with its options, a list of those, or "all"."""
+        """This catalogue with the `wanted` families in it, and set to show them.
+
+        `wanted` is whatever ``family=`` takes: a name, a class, a family with its options, a list of those,
+        or "all".
+        """
         choices, names, several = dict(self.choices), [], families.is_several(wanted)
-        for one in self.everything if wanted == "all" else families.listed(wanted):
-            if isinstance(one, str) and one in self.broken and not several:
-                raise shw.ShwError(self.broken[one])
-            if not (isinstance(one, str) and one in self.everything):
-                kind = families.kind_of(one)
-                if isinstance(one, shw.Family):
-                    choices[kind.name] = Choice.like(one)
-                elif kind.name not in choices or choices[kind.name].kind is not kind:
-                    choices[kind.name] = Choice.of(kind)
-                one = kind.name
-            names.append(one)
+        for family in self.everything if wanted == "all" else families.listed(wanted):
+            if isinstance(family, str) and family in self.everything:
+                if family in self.broken and not several:
+                    raise shw.ShwError(self.broken[family])
+                names.append(family)
+                continue
+            kind = families.kind_of(family)
+            if isinstance(family, shw.Family):
+                choices[kind.name] = Choice.like(family)
+            elif kind.name not in choices or choices[kind.name].kind is not kind:
+                choices[kind.name] = Choice.of(kind)
+            names.append(kind.name)
         if not (working := [name for name in names if name in choices]):
             raise shw.ShwError(self.broken[names[0]])
-        return Catalogue(choices, self.broken, working[0], tuple(dict.fromkeys(names)) * several)
+        return Catalogue(choices, self.broken, working[0], tuple(dict.fromkeys(names)) if several else ())
 
     @property
     def everything(self) -> tuple[str, ...]:
@@ -56,12 +62,16 @@ class Catalogue:
     def takes(self, key: str) -> bool:
         """Whether a keyword is an option of a family that was asked for."""
         family, _, name = key.rpartition(".")
-        return any(family in ("", one.name) and name in one.kind.option_names() for one in self._named)
+        return any(
+            family in ("", choice.name) and name in choice.kind.option_names() for choice in self._named
+        )
 
     def given(self, options: Mapping[str, Any]) -> "Catalogue":
-        """Options go to the families that were asked for, as they do in `analyse`."""
-        shares = families.share_out([one.kind for one in self._named], options)
-        changed = {one.name: one.changed(own) for one, own in zip(self._named, shares, strict=True)}
+        """This catalogue with `options` shared among the families that were asked for, as in `analyse`."""
+        shares = families.share_out([choice.kind for choice in self._named], options)
+        changed = {
+            choice.name: choice.changed(share) for choice, share in zip(self._named, shares, strict=True)
+        }
         return replace(self, choices={**self.choices, **changed})
 
 

@@ -27,7 +27,7 @@ _LARGEST = 1e6  # that a visitor may give an option, unless its default is near 
 
 @contextlib.contextmanager
 def blamed(kinds: Iterable[type[shw.Family]]) -> Iterator[None]:
-    """An error in work with families from outside shw is taken for theirs, and told as such."""
+    """Turn an unexpected error into a `ShwError` that names any of the `kinds` that come from outside shw."""
     outside = [kind.name for kind in kinds if not kind.is_built_in()]
     try:
         yield
@@ -42,18 +42,18 @@ def blamed(kinds: Iterable[type[shw.Family]]) -> Iterator[None]:
 
 
 def _token(value: Any) -> Any:
-    """Equal for equal options, arrays among them."""
+    """A hashable stand-in for an option's value, which is equal for equal values, arrays among them."""
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
     if isinstance(value, Mapping):
-        return frozenset((name, _token(one)) for name, one in value.items())
+        return frozenset((name, _token(entry)) for name, entry in value.items())
     if isinstance(value, list | tuple):
         return tuple(map(_token, value))
     return value if isinstance(value, Real) else repr(value)
 
 
-class Simple(NamedTuple):
-    """An option that a control or a link can set."""
+class SimpleOption(NamedTuple):
+    """An option that is a number or a boolean, so that a control or a link can set it."""
 
     kind: type
     value: Any
@@ -64,15 +64,19 @@ class Simple(NamedTuple):
         return max(_LARGEST, 1000 * abs(self.value or 0))
 
     def taken(self, value: Any) -> Any:
-        """Raises ValueError for what it cannot be."""
-        if type(value) not in (self.kind, *(int,) * (self.kind is float)) or not abs(value) <= self.largest:
+        """Convert a value to the option's type. Raises ValueError if it has another type or is too large."""
+        types = (int, float) if self.kind is float else (self.kind,)
+        if type(value) not in types or not abs(value) <= self.largest:
             raise ValueError(value)
         return self.kind(value)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Get one from `of`. `options` are those that differ from the family's defaults."""
+    """A family's class, with those of its `options` that differ from the defaults. Make one with `of`.
+
+    `token` stands in for the options when choices are compared or hashed.
+    """
 
     kind: type[shw.Family]
     token: Hashable
@@ -80,23 +84,24 @@ class Choice:
 
     @classmethod
     def of(cls, kind: type[shw.Family], options: Mapping[str, Any] | None = None) -> "Choice":
-        usual = {one.name: _token(one.default) for one in dataclasses.fields(kind)}
+        usual = {option.name: _token(option.default) for option in dataclasses.fields(kind)}
         given = {
-            name: one
-            for name, one in (options or {}).items()
-            if one is not None and _token(one) != usual.get(name)
+            name: value
+            for name, value in (options or {}).items()
+            if value is not None and _token(value) != usual.get(name)
         }
         return cls(kind, _token(given), given)
 
     @classmethod
     def like(cls, family: shw.Family) -> "Choice":
-        """Options that the family would work out for itself are left to it, so that they suit another map."""
+        """The choice that gives this family.
+
+        Options that the family would work out for itself are left to it, so that they suit another map.
+        """
         plain = sample(cls.of(type(family)), family.nside) if family.is_built_in() else None
-        own = {name: getattr(family, name) for name in family.option_names()}
-        return cls.of(
-            type(family),
-            {name: one for name, one in own.items() if _token(one) != _token(getattr(plain, name, None))},
-        )
+        options = {name: getattr(family, name) for name in family.option_names()}
+        unusual = (name for name in options if _token(options[name]) != _token(getattr(plain, name, None)))
+        return cls.of(type(family), {name: options[name] for name in unusual})
 
     @property
     def name(self) -> str:
@@ -106,37 +111,38 @@ class Choice:
         return Choice.of(self.kind, {**self.options, **options}) if options else self
 
     def on(self, nside: int) -> shw.Family:
-        """The family on a grid. Its words are tried here, so that a fault in them breaks no view."""
+        """Make the family for a grid. Its labels are put into words here, so that a fault breaks no view."""
         with blamed([self.kind]):
             family = families.choose(self.kind, nside, **self.options)
-            own = labels_of(family)
-            for dim in own:
+            known = labels_of(family)
+            for dim in known:
                 labels.axis_title(family, dim)
-                for label in own[dim]:
+                for label in known[dim]:
                     labels.long(family, dim, label)
-            for case in islice(product(*own.values()), 1):
-                labels.case_text(family, dict(zip(own, case, strict=True)))
+            for case in islice(product(*known.values()), 1):
+                labels.case_text(family, dict(zip(known, case, strict=True)))
         return family
 
     @property
-    def simple(self) -> dict[str, Simple]:
-        """Its finite numbers and booleans."""
-        found = {}
-        for one in dataclasses.fields(self.kind):
-            value = self.options.get(one.name, None if one.default is dataclasses.MISSING else one.default)
+    def simple(self) -> dict[str, SimpleOption]:
+        """The family's options that are finite numbers or booleans."""
+        options = {}
+        for option in dataclasses.fields(self.kind):
+            default = None if option.default is dataclasses.MISSING else option.default
+            value = self.options.get(option.name, default)
             value = value.item() if isinstance(value, np.generic) else value
-            named = re.fullmatch(r"(\w+)( \| None)?", getattr(one.type, "__name__", str(one.type)))
+            named = re.fullmatch(r"(\w+)( \| None)?", getattr(option.type, "__name__", str(option.type)))
             declared = _ANNOTATED.get(named[1]) if named else None
             kind = declared if value is None or (declared, type(value)) == (float, int) else type(value)
-            simple = one.name in self.kind.option_names() and kind in _ANNOTATED.values()
+            simple = option.name in self.kind.option_names() and kind in _ANNOTATED.values()
             if kind and simple and math.isfinite(value or 0):  # JSON has no other numbers
-                found[one.name] = Simple(kind, value, str(one.metadata.get("help", "")))
-        return found
+                options[option.name] = SimpleOption(kind, value, str(option.metadata.get("help", "")))
+        return options
 
 
 @lru_cache(maxsize=64)
 def sample(choice: Choice, nside: int) -> shw.Family | None:
-    """The family before there is a map, for its labels; or None if it cannot be made."""
+    """The family on a grid, for its labels before there is a map; or None if it cannot be made."""
     try:
         return choice.on(nside)
     except shw.ShwError:

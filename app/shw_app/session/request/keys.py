@@ -42,9 +42,9 @@ def has_parameter(dim: str, labels: list[Any]) -> bool:
 
 
 def link_key(dim: str, labels: list[Any]) -> str:
-    """A dimension takes an underscore if its name means something else in a link."""
+    """A dimension's key in a link: its name, with an underscore if that means something else there."""
     taken = dim in (*KEYS, "sky", "wavelet", "families") and not has_parameter(dim, labels)
-    return dim + "_" * taken
+    return f"{dim}_" if taken else dim
 
 
 def as_text(value: Any) -> str:

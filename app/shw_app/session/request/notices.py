@@ -14,14 +14,14 @@ from .selection import nearest_case
 
 
 def of_new_sky(last: Mapping[str, Any], last_usual: Mapping[str, Any], now: Mapping[str, Any]) -> str:
-    """Of the model's settings that were changed on the last sky, and are `now` something else."""
+    """The notice of the model's settings that a user changed on the last sky, and a new sky has reset."""
     return texts.dropped(
         {name: last[name] for name in MODEL if last[name] not in (last_usual[name], now[name])}
     )
 
 
 def _is_same(wish: Any, label: Any) -> bool:
-    """A wish may be a label's text."""
+    """Whether a wish, which may be text, names this label."""
     try:
         return float(wish) == float(label)
     except ValueError:
@@ -29,17 +29,22 @@ def _is_same(wish: Any, label: Any) -> bool:
 
 
 def of_selection(state: Parameters, family: shw.Family, carried: Collection[str]) -> dict[str, Any]:
-    """The parameters that tell of labels which a family lacks. Nobody asked it for the `carried` ones."""
-    case, found, values = nearest_case(state, family), list[str](), dict[str, Any]()
-    for dim, own in labels_of(family).items():
+    """The changes to a State that tell of selected labels which its family lacks.
+
+    The `carried` dimensions get no notice, because their labels were chosen for another family.
+    """
+    case = nearest_case(state, family)
+    notices: list[str] = []
+    values: dict[str, Any] = {}
+    for dim, labels in labels_of(family).items():
         wish, usual = state.labels.get(dim), None
-        if has_parameter(dim, own):
+        if has_parameter(dim, labels):
             wish, usual = getattr(state, dim), state.param[dim].default
         if dim not in carried and wish not in (None, usual) and not _is_same(wish, case[dim]):
-            found.append(texts.replaced(family, dim, wish, case[dim]))
+            notices.append(texts.replaced(family, dim, wish, case[dim]))
     if abilities(family).cells and state.cell is not None and state.cell >= 12 * 4 ** (case["j"] - 1):
-        found.append(texts.no_cell(state.cell, case["j"]))
+        notices.append(texts.no_cell(state.cell, case["j"]))
         values["cell"] = None
-    if new := [one for one in found if one not in state.notice]:
-        values["notice"] = Advice(state.notice, " " * bool(state.notice), " ".join(new))
+    if new := [notice for notice in notices if notice not in state.notice]:
+        values["notice"] = Advice(state.notice, " " if state.notice else "", " ".join(new))
     return values

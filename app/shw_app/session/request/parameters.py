@@ -15,7 +15,7 @@ from .sources import MAX_SKIES
 
 
 class Parameters(param.Parameterized):
-    """What a `State` holds, with none of its behaviour."""
+    """The parameters of a `State`, with none of its behaviour."""
 
     sky = param.Selector(objects=list(BUNDLED))
     family = param.Selector(default=DEFAULT, objects=list(BUILT_IN), doc="the one that is shown")
@@ -57,7 +57,7 @@ class Parameters(param.Parameterized):
     joint = param.Parameter(doc="read only: the joint test, or None while there is none")
     # The rest is for the views.
     catalogue = param.Parameter(doc="the families to choose from")
-    own = param.Parameter(doc="the OwnSky of the user's own sky, if there is one")
+    own = param.Parameter(doc="the user's own sky with its model, as an OwnSky, if there is one")
     scene = param.Parameter()
     lacking = param.List([], doc="the families whose nulls the joint test waits for")
     power = param.Parameter(doc="the power that was last measured")

@@ -16,7 +16,7 @@ LABELS = "labels."  # how the page's name for a dimension starts, if that has no
 
 
 def _nearest(labels: list[Any], *wishes: Any) -> Any:
-    """A wish may be a label's text."""
+    """The label that is nearest to the first usable wish, or else the first label. A wish may be text."""
     for wish in wishes:
         if wish in labels:
             return labels[labels.index(wish)]
@@ -25,20 +25,19 @@ def _nearest(labels: list[Any], *wishes: Any) -> Any:
                 return labels[texts.index(wish)]
             with contextlib.suppress(ValueError):
                 wish = float(wish)
-        if all(isinstance(one, Real) for one in (wish, *labels)):
-            return min(labels, key=lambda one: abs(one - wish))
+        if all(isinstance(label, Real) for label in (wish, *labels)):
+            return min(labels, key=lambda label: abs(label - wish))
     return labels[0]
 
 
 def nearest_case(state: Parameters, family: shw.Family) -> Case:
     """Those of the family's labels that are nearest to the ones that the parameters ask for."""
     first = opening(family).first
-    return {
-        dim: _nearest(
-            own, getattr(state, dim) if has_parameter(dim, own) else state.labels.get(dim), first.get(dim)
-        )
-        for dim, own in labels_of(family).items()
-    }
+    case = {}
+    for dim, labels in labels_of(family).items():
+        wish = getattr(state, dim) if has_parameter(dim, labels) else state.labels.get(dim)
+        case[dim] = _nearest(labels, wish, first.get(dim))
+    return case
 
 
 def case_of(state: Parameters) -> Case:
@@ -53,15 +52,15 @@ def case_of(state: Parameters) -> Case:
 
 def as_parameters(family: shw.Family, case: Case) -> dict[str, Any]:
     """The values of a State's parameters that select a case."""
-    others = [dim for dim, own in labels_of(family).items() if not has_parameter(dim, own)]
-    found = {dim: label for dim, label in case.items() if dim not in others}
-    return found | {"labels": {dim: case[dim] for dim in others if dim in case}}
+    others = [dim for dim, labels in labels_of(family).items() if not has_parameter(dim, labels)]
+    values = {dim: label for dim, label in case.items() if dim not in others}
+    return values | {"labels": {dim: case[dim] for dim in others if dim in case}}
 
 
 def as_sent(family: shw.Family, case: Case) -> dict[str, Any]:
-    """The same, as the page has them."""
-    found = as_parameters(family, case)
-    return {LABELS + dim: as_text(label) for dim, label in found.pop("labels").items()} | found
+    """The values that select a case, under the names that the page has for them."""
+    values = as_parameters(family, case)
+    return {LABELS + dim: as_text(label) for dim, label in values.pop("labels").items()} | values
 
 
 def sent_labels(dim: str, labels: list[Any]) -> tuple[str, list[Any]]:
@@ -70,7 +69,7 @@ def sent_labels(dim: str, labels: list[Any]) -> tuple[str, list[Any]]:
 
 
 def opening_case(result: shw.Result) -> Case:
-    """What a visitor sees first."""
+    """The case that a visitor sees first."""
     wanted = opening(result.family)
     if wanted.statistic is None:
         return most_extreme(result)

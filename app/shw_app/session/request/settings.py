@@ -11,7 +11,7 @@ from shw_core.datasets.named import available
 from shw_core.model.signals import DEFAULT_SIZES, PURE_AMPLITUDES
 
 from ...families import labels_of
-from .choice import Choice, Simple, sample
+from .choice import Choice, SimpleOption, sample
 from .keys import BUNDLED, MODEL, OWN, PLACED
 from .parameters import Parameters
 from .sources import OwnSky, Settings
@@ -21,16 +21,16 @@ _USUAL_NSIDE = 64
 
 
 def sky_names(*, has_own: bool) -> list[str]:
-    return [*available(), *[OWN] * has_own]
+    return [*available(), OWN] if has_own else list(available())
 
 
 def list_skies(state: Parameters) -> None:
     state.param.sky.objects = sky_names(has_own=state.own is not None)
 
 
-def show_own(state: Parameters, source: OwnSky) -> None:
+def show_own(state: Parameters, own_sky: OwnSky) -> None:
     state.param.sky.objects = sky_names(has_own=True)
-    state.param.update(own=source, sky=OWN, **_defaults(state, source))
+    state.param.update(own=own_sky, sky=OWN, **_defaults(state, own_sky))
 
 
 def defaults_for(state: Parameters, sky: str) -> dict[str, Any]:
@@ -41,14 +41,14 @@ def defaults_for(state: Parameters, sky: str) -> dict[str, Any]:
     return _defaults(state, None) | ({"min_coverage": named.min_coverage} if named else {})
 
 
-def _defaults(state: Parameters, own: OwnSky | None) -> dict[str, Any]:
+def _defaults(state: Parameters, own_sky: OwnSky | None) -> dict[str, Any]:
     defaults = {name: type(state).param[name].default for name in MODEL}
-    if own is None:
+    if own_sky is None:
         return defaults
-    sky = own.sky
+    sky = own_sky.sky
     defaults |= {"min_coverage": max(sky.min_coverage, 0.05), "remove_dipole": sky.remove_dipole}
     defaults |= {"axis_lon": sky.axis[0], "axis_lat": sky.axis[1]}
-    if count := own.count:
+    if count := own_sky.count:
         defaults["n_skies"] = count
     elif sky.nside > _USUAL_NSIDE:
         defaults["n_skies"] = _LARGE_NSIDE_SKIES
@@ -73,40 +73,40 @@ def settings_of(state: Parameters) -> Settings:
     return Settings(source_of(state), tuple(of_sky.items()), tuple(of_model), state.n_skies)
 
 
-def _takes_energy(offered: Choice) -> bool:
-    return offered.kind.is_built_in() and issubclass(offered.kind, families.Isotropic)
+def _takes_energy(choice: Choice) -> bool:
+    return choice.kind.is_built_in() and issubclass(choice.kind, families.Isotropic)
 
 
-def shares_energy(offered: Choice) -> bool:
+def shares_energy(choice: Choice) -> bool:
     """Whether a family's control is the State's `min_energy`. One that was given a value has its own."""
-    return _takes_energy(offered) and "min_energy" not in offered.options
+    return _takes_energy(choice) and "min_energy" not in choice.options
 
 
 def choice_of(state: Parameters, name: str) -> Choice:
-    """An offered family, with the options that it was given and those that were set since."""
-    offered, changes = state.catalogue.choices[name], {}
-    if _takes_energy(offered) and state.min_energy != state.param.min_energy.default:
+    """A family of the catalogue, with the options that it was given and those that were set since."""
+    choice, changes = state.catalogue.choices[name], {}
+    if _takes_energy(choice) and state.min_energy != state.param.min_energy.default:
         changes["min_energy"] = state.min_energy
-    if name == state.family and state.scales is not None and "scales" in offered.kind.option_names():
+    if name == state.family and state.scales is not None and "scales" in choice.kind.option_names():
         changes["scales"] = tuple(state.scales)
     for key, value in state.options.items():
         family, _, option = key.rpartition(".")
-        if family == name or (not family and option in offered.kind.option_names()):
+        if family == name or (not family and option in choice.kind.option_names()):
             changes[option] = value
-    return offered.changed(changes)
+    return choice.changed(changes)
 
 
-def simple_options(offered: Choice) -> dict[str, Simple]:
-    """Those that get a control of their own, each as FAMILY.OPTION, with the value that it was given."""
+def simple_options(choice: Choice) -> dict[str, SimpleOption]:
+    """The options of a family that get a control of their own, each under the key FAMILY.OPTION."""
     return {
-        f"{offered.name}.{name}": one
-        for name, one in offered.simple.items()
-        if not (name == "min_energy" and shares_energy(offered))
+        f"{choice.name}.{name}": option
+        for name, option in choice.simple.items()
+        if not (name == "min_energy" and shares_energy(choice))
     }
 
 
 def sample_on(choice: Choice, source: str | OwnSky) -> shw.Family | None:
-    """A family before its map is measured. Of shw's own, only the numeric labels depend on the grid."""
+    """A family before its map is measured. The built-in ones need no map, as only their numbers vary."""
     if isinstance(source, OwnSky):
         return sample(choice, source.sky.nside)
     return sample(choice, _USUAL_NSIDE if choice.kind.is_built_in() else _nside_of(source))
@@ -128,9 +128,10 @@ def family_of(state: Parameters) -> shw.Family | None:
 
 
 def list_statistics(state: Parameters, family: shw.Family | None) -> None:
-    """Let the parameter `statistic` take a family's."""
-    known, own = list(state.param.statistic.objects), labels_of(family)["statistic"] if family else []
-    if new := [one for one in own if isinstance(one, str) and one not in known]:
+    """Add a family's statistics to the values that the parameter `statistic` may take."""
+    known = list(state.param.statistic.objects)
+    statistics = labels_of(family)["statistic"] if family else []
+    if new := [name for name in statistics if isinstance(name, str) and name not in known]:
         state.param.statistic.objects = known + new
 
 

@@ -49,7 +49,7 @@ class OwnSky:
 
     @classmethod
     def of(cls, given: shw.Sky | shw.Result | shw.JointResult, model: shw.Model | None = None) -> "OwnSky":
-        """What was made in Python."""
+        """Wrap a sky or a result that was made in Python."""
         if not isinstance(given, shw.Sky):
             return cls(given.sky, given.model, SkyRequest(MapFile(given.sky)), result=given)
         if given.nside > MAX_NSIDE:
@@ -57,15 +57,13 @@ class OwnSky:
                 raise refusals.too_fine(MAX_NSIDE)
             given = shw.load_sky(given, nside=MAX_NSIDE)
         request = SkyRequest(MapFile(given))
-        return (
-            cls(given, model, request)
-            if model
-            else cls(given, shw.make_model(given), request, ModelRequest())
-        )
+        if model:
+            return cls(given, model, request)
+        return cls(given, shw.make_model(given), request, ModelRequest())
 
     @property
     def results(self) -> Mapping[str, shw.Result]:
-        """Those that are finished, by their family's name."""
+        """The finished results, by their family's name."""
         if isinstance(self.result, shw.Result):
             return {self.result.family.name: self.result}
         return self.result.families if self.result else {}
@@ -79,13 +77,13 @@ class OwnSky:
 
 
 def first_sky(request: Request) -> tuple[str | OwnSky, shw.Sky]:
-    """What a server opens on, and that sky loaded: one of the list's by its name, or else the user's own."""
+    """The sky that a server opens on, as a name from its list or an `OwnSky`; and that sky loaded."""
     assert isinstance(request.sky, SkyRequest) and isinstance(request.model, ModelRequest)
     name = request.sky.map.source
     if name in available() and list(request.sky.given() | request.model.given()) == ["source"]:
         return name, open_sky(request.sky)
-    own = OwnSky.read(request.sky, request.model)
-    return own, own.sky
+    own_sky = OwnSky.read(request.sky, request.model)
+    return own_sky, own_sky.sky
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ class Settings:
 
     @property
     def seed(self) -> int:
-        """Of the simulated skies. Further families take that of a test that was given."""
+        """The seed of the simulated skies. If a test was given, further families take its seed."""
         results = self.source.results.values() if isinstance(self.source, OwnSky) else ()
         return next((int(result.null.attrs["seed"]) for result in results), 0)
 
@@ -122,21 +120,21 @@ class Settings:
         return usual.changed(**changes)
 
     def model_request(self, sky: shw.Sky) -> ModelRequest | shw.Model:
-        """The model for the `sky` that these settings gave.
+        """The request for the model of the `sky` that these settings gave, or the model if it is ready.
 
-        A control replaces all that was said of its part.
+        A control replaces all that was given for its part of the model.
         """
-        own = self.source if isinstance(self.source, OwnSky) else None
+        own_sky = self.source if isinstance(self.source, OwnSky) else None
         changes = {name: _MODEL_PARTS[name](value) for name, value in self.of_model}
-        usual = own.model_request if own else ModelRequest()
-        if own and usual is None:
-            refitted = own.model.fitted and not np.array_equal(sky.mask, own.sky.mask)
+        usual = own_sky.model_request if own_sky else ModelRequest()
+        if own_sky and usual is None:
+            refitted = own_sky.model.fitted and not np.array_equal(sky.mask, own_sky.sky.mask)
             if not (changes or refitted):
-                return own.model
-            usual = ModelRequest(base=own.model)
-            if own.model.fitted and own.model.noise.ndim:  # a new fit keeps the uneven noise
+                return own_sky.model
+            usual = ModelRequest(base=own_sky.model)
+            if own_sky.model.fitted and own_sky.model.noise.ndim:  # a new fit keeps the uneven noise
                 usual = replace(
-                    usual, noise=NoiseFile(own.model.noise, kind="sigma", unit="uK", ordering="nested")
+                    usual, noise=NoiseFile(own_sky.model.noise, kind="sigma", unit="uK", ordering="nested")
                 )
         assert usual is not None
         if "spectrum" in changes and usual.simulations.source is not None:
@@ -145,9 +143,9 @@ class Settings:
 
     def opened(self) -> tuple[shw.Sky, shw.Model]:
         """Load the sky and make its model, as far as that has not been done."""
-        own = self.source if isinstance(self.source, OwnSky) else None
-        if own and not (self.of_sky or self.of_model):
-            return own.sky, own.model
-        sky = own.sky if own and not self.of_sky else open_sky(self.sky_request)
+        own_sky = self.source if isinstance(self.source, OwnSky) else None
+        if own_sky and not (self.of_sky or self.of_model):
+            return own_sky.sky, own_sky.model
+        sky = own_sky.sky if own_sky and not self.of_sky else open_sky(self.sky_request)
         model = self.model_request(sky)
         return sky, model if isinstance(model, shw.Model) else open_model(sky, model)

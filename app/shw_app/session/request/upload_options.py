@@ -42,7 +42,7 @@ OPTIONS = [name for name in Options.param if name != "name"]
 
 
 def load_upload(paths: dict[str, Path | None], options: dict[str, Any]) -> OwnSky:
-    """Only `paths`, which the server chose, are ever opened. Nothing that a visitor typed is a path."""
+    """Read a visitor's files. Only `paths`, which the server chose, are opened, and never typed text."""
     given = {"beam" if name == "beam_fwhm" else name: value for name, value in options.items()}
     given |= {"source" if role == "map" else role: path for role, path in paths.items() if path}
     of_model = {name: given.pop(name) for name in ModelRequest().keywords() if name in given}
