@@ -19,6 +19,7 @@ _WINDOW_ERROR = 0.03  # of a variance, from taking each block as round and wholl
 
 
 def is_noisy(filters: Filters) -> bool:
+    """Tell whether white noise could make up more than half of a map's variance."""
     return bool(np.min(filters.measured / filters.gain) > _NOISY)
 
 
@@ -42,30 +43,34 @@ class _Blocks:
 
 
 class WithBlocks:
-    """A map's `own` filters, and those of its block means. It is used as they are."""
+    """A map's filters on single pixels and those on its block means, with the interface of `Filters`."""
 
-    def __init__(self, own: Filters, sky: Standardised, size: int) -> None:
-        self.nside, self._own = own.nside, own
+    def __init__(self, on_pixels: Filters, sky: Standardised, size: int) -> None:
+        self.nside, self._on_pixels = on_pixels.nside, on_pixels
         observed = np.isfinite(sky.values)
-        grids = [_Blocks(observed, one) for one in _NSIDES if _SIDE * one <= own.nside]
-        found = {blocks: one for blocks in grids if (one := blocks.filters(sky.values, sky.noise, size))}
+        grids = [_Blocks(observed, nside) for nside in _NSIDES if _SIDE * nside <= self.nside]
+        by_grid = {
+            blocks: filters for blocks in grids if (filters := blocks.filters(sky.values, sky.noise, size))
+        }
         noises = [
-            [blocks.filters(one, np.zeros(()), 1).measured for blocks in found]
-            for one in (sky.noise_maps() if found else ())
+            [blocks.filters(noise, np.zeros(()), 1).measured for blocks in by_grid]
+            for noise in (sky.noise_maps() if by_grid else ())
         ]
-        self._blocks = list(found.values())
-        for one, *measured in zip(self._blocks, *noises, strict=True):
-            one.known += np.mean(measured, axis=0) if measured else 0
-        self.measured = np.concatenate([one.measured for one in (own, *self._blocks)])
-        self.known = np.concatenate([one.known for one in (own, *self._blocks)])
-        self.gain = np.concatenate([own.gain, *(one.gain * blocks.white for blocks, one in found.items())])
+        self._on_blocks = list(by_grid.values())
+        for filters, *measured in zip(self._on_blocks, *noises, strict=True):
+            filters.known += np.mean(measured, axis=0) if measured else 0
+        self.measured = np.concatenate([filters.measured for filters in (on_pixels, *self._on_blocks)])
+        self.known = np.concatenate([filters.known for filters in (on_pixels, *self._on_blocks)])
+        gains = (filters.gain * blocks.white for blocks, filters in by_grid.items())
+        self.gain = np.concatenate([on_pixels.gain, *gains])
         self._responses = [
-            one.responses(1) * harmonics.pixel_window(one.nside, size) ** 2 for one in self._blocks
+            filters.responses(1) * harmonics.pixel_window(filters.nside, size) ** 2
+            for filters in self._on_blocks
         ]
 
     def whitening(self, model_error: float) -> Array:
-        blocks = (one.whitening(_WINDOW_ERROR) for one in self._blocks)
-        return np.asarray(block_diag(self._own.whitening(model_error), *blocks))
+        blocks = (filters.whitening(_WINDOW_ERROR) for filters in self._on_blocks)
+        return np.asarray(block_diag(self._on_pixels.whitening(model_error), *blocks))
 
     def responses(self, parts: int) -> Array:
-        return np.vstack([self._own.responses(parts), *self._responses])
+        return np.vstack([self._on_pixels.responses(parts), *self._responses])

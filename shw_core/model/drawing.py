@@ -17,10 +17,10 @@ _NEGLIGIBLE = 0.05  # standard deviations of a statistic
 
 
 class SkyDrawer:
-    """A sky is drawn on the grid `nside`, for the pixels of `mask`, and then takes the remaining `steps`.
+    """Draws skies from a model, and passes each through the steps of a footprint.
 
-    The data's first averaging, and any that the file had been through, are part of the drawing. Where the
-    pixels' shapes matter to that, the sky is synthesized on a grid twice as `fine`.
+    A sky is drawn on the grid `nside`, for the pixels of `mask`, and then takes the remaining `steps`. The
+    data's first averaging, and any that the file had been through, are part of the drawing.
     """
 
     def __init__(self, model: Model, footprint: Footprint) -> None:
@@ -34,6 +34,7 @@ class SkyDrawer:
 
     @cached_property
     def fine(self) -> bool:
+        """Whether the pixels' shapes matter, so that a sky is drawn on a grid twice as fine and averaged."""
         if self.parts == 1:
             return False
         # A partly observed pixel is off centre, whatever the beam. Smoothing weighs such pixels down.
@@ -41,7 +42,19 @@ class SkyDrawer:
         return bool(partial or self._isotropic_offset() > _NEGLIGIBLE)
 
     def _isotropic_offset(self) -> float:
-        """How far an isotropic window would move the kurtosis of the finest differences, in its errors."""
+        r"""Estimate how far an isotropic window would misplace the kurtosis of the finest Haar details.
+
+        The details are a mixture of Gaussians, one for each shape s of pixel. With :math:`n_s` cells of
+        variance :math:`v_s`, and N cells in all, the kurtosis and its standard error are
+
+        .. math::
+            K = 3 N \frac{\sum_s n_s v_s^2}{\left(\sum_s n_s v_s\right)^2}, \quad \sigma_K = \sqrt{24 / N}
+
+        Returns
+        -------
+        float
+            The change in K between averaged pixels and the window, in standard errors, for the worst type m.
+        """
         model, nside, size = self.model, self.nside, 6 * self.nside
         spectrum = in_file(model, self.footprint.file_nside) * model.beam**2
         smoothing = harmonics.gaussian_beam(steps.smoothing_width(self.steps), size) ** 2
@@ -57,8 +70,8 @@ class SkyDrawer:
                 shapes.weigh(shapes.response(taps, parts), power, nside) + floor
                 for parts, power in ((self.parts, variance), (1, isotropic))
             ]
-            true, near = (3 * cells.sum() * (cells @ one**2) / (cells @ one) ** 2 for one in by_shape)
-            offsets.append(abs(true - near) / math.sqrt(24 / cells.sum()))
+            averaged, windowed = (3 * cells.sum() * (cells @ v**2) / (cells @ v) ** 2 for v in by_shape)
+            offsets.append(abs(averaged - windowed) / math.sqrt(24 / cells.sum()))
         return max(offsets)
 
     @cached_property
@@ -70,29 +83,33 @@ class SkyDrawer:
         return self._on_grid[0]
 
     def noise(self, pixels: Array) -> Array:
-        """The white noise of some NESTED pixels. One that is partly observed has averaged less of it away."""
+        """Compute the white noise's standard deviation in some NESTED pixels.
+
+        It is larger in a partly observed pixel, which has averaged less of the noise away.
+        """
         sigma = np.broadcast_to(self._on_grid[1], self.mask.shape)[pixels]
         return sigma / np.sqrt(self.average.coverage[pixels]) if self.average else sigma
 
     @property
     def spread(self) -> float:
-        """Roughly the standard deviation of a drawn pixel."""
+        """The approximate standard deviation of a drawn pixel."""
         return math.sqrt(variance_by_degree(self.spectrum).sum() + np.mean(self._on_grid[1] ** 2)) or 1.0
 
     def quadrature(self, pixels: Array) -> Quadrature:
         return Quadrature(self.nside, pixels, self.parts, self.average)
 
     @cached_property
-    def _plain_path(self) -> tuple[Array, Quadrature | None]:
+    def _pixels_and_quadrature(self) -> tuple[Array, Quadrature | None]:
         pixels = np.flatnonzero(self.mask)
         return pixels, self.quadrature(pixels) if self.fine else None
 
     def draw(self, rng: np.random.Generator, added: Array | float = 0.0) -> tuple[Array, Array]:
-        """One sky in float64, NaN where it is masked; and its a_lm before beam, noise and steps.
+        """Draw one sky in float64, NaN where it is masked, and give its a_lm before beam, noise and steps.
 
         `added` is further noise, on the grid on which the sky is drawn.
         """
-        (pixels, quadrature), values = self._plain_path, np.full(self.mask.size, np.nan)
+        pixels, quadrature = self._pixels_and_quadrature
+        values = np.full(self.mask.size, np.nan)
         seen, alm = draw_alm(self.model, self.nside, rng, self.ratio, fine=self.fine)
         if quadrature:
             window = np.ones(harmonics.lmax_of(seen) + 1)
@@ -100,6 +117,5 @@ class SkyDrawer:
         else:
             values[pixels] = harmonics.synthesize(seen, self.nside)[pixels]
         values[pixels] += self.noise(pixels) * rng.standard_normal(values.size)[pixels]
-        return grid.frozen(
-            np.where(self.footprint.mask, steps.apply(self.steps, values + added), np.nan)
-        ), alm
+        values = steps.apply(self.steps, values + added)
+        return grid.frozen(np.where(self.footprint.mask, values, np.nan)), alm

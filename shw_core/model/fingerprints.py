@@ -13,6 +13,7 @@ _ODD = 100  # times the usual spread, or that much less
 
 
 def of(values: Array, mask: Array) -> Array:
+    """Compute a map's fingerprint: the standardised sums of twelve runs of its pixels, and its spread."""
     observed = values[mask]
     observed = observed - observed.mean()
     spread, starts = observed.std(), np.linspace(0, observed.size, SIZE - 1, endpoint=False).astype(int)
@@ -23,9 +24,9 @@ def _scatter(prints: Array) -> float:
     return float(np.linalg.norm(prints[:, :-1].std(axis=0)))
 
 
-def find(one: Array, prints: Array) -> int | None:
-    """The place of a fingerprint among others, if it is there."""
-    distances = np.linalg.norm(prints[:, :-1] - one[:-1], axis=1)
+def find(fingerprint: Array, prints: Array) -> int | None:
+    """Find a fingerprint among those of a set, and give its index, or None if it is not there."""
+    distances = np.linalg.norm(prints[:, :-1] - fingerprint[:-1], axis=1)
     return int(distances.argmin()) if distances.min() <= _SAME * _scatter(prints) else None
 
 
@@ -35,11 +36,10 @@ def check_set(prints: Array, names: Sequence[str], role: str) -> None:
 
     ratios = prints[:, -1] / (np.median(prints[:, -1]) or 1)
     if (odd := np.flatnonzero((ratios > _ODD) | (ratios < 1 / _ODD))).size:
-        more = f", as do {odd.size - 1:,} more" * (odd.size > 1)
+        more = f", as do {odd.size - 1:,} more" if odd.size > 1 else ""
         raise ShwError(
             f"{names[odd[0]]} varies {ratios[odd[0]]:.2g} times as much as the other {role}{more}. It may "
-            "be in "
-            "another unit, or be another kind of map. Mend it, or take it out of the set; see also ",
+            "be in another unit, or be another kind of map. Mend it, or take it out of the set; see also ",
             Option("simulations_unit"),
             ".",
         )
@@ -47,11 +47,11 @@ def check_set(prints: Array, names: Sequence[str], role: str) -> None:
         distances, nearest = KDTree(prints[:, :-1]).query(prints[:, :-1], 2)
         if (twice := np.flatnonzero(distances[:, 1] <= _SAME * _scatter(prints))).size:
             first = twice[0]
-            second = next(one for one in nearest[first] if one != first)
+            second = next(index for index in nearest[first] if index != first)
+            more = f", and {twice.size - 2:,} more have a double" if twice.size > 2 else ""
             raise ShwError(
-                f"The {role} hold duplicates: {names[first]} and {names[second]} are the same map"
-                + f", and {twice.size - 2:,} more have a double" * (twice.size > 2)
-                + ". A map that counts twice makes p wrong, so keep one of each."
+                f"The {role} hold duplicates: {names[first]} and {names[second]} are the same map{more}. "
+                "A map that counts twice makes p wrong, so keep one of each."
             )
 
 

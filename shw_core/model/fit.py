@@ -1,7 +1,7 @@
 """Estimate a smooth spectrum from a masked map, without leakage.
 
 No harmonic transform of the map is used. A smooth curve times a Gaussian beam, plus white noise, is fitted to
-the variances of local filters, once for each way in which the pixels may have been made.
+the variances of local filters, once for each kind of pixels that the file may have.
 """
 
 import math
@@ -26,16 +26,19 @@ _WORTH_IT = 3.0  # the fall in chi-square for which a fit takes on a part that i
 
 
 class Fit(NamedTuple):
+    """The model that was fitted to a map."""
+
     spectrum: Array  # C_l with the beam and any isotropic window in it
     white: float  # the noise beyond what was given
     pixels: Pixels
-    misfits: dict[Pixels, float]  # a chi-square for each way in which the pixels may have been made
+    misfits: dict[Pixels, float]  # a chi-square for each kind of pixels that was tried
 
 
 class _SmoothSpectrum:
-    """The logarithm of the variance in each multipole: a spline in log l, less a Gaussian beam.
+    """The smooth curve that `fit_spectrum` fits.
 
-    Its parameters are the spline's values, and the logarithms of the beam's width and the white variance.
+    Its parameters x are the spline's values at the knots, and then the logarithms of the beam's taper and of
+    the white variance.
     """
 
     def __init__(self, filters: Filters | WithBlocks) -> None:
@@ -54,37 +57,67 @@ class _SmoothSpectrum:
         widths = np.linspace(0, 2 * math.log(self.size / 6), 4)
         return [np.array([*(-1 - self.knots), width, floor]) for width in widths]
 
-    def parts(self, x: Array) -> tuple[Array, float]:
-        """The variance in each multipole from 2, and the white variance."""
+    def variances(self, x: Array) -> tuple[Array, float]:
+        """Compute the variance in each multipole from l = 2, and the white variance."""
         return np.exp((self.spline @ x[:-2] - self.taper * math.exp(x[-2])).clip(-200, 30)), math.exp(x[-1])
 
     def fit(self, responses: Array, starts: list[Array]) -> tuple[float, Array]:
-        """The least chi-square, and its parameters."""
+        """Minimise the chi-square from each of the `starts`, and give the least with its parameters."""
         filters = self.filters
 
         def expected(x: Array) -> Array:
-            variance, white = self.parts(x)
+            variance, white = self.variances(x)
             return responses @ variance + filters.gain * white + filters.known
 
         def residuals(x: Array) -> Array:
             return np.concatenate([self.whitening @ np.log(expected(x) / filters.measured), self.bending @ x])
 
         def jacobian(x: Array) -> Array:
-            variance, white = self.parts(x)
+            variance, white = self.variances(x)
             weighted = responses * variance
             of_beam = -weighted @ self.taper * math.exp(x[-2])
             slopes = np.column_stack([weighted @ self.spline, of_beam, filters.gain * white])
             return np.vstack([self.whitening @ (slopes / expected(x)[:, None]), self.bending])
 
         fits = [
-            least_squares(residuals, one, jacobian, self.bounds, ftol=1e-5, max_nfev=150) for one in starts
+            least_squares(residuals, start, jacobian, self.bounds, ftol=1e-5, max_nfev=150)
+            for start in starts
         ]
         best = min(fits, key=lambda fit: fit.cost)
         return 2 * best.cost, best.x
 
 
 def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> Fit:
-    """The fit to an unsmoothed sky. Its dipole is left out, so that one left in the map shows as a misfit."""
+    r"""Fit a smooth spectrum and white noise to the variances of local filters on a masked map.
+
+    The variance in each multipole is a cubic spline S in ln l, tapered by a Gaussian beam:
+
+    .. math::
+        v_\ell = \frac{2\ell + 1}{4\pi} C_\ell
+        = \exp\left[S(\ln\ell) - \beta \frac{\ell (\ell + 1)}{(3 N_\mathrm{side})^2}\right]
+
+    With the white variance, that predicts each filter's variance V, as `Filters` describes. The fit minimises
+
+    .. math::
+        \chi^2 = \left\| W \ln\frac{V}{V_\mathrm{measured}} \right\|^2
+        + \sum_k \left(\frac{S_{k-1} - 2 S_k + S_{k+1}}{0.5}\right)^2
+
+    where W whitens the errors, and the sum over the knots keeps the spline smooth.
+
+    Parameters
+    ----------
+    sky
+        The map before any smoothing. Its dipole is left out, so that one left in it shows as a misfit.
+    noise
+        The standard deviation of the noise that is known: a number or a NESTED map.
+    noise_maps
+        The user's simulations of further noise, if there are any.
+
+    Returns
+    -------
+    Fit
+        The spectrum, the white noise beyond what is known, and the kind of pixels that fits best.
+    """
     size, ratio = 6 * sky.nside, pixel_kinds.ratio_of(sky)
     standardised = pixel_kinds.Standardised(sky, noise, noise_maps)
     filters, unit = standardised.filters(size), standardised.unit
@@ -105,7 +138,7 @@ def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> F
             fits[pixels] = curve.fit(responses(curve, pixels), starts)
             starts = [min(fits.values(), key=lambda fit: fit[0])[1], curve.starts()[0]]
     # Power beyond 3 Nside is much like white noise, which is simpler and quicker to draw.
-    costs = {one: fit[0] + _WORTH_IT * (one.band != 3) for one, fit in fits.items()}
+    costs = {pixels: fit[0] + (0 if pixels.band == 3 else _WORTH_IT) for pixels, fit in fits.items()}
     pixels = pixel_kinds.choose(sky, costs)
     misfit, x = fits[pixels]
     if is_noisy(filters):  # blocks say nothing of the pixels, so they join only now
@@ -114,6 +147,6 @@ def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> F
     if noise.any() or noise_maps:  # a fit that starts with next to no white noise has no slope towards any
         without = curve.fit(responses(curve, pixels), [np.append(x[:-1], _NO_WHITE + 1)])
         x = without[1] if without[0] < misfit + _WORTH_IT else x
-    variance, white = curve.parts(x)
+    variance, white = curve.variances(x)
     spectrum = np.concatenate([[0, 0], variance]) / variance_by_degree(np.ones(size)) * unit**2
     return Fit(spectrum[: pixels.band * ratio * sky.nside or size], math.sqrt(white) * unit, pixels, costs)

@@ -21,6 +21,7 @@ NULL_STREAM, SKY_STREAM, TRIAL_STREAM, SIGNAL_STREAM, CHECK_STREAM = range(5)
 
 
 def generator(seed: int, stream: int, index: int = 0) -> np.random.Generator:
+    """Make the random generator for one `index` of one of a seed's streams."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(stream, index))))
 
 
@@ -36,7 +37,7 @@ class Pixels(NamedTuple):
         return "sampled" if self.parts == 1 else "averaged"
 
     def parts_after(self, ratio: int) -> int:
-        """The samples along a pixel's side, on a grid `ratio` times coarser than the file's."""
+        """Count the samples along a pixel's side, on a grid `ratio` times coarser than the file's."""
         return min(self.parts * ratio, shapes.WHOLE)
 
 
@@ -113,7 +114,7 @@ class Model(HasFindings):
 
 
 def noise_checksum(noise: Array) -> str:
-    """A checksum of a noise level or map, in single precision so that rounding does not change it."""
+    """Compute a checksum of a noise level or map, in single precision so that rounding does not change it."""
     return digest(noise.astype(np.float32))
 
 
@@ -123,11 +124,12 @@ def resized(values: Array, size: int) -> Array:
 
 
 def variance_by_degree(spectrum: Array) -> Array:
+    r"""Compute the variance :math:`(2\ell + 1) C_\ell / 4\pi` that each multipole adds to a map."""
     return (2 * np.arange(spectrum.size) + 1) * spectrum / (4 * math.pi)
 
 
 def in_file(model: Model, nside: int) -> Array:
-    """The spectrum, before the beam, of the sky that a file's pixels sample or average."""
+    """Compute the spectrum, before the beam, of the sky that a file's pixels sample or average."""
     spectrum, (_, window, band) = model.spectrum, model.pixels
     if window and not model.fitted:
         spectrum = spectrum * harmonics.pixel_window(nside, spectrum.size) ** 2
@@ -139,12 +141,33 @@ def _window(model: Model, nside: int, ratio: int) -> Array:
 
 
 def on_grid(model: Model, nside: int, ratio: int = 1, *, fine: bool = False) -> tuple[Array, Array]:
-    """The spectrum to synthesize for this grid, `ratio` times coarser than the file's, and the white noise.
+    r"""Compute the spectrum to synthesize for a grid, and the white noise to add to its pixels.
 
-    An isotropic window stands for any averaging over pixels, unless the sky is drawn on a `fine` grid and
-    averaged. Power beyond what is synthesized is uncorrelated from pixel to pixel, so it joins the noise.
-    The spectrum stops where the rest is negligible, both beside the whole signal and beside the smallest
-    differences between pixels.
+    With :math:`W_\ell` the share of the power that averaging into pixels keeps, they are
+
+    .. math::
+        C'_\ell = C_\ell\, b_\ell^2\, W_\ell, \quad
+        \sigma'^2 = \sigma^2 + \sum_{\ell > L} \frac{2\ell + 1}{4\pi} C'_\ell
+
+    Power beyond L is uncorrelated from pixel to pixel, which is why it joins the noise. L is 3 Nside − 1, or
+    6 Nside − 1 for a fine grid and for plain samples.
+
+    Parameters
+    ----------
+    model
+        The model. Its C_l is taken from `in_file`.
+    nside, ratio
+        The grid, and how many times coarser it is than the file's.
+    fine
+        Whether the sky is drawn on a finer grid and then averaged. The spectrum then lacks the factor W.
+
+    Returns
+    -------
+    spectrum : numpy.ndarray
+        It stops at L, or sooner where the rest is negligible, both beside the whole signal and beside the
+        smallest differences between pixels.
+    noise : numpy.ndarray
+        The standard deviation: one number, or a NESTED map.
     """
     unaveraged = in_file(model, nside * ratio) * model.beam**2
     spectrum = unaveraged * _window(model, nside, ratio)
@@ -162,7 +185,26 @@ def on_grid(model: Model, nside: int, ratio: int = 1, *, fine: bool = False) -> 
 def draw_alm(
     model: Model, nside: int, rng: np.random.Generator, ratio: int = 1, *, fine: bool = False
 ) -> tuple[Array, Array]:
-    """The coefficients of one sky of `on_grid`'s spectrum: as they are synthesized, and before the beam."""
+    r"""Draw the spherical harmonic coefficients of one Gaussian sky.
+
+    With x and y independent unit normals, and :math:`C_\ell` the spectrum of `on_grid` before the beam,
+
+    .. math:: a_{\ell 0} = \sqrt{C_\ell}\, x, \quad a_{\ell m} = \sqrt{C_\ell / 2}\, (x + i y) \quad (m > 0)
+
+    Parameters
+    ----------
+    model, nside, ratio, fine
+        As in `on_grid`.
+    rng
+        The source of the normals.
+
+    Returns
+    -------
+    seen : numpy.ndarray
+        The coefficients to synthesize, :math:`a_{\ell m} b_\ell`, as far as they are not negligible.
+    alm : numpy.ndarray
+        The coefficients before the beam, to at least l = 3 Nside − 1.
+    """
     reach = on_grid(model, nside, ratio, fine=fine)[0].size
     size = max(harmonics.band_limit(nside) + 1, reach)
     spectrum = in_file(model, nside * ratio) * (1 if fine else _window(model, nside, ratio))
@@ -174,7 +216,7 @@ def draw_alm(
 
 
 def draw(model: Model, nside: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """A sky in float64, with an isotropic window: the NESTED map, and its a_lm before beam and noise."""
+    """Draw a NESTED map in float64, with an isotropic window, and give its a_lm before beam and noise."""
     seen, alm = draw_alm(model, nside, rng)
     signal = harmonics.synthesize(seen, nside)
     return signal + on_grid(model, nside)[1] * rng.standard_normal(signal.size), alm

@@ -35,10 +35,8 @@ def scatter_slope(values: Array, variance: Array) -> tuple[float, float]:
     if scatter.size < 50 or np.ptp(variance) <= 1e-6 * variance.mean() or not scatter.any():
         return 0.0, math.inf
     scatter, unit = scatter / scatter.mean(), scatter.mean() / variance.mean()
-    design, expected = (
-        np.column_stack([np.ones(scatter.size), variance / variance.mean()]),
-        np.ones(scatter.size),
-    )
+    design = np.column_stack([np.ones(scatter.size), variance / variance.mean()])
+    expected = np.ones(scatter.size)
     for _ in range(4):  # a squared Gaussian's error is proportional to its mean
         weighted = design / expected[:, None]
         fit = np.linalg.lstsq(weighted, scatter / expected, rcond=None)[0]

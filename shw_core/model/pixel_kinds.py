@@ -37,22 +37,21 @@ def check_kind(pixels: str) -> str:
 
 
 def ratio_of(sky: ObservedMap) -> int:
-    """How many times coarser than its file an unsmoothed sky is."""
+    """Tell how many times coarser than its file an unsmoothed sky is."""
     return sky.footprint.file_nside // sky.nside
 
 
 def _usable(sky: ObservedMap, values: Array) -> Array:
-    """Without the dipole, and without pixels that are far from wholly observed."""
+    """Remove the dipole from a map, and blank the pixels that are far from wholly observed."""
     values = dipole.remove(np.where(sky.mask, values, np.nan), sky.mask)
     if average := sky.footprint.first_average:
-        return np.where(
-            average.coverage >= min(_NEARLY_WHOLE, np.median(average.coverage[sky.mask])), values, np.nan
-        )
+        least = min(_NEARLY_WHOLE, np.median(average.coverage[sky.mask]))
+        return np.where(average.coverage >= least, values, np.nan)
     return values
 
 
 class Standardised:
-    """An unsmoothed sky's usable pixels and their noise, in a `unit` of its spread."""
+    """An unsmoothed sky's usable pixels and their noise, divided by its standard deviation, the `unit`."""
 
     def __init__(self, sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> None:
         values, self._sky, self._noise_maps = _usable(sky, sky.values), sky, noise_maps
@@ -64,40 +63,36 @@ class Standardised:
         self.values, self.noise = values / self.unit, noise / self.unit
 
     def noise_maps(self) -> Iterator[Array]:
-        """A few of the user's own, likewise."""
+        """Yield the usable pixels of a few of the user's noise maps, in the same unit."""
         if (maps := self._noise_maps) and maps.source is not None:
             load = Loader(self._sky.footprint)
             for member in maps.members(_NOISE_MAPS)[:_NOISE_MAPS]:
                 yield _usable(self._sky, load(maps, member)) / self.unit
 
     def filters(self, size: int, *, local: bool = False) -> Filters:
-        found = Filters(self.values, self.noise, size, local=local)
-        if noises := [Filters(one, np.zeros(()), 1, local=local).measured for one in self.noise_maps()]:
-            found.known += np.mean(noises, axis=0)
-        return found
+        """Measure the map's filters. What the user's noise maps put into each counts as known noise."""
+        filters = Filters(self.values, self.noise, size, local=local)
+        if noises := [Filters(noise, np.zeros(()), 1, local=local).measured for noise in self.noise_maps()]:
+            filters.known += np.mean(noises, axis=0)
+        return filters
 
 
 def candidates(sky: ObservedMap) -> Sequence[Pixels]:
-    """The histories to weigh. After much averaging of our own, the file's no longer shows."""
+    """List the kinds of pixels to try. After much averaging by shw, the file's own kind no longer shows."""
     if ratio_of(sky) >= 8:
         return (AVERAGED if sky.pixels == "averaged" else Pixels(1, False),)
     return _CANDIDATES
 
 
 def is_contrary(pixels: Pixels, misfits: dict[Pixels, float]) -> bool:
-    """Whether the other kind of pixels fits clearly better than any of this kind."""
-    own, other = (
-        min((misfit for one, misfit in misfits.items() if (one.kind == pixels.kind) == same), default=np.inf)
-        for same in (True, False)
-    )
-    return own > max(other + _CONTRARY, 1.5 * other)
+    """Tell whether the other kind of pixels fits clearly better than any of this kind."""
+    this = min((misfits[tried] for tried in misfits if tried.kind == pixels.kind), default=np.inf)
+    other = min((misfits[tried] for tried in misfits if tried.kind != pixels.kind), default=np.inf)
+    return this > max(other + _CONTRARY, 1.5 * other)
 
 
 def choose(sky: ObservedMap, misfits: dict[Pixels, float]) -> Pixels:
-    """Choose the pixels that fit best, or cheaper ones that fit as well.
-
-    A kind that the user stated stands.
-    """
+    """Choose the pixels that fit best, or cheaper ones that fit as well, within any kind that was stated."""
     allowed = {pixels: misfit for pixels, misfit in misfits.items() if sky.pixels in (None, pixels.kind)}
     chosen = next(pixels for pixels, misfit in allowed.items() if misfit <= min(allowed.values()) + _AS_GOOD)
     if chosen.kind == "averaged":  # they all cost the same
@@ -105,24 +100,41 @@ def choose(sky: ObservedMap, misfits: dict[Pixels, float]) -> Pixels:
     return chosen
 
 
-def misfits(sky: ObservedMap, model: Model, histories: Sequence[Pixels]) -> dict[Pixels, float]:
-    """A chi-square for each history. They are all 0 if the model is far from the map whatever its pixels."""
+def misfits(sky: ObservedMap, model: Model, tried: Sequence[Pixels]) -> dict[Pixels, float]:
+    r"""Measure how badly a given model fits a map's finest variances, for each of several kinds of pixels.
+
+    With V the variances that the model predicts for the `Filters`, and W the whitening of their errors,
+
+    .. math:: \chi^2 = \left\| W \ln\frac{V_\mathrm{measured}}{V} \right\|^2
+
+    Parameters
+    ----------
+    sky, model
+        The map before any smoothing, and the model.
+    tried
+        The kinds of pixels, each of which takes the place of the model's own.
+
+    Returns
+    -------
+    dict
+        The chi-square of each. They are all 0 if the model is far from the map whatever its pixels.
+    """
     ratio, seen = ratio_of(sky), model.spectrum * model.beam**2
     size = min(6 * sky.nside, np.flatnonzero(seen >= 1e-20 * seen.max())[-1] + 2)
     try:
         standardised = Standardised(sky, model.noise, model.noise_simulations)
         filters, unit = standardised.filters(size, local=True), standardised.unit
     except ShwError:
-        return dict.fromkeys(histories, 0.0)
-    found, nearest, whitening = {}, np.inf, filters.whitening(_MODEL_ERROR)
-    for pixels in histories:
+        return dict.fromkeys(tried, 0.0)
+    chi_squares, nearest, whitening = {}, np.inf, filters.whitening(_MODEL_ERROR)
+    for pixels in tried:
         parts = pixels.parts_after(ratio)
         spectrum = in_file(replace(model, pixels=pixels), sky.nside * ratio) * model.beam**2
         variance = variance_by_degree(spectrum) / unit**2
         reach = min(size, 3 * sky.nside) if parts == 1 and pixels.window else size  # as it would be drawn
         white = (variance * shapes.mean_window(sky.nside, variance.size, parts))[reach:].sum()
         expected = filters.responses(parts)[:, :reach] @ resized(variance, reach) + filters.gain * white
-        off = np.log(filters.measured / (expected + filters.known))
-        found[pixels] = float(np.sum((whitening @ off) ** 2))
-        nearest = min(nearest, np.median(np.abs(off)) if off.size else np.inf)
-    return found if nearest < np.log(_HOPELESS) else dict.fromkeys(histories, 0.0)
+        log_ratios = np.log(filters.measured / (expected + filters.known))
+        chi_squares[pixels] = float(np.sum((whitening @ log_ratios) ** 2))
+        nearest = min(nearest, np.median(np.abs(log_ratios)) if log_ratios.size else np.inf)
+    return chi_squares if nearest < np.log(_HOPELESS) else dict.fromkeys(tried, 0.0)

@@ -25,17 +25,58 @@ PURE_AMPLITUDES = {"quadratic": "f", "modulation": "A"}  # the names of those th
 
 @dataclass(frozen=True)
 class Signal:
-    """The shape of a signal to inject. Its amplitude is given separately.
+    r"""The shape of a non-Gaussian signal, for `inject` and `power`. Its amplitude A is given separately.
 
-    "spot"       a Gaussian spot of full width `size` (10°); the amplitude is its peak in µK before the beam.
-    "sources"    `count` point sources; the amplitude is each one's peak in µK after the beam.
-    "string"     a step across an arc of length `size` (60°), fading over a quarter of that to either
-                 side; the amplitude is the step in µK before the beam.
-    "quadratic"  T + f (T² - <T²>) / sigma, with T² and sigma from l ≤ 50; the amplitude is f.
-    "modulation" T (1 + A n·d), before the beam and the noise; the amplitude is A.
+    Parameters
+    ----------
+    kind
+        One of these names.
 
-    `position` is the Galactic (l, b) of a spot or string, by default a random observed point; or of a
-    modulation's direction d, by default any point.
+        ``"spot"``
+            A Gaussian spot of full width w at half maximum. A is its peak in µK before the beam. At the
+            angle θ from its centre,
+
+            .. math:: \Delta T = A\, 2^{-(2\theta / w)^2}
+
+        ``"sources"``
+            Point sources in random observed pixels. A is each one's peak in µK after the beam.
+        ``"string"``
+            A step across an arc of length L, at a random orientation. A is the step in µK before the beam.
+            At the angles x along the arc and y across it,
+
+            .. math::
+                \Delta T = \frac{A}{2}\, \mathrm{sign}(y) \exp\left[-\left(\frac{4 y}{L}\right)^2
+                - \left(\frac{16 \max(|x| - L/2,\ 0)}{L}\right)^2\right]
+
+        ``"quadratic"``
+            The square of the sky's own large scales. A is a pure number, which is also called f. With T the
+            sky up to l = 50, and σ its standard deviation,
+
+            .. math:: \Delta T = A \left(T^2 - \langle T^2 \rangle\right) / \sigma
+
+        ``"modulation"``
+            A dipole in the strength of the sky T, towards the direction d. A is a pure number. In the
+            direction n,
+
+            .. math:: \Delta T = A\, T\ \hat n \cdot \hat d
+
+    position
+        The Galactic (l, b), in degrees, of a spot or a string, by default a random observed point; or of a
+        modulation's direction, by default any point.
+    size
+        The width of a spot (10 by default) or the length of a string (60), in degrees.
+    count
+        The number of sources.
+
+    Notes
+    -----
+    For a sky that shw drew, T is the sky before its beam and noise. For any other it is the map as it is.
+
+    Examples
+    --------
+    >>> cold_spot = shw.Signal("spot", position=(209, -57), size=12)
+    >>> shw.inject(shw.load_sky("gaussian", nside=16), cold_spot, -300).injected
+    'spot (-300 µK)'
     """
 
     kind: str
@@ -55,9 +96,8 @@ class Signal:
             raise ShwError("Only a spot, a string or a modulation has a position.")
         if self.size is not None and not 0 < self.size <= 180:
             raise ShwError(f"A signal's size must be above 0 and at most 180 degrees, not {self.size:g}.")
-        if self.position is not None and not (
-            math.isfinite(self.position[0]) and abs(self.position[1]) <= 90
-        ):
+        position = self.position
+        if position is not None and not (math.isfinite(position[0]) and abs(position[1]) <= 90):
             raise ShwError("A signal's position needs a finite longitude and a latitude within ±90°.")
         limits.check_whole("The number of sources", self.count, 1, 100_000)
 
@@ -109,34 +149,35 @@ class Templates:
         return values if self._beam is None else harmonics.smooth(values, self._beam)
 
     def __call__(self, rng: np.random.Generator, alm: Array | None, values: Array | None = None) -> Template:
-        """`alm` is a simulated sky before its beam. Without it, a signal is made from a map as it is.
+        """Make the signal's map, by the formulas in `Signal`.
 
-        That map is `values`, or else the sky's own. Only the quadratic term and the modulation need either.
+        The quadratic term and the modulation are made from a sky: from `alm`, which is a simulated sky before
+        its beam, or else from the map `values`, or else from the sky's own map.
         """
-        kind, nside = self.signal.kind, self.sky.nside
-        if kind == "sources":
+        if self.signal.kind == "sources":
             return self._sources(rng)
-        if kind == "modulation":
-            return self._modulation(rng, alm, self.sky.observed if values is None else values)
-        if kind != "quadratic":
-            values, centre = self._shape(rng)
-            return Template(self._smoothed(values), self._marks(centre[None], self._size / 2))
-        large = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
-        if alm is not None:
-            field = harmonics.synthesize(
-                harmonics.filtered(alm, resized(large, harmonics.lmax_of(alm) + 1)), nside
-            )
-            return Template(self._smoothed((field**2 - field.var()) / field.std()))
+        if self.signal.kind in DEFAULT_SIZES:
+            return self._spot_or_string(rng)
         values = self.sky.observed if values is None else values
-        field = harmonics.smooth(np.nan_to_num(values - np.nanmean(values)), large[large])
-        return Template((field**2 - np.mean(field**2, where=self.sky.mask)) / field.std(where=self.sky.mask))
+        return (
+            self._quadratic(alm, values)
+            if self.signal.kind == "quadratic"
+            else self._modulation(rng, alm, values)
+        )
 
-    @property
-    def _size(self) -> float:
-        return self.signal.size or DEFAULT_SIZES[self.signal.kind]
+    def _quadratic(self, alm: Array | None, values: Array) -> Template:
+        nside, mask = self.sky.nside, self.sky.mask
+        kept = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
+        if alm is not None:
+            large = harmonics.synthesize(
+                harmonics.filtered(alm, resized(kept, harmonics.lmax_of(alm) + 1)), nside
+            )
+            return Template(self._smoothed((large**2 - large.var()) / large.std()))
+        large = harmonics.smooth(np.nan_to_num(values - np.nanmean(values)), kept[kept])
+        return Template((large**2 - np.mean(large**2, where=mask)) / large.std(where=mask))
 
     def _marks(self, centres: Array, radius: float) -> tuple[Mark, ...]:
-        lon, lat = (one.tolist() for one in grid.lonlat(centres))
+        lon, lat = (angles.tolist() for angles in grid.lonlat(centres))
         return tuple(Mark(*where, radius) for where in zip(lon, lat, strict=True))
 
     def _sources(self, rng: np.random.Generator) -> Template:
@@ -144,9 +185,8 @@ class Templates:
         spikes = np.bincount(pixels, minlength=npix).astype(float)
         if self._beam is not None:
             spikes = self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
-        return Template(
-            spikes, self._marks(grid.base(self.sky.nside).pix2vec(pixels[:_MOST_MARKS]), _SOURCE_RADIUS)
-        )
+        centres = grid.base(self.sky.nside).pix2vec(pixels[:_MOST_MARKS])
+        return Template(spikes, self._marks(centres, _SOURCE_RADIUS))
 
     def _modulation(self, rng: np.random.Generator, alm: Array | None, values: Array) -> Template:
         sky, direction = self.sky, rng.standard_normal(3)
@@ -155,21 +195,21 @@ class Templates:
             direction = frames.convert(grid.vector(*self.signal.position), "galactic", sky.footprint.frame)
         cosines = np.concatenate([vectors @ direction for _, vectors in grid.vector_chunks(sky.nside)])
         if alm is None:  # a map's monopole and dipole are no part of the field that is modulated
-            found = np.nan_to_num(dipole.remove(values, sky.mask)) * cosines
+            change = np.nan_to_num(dipole.remove(values, sky.mask)) * cosines
         else:
             held = np.arange(harmonics.lmax_of(alm) + 1) <= harmonics.band_limit(sky.nside)
-            found = self._smoothed(harmonics.synthesize(harmonics.filtered(alm, held), sky.nside) * cosines)
-        return Template(found, self._marks(direction[None], _DIRECTION_RADIUS))
+            change = self._smoothed(harmonics.synthesize(harmonics.filtered(alm, held), sky.nside) * cosines)
+        return Template(change, self._marks(direction[None], _DIRECTION_RADIUS))
 
-    def _shape(self, rng: np.random.Generator) -> tuple[Array, Array]:
+    def _spot_or_string(self, rng: np.random.Generator) -> Template:
         signal, nside = self.signal, self.sky.nside
         centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
         if signal.position is not None:
             centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.footprint.frame)
         normal = np.cross(centre, rng.standard_normal(3))
         normal /= np.linalg.norm(normal)
-        size = math.radians(self._size)
-        values = np.empty(self.sky.mask.size)
+        in_degrees = signal.size or DEFAULT_SIZES[signal.kind]
+        size, values = math.radians(in_degrees), np.empty(self.sky.mask.size)
         for part, vectors in grid.vector_chunks(nside):
             if signal.kind == "spot":
                 values[part] = 0.5 ** (2 * np.arccos((vectors @ centre).clip(-1, 1)) / size) ** 2
@@ -179,4 +219,4 @@ class Templates:
                 beyond_ends = (np.abs(along) - size / 2).clip(0)
                 fade = np.exp(-((4 * across / size) ** 2) - (16 * beyond_ends / size) ** 2)
                 values[part] = np.sign(across) * fade / 2
-        return values, centre
+        return Template(self._smoothed(values), self._marks(centre[None], in_degrees / 2))
