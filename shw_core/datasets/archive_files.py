@@ -15,7 +15,7 @@ from .archives import Archive, Published
 Progress = Callable[[str, int, int], None]  # what is being done, bytes so far, bytes in all (0 if unknown)
 
 _ATTEMPTS = 5
-_PIECE = 2**22
+_CHUNK = 2**22
 _DIFFERING = "differing"
 _FITS = b"SIMPLE"
 
@@ -25,39 +25,39 @@ def in_words(size: int) -> str:
 
 
 def by_path(archive: Archive, map_: str | Path, mask: str | Path) -> Advice:
-    """How to test the archive's files as anybody's own."""
+    """Advise how to test the archive's files by their paths, like any other map and mask."""
     options = (Option("mask", str(mask)), ", ", Option("nside", archive.nside), " and ")
     return Advice(f"give {map_} as the sky, with ", *options, Option("min_coverage", archive.min_coverage))
 
 
 def _difference(file: Published, path: Path, report: Progress) -> str:
-    """How a file differs from the published one, if it does."""
+    """Say how a file differs from the published one, or give "" if it does not."""
     if (size := size_of(path)) != file.size:
         return f"{file.name} has {size:,} bytes, not {file.size:,}"
-    found = hashlib.sha256()
+    checksum = hashlib.sha256()
     with path.open("rb") as stream:
-        while piece := stream.read(_PIECE):
-            found.update(piece)
+        while chunk := stream.read(_CHUNK):
+            checksum.update(chunk)
             report(f"Checking {file.name}", stream.tell(), size)
-    if found.hexdigest() == file.sha256:
+    if checksum.hexdigest() == file.sha256:
         return ""
-    return f"The SHA-256 of {file.name} is {found.hexdigest()}, not {file.sha256}"
+    return f"The SHA-256 of {file.name} is {checksum.hexdigest()}, not {file.sha256}"
 
 
 def _not_the_published(
-    archive: Archive, how: list[str], again: str, paths: dict[Published, Path]
+    archive: Archive, differences: list[str], again: str, paths: dict[Published, Path]
 ) -> ShwError:
     return ShwError(
-        f"{'. '.join(how)}. It may be damaged: {again}. If it comes out the same, the archive has changed "
-        "the file, or shw's record of it is wrong; the archives publish no sums, so shw's are from others' "
-        f"scripts. It cannot then be the sky {archive.name}, but you can test it: ",
+        f"{'. '.join(differences)}. It may be damaged: {again}. If it comes out the same, the archive has "
+        "changed the file, or shw's record of it is wrong; the archives publish no sums, so shw's are from "
+        f"others' scripts. It cannot then be the sky {archive.name}, but you can test it: ",
         by_path(archive, paths[archive.map], paths[archive.mask]),
         ".",
     )
 
 
 def in_folder(archive: Archive, folder: Path, report: Progress) -> dict[Published, Path]:
-    """The user's own files, which are only read."""
+    """Find and check the archive's files in a folder of the user's, which is only read."""
     paths = {file: folder / file.name for file in archive.files}
     try:
         if not folder.is_dir():
@@ -65,11 +65,13 @@ def in_folder(archive: Archive, folder: Path, report: Progress) -> dict[Publishe
             raise ShwError(f"{folder} is not a folder. Give the one that holds {names}.")
         if missing := [f"{file.name} (from {file.url})" for file in paths if not paths[file].is_file()]:
             raise ShwError(f"The folder {folder} lacks {' and '.join(missing)}.")
-        how = [found for file, path in paths.items() if (found := _difference(file, path, report))]
+        differences = [
+            difference for file, path in paths.items() if (difference := _difference(file, path, report))
+        ]
     except OSError as error:
         raise ShwError(f"Cannot read {error.filename or folder}: {error.strerror}.") from None
-    if how:
-        raise _not_the_published(archive, how, "download it again", paths)
+    if differences:
+        raise _not_the_published(archive, differences, "download it again", paths)
     return paths
 
 
@@ -105,7 +107,7 @@ class Downloads:
         report(file.name, done, file.size)
 
     def _complete(self, file: Published, report: Progress) -> None:
-        """A connection that breaks is tried again, for as long as that gets further."""
+        """Download the rest of a file. A connection that breaks is tried again while that gets further."""
         path = self._paths[file]
         for _ in range(_ATTEMPTS):
             if (before := size_of(path)) >= file.size:
@@ -118,7 +120,7 @@ class Downloads:
             if size_of(path) <= before:
                 break
         if (have := size_of(path)) < file.size:
-            kept = f" from the {in_words(have)} that have come" * bool(have)
+            kept = f" from the {in_words(have)} that have come" if have else ""
             raise ShwError(
                 f"Cannot download {file.name}: {reason}. Use ",
                 Fetch(self._archive.name),
@@ -128,18 +130,21 @@ class Downloads:
             )
 
     def get(self, report: Progress) -> dict[Published, Path]:
-        """A file that differs is set aside, so that it can be looked at and is also downloaded afresh."""
+        """Download and check the files, and give their paths.
+
+        A file that differs is set aside, so that it can be looked at and is downloaded afresh next time.
+        """
         self.folder.mkdir(exist_ok=True)
         for file in self._paths:
             self._complete(file, report)
-        paths, how = dict(self._paths), []
+        paths, differences = dict(self._paths), []
         for file, path in self._paths.items():
-            if found := _difference(file, path, report):
-                how.append(found)
+            if difference := _difference(file, path, report):
+                differences.append(difference)
                 (self.folder / _DIFFERING).mkdir(exist_ok=True)
                 paths[file] = path.replace(self.folder / _DIFFERING / file.name)
-        if how:
-            raise _not_the_published(self._archive, how, "fetch it again", paths)
+        if differences:
+            raise _not_the_published(self._archive, differences, "fetch it again", paths)
         return paths
 
     def clear(self) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Published(NamedTuple):
-    """The archives publish no checksums. These are from public scripts that download the files."""
+    """A file in an archive. The archives publish no checksums, so these are from public download scripts."""
 
     url: str
     size: int
@@ -16,6 +16,8 @@ class Published(NamedTuple):
 
 
 class Archive(NamedTuple):
+    """A mission's cleaned map and mask, with its model's beam and noise and the grid on which it opens."""
+
     name: str
     title: str
     credit: str
@@ -78,4 +80,4 @@ _PLANCK = Archive(
     noise=27.0,  # the median that Planck's 2018 paper on lensing gives
     caution="Cleaning leaves faint foregrounds and uneven noise, which only the mission's simulations have.",
 )
-ARCHIVES = {one.name: one for one in (_WMAP_ILC, _PLANCK)}
+ARCHIVES = {archive.name: archive for archive in (_WMAP_ILC, _PLANCK)}

@@ -24,24 +24,24 @@ _MODEL_ERROR = 0.005  # of a filter's variance
 
 
 def _model(archive: Archive, noise: float) -> Model:
-    """`noise` is in µK arcmin. If it was smoothed with the sky, it is a flat part of the spectrum."""
+    """Make an archive's model, for `noise` in µK arcmin. Smoothed noise is a flat part of the spectrum."""
     power, spectrum = shipped.spectrum("lcdm"), shipped.SPECTRA["lcdm"]
     beam = harmonics.gaussian_beam(archive.beam, power.size)
     width = f"{archive.beam:g}° beam" if archive.beam >= 1 else f"{60 * archive.beam:g}′ beam"
     if archive.noise is None:
         flat = (noise * _ARCMIN) ** 2 * (np.arange(power.size) >= 2)
-        parts = (
-            f"{spectrum} plus noise of {noise:.0f} µK arcmin, fitted to the map",
-            width,
-            "no pixel noise",
-        )
-        return Model(power + flat, beam, np.zeros(()), parts)
+        spectrum += f" plus noise of {noise:.0f} µK arcmin, fitted to the map"
+        return Model(power + flat, beam, np.zeros(()), (spectrum, width, "no pixel noise"))
     sigma = noise / 60 / resolution.pixel_degrees(archive.copy_nside)
     return Model(power, beam, np.array(sigma), (spectrum, width, f"{noise:g} µK arcmin noise"))
 
 
 def noise_level(archive: Archive, copy: Sky) -> float:
-    """In µK arcmin. That of smoothed noise is fitted to the finest differences, on a grid half as fine."""
+    """Give the noise of an archive's map in µK arcmin.
+
+    Noise that was smoothed with the sky is fitted to the finest differences, on a grid half as fine as the
+    copy's.
+    """
     from scipy.optimize import minimize_scalar
 
     if archive.noise is not None:
@@ -52,31 +52,30 @@ def noise_level(archive: Archive, copy: Sky) -> float:
     filters, unit = standardised.filters(size, local=True), standardised.unit
     responses = filters.responses(silent.pixels.parts_after(pixel_kinds.ratio_of(sky))) / unit**2
     signal, both = (
-        responses @ variance_by_degree(in_file(one, sky.footprint.file_nside) * one.beam**2)[:size]
-        for one in (silent, noisy)
+        responses @ variance_by_degree(in_file(model, sky.footprint.file_nside) * model.beam**2)[:size]
+        for model in (silent, noisy)
     )
     whitening = filters.whitening(_MODEL_ERROR)
 
     def misfit(level: float) -> float:
-        return float(
-            np.sum((whitening @ np.log((signal + level**2 * (both - signal)) / filters.measured)) ** 2)
-        )
+        expected = signal + level**2 * (both - signal)
+        return float(np.sum((whitening @ np.log(expected / filters.measured)) ** 2))
 
     return float(round(minimize_scalar(misfit, bounds=(0, 1e4), options={"xatol": 0.1}).x))
 
 
 def load(archive: Archive, *, own_mask: bool) -> Sky:
-    """On the copy's grid, with every pixel that is observed at all."""
+    """Open an archive's sky on the grid of its copy, with every pixel that is observed at all."""
     if not copies.exists(archive):
         size = in_words(sum(file.size for file in archive.files))
+        namesake = f" For your own file or folder of that name, give ./{archive.name}."
         raise ShwError(
             f"The sky {archive.name} is not downloaded yet. Use ",
             Fetch(archive.name),
             f" ({size}), or ",
             Fetch(archive.name, True),
             " if you have the archive's files.",
-            f" For your own file or folder of that name, give ./{archive.name}."
-            * os.path.exists(archive.name),  # noqa: PTH110
+            namesake if os.path.exists(archive.name) else "",  # noqa: PTH110
         )
     sky, noise = copies.read(archive, masked=own_mask)
     return replace(
@@ -93,14 +92,14 @@ def load(archive: Archive, *, own_mask: bool) -> Sky:
 
 
 def mask_note(copy: Sky, mask: Column | None) -> Finding:
-    """A user's mask replaces the archive's. A cut alone adds to it, since no cut covers point sources."""
+    """Note that a user's mask replaces the archive's, or that a cut adds to it and keeps its holes."""
     if mask is None:
         return of_skies.archive_mask_kept()
     return of_skies.archive_mask_replaced(grid.nside_of(mask.values.size), copy.nside)
 
 
 def nside_for(archive: Archive, nside: int | None, smooth: float) -> int:
-    """The grid on which to open it. Whatever is finer than the copy is refused."""
+    """Choose the grid on which to open an archive's sky, and refuse whatever is finer than its copy."""
     pixel = resolution.pixel_degrees(archive.copy_nside)
     if (nside or 0) > archive.copy_nside:
         limit = Advice(Option("nside"), f" cannot be {nside}")

@@ -34,15 +34,15 @@ def is_fetched() -> bool:
 
 
 def default_sky() -> str:
-    """The sky to open when none is named."""
+    """Name the sky to open when none is asked for."""
     return "cobe" if is_fetched() else "wmap-masked"
 
 
 def _read(path: Path, column: str | None, role: str) -> Column:
-    found = read_map(path, role=role, column=column, largest=NSIDE)
-    if found.values.size != 12 * NSIDE**2 or found.frame not in (None, "galactic"):
+    stored = read_map(path, role=role, column=column, largest=NSIDE)
+    if stored.values.size != 12 * NSIDE**2 or stored.frame not in (None, "galactic"):
         raise ShwError(f"{path.name} is not a Galactic map at Nside {NSIDE}, as LAMBDA's DMR files are.")
-    return found
+    return stored
 
 
 def read_cut(path: Path) -> Array:
@@ -53,19 +53,32 @@ def read_cut(path: Path) -> Array:
 
 
 def read_channel(path: Path) -> tuple[Array, Array]:
-    """A channel's temperature and the inverse of its noise variance, in thermodynamic µK;
-    both 0 where unobserved.
+    r"""Read one DMR channel, and estimate its noise.
 
-    The files do not state the noise per observation. Within four sibling pixels, south + north - east -
-    west (which is no Haar detail) cancels the beam-smoothed sky and its gradient, and has the variance of
-    that noise times the sum of 1/N_OBS.
+    The files do not state the noise :math:`\sigma_0` of one observation. For four sibling pixels a, b, c and
+    d (south, east, west and north), this difference cancels the beam-smoothed sky and its gradient, and is no
+    Haar detail:
+
+    .. math:: \langle (a - b - c + d)^2 \rangle = \sigma_0^2 \sum 1 / N_\mathrm{obs}
+
+    An antenna temperature is multiplied by :math:`(e^x - 1)^2 / (x^2 e^x)`, with :math:`x = h\nu / k T_0`.
+
+    Parameters
+    ----------
+    path
+        The file, under LAMBDA's name for it.
+
+    Returns
+    -------
+    temperature, weight : numpy.ndarray
+        The map in thermodynamic µK, and :math:`N_\mathrm{obs} / \sigma_0^2`. Both are 0 where unobserved.
     """
-    found = _read(path, None, "map")
-    unit = units.parse_unit(found.unit) or "mK"  # LAMBDA's DMR maps are in thermodynamic mK
+    channel = _read(path, None, "map")
+    unit = units.parse_unit(channel.unit) or "mK"  # LAMBDA's DMR maps are in thermodynamic mK
     if unit not in units.IN_MICROKELVIN:
         raise ShwError(f"{path.name} is in {unit!r}, which is not a temperature.")
-    values = found.values.astype(float) * units.IN_MICROKELVIN[unit]
-    if found.antenna:
+    values = channel.values.astype(float) * units.IN_MICROKELVIN[unit]
+    if channel.antenna:
         x = _GIGAHERTZ[path.name[4:6]] * _PLANCK_OVER_KT
         values *= math.expm1(x) ** 2 / (x**2 * math.exp(x))  # to thermodynamic temperature
     observations = _read(path, "N_OBS", "noise").values.astype(float)
@@ -93,6 +106,7 @@ def find_files(source: Path) -> dict[str, Path]:
 
 
 def load(source: Path | None = None) -> Sky:
+    """Open the sky ``cobe``, from the cache or from a folder of DMR files."""
     if source is None and not is_fetched():
         raise ShwError("The COBE-DMR maps are not downloaded yet. Use ", Fetch("cobe"), ".")
     paths = find_files(source or folder())

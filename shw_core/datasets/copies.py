@@ -27,6 +27,8 @@ _RECORD, _FILES = "record", {True: "masked.fits", False: "whole.fits"}
 
 
 class Copy(NamedTuple):
+    """An archive's sky as the cache holds it, and its noise level."""
+
     sky: Sky
     noise: float  # µK arcmin
 
@@ -62,19 +64,18 @@ def write(archive: Archive, masked: Sky, whole: Sky, noise: float) -> None:
 
 @lru_cache(maxsize=2)  # every sky that is opened then shares one fine mask
 def _opened(path: Path, sha256: str) -> Sky:
-    found = read_map(path)
-    return saved.restored(Sky(found.values, np.isfinite(found.values), "", units.MICROKELVIN), path, found)
+    column = read_map(path)
+    return saved.restored(Sky(column.values, np.isfinite(column.values), "", units.MICROKELVIN), path, column)
 
 
 def _sound_record(archive: Archive, *names: str) -> dict[str, Any] | None:
-    """The record, if it is of this archive's files, and these files of the copy are as it says."""
+    """Read the copy's record, if it is of this archive's files and the named files match their checksums."""
     record = json.loads(storage.read_sealed(folder(archive) / _RECORD) or "{}")
+    if record.get("made_of") != _made_of(archive):
+        return None
     try:
-        sound = record.get("made_of") == _made_of(archive)
         return (
-            record
-            if sound and all(_sha256(folder(archive) / n) == record["sums"][n] for n in names)
-            else None
+            record if all(_sha256(folder(archive) / name) == record["sums"][name] for name in names) else None
         )
     except OSError:
         return None
@@ -89,8 +90,7 @@ def read(archive: Archive, *, masked: bool) -> Copy:
     if (record := _sound_record(archive, name)) is None:
         damaged = f"The copy of {archive.title} in {folder(archive)} is damaged or out of date. Use "
         raise ShwError(damaged, Fetch(archive.name), " again.")
-    inputs = [Reading(**one | {"assumed": tuple(one["assumed"])}) for one in record["inputs"]]
+    inputs = [Reading(**facts | {"assumed": tuple(facts["assumed"])}) for facts in record["inputs"]]
     sky = _opened(folder(archive) / name, record["sums"][name])
-    return Copy(
-        with_origin(sky, inputs=tuple(one for one in inputs if masked or one.role == "map")), record["noise"]
-    )
+    used = tuple(reading for reading in inputs if masked or reading.role == "map")
+    return Copy(with_origin(sky, inputs=used), record["noise"])

@@ -10,20 +10,22 @@ ALL_NAMES = (*NAMES, *ARCHIVES)
 
 
 class Named(NamedTuple):
+    """What is shown of a named sky before it is opened."""
+
     title: str
     credit: str
     min_coverage: float = 1.0  # the sky's own default
 
 
 def available() -> dict[str, Named]:
-    """The names that `load_sky` can open now. No map is read."""
-    found = {
+    """List the names that `load_sky` can open now. No map is read."""
+    skies = {
         "wmap-masked": Named("WMAP 7-year", presets.WMAP_CREDIT),
         "wmap": Named("WMAP, with foregrounds", presets.WMAP_CREDIT),
     }
     for name, archive in ARCHIVES.items():
         if copies.exists(archive):
-            found[name] = Named(archive.title, archive.credit, archive.min_coverage)
+            skies[name] = Named(archive.title, archive.credit, archive.min_coverage)
     if cobe.is_fetched():
-        found["cobe"] = Named("COBE-DMR 53+90 GHz", cobe.CREDIT)
-    return found | {"gaussian": Named("Simulated Gaussian sky", "Simulated data.")}
+        skies["cobe"] = Named("COBE-DMR 53+90 GHz", cobe.CREDIT)
+    return skies | {"gaussian": Named("Simulated Gaussian sky", "Simulated data.")}

@@ -37,6 +37,7 @@ def named_model(spectrum: str, fwhm: float, noise: Array, noise_source: str) -> 
 
 
 def paper_model(nside: int = PAPER_NSIDE) -> Model:
+    """Make the preset ``paper``: standard CDM, a 7° beam, and noise that follows DMR's depth."""
     noise = np.empty(12 * nside**2)
     for part, vectors in grid.vector_chunks(nside):
         latitude = grid.lonlat(frames.convert(vectors, "galactic", "ecliptic"))[1]
@@ -51,7 +52,7 @@ def outside_cloud(nside: int) -> Array:
 
 @cache
 def own_mask(name: str) -> Array:
-    """DMR's cut. In `wmap-masked` the Large Magellanic Cloud is cut out too."""
+    """Make a preset's mask, which is DMR's cut. In ``wmap-masked`` the Large Magellanic Cloud is cut too."""
     mask = masks.galactic_cut(PAPER_NSIDE if name == "gaussian" else _WMAP_NSIDE, "dmr")
     if name == "wmap-masked":
         mask &= outside_cloud(_WMAP_NSIDE)
@@ -77,7 +78,7 @@ def wmap_mask() -> Array:
 
 
 def described(sky: Sky) -> Sky:
-    """WMAP's sky, with a name and a note that say what its present mask covers. Any other is left alone."""
+    """Give WMAP's sky a name and a note that say what its present mask covers. Any other is left alone."""
     if sky.steps or sky.origin.dataset not in ("wmap", "wmap-masked"):
         return sky
     plane_masked = not sky.mask[~masks.galactic_cut(sky.nside, _PLANE)].any()
@@ -90,7 +91,7 @@ def described(sky: Sky) -> Sky:
 
 
 def wmap(name: str) -> Sky:
-    """The sky "wmap" or "wmap-masked". Its pixels were averaged from Nside 512."""
+    """Open the sky ``wmap`` or ``wmap-masked``. Its pixels were averaged from Nside 512."""
     from astropy.io import fits
 
     path = shipped.path(WMAP_FILE)

@@ -14,8 +14,8 @@ _latest: WeakKeyDictionary[Sky, tuple[Any, Template]] = WeakKeyDictionary()
 
 
 def _template(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
-    made_for, template = _latest.get(sky, (None, None))
-    if template is None or made_for != (signal, model, seed):
+    arguments, template = _latest.get(sky, (None, None))
+    if template is None or arguments != (signal, model, seed):
         template = Templates(signal, sky, model)(generator(seed, SIGNAL_STREAM), sky.origin.alm)
         _latest[sky] = (signal, model, seed), template
     return template
@@ -38,7 +38,7 @@ def inject(
         The model through whose beam the signal is seen. By default, and always for a sky that shw drew, it
         is the sky's own.
     seed
-        It places a signal that has no position.
+        The seed that places a signal with no position.
 
     Returns
     -------

@@ -19,8 +19,9 @@ from .sky import Sky, with_findings, with_origin
 _MOST_COLUMNS = 16
 
 
-def _kept(found: Column, name: str, threshold: float | None) -> Array:
-    weights = found.values
+def _kept(mask: Column, name: str, threshold: float | None) -> Array:
+    """Tell which pixels a mask keeps. One that is not binary is cut at `threshold`, and gets a note."""
+    weights = mask.values
     if (weights < -0.01).any():
         raise ShwError(
             f"There are negative values in {name}; a mask is 1 where the sky is kept, 0 elsewhere."
@@ -37,27 +38,27 @@ def _kept(found: Column, name: str, threshold: float | None) -> Array:
             Option("mask_threshold"),
             ".",
         )
-    found.findings.append(of_skies.mask_thresholded(name, threshold))
+    mask.findings.append(of_skies.mask_thresholded(name, threshold))
     return weights >= threshold
 
 
 def _only_mask(read: Callable[[int], Column], several: SeveralColumns, name: str) -> Column:
-    """The one column that is a mask, in a file of several. WMAP and COBE keep theirs in N_OBS."""
+    """Find the one column that is a mask, in a file of several. WMAP and COBE keep theirs in N_OBS."""
     in_order = sorted(
         several.candidates[:_MOST_COLUMNS], key=lambda at: columns.plain(several.names[at]) != "NOBS"
     )
     chosen = None
     for index in in_order:
-        found = read(index)
-        values = np.nan_to_num(found.values)
+        column = read(index)
+        values = np.nan_to_num(column.values)
         top = values.max()
         binary = ((values == 0) | (values == top)).all()
         if not (-0.01 <= values.min() < top and (binary or top <= 1.01 or top == 255)):
             continue  # it removes nothing, or is no mask
-        if chosen is not None and not np.array_equal(chosen.values, found.values, equal_nan=True):
+        if chosen is not None and not np.array_equal(chosen.values, column.values, equal_nan=True):
             raise columns.ask(several.names, several.candidates, "mask", name, "several masks")
-        chosen = chosen or found
-        if binary and columns.plain(found.name) == "NOBS":
+        chosen = chosen or column
+        if binary and columns.plain(column.name) == "NOBS":
             break
     if chosen is None:
         raise columns.ask(several.names, several.candidates, "mask", name, "no column that removes anything")
@@ -74,13 +75,13 @@ def read_mask(source: Any, column: str | int | None, threshold: float | None, **
         binary = np.isin(source.values[source.mask], (0, 1)).all()
         return Column(source.mask & ((source.values > 0) | ~binary), ordering="nested", frame=source.frame)
     try:
-        found = read_map(source, role="mask", column=column, **options)
+        mask = read_map(source, role="mask", column=column, **options)
     except SeveralColumns as several:
         if column is not None:
             raise
-        found = _only_mask(lambda at: read_map(source, role="mask", column=at, **options), several, name)
-    found.values, found.unit = _kept(found, name, threshold), None
-    return found
+        mask = _only_mask(lambda at: read_map(source, role="mask", column=at, **options), several, name)
+    mask.values, mask.unit = _kept(mask, name, threshold), None
+    return mask
 
 
 def in_known_frames(sky: Sky, mask: Column, name: str) -> Sky:
@@ -108,7 +109,7 @@ def with_mask(sky: Sky, mask: Column, source: Any, doubts: Sequence[Finding]) ->
 
 
 def unmasked(sky: Sky) -> Sky:
-    """The sky with every pixel that has a value, and without the warnings about its mask and cut."""
+    """Give a sky back every pixel that has a value, and drop the warnings about its mask and cut."""
     stale = {finding for reading in sky.inputs if reading.role != "map" for finding in reading.findings}
     findings = tuple(finding for finding in sky.findings if finding not in stale)
     sky = with_origin(sky, inputs=tuple(reading for reading in sky.inputs if reading.role == "map"))

@@ -37,7 +37,7 @@ def refuse_turning(family: Family | type[Family], option: str) -> ShwError:
 def angles_for(
     sky: Sky, family: Family, angles: ArrayLike | None, average: bool = False
 ) -> tuple[float, ...]:
-    """The angles to measure at: the paper's by default, and none for a family with no orientation."""
+    """Choose the angles: the paper's by default, and only 0 for a family with no orientation."""
     if family.turns:
         return check_angles(limits.PAPER_ANGLES if angles is None else angles)
     turned = angles is not None and check_angles(angles) != UNTURNED
@@ -48,7 +48,7 @@ def angles_for(
 
 
 def averages(sky: Sky, angles: Sequence[float], asked: bool) -> bool:
-    """Whether a test includes the orientation average, which is free with every degree about the pole."""
+    """Tell whether a test has the orientation average, which is free with every degree about the pole."""
     return asked or (sky.axis == POLE and set(limits.EVERY_DEGREE) <= set(angles))
 
 
@@ -59,7 +59,7 @@ def _measure(sky: Sky, family: Family, orientations: Sequence[Orientation]) -> l
 
 
 def table_of(sky: Sky, family: Family, angles: Sequence[float]) -> xr.Dataset:
-    """A family's statistics of one sky, at some angles about the sky's axis."""
+    """Measure a family's statistics of one sky, at some angles about the sky's axis."""
     by_angle, dims = _measure(sky, family, [(angle, sky.axis) for angle in angles]), ("angle", *family.labels)
     columns = [name for name in by_angle[0] if name not in ("variance", *family.curves)]
     table = xr.Dataset(
@@ -129,7 +129,7 @@ def statistics(
 
 
 def averaged(sky: Sky, family: Family, known: xr.Dataset | None = None) -> xr.DataArray:
-    """The statistics averaged over every degree about the pole. A table that is `known` is not made again."""
+    """Average the statistics over every degree about the pole. A table that is `known` is not made again."""
     every = list(limits.EVERY_DEGREE)
     values: Array
     if known is not None and sky.axis == POLE and np.isin(every, known["angle"]).all():
@@ -142,6 +142,6 @@ def averaged(sky: Sky, family: Family, known: xr.Dataset | None = None) -> xr.Da
 
 
 def variances(sky: Sky, family: Family, angle: float = 0.0) -> Array:
-    """The variance of what is measured at each scale, NaN if the family does not give it."""
-    (found,) = _measure(sky, family, [(angle, sky.axis)])
-    return found.get("variance", np.full(family.shape[1:], np.nan))
+    """Compute the variance of what is measured at each scale. It is NaN if the family does not give it."""
+    (measured,) = _measure(sky, family, [(angle, sky.axis)])
+    return measured.get("variance", np.full(family.shape[1:], np.nan))

@@ -33,18 +33,21 @@ def _last_average(sky: Sky) -> Average | None:
 
 
 def _weights(sky: Sky) -> Array:
-    """The observed share of each pixel that is used."""
+    """Give the observed share of each pixel that is used, and 0 for the others."""
     last = _last_average(sky)
     return last.coverage * sky.mask if last else sky.mask.astype(np.float32)
 
 
 def _covered(sky: Sky) -> Sky:
-    """Without the averaged pixels of which too little is observed."""
+    """Mask the averaged pixels of which too little is observed."""
     return replace(sky, mask=_weights(sky) >= sky.min_coverage) if _last_average(sky) else sky
 
 
 def _averaged(sky: Sky, nside: int) -> Sky:
-    """It keeps every pixel that is observed at all. Averaging twice is one step, from the first grid."""
+    """Average a sky to a coarser grid, and keep every pixel that is observed at all.
+
+    Two averagings in a row are recorded as one step, from the first grid.
+    """
     step = Average(sky.mask, nside)
     values, earlier, model = step(sky.values), sky.steps, sky.model
     if last := _last_average(sky):
@@ -65,8 +68,7 @@ def _smoothed(sky: Sky, fwhm: float) -> Sky:
     if np.isnan(values).all():
         raise ShwError(
             f"Smoothing by {fwhm:g}° leaves nothing of {sky.name}: nowhere is {steps.KEPT_FROM:.0%} of so "
-            "wide "
-            "an area observed. Give a smaller ",
+            "wide an area observed. Give a smaller ",
             Option("smooth"),
             ".",
         )
@@ -78,7 +80,7 @@ def _smoothed(sky: Sky, fwhm: float) -> Sky:
 
 
 def lowered(sky: Sky, nside: int | None, fwhm: float) -> Sky:
-    """The sky smoothed by `fwhm` degrees, if that is not 0, and on the grid `nside`.
+    """Smooth a sky by `fwhm` degrees, if that is not 0, and bring it to the grid `nside`.
 
     The smoothing is done on the coarsest grid that resolves it, which may be finer than the one asked for.
     """

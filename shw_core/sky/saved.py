@@ -22,7 +22,7 @@ from .sky import SAVED, SAVED_STEP, SAVED_UNSMOOTHED, Sky, with_findings, with_o
 
 
 def _turned(sky: Sky, angle: float, frame: str) -> Sky:
-    """Such a file states no frame, since it is in none."""
+    """Mark a sky as turned away from a frame. Its file states no frame, since it is in none."""
     frame = frames.FRAMES[frames.FRAMES.index(frame)]
     assumed = tuple(fact for fact in sky.reading.assumed if fact != "frame")
     reading = replace(sky.reading, frame=f"turned by {angle:g}° from {frame}", assumed=assumed)
@@ -52,7 +52,7 @@ def _with_steps(sky: Sky, source: Any, records: list[dict[str, Any]]) -> Sky:
 
 
 def _findings(about: dict[str, Any]) -> list[Finding]:
-    """The defects that were known when the sky was saved. Older files have only their sentences."""
+    """Read the defects that were known when the sky was saved. Older files have only their sentences."""
     older = [
         of_skies.saved_spin_2(str(text)) if bars_verdict else of_skies.saved_defect(str(text))
         for text, bars_verdict in about.get("faults", ())
@@ -61,7 +61,7 @@ def _findings(about: dict[str, Any]) -> list[Finding]:
 
 
 def restored(sky: Sky, source: Any, column: Column) -> Sky:
-    """The sky that was read from a file, with what `Sky.save` kept beside the map."""
+    """Add to a sky that was read from a file what `Sky.save` kept beside the map."""
     try:
         about = json.loads(str(column.saved[export.ABOUT]))
         kept = {key: type(getattr(sky, key))(about[key]) for key in SAVED}

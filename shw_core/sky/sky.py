@@ -57,7 +57,7 @@ class Sky(HasFindings):
     Attributes
     ----------
     values : numpy.ndarray
-        The map in NESTED order. `observed` is the same as it is analysed.
+        The map in NESTED order, also under the mask. `observed` is the map as it is analysed.
     mask : numpy.ndarray
         True where a pixel is used.
     name, credit : str
@@ -247,6 +247,12 @@ class Sky(HasFindings):
         ----------
         path
             The file. Masked pixels are UNSEEN in it.
+
+        Examples
+        --------
+        >>> shw.load_sky("wmap-masked", nside=16).save("sky.fits")
+        >>> shw.load_sky("sky.fits").nside
+        16
         """
         about = {key: getattr(self, key) for key in (*SAVED, "unit", "pixels")}
         about["steps"] = [step.record for step in self.steps]
@@ -304,7 +310,7 @@ def check_sky(sky: object, function: str) -> Sky:
 
 
 def sources_of(sky: Sky, model: Model | None) -> list[object]:
-    """The files and sets of simulations that a sky and its model were read from."""
+    """List the files and the sets of simulations that a sky and its model were read from."""
     sources: list[object] = [reading.path for reading in sky.inputs]
     if isinstance(model, Model):
         sources += [reading.path for reading in model.inputs]
@@ -313,7 +319,7 @@ def sources_of(sky: Sky, model: Model | None) -> list[object]:
 
 
 def readings(sky: Sky, model: Model | None) -> tuple[Reading, ...]:
-    """What was read for a sky and its model, and what the map's pixels were taken to be."""
+    """List what was read for a sky and its model, with the kind of pixels that the map was taken to have."""
     kind = sky.pixels or (model.pixels.kind if model and not model.simulations else None)
     of_map = replace(sky.reading, pixels=kind, pixels_assumed=bool(kind) and sky.pixels is None)
     of_sky = (of_map if reading.role == "map" else reading for reading in sky.inputs)

@@ -17,31 +17,30 @@ _ABOUT = ("simulated", "injected", "credit")
 
 
 def stacked(tables: Iterable[tuple[Sky, xr.Dataset]]) -> xr.Dataset:
-    """One table with a first dimension `map`. Only the tables are kept, never the maps."""
-    found: list[xr.Dataset] = []
+    """Stack the tables of many skies along a first dimension ``map``. The maps themselves are not kept."""
+    parts: list[xr.Dataset] = []
     seen = Counter[str]()
     for sky, table in tables:
-        if found and table.attrs["nside"] != found[0].attrs["nside"]:
+        if parts and table.attrs["nside"] != (first := parts[0].attrs)["nside"]:
             raise ShwError(
-                f"{sky.name} has Nside {sky.nside}, and {found[0].attrs['sky']} has "
-                f"{found[0].attrs['nside']}. One "
-                "table is of one grid: bring all to the coarser with ",
+                f"{sky.name} has Nside {sky.nside}, and {first['sky']} has {first['nside']}. One table is of "
+                "one grid: bring all to the coarser with ",
                 Option("nside"),
                 ".",
             )
         seen[sky.label] += 1
-        name = sky.label + f" ({seen[sky.label]})" * (seen[sky.label] > 1)
+        name = f"{sky.label} ({seen[sky.label]})" if seen[sky.label] > 1 else sky.label
         about = {key: ("map", [getattr(sky, key)]) for key in _ABOUT}
-        found.append(table.expand_dims(map=[name]).assign_coords(about))
-    if not found:
+        parts.append(table.expand_dims(map=[name]).assign_coords(about))
+    if not parts:
         raise ShwError("There is no map to measure.")
-    whole = xr.concat(found, "map", join="exact")
+    whole = xr.concat(parts, "map", join="exact")
     del whole.attrs["sky"]
     return whole
 
 
 def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run a name that starts like a formula."""
+    """Quote a name that starts like a formula, which a spreadsheet would otherwise run."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
@@ -51,7 +50,21 @@ def check_table_path(path: str | Path) -> None:
 
 
 def save_statistics(table: xr.Dataset, path: str | Path) -> None:
-    """Write a table of `statistics` as netCDF (.nc), or as CSV (.csv) with a row for each statistic."""
+    """Write a table of statistics as netCDF or CSV.
+
+    Parameters
+    ----------
+    table
+        The result of `statistics`, for one sky or for many.
+    path
+        The file. Its ending chooses the format: ``.nc``, or ``.csv`` with a row for each defined statistic.
+
+    Examples
+    --------
+    >>> shw.save_statistics(shw.statistics(shw.load_sky("wmap-masked")), "table.csv")
+    >>> np.loadtxt("table.csv", str, delimiter=",")[0].tolist()
+    ['angle', 'statistic', 'j', 'm', 'value', 'count']
+    """
     check_table_path(path)
     check_output(path)
     if Path(path).suffix.lower() == ".nc":
