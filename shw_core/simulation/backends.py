@@ -1,4 +1,4 @@
-"""Where batches run: on local threads or on Dask. Both yield (index, records) as batches finish."""
+"""Running batches on local threads. As on Dask, (index, records) is yielded as each batch finishes."""
 
 import threading
 from collections.abc import Sequence
@@ -7,17 +7,15 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from ..base import progress
 from ..base.limits import cores
 from ..sphere.grid import Array
-from .cluster import Batches, on_dask
+from .cluster import Batches
 from .runs import Run
 from .simulator import Simulator
 
 MEMORY_BUDGET = 2**30  # for the engine's tables and work arrays; it caps the default number of threads
 
-__all__ = ["on_dask", "on_threads"]
-
 
 def on_threads(run: Run, batches: Sequence[int], workers: int | None, tell: progress.Listener) -> Batches:
-    """`tell` hears of skies, and of parts of one, as they are done."""
+    """Run some batches in a pool of threads. `tell` hears of each sky, or part of one, when done."""
     simulator, over = Simulator(run), threading.Event()
     pool = ThreadPoolExecutor(workers or min(cores(), simulator.threads_within(MEMORY_BUDGET)), "shw")
 

@@ -31,7 +31,7 @@ class Checkpoint:
         self._failed = False
 
     def read(self) -> Iterator[tuple[int, Array]]:
-        """The stored batches. Damaged files and changed skies are passed over, and so run again."""
+        """Yield the stored batches. Damaged files and changed skies are passed over, and so are run again."""
         indices = {self._run.stamp(index): index for index in self._run.batches}
         with contextlib.suppress(OSError):
             for path in self.folder.glob("*.npz"):

@@ -33,6 +33,8 @@ _worker_simulator: dict[str, Simulator] = {}
 
 
 class _Outcome(NamedTuple):
+    """The batches that one task finished, and why it stopped if it did not finish them all."""
+
     finished: list[tuple[int, Array]]
     failure: str | None  # the message for the user, which may be an Advice
 
@@ -45,7 +47,7 @@ def _failure(error: BaseException) -> str:
 
 
 def _run_on_worker(key: str, pickled_run: bytes, batches: Sequence[int]) -> _Outcome:
-    """It returns its failure and never raises it.
+    """Run some batches on a Dask worker. A failure is returned, and never raised.
 
     Dask sends a traceback that is too deep to pickle, as a RecursionError's is, as text. Its client rejects
     that, and leaves the task pending for ever.
@@ -65,7 +67,10 @@ def _run_on_worker(key: str, pickled_run: bytes, batches: Sequence[int]) -> _Out
 
 
 def _task() -> Callable[..., Any]:
-    """A local function travels by value. One that travels by name kills a worker that cannot import it."""
+    """Make the function that the workers run.
+
+    It is local, so that it travels by value. One that travels by name kills a worker that cannot import it.
+    """
     module = __name__
 
     def simulate(*arguments: Any) -> Any:
@@ -76,7 +81,7 @@ def _task() -> Callable[..., Any]:
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
-    """A client logs tracebacks of what the user is told in plain words."""
+    """Silence the Dask client, which logs tracebacks of failures that the user is told of in plain words."""
 
     def never(_: logging.LogRecord) -> bool:
         return False
@@ -108,7 +113,7 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 def _pickled(run: Run) -> bytes:
-    """Dask's own pickler sends a notebook's functions and classes by value."""
+    """Pickle a run with Dask's own pickler, which sends a notebook's functions and classes by value."""
     import cloudpickle
 
     try:
@@ -139,7 +144,7 @@ class _Tasks:
             self._client.loop.add_callback(self._collect, future)
 
     def arrived(self) -> list[_Outcome]:
-        """The outcomes that are in, once there is one."""
+        """Wait for at least one task to end, and give the outcomes of all that have."""
         without_workers = 0
         while True:
             try:
@@ -164,7 +169,7 @@ class _Tasks:
             future.release()  # unlike cancelling, this waits for no answer
 
     async def _collect(self, future: Any) -> None:
-        """In the client's loop. `as_completed` would log a transfer that fails, and go on waiting for it."""
+        """Await one task in the client's loop. ``as_completed`` would wait for ever on a failed transfer."""
         try:
             outcome = await future
         except Exception as error:
@@ -173,7 +178,7 @@ class _Tasks:
         self._arrivals.put((future, outcome))
 
     def _is_lost(self, error: Exception) -> bool:
-        """A client that has just lost its scheduler raises whatever its half-closed state leads to."""
+        """Tell whether an error means that the scheduler is lost. A half-closed client may raise anything."""
         return isinstance(error, OSError | CancelledError) or self._client.status != "running"
 
     def _lost(self) -> str:
@@ -206,7 +211,7 @@ def _on_client(run: Run, batches: Sequence[int], client: Any) -> Batches:
 
 
 def on_dask(run: Run, batches: Sequence[int], scheduler: Any) -> Batches:
-    """`scheduler` is an address, or a `distributed.Client`, which is left open."""
+    """Run some batches on a `scheduler`: an address, or a ``distributed.Client``, which is left open."""
     try:
         import distributed  # noqa: F401
     except ImportError:

@@ -48,16 +48,15 @@ class DrawnSkies:
 
     @cached_property
     def plan(self) -> str:
-        model, noise = self.drawer.model, self._noise and (self._noise.how, self.drawer.footprint.frame)
+        model, noise = self.drawer.model, self._noise and (self._noise.options, self.drawer.footprint.frame)
         about = (self.n, model.fitted, model.pixels, noise)
         return f"{about} {digest(model.spectrum, model.beam, model.noise)}"
 
     def stamp(self, skies: range) -> str:
         if not self._noise:
             return str(skies.start)
-        return (
-            f"{skies.start}-{digest(np.array([self._noise.stamps[self._noise.places[at]] for at in skies]))}"
-        )
+        stamps = [self._noise.stamps[self._noise.places[sky]] for sky in skies]
+        return f"{skies.start}-{digest(np.array(stamps))}"
 
     @cached_property
     def key(self) -> str:

@@ -1,6 +1,5 @@
 """A simulation job: everything that determines one family's null."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +17,7 @@ from ..sphere.footprint import Footprint
 from ..sphere.rotation import POLE, Axis
 from ..sphere.steps import digest
 from .drawn import DrawnSkies
-from .source import SkySource
+from .source import SkySource, hashed
 from .stored import StoredSkies
 
 # Raise this when a seed's numbers or the null's format change, so that old checkpoints and cache
@@ -27,13 +26,15 @@ ENGINE_VERSION = 4
 
 
 def source_of(model: Model, footprint: Footprint, n: int | None) -> SkySource:
-    return (StoredSkies if model.simulations else DrawnSkies)(
-        model, footprint, n if n is None else limits.check_skies(n)
-    )
+    """Make the source of a model's skies: the user's own simulations, or else drawn ones."""
+    kind = StoredSkies if model.simulations else DrawnSkies
+    return kind(model, footprint, None if n is None else limits.check_skies(n))
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """The simulation of one family's null: which skies, which steps and which angles."""
+
     footprint: Footprint
     family: Family
     model: Model
@@ -46,8 +47,8 @@ class Job:
     @cached_property
     def orientations(self) -> list[tuple[float, Axis]]:
         """The job's own angles, then any others that the average needs."""
-        own = [(angle, self.footprint.axis) for angle in self.angles]
-        return list(dict.fromkeys(own + [(angle, POLE) for angle in limits.EVERY_DEGREE if self.average]))
+        asked = [(angle, self.footprint.axis) for angle in self.angles]
+        return list(dict.fromkeys(asked + [(angle, POLE) for angle in limits.EVERY_DEGREE if self.average]))
 
     @cached_property
     def averaged_orientations(self) -> list[int]:
@@ -55,13 +56,13 @@ class Job:
 
     @cached_property
     def record(self) -> np.dtype:
-        """What is kept of one sky."""
+        """The dtype of what is kept of one sky."""
         shape = self.family.shape
         fields = [
             ("value", "f4", (len(self.angles), *shape)),
             ("variance", "f8", shape[1:]),
             ("pixel", "f4", (2,)),
-            *((f"{name}_curve", "f4", (len(one.labels),)) for name, one in self.family.curves.items()),
+            *((f"{name}_curve", "f4", (len(curve.labels),)) for name, curve in self.family.curves.items()),
             *self.source.fields,
         ]
         return np.dtype([*fields, ("average", "f4", shape)] if self.average else fields)
@@ -72,7 +73,7 @@ class Job:
 
     @cached_property
     def probe(self) -> list[float | None]:
-        """What tells an outside family from an edited one."""
+        """An outside family's values on a fixed map, which change if its code is edited."""
         return [] if self.family.is_built_in() else validation.probe(self.family, self.footprint)
 
     @property
@@ -84,25 +85,17 @@ class Job:
     def _code(self) -> str:
         if self.family.is_built_in():
             return ""
-        return (
-            repr((self.family.version, validation.code_of(self.family), self.probe))
-            if self.repeatable
-            else secrets.token_hex(8)
-        )
+        if not self.repeatable:
+            return secrets.token_hex(8)
+        return repr((self.family.version, validation.code_of(self.family), self.probe))
 
     def named(self, skies: str) -> str:
-        """A name for the job, from one for its skies."""
+        """Make a name for the job, from a name for its skies."""
         footprint, family = self.footprint, self.family
         run = (ENGINE_VERSION, self.angles, self.seed, self.average, family.name, family.settings, self._code)
         steps = [step.record for step in footprint.steps]
-        turns = (
-            digest(footprint.mask),
-            footprint.min_coverage,
-            footprint.remove_dipole,
-            footprint.axis,
-            footprint.frame,
-        )
-        return hashlib.sha256(repr((run, steps, turns, skies)).encode()).hexdigest()[:32]
+        options = (footprint.min_coverage, footprint.remove_dipole, footprint.axis, footprint.frame)
+        return hashed(run, steps, (digest(footprint.mask), *options), skies)
 
     @cached_property
     def key(self) -> str:
@@ -111,11 +104,11 @@ class Job:
 
 
 def check_model(family: Family, model: Model) -> None:
+    """Refuse a fitted spectrum for a family that tests the spectrum."""
     if family.needs_spectrum and model.fitted:
         raise ShwError(
             f"The family {family.name} tests the spectrum too, and one fitted to the map would absorb "
-            "what it looks "
-            "for. Give ",
+            "what it looks for. Give ",
             Option("spectrum", "lcdm"),
             " or a file, with the map's ",
             Option("beam"),
@@ -135,7 +128,7 @@ def make_job(
     family: Family | str = "haar",
     source: SkySource | None = None,
 ) -> Job:
-    """Check a request against the limits. Jobs that are to run together share one `source`."""
+    """Make a job, and check it against the limits. Jobs that are to run together share one `source`."""
     family = choose(family, sky.nside)
     check_model(family, model)
     angles = angles_for(sky, family, angles, average)

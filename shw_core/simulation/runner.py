@@ -29,8 +29,8 @@ def simulate_run(
     checkpoint: Checkpoint | None = None,
     watcher: Watcher | None = None,
 ) -> Array:
-    """The records of all the run's skies, in order."""
-    from . import backends
+    """Simulate the skies of a run that its checkpoint lacks, and give the records of all of them in order."""
+    from . import backends, cluster  # they load numba
 
     records, missing = np.empty(run.n, run.record), set(run.batches)
 
@@ -51,12 +51,12 @@ def simulate_run(
             bar.update(min(skies, run.n - bar.n) if progress else 0)
 
     if scheduler is None:
-        source = backends.on_threads(run, sorted(missing), workers, tell)
+        finished = backends.on_threads(run, sorted(missing), workers, tell)
     else:
-        source = backends.on_dask(run, sorted(missing), scheduler)
+        finished = cluster.on_dask(run, sorted(missing), scheduler)
     try:
-        with bar, closing(source):
-            for index, batch in source:
+        with bar, closing(finished):
+            for index, batch in finished:
                 put(index, batch)
                 if scheduler is not None:
                     tell(len(batch))
@@ -74,20 +74,14 @@ def simulate_run(
 
 
 def run(job: Job, *, watcher: Watcher | None = None, **options: Any) -> Array:
-    """The records of one job. `options` go to `simulate_run`."""
+    """Simulate one job, and give its records. `options` go to `simulate_run`."""
     name = job.family.name
-    return simulate_run(Run((job,)), watcher=watcher and (lambda records: watcher(records[name])), **options)[
-        name
-    ]
+    records = simulate_run(Run((job,)), watcher=watcher and (lambda so_far: watcher(so_far[name])), **options)
+    return records[name]
 
 
 def progress_bar(title: str, total: int, shown: bool, done: int = 0) -> tqdm:
     layout = "{l_bar}{bar}| {n:,.0f}/{total:,} [{elapsed}<{remaining}, {rate_fmt}]"
-    options: dict[str, Any] = {
-        "unit": " skies",
-        "bar_format": layout,
-        "mininterval": 0.5,
-        "miniters": 0,
-        "smoothing": 0.05,
-    }
-    return tqdm(desc=title, total=total, initial=done, disable=not shown, leave=False, **options)
+    looks: dict[str, Any] = {"unit": " skies", "bar_format": layout, "leave": False}
+    pace: dict[str, Any] = {"mininterval": 0.5, "miniters": 0, "smoothing": 0.05}
+    return tqdm(desc=title, total=total, initial=done, disable=not shown, **looks, **pace)

@@ -14,6 +14,8 @@ from .source import SkySource
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """The jobs of several families that measure the same skies."""
+
     jobs: tuple[Job, ...]
 
     @property
@@ -30,7 +32,7 @@ class Run:
 
     @cached_property
     def record(self) -> np.dtype:
-        """What is kept of one sky: each job's record, under the name of its family."""
+        """The dtype of what is kept of one sky: each job's record, under the name of its family."""
         return np.dtype([(job.family.name, job.record) for job in self.jobs])
 
     @property
@@ -58,7 +60,7 @@ class Run:
 
     @cached_property
     def plan(self) -> str:
-        """The name of its checkpoint, in which a batch is named by its `stamp`."""
+        """The name of the run's checkpoint, in which a batch is named by its `stamp`."""
         return self._named(self.source.plan)
 
     def stamp(self, batch: int) -> str:

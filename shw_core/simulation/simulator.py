@@ -13,7 +13,7 @@ from .source import Block
 
 
 class Simulator:
-    """Threads may share it."""
+    """Draws and measures the batches of one run. Several threads may use one at once."""
 
     def __init__(self, run: Run | Job) -> None:
         self.run = run = Run((run,)) if isinstance(run, Job) else run
@@ -22,7 +22,7 @@ class Simulator:
         self._blocks = run.source.open(self.layout, run.jobs[0].seed)
 
     def threads_within(self, budget: int) -> int:
-        """How many threads' work arrays fit in `budget` bytes beside the shared tables; at least one."""
+        """Count the threads whose arrays fit in `budget` bytes beside the shared tables; at least one."""
         shared = self.analyser.shared_bytes + self._blocks.shared_bytes
         return max(1, (budget - shared) // (self._blocks.thread_bytes + self.analyser.thread_bytes))
 
@@ -30,7 +30,7 @@ class Simulator:
         return self._blocks(number)
 
     def batch(self, index: int) -> Array:
-        """The records of one batch. They depend on the run and the index alone."""
+        """Compute the records of one batch. They depend on the run and the index alone."""
         skies, width, records = self.run.skies_of(index), len(self.layout.width), []
         numbers = range(skies.start // width, math.ceil(skies.stop / width))
         drawing = 1 / (1 + self.analyser.effort)

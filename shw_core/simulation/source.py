@@ -1,5 +1,6 @@
 """A source of skies. Batches, threads, Dask, checkpoints, the cache and the power know nothing else of it."""
 
+import hashlib
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -13,8 +14,12 @@ if TYPE_CHECKING:
     from ..families.block import Layout
 
 
+def hashed(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
 class Block(NamedTuple):
-    """Skies side by side that have taken the data's steps: `offset` + `unit` × `field`."""
+    """Skies side by side that have taken the data's steps. Their values are `offset` + `unit` × `field`."""
 
     field: Array
     unit: float
@@ -23,17 +28,17 @@ class Block(NamedTuple):
 
 
 class Blocks(Protocol):
-    """A source that is open. Threads share it, and it says what memory it takes, once and in each."""
+    """A source that has been opened, and makes blocks of skies for several threads at once."""
 
-    shared_bytes: int
-    thread_bytes: int
+    shared_bytes: int  # the memory that it takes once
+    thread_bytes: int  # and in each thread
 
     def __call__(self, number: int) -> Block:
-        """The next call in this thread may overwrite it."""
+        """Make the block of this number. The next call in the same thread may overwrite it."""
 
 
 class SkySource(Protocol):
-    """It goes to Dask's workers as it is."""
+    """Where the skies of a null come from. A source must be picklable, since it goes to Dask's workers."""
 
     n: int
     findings: tuple[Finding, ...]
@@ -49,20 +54,19 @@ class SkySource(Protocol):
 
     @property
     def plan(self) -> str:
-        """The same, but it outlasts the mending of a file. `stamp` then tells which batches still hold."""
+        """A name like `key` that outlasts the mending of a file. `stamp` tells which batches still hold."""
 
-    def stamp(self, skies: range) -> str: ...
+    def stamp(self, skies: range) -> str:
+        """Make a name for one batch's skies, which changes if any of their files does."""
 
-    def open(self, layout: "Layout", seed: int) -> Blocks: ...
+    def open(self, layout: "Layout", seed: int) -> Blocks:
+        """Build the tables that making blocks needs."""
 
     def trial(self, number: int, rng: np.random.Generator) -> tuple[Array, Array | None]:
-        """A sky to hide a signal in: NESTED, with its a_lm before the beam if they are known."""
+        """Make a NESTED sky to hide a signal in, and give its a_lm before the beam if they are known."""
 
     def check(self, records: Array) -> None:
         """Raise ShwError if the finished skies, taken together, make no null."""
 
     def fingerprints(self) -> Array | None:
-        """Read the user's maps that go into the skies, and give a fingerprint of each.
-
-        None if there are none.
-        """
+        """Read the user's maps that go into the skies, and give a fingerprint of each, or None if none do."""

@@ -1,10 +1,9 @@
 """The source of skies that are the user's own simulations, and the noise maps that may go with any source."""
 
-import hashlib
 import secrets
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,16 +17,12 @@ from ..model.sets import Loader, SkySet
 from ..sphere import steps
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
-from .source import Block, Blocks
+from .source import Block, Blocks, hashed
 
 if TYPE_CHECKING:
     from ..families.block import Layout
 
 _KEPT_NOISE_BYTES = 256 * 2**20
-
-
-def _hashed(*parts: Any) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 class ListedSet:
@@ -36,27 +31,27 @@ class ListedSet:
     def __init__(self, skies: SkySet, count: int) -> None:
         self.skies, self.members = skies, skies.members(count)
         self.repeatable = not callable(skies.source)
-        self.how = (skies.role, skies.given, skies.columns, skies.ordering, skies.unit)
+        self.options = (skies.role, skies.given, skies.columns, skies.ordering, skies.unit)
         once = secrets.token_hex(8)  # nothing tells whether a function gives the same skies again
         self.stamps = [
-            _hashed(skies.stamp(member) if self.repeatable else (once, member.number))
+            hashed(skies.stamp(member) if self.repeatable else (once, member.number))
             for member in self.members
         ]
 
 
 class NoiseMaps(ListedSet):
-    """The noise for the skies of some numbers."""
+    """A set of noise maps, paired with the skies by number. `places` has the index of each sky's map."""
 
     def __init__(self, skies: SkySet, numbers: Sequence[int], load: Loader) -> None:
         super().__init__(skies, max(numbers) + 1)
-        self.places = listing.pair(numbers, [one.number for one in self.members])
+        self.places = listing.pair(numbers, [member.number for member in self.members])
         self._load, self._kept = load, dict[int, Array]()
 
     def __call__(self, sky: int) -> Array:
         return self._load(self.skies, self.members[self.places[sky]])
 
     def kept(self, sky: int) -> Array:
-        """The same in float32, for many skies to each map. Those that fit in a fixed room are read once."""
+        """Load a sky's noise in float32. As many maps as fit in a fixed room are kept, and so read once."""
         values = self._kept.get(self.places[sky])
         if values is None:
             values = self(sky).astype(np.float32)
@@ -66,7 +61,7 @@ class NoiseMaps(ListedSet):
 
     @cached_property
     def fingerprints(self) -> Array:
-        """One for each map that is used."""
+        """The fingerprint of each noise map that is used."""
         skies = np.unique(self.places, return_index=True)[1].tolist()
         return np.array([fingerprints.of(self.kept(sky).astype(float), self._load.mask) for sky in skies])
 
@@ -74,9 +69,8 @@ class NoiseMaps(ListedSet):
         """Note which noise maps the first and the last sky take, and whether any map serves twice."""
         names = [self.members[self.places[sky]].name for sky in (0, -1)]
         paired, used = of_models.noise_paired([first_sky, last_sky], names), len(set(self.places))
-        return (
-            (paired, of_models.noise_reused(used, len(self.places))) if used < len(self.places) else (paired,)
-        )
+        skies = len(self.places)
+        return (paired, of_models.noise_reused(used, skies)) if used < skies else (paired,)
 
 
 class StoredSkies:
@@ -100,11 +94,9 @@ class StoredSkies:
                 raise ShwError(there, Option("n"), f" cannot be {asked:,}. Leave it out to take all.")
             self.n = asked
         self._members = self._skies.members[: limits.check_skies(self.n)]
-        numbers = [one.number for one in self._members]
-        self._noise = (
-            NoiseMaps(model.noise_simulations, numbers, self._loader) if model.noise_simulations else None
-        )
-        self.repeatable = all(one.repeatable for one in (self._skies, self._noise) if one)
+        numbers, noise_maps = [member.number for member in self._members], model.noise_simulations
+        self._noise = NoiseMaps(noise_maps, numbers, self._loader) if noise_maps else None
+        self.repeatable = all(maps.repeatable for maps in (self._skies, self._noise) if maps)
         ends = self._members[0].name, self._members[-1].name
         self.findings = self._noise.pairing(*ends) if self._noise else ()
         self.groups = np.array(self._noise.places) if self._noise else None
@@ -112,29 +104,26 @@ class StoredSkies:
 
     @cached_property
     def plan(self) -> str:
-        return _hashed(self._skies.how, self._noise and self._noise.how, self._footprint.frame)
+        return hashed(self._skies.options, self._noise and self._noise.options, self._footprint.frame)
 
     def stamp(self, skies: range) -> str:
         noise = self._noise and self._noise.stamps[self._noise.places[skies.start]]
-        return _hashed(self._skies.stamps[skies.start], noise)
+        return hashed(self._skies.stamps[skies.start], noise)
 
     @cached_property
     def key(self) -> str:
-        return _hashed(self.plan, [self.stamp(range(at, at + 1)) for at in range(self.n)])
+        return hashed(self.plan, [self.stamp(range(at, at + 1)) for at in range(self.n)])
 
     def _sky(self, number: int) -> tuple[Array, Array]:
-        """A sky that has taken every step, and the fingerprints of its map, its noise and their sum."""
+        """Load a sky and take it through every step. Also fingerprint its map, its noise and their sum."""
         load, member = self._loader, self._members[number]
         values = load(self._skies.skies, member)
-        if not np.ptp(values[load.mask]):
-            raise ShwError(
-                f"{member.name} is constant where the data are observed, so it is no simulated map."
-            )
+        load.refuse_constant(values, member.name)
         parts = [values] * 3
         if self._noise:
             noise = self._noise(number)
             parts = [values, noise, values + noise]
-        prints = np.array([fingerprints.of(one, load.mask) for one in parts])
+        prints = np.array([fingerprints.of(part, load.mask) for part in parts])
         return steps.apply(self._footprint.later_steps, parts[-1]), prints
 
     def open(self, layout: "Layout", seed: int) -> Blocks:
@@ -147,9 +136,8 @@ class StoredSkies:
         return np.array([self._sky(number)[1][-1] for number in progress.counted(range(self.n))])
 
     def check(self, records: Array) -> None:
-        fingerprints.check_set(
-            records["fingerprint"][:, 0], [one.name for one in self._members], "simulations"
-        )
+        names = [member.name for member in self._members]
+        fingerprints.check_set(records["fingerprint"][:, 0], names, "simulations")
         if self._noise:
             places, firsts = np.unique(self._noise.places, return_index=True)
             names = [self._noise.members[place].name for place in places]
@@ -157,13 +145,15 @@ class StoredSkies:
 
 
 class _Blocks:
+    """The user's simulations as blocks of one sky each, standardised so that float32 holds them well."""
+
     def __init__(self, source: StoredSkies, layout: "Layout", pixels: int, file_nside: int) -> None:
         self._source, self._layout = source, layout
         self.shared_bytes, self.thread_bytes = 0, 6 * 12 * file_nside**2 + 48 * pixels
 
     def __call__(self, number: int) -> Block:
         values, prints = self._source._sky(number)
-        values, field = values[self._layout.pixels], self._layout.new_block()
+        values, block = values[self._layout.pixels], self._layout.new_block()
         offset, unit = float(values.mean()), float(values.std()) or 1.0
-        field[:-1, 0] = (values - offset) / unit
-        return Block(field, unit, offset, {"fingerprint": prints})
+        block[:-1, 0] = (values - offset) / unit
+        return Block(block, unit, offset, {"fingerprint": prints})
