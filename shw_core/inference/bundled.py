@@ -32,7 +32,7 @@ def _null(name: str) -> xr.Dataset:
 
 
 def matching_null(job: Job) -> xr.Dataset | None:
-    """A bundled null, if simulating the job would give the same skies."""
+    """Find the bundled null of the skies that simulating the job would give, if there is one."""
     if (job.n, job.seed) != (limits.DEFAULT_SKIES, 0) or not set(job.angles) <= set(limits.EVERY_DEGREE):
         return None
     if job.footprint.steps or job.model.simulations or job.model.noise_simulations:

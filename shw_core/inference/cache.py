@@ -37,8 +37,8 @@ def _limit() -> float:
 
 
 def _packed(null: xr.Dataset) -> bytes:
-    about = {"attrs": null.attrs, "dims": {name: one.dims for name, one in null.variables.items()}}
-    arrays = [one.values for one in null.variables.values()]
+    about = {"attrs": null.attrs, "dims": {name: variable.dims for name, variable in null.variables.items()}}
+    arrays = [variable.values for variable in null.variables.values()]
     np.savez(buffer := io.BytesIO(), *arrays, about=json.dumps(about, default=np.generic.item))
     return buffer.getvalue()
 
@@ -52,7 +52,7 @@ def _unpacked(content: bytes) -> xr.Dataset:
 
 
 def get(job: Job) -> xr.Dataset | None:
-    """The cached null, or None if there is none or it is damaged."""
+    """Read a job's cached null, or give None if there is none or it is damaged."""
     path = _path(job)
     content = storage.read_sealed(path) if job.repeatable else None
     if content is None:
@@ -66,7 +66,7 @@ def get(job: Job) -> xr.Dataset | None:
 
 
 def put(job: Job, null: xr.Dataset) -> bool:
-    """Store a null. A cache that cannot be written costs only time, so that is a warning."""
+    """Store a null, and tell whether that worked. A failure costs only time, so it is just a warning."""
     if not job.repeatable:
         return True
     path = _path(job)

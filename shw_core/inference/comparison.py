@@ -26,7 +26,7 @@ class Comparison(NamedTuple):
 def compare_with_null(measured: xr.Dataset, null: xr.Dataset, prefix: str = "") -> Comparison:
     """Give each `measured` value its percentile and envelopes, and all of them one global p.
 
-    `prefix` chooses another of the null's sets of statistics, such as "average_".
+    `prefix` chooses another of the null's sets of statistics, such as ``"average_"``.
     """
     order, stored = null[f"{prefix}order"], null["position"].values
     values, dims = measured["value"].values, measured["value"].dims
@@ -46,7 +46,7 @@ def compare_with_null(measured: xr.Dataset, null: xr.Dataset, prefix: str = "") 
 
 
 def count_defined(table: xr.Dataset) -> int:
-    """How many statistics of a compared table are defined, in the sky and in all of the null's."""
+    """Count the statistics of a compared table that are defined, in the sky and in all of the null's."""
     return int(np.isfinite(table["percentile"].values).sum())
 
 

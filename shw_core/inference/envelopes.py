@@ -16,7 +16,7 @@ from .p_values import chance_in_any
 
 
 def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
-    """The null at some of its angles, or at all of them for None."""
+    """Select some of a null's angles, or all of them for None."""
     if angles is None:
         return null
     if "angle" not in null.dims:
@@ -29,7 +29,7 @@ def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
 
 
 def bounds(order: xr.DataArray) -> xr.Dataset:
-    """The envelopes of any of a null's `order` variables."""
+    """Compute the central 68, 95 and 99% intervals from any of a null's ``order`` variables."""
     stored, labels = order["position"].values, labels_in(order)
     coords = {level_dim(labels): list(ranks.LEVELS), **labels}
     shares = [ranks.tail(level) for level in ranks.LEVELS]
@@ -50,8 +50,7 @@ def _curve_bounds(null: xr.Dataset, curve: str) -> xr.Dataset:
     order = null[f"{curve}_curve"]
     dim = str(order.dims[0]).removeprefix(f"{curve}_curve_")
     order = order.rename({order.dims[0]: dim})
-    found = bounds(order)
-    return found.assign(median=(dim, ranks.quantile(order.values, order["position"].values, 0.5)))
+    return bounds(order).assign(median=(dim, ranks.quantile(order.values, order["position"].values, 0.5)))
 
 
 def envelopes(
@@ -82,12 +81,12 @@ def envelopes(
     >>> shw.envelopes(null, [0])["upper"].dims
     ('level', 'angle', 'statistic', 'j', 'm')
     """
-    own = at_angles(joint_null.one_of(as_null(null), family), angles)
-    return bounds(own["order"]) if curve is None else _curve_bounds(own, curve)
+    chosen = at_angles(joint_null.one_of(as_null(null), family), angles)
+    return bounds(chosen["order"]) if curve is None else _curve_bounds(chosen, curve)
 
 
 def each_at_angles(nulls: Mapping[str, xr.Dataset], angles: ArrayLike | None) -> dict[str, xr.Dataset]:
-    """The angles are for those families that turn, if any does."""
+    """Select angles in each of several nulls. One with no orientation is left whole, if another has one."""
     any_turns = any("angle" in null.dims for null in nulls.values())
     return {
         name: null if any_turns and "angle" not in null.dims else at_angles(null, angles)
@@ -122,4 +121,6 @@ def chance_of_any_outside_99(null: xr.Dataset, angles: ArrayLike | None = None) 
 
 
 def count_statistics(null: xr.Dataset) -> int:
-    return sum(int(np.isfinite(one["order"].values[..., 0]).sum()) for one in joint_null.split(null).values())
+    return sum(
+        int(np.isfinite(part["order"].values[..., 0]).sum()) for part in joint_null.split(null).values()
+    )

@@ -27,9 +27,11 @@ def joined(nulls: Sequence[xr.Dataset], left_out: Mapping[str, str]) -> xr.Datas
     """Join the nulls of several families on the same skies. What they share is taken from the first."""
     parts: list[xr.Dataset] = []
     for null in nulls:
-        own = {name for name in (*null.variables, *null.dims) if name not in _SHARED_DIMS}
+        prefixed = {name for name in (*null.variables, *null.dims) if name not in _SHARED_DIMS}
         shared = [name for name in _SHARED if name in null and parts]
-        parts.append(null.drop_vars(shared).rename({name: f"{null.attrs['wavelet']}.{name}" for name in own}))
+        parts.append(
+            null.drop_vars(shared).rename({name: f"{null.attrs['wavelet']}.{name}" for name in prefixed})
+        )
     attrs = {name: value for name, value in nulls[0].attrs.items() if name not in _OWN_ATTRIBUTES}
     about = [{name: null.attrs[name] for name in _OWN_ATTRIBUTES if name in null.attrs} for null in nulls]
     attrs |= {
@@ -40,23 +42,18 @@ def joined(nulls: Sequence[xr.Dataset], left_out: Mapping[str, str]) -> xr.Datas
 
 
 def split(null: xr.Dataset) -> dict[str, xr.Dataset]:
-    """Each family's null, by name. A null of one family gives itself."""
+    """Split a null into each family's own, by name. A null of one family gives itself."""
     if not is_joint(null):
         return {str(null.attrs["wavelet"]): null}
-    attrs, found = (
-        {name: value for name, value in null.attrs.items() if name not in ("families", "left_out")},
-        {},
-    )
+    attrs = {name: value for name, value in null.attrs.items() if name not in ("families", "left_out")}
+    nulls = {}
     for about in json.loads(null.attrs["families"]):
         prefix = f"{about['wavelet']}."
-        own = null[[name for name in null.data_vars if name in _SHARED or str(name).startswith(prefix)]]
-        names = {
-            name: str(name).removeprefix(prefix)
-            for name in (*own.variables, *own.dims)
-            if name not in _SHARED_DIMS
-        }
-        found[about["wavelet"]] = own.rename(names).drop_attrs().assign_attrs(attrs | about)
-    return found
+        part = null[[name for name in null.data_vars if name in _SHARED or str(name).startswith(prefix)]]
+        prefixed = (name for name in (*part.variables, *part.dims) if name not in _SHARED_DIMS)
+        part = part.rename({name: str(name).removeprefix(prefix) for name in prefixed})
+        nulls[about["wavelet"]] = part.drop_attrs().assign_attrs(attrs | about)
+    return nulls
 
 
 def left_out_of(null: xr.Dataset) -> dict[str, str]:
@@ -71,7 +68,7 @@ def select(null: xr.Dataset, names: Sequence[str]) -> dict[str, xr.Dataset]:
 
 
 def one_of(null: xr.Dataset, name: str | None) -> xr.Dataset:
-    """The null of a family, which need not be named if it is the only one."""
+    """Take one family's null from a dataset. The family need not be named if it is the only one."""
     nulls = split(null) if name is None else select(null, [name])
     if len(nulls) > 1:
         raise ShwError(

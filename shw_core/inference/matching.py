@@ -14,7 +14,7 @@ from .null import model_of, steps_of
 
 
 def mismatch(null: xr.Dataset, sky: Footprint) -> str | None:
-    """Why the null's skies did not go through the same steps as this sky, or None if they did."""
+    """Say why the null's skies did not go through the same steps as this sky, or give None if they did."""
     attrs = null.attrs
     if attrs["nside"] != sky.nside:
         return f"it is for Nside {attrs['nside']}, and the sky has Nside {sky.nside}"
@@ -39,28 +39,29 @@ def mismatch(null: xr.Dataset, sky: Footprint) -> str | None:
 
 
 def holds_model(null: xr.Dataset, model: Model) -> bool:
-    """Whether the null is of this spectrum, beam and noise, to within rounding on another machine."""
+    """Tell whether the null is of this spectrum, beam and noise, to within rounding on another machine."""
     stored = model_of(null)
     for name in ("fitted", "simulations", "noise_simulations"):
         if bool(getattr(stored, name)) != bool(getattr(model, name)):
             return False
     if stored.fitted:  # a fit is the same if it had the same map and noise, whichever release made it
-        same_noise = (
-            stored.fitted_noise in ("", model.fitted_noise) and stored.noise.shape == model.noise.shape
+        same_noise = stored.fitted_noise in ("", model.fitted_noise)
+        return (
+            same_noise
+            and stored.noise.shape == model.noise.shape
+            and stored.fitted_to in ("", model.fitted_to)
         )
-        return same_noise and stored.fitted_to in ("", model.fitted_to)
     pairs = ((stored.spectrum, model.spectrum), (stored.beam, model.beam), (stored.noise, model.noise))
     if any(a.shape != b.shape for a, b in pairs):
         return False
     spectrum, beam, noise = (np.isclose(a, b, rtol=1e-6, atol=1e-30 * np.abs(b).max()) for a, b in pairs)
     # A null that kept no steps gave a partly observed pixel the noise of its masked parts too.
-    return bool(
-        spectrum.all() and beam.all() and (noise.mean() > 0.5 if steps_of(null) is None else noise.all())
-    )
+    noise_agrees = noise.mean() > 0.5 if steps_of(null) is None else noise.all()
+    return bool(spectrum.all() and beam.all() and noise_agrees)
 
 
 def stored_fingerprints(null: xr.Dataset) -> Array | None:
-    """Those of the user's maps that went into a null: each simulation with its noise, or each noise map."""
+    """Get a null's fingerprints of the user's maps: each simulation with its noise, or each noise map."""
     if "fingerprint" in null:
         return null["fingerprint"].values[:, -1]
     return null["noise_fingerprint"].values if "noise_fingerprint" in null else None
@@ -83,7 +84,5 @@ def holds_maps(null: xr.Dataset, model: Model, footprint: Footprint) -> bool:
     if given is None or given.shape != stored.shape:
         return False
     given, stored = (prints[prints[:, 0].argsort()] for prints in (given, stored))
-    return bool(
-        np.allclose(given[:, :-1], stored[:, :-1], 0, 1e-9)
-        and np.allclose(given[:, -1], stored[:, -1], 1e-7, 0)
-    )
+    same_patterns = np.allclose(given[:, :-1], stored[:, :-1], rtol=0, atol=1e-9)
+    return same_patterns and np.allclose(given[:, -1], stored[:, -1], rtol=1e-7, atol=0)

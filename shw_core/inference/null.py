@@ -22,7 +22,7 @@ from . import ranks, tails
 FORMAT = "shw-null"
 FORMAT_VERSION = 4
 # A family's dimension that has one of these names is stored with an underscore after it.
-_OWN_NAMES = (
+_RESERVED = (
     *("position", "simulation", "fold", "side", "parameter", "moment", "ell", "pixel", "part", "region"),
     *("order", "score", "mean", "std", "tail", "samples", "spectrum", "beam", "noise", "mask", "fingerprint"),
 )
@@ -33,40 +33,41 @@ _PARTS = ("spectrum_source", "beam_source", "noise_source")
 def _summary(
     samples: Array, dims: tuple[str, ...], n: int, prefix: str, turns: bool, dealt: Array | slice
 ) -> dict[str, Any]:
-    """The variables for samples (sky, angle, …). Skies after the first `n` only sharpen the tails.
+    """Summarise samples (sky, angle, …) as order statistics, moments, fitted tails and each sky's scores.
 
-    `dealt` is the order in which the skies are dealt into folds.
+    Skies after the first `n` only sharpen the tails. `dealt` is the order in which the skies are dealt into
+    folds. Each variable's name starts with `prefix`, and it keeps its angle only if the family `turns`.
     """
     samples = np.where(np.isinf(samples), np.nan, samples) if np.isinf(samples).any() else samples
     flat, shape = samples.reshape(*samples.shape[:2], -1)[dealt], samples.shape[1:]
-    fitted, own, scores = tails.fit(flat), samples[:n], np.empty((shape[0], n), np.float32)
+    fitted, stored, scores = tails.fit(flat), samples[:n], np.empty((shape[0], n), np.float32)
     scores[:, dealt] = tails.score_skies(flat[:n], fitted)
-    order, score = map(np.array, zip(*(ranks.summarise(own[:, at]) for at in range(shape[0])), strict=True))
-    spreads = [own[:, at].std(axis=0, dtype=float, ddof=1) for at in range(shape[0])]
+    order, score = map(
+        np.array, zip(*(ranks.summarise(stored[:, at]) for at in range(shape[0])), strict=True)
+    )
+    spreads = [stored[:, at].std(axis=0, dtype=float, ddof=1) for at in range(shape[0])]
     dims = ("angle", *dims)
     variables = {
         "order": xr.Variable((*dims, "position"), order),
         "score": xr.Variable(("angle", "simulation"), score),
-        "mean": xr.Variable(dims, own.mean(axis=0, dtype=float).astype(np.float32)),
+        "mean": xr.Variable(dims, stored.mean(axis=0, dtype=float).astype(np.float32)),
         "std": xr.Variable(dims, np.array(spreads, np.float32)),
         "tail": xr.Variable(
             ("fold", *dims, "side", "parameter"), fitted.reshape(-1, *shape, *fitted.shape[-2:])
         ),
         "tail_score": xr.Variable(("angle", "simulation"), scores),
     }
-    return {prefix + name: one if turns else one.isel(angle=0) for name, one in variables.items()}
+    return {
+        prefix + name: variable if turns else variable.isel(angle=0) for name, variable in variables.items()
+    }
 
 
 def described(job: Job) -> dict[str, Any]:
-    """The attributes that say where a job's skies came from. No simulated number depends on them."""
+    """Make the attributes that say where a job's skies came from. No simulated number depends on them."""
     model = job.model
     sets = {name: maps for name in _SETS if (maps := getattr(model, name))}
     skies = {name: maps.label for name, maps in sets.items()}
-    skies |= {
-        "pixels": model.pixels._asdict(),
-        "fitted_to": model.fitted_to,
-        "fitted_noise": model.fitted_noise,
-    }
+    skies.update(pixels=model.pixels._asdict(), fitted_to=model.fitted_to, fitted_noise=model.fitted_noise)
     skies["set_sizes"] = {name: maps.size for name, maps in sets.items()}
     doubts = [finding for finding in model.findings if finding.is_a(of_models.few_noise_maps)]
     skies["findings"] = [finding.as_record() for finding in (*job.source.findings, *doubts)]
@@ -75,10 +76,9 @@ def described(job: Job) -> dict[str, Any]:
 
 
 def rotation_vectors(angles: ArrayLike, axis: Axis, dim: str = "angle") -> xr.Variable:
-    """Each orientation as the axis of its rotation times the angle, in degrees, as SciPy takes it."""
-    return xr.Variable(
-        (dim, "rotation_component"), np.outer(np.asarray(angles), grid.vector(*axis)).round(12)
-    )
+    """Write each orientation as SciPy takes it: the axis of its rotation times the angle, in degrees."""
+    vectors = np.outer(np.asarray(angles), grid.vector(*axis))
+    return xr.Variable((dim, "rotation_component"), vectors.round(12))
 
 
 def build_null(
@@ -89,7 +89,7 @@ def build_null(
     With `stored`, the null is that of so many skies, but its tails are fitted to all.
     """
     footprint, model, family, n = job.footprint, job.model, job.family, stored or len(records)
-    labels = {dim + "_" * (dim in _OWN_NAMES): list(own) for dim, own in family.labels.items()}
+    labels = {f"{dim}_" if dim in _RESERVED else dim: list(names) for dim, names in family.labels.items()}
     dims, noise_dim = tuple(labels), "pixel" if model.noise.shape == footprint.mask.shape else "noise_pixel"
     dealt = slice(None) if job.source.groups is None else tails.dealing(job.source.groups[:n])
     variables = _summary(records["value"], dims, n, "", family.turns, dealt)
@@ -100,7 +100,7 @@ def build_null(
         "variance_order": ((*dims[1:], "position"), ranks.summarise(records["variance"][:n])[0]),
         "spectrum": ("ell", model.spectrum),
         "beam": ("ell", model.beam),
-        "noise": ((noise_dim,) * model.noise.ndim, model.noise),
+        "noise": ((noise_dim,) if model.noise.ndim else (), model.noise),
         "mask": ("pixel", footprint.mask),
     }
     for name, (dim, points) in family.curves.items():
@@ -151,7 +151,7 @@ def build_null(
 
 
 def family_of(null: xr.Dataset, kind: type[Family] | None = None) -> Family:
-    """The family that a null is of, with its options. `kind` is its class, if the caller has that."""
+    """Rebuild a null's family, with its options. `kind` is its class, if the caller has that."""
     kind = kind or registry.for_stored(str(null.attrs["wavelet"]))
     try:
         options = settings.decoded(json.loads(null.attrs["wavelet_settings"]))
@@ -161,25 +161,25 @@ def family_of(null: xr.Dataset, kind: type[Family] | None = None) -> Family:
 
 
 def labels_in(order: xr.DataArray) -> dict[str, Array]:
-    """The labels of one of the null's `order` variables, under the family's own names for them."""
+    """Get the labels of a null's ``order`` variable, under the family's own names for them."""
     stored = [str(dim) for dim in order.dims[:-1]]
     return {
-        dim[:-1] if dim[-1] == "_" and dim[:-1] in _OWN_NAMES else dim: order[dim].values for dim in stored
+        dim[:-1] if dim[-1] == "_" and dim[:-1] in _RESERVED else dim: order[dim].values for dim in stored
     }
 
 
 def level_dim(dims: Iterable[Hashable]) -> str:
-    """The dimension of the 68, 95 and 99% envelopes. It gives way to a family's own of its usual name."""
+    """Name the dimension of the 68, 95 and 99% envelopes: "level", unless the family has one of that name."""
     return "envelope" if "level" in dims else "level"
 
 
 def steps_of(null: xr.Dataset) -> list[dict[str, Any]] | None:
-    """The records of the steps that the null's skies took; or None if its file was too old to keep them."""
+    """Read the steps that the null's skies took, or None if its file was too old to keep any."""
     return json.loads(null.attrs["steps"])  # type: ignore[no-any-return]
 
 
 def model_of(null: xr.Dataset) -> Model:
-    """The model of a null's skies. It knows no files, so its sets of simulations have no source."""
+    """Rebuild the model of a null's skies. It knows no files, so its sets of simulations have no source."""
     spectrum, beam, noise = (null[name].values.view() for name in ("spectrum", "beam", "noise"))
     of_spectrum, of_beam, of_noise = (str(null.attrs[name]) for name in _PARTS)
     skies = json.loads(null.attrs["skies"])

@@ -28,17 +28,17 @@ _ATTRIBUTES_SINCE = {2: ("wavelet",), 3: ("steps", "skies"), 4: ("n_planned", "s
 
 
 def _from_format_1(null: xr.Dataset) -> xr.Dataset:
-    """Format 1 is always Haar's. It has no fitted tails, so its skies stay scored by their ranks."""
+    """Upgrade format 1, which is always Haar's. It has no fitted tails, so its skies stay scored by rank."""
     return null.assign_attrs(wavelet="haar", wavelet_settings="{}", scoring="ranks")
 
 
 def _from_format_2(null: xr.Dataset) -> xr.Dataset:
-    """Format 2 kept no steps. Its skies were drawn on the analysed grid, with the pixel window."""
+    """Upgrade format 2, which kept no steps. Its skies were drawn on the analysed grid, with the window."""
     return null.assign_attrs(steps="null", skies="{}")
 
 
 def _from_format_3(null: xr.Dataset) -> xr.Dataset:
-    """Format 3 kept its findings as sentences, and told only in words whether a fit was given any noise."""
+    """Upgrade format 3, which told only in sentences its findings and whether a fit was given any noise."""
     attrs, skies = null.attrs, json.loads(null.attrs["skies"])
     findings = [*map(other_note, skies.pop("notes", ())), *map(other_warning, skies.pop("doubts", ()))]
     no_noise = attrs["noise_source"] == "fitted white noise"
@@ -51,16 +51,13 @@ def _from_format_3(null: xr.Dataset) -> xr.Dataset:
         for dim in map(str, null.dims)
         if dim.rpartition(".")[2] == "angle"
     }
-    added = {
-        "n_planned": attrs["n_simulations"],
-        "stopping": "complete",
-        "scoring": attrs.get("scoring", "tails"),
-    }
-    return null.assign(rotations).assign_attrs(added, skies=json.dumps(skies), format_version=FORMAT_VERSION)
+    null = null.assign(rotations).assign_attrs(n_planned=attrs["n_simulations"], stopping="complete")
+    scoring = attrs.get("scoring", "tails")
+    return null.assign_attrs(scoring=scoring, skies=json.dumps(skies), format_version=FORMAT_VERSION)
 
 
 def _missing(null: xr.Dataset, version: int) -> list[str]:
-    """The variables and attributes that one family's null lacks, of those that its format has."""
+    """List the variables and attributes of its format that one family's null lacks."""
     ranked = version == 1 or null.attrs.get("scoring") == "ranks"
     later = (name for since, names in _ATTRIBUTES_SINCE.items() if version >= since for name in names)
     variables = [name for name in (_VARIABLES if ranked else _VARIABLES + _TAILS) if name not in null]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,29 +13,27 @@ _REACH = 3  # an error is a third of the distance that three standard errors spa
 
 
 def monte_carlo_error(fraction: float, n: int) -> float:
-    r"""The binomial error :math:`\sqrt{f (1 - f) / n}` of a fraction, but at least that of one sky in n."""
+    r"""Give a fraction's binomial error :math:`\sqrt{f (1 - f) / n}`, but at least that of one sky in n."""
     return math.sqrt(max(fraction * (1 - fraction), 1 / (n + 1)) / n)
 
 
 def lowest_scores(score: xr.DataArray) -> Array:
-    """Each simulation's lowest score over whatever angles the variable has."""
+    """Find each simulation's lowest score, over whatever angles the variable has."""
     return score.values.reshape(-1, score.sizes["simulation"]).min(axis=0)
 
 
 def chance_from_scores(lowest: Array) -> float:
+    """Compute the share of skies with a statistic outside 99%, from each sky's lowest tail rank."""
     return float(np.mean(lowest < ranks.rank_outside_99(lowest.size) + 1))
 
 
 def chance_in_any(nulls: Iterable[xr.Dataset]) -> float:
-    """The share of skies with a statistic outside 99% in any of some nulls of the same skies."""
+    """Compute the share of skies with a statistic outside 99% in any of several nulls of the same skies."""
     return chance_from_scores(np.min([lowest_scores(null["score"]) for null in nulls], axis=0))
 
 
 def scores_of(values: Array, null: xr.Dataset, prefix: str = "") -> Array:
-    """How extreme each value is, in each fold of the null (one, if it scores by ranks).
-
-    Lower is more extreme.
-    """
+    """Score each value in each fold of the null, which is one if it scores by rank. Lower is more extreme."""
     if null.attrs["scoring"] == "tails":
         return tails.score(values, null[f"{prefix}tail"].values)
     return ranks.score(values, null[f"{prefix}order"].values, null["position"].values)[None]
@@ -47,10 +44,25 @@ def simulated_scores(null: xr.Dataset, prefix: str = "") -> xr.DataArray:
 
 
 def _error(p_at: Callable[[float], float], n: int) -> float:
-    """`p_at` gives p with the data's score moved by so many of its standard errors.
+    r"""Compute the Monte-Carlo error of a global p.
 
-    Near 0 and 1, and for a far tail, p errs much further one way than the other. So both parts of the
-    error, the score's and that of counting skies (Wilson's interval), are taken on their longer side.
+    It has two parts: the data's score is uncertain, and p is a count of skies. Near 0 and 1, and for a far
+    tail, p errs much further to one side than to the other. So each part is taken on its longer side, at
+    z = 3 standard errors, and their sum in quadrature is divided by z. The count's is Wilson's interval:
+
+    .. math::
+        \Delta = \frac{|1/2 - p|\, z^2 / n + z \sqrt{p (1 - p) / n + z^2 / 4 n^2}}{1 + z^2 / n}
+
+    Parameters
+    ----------
+    p_at
+        The function that gives p with the data's score moved by so many of its standard errors.
+    n
+        The number of simulated skies.
+
+    Returns
+    -------
+    float
     """
     p = p_at(0)
     from_score = max(p_at(_REACH) - p, p - p_at(-_REACH))
@@ -85,21 +97,20 @@ def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, 
     lowest = scores.reshape(len(scores), -1).min(axis=1)
 
     def p_at(errors: float) -> float:
-        moved = (
-            lowest + errors * tails.score_error(lowest) if len(lowest) > 1 else ranks.moved(lowest, errors)
-        )
-        return tails.p_value(moved, simulated)
+        if len(lowest) == 1:
+            return tails.p_value(ranks.moved(lowest, errors), simulated)
+        return tails.p_value(lowest + errors * tails.score_error(lowest), simulated)
 
     return p_at(0), _error(p_at, simulated.size)
 
 
 def p_of(scores: Array, simulated: Array) -> Array:
-    """The global p of each of many fresh skies, from their lowest scores and the simulated ones."""
+    """Compute the global p of each of many fresh skies, from their lowest scores and the simulated ones."""
     return np.asarray((1 + np.searchsorted(np.sort(simulated), scores, "right")) / (simulated.size + 1))
 
 
 def smallest_p(simulated: Sequence[Array], of_data: Sequence[float] | None = None) -> Array:
-    """Each simulated sky's smallest global p over several families.
+    """Compute each simulated sky's smallest global p over several families.
 
     Parameters
     ----------
@@ -107,16 +118,21 @@ def smallest_p(simulated: Sequence[Array], of_data: Sequence[float] | None = Non
         For each family, the lowest score of every simulated sky.
     of_data
         The data's global p in each family. The data then count among the skies of which each p is a share.
+
+    Returns
+    -------
+    numpy.ndarray
+        One p for each simulated sky.
     """
     by_family = []
     for at, scores in enumerate(simulated):
         step = 1 / (scores.size + 1)
         p = p_of(scores, scores) - step  # each sky counts itself already
-        by_family.append(p if of_data is None else p + step * (p > of_data[at] - step / 2))
+        by_family.append(p if of_data is None else np.where(p > of_data[at] - step / 2, p + step, p))
     return np.min(by_family, axis=0)
 
 
-def joint_p(least: Any, smallest: Array) -> Array:
+def joint_p(least: Array | float, smallest: Array) -> Array:
     r"""Compute the joint p of several families, in which each has an equal say.
 
     With q a sky's smallest global p, and n simulated skies,
@@ -128,6 +144,11 @@ def joint_p(least: Any, smallest: Array) -> Array:
     least
         The data's q, or that of each of several skies.
     smallest
-        The simulated skies', from `smallest_p`.
+        The q of each simulated sky, from `smallest_p`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The joint p, in the shape of `least`.
     """
-    return p_of(least * (1 + 1e-9), smallest)  # ties may round apart
+    return p_of(np.asarray(least) * (1 + 1e-9), smallest)  # ties may round apart

@@ -36,29 +36,34 @@ _STUDENT = 3.45 / 3  # Student's t for FOLDS - 1 degrees of freedom, where a Gau
 _TIED = 0.02  # of the skies, at the value where a tail starts
 _STEPPED = 10.0
 _UNSEEN = 0.15  # skies: what stands for a count of none
-_PIECE = 2**16  # values that are scored at once, which then stay in the processor's cache
+_CHUNK = 2**16  # values that are scored at once, which then stay in the processor's cache
 _STEP = 128  # scores are rounded to 1 / _STEP, so that they compress
 
 
 def dealing(groups: Array) -> Array:
-    """An order of the skies in which those of one group, which are not independent, mostly share a fold."""
+    """Order the skies so that those of one group, which are not independent, mostly share a fold."""
     order = np.empty(groups.size, int)
     order[np.argsort(np.arange(groups.size) % FOLDS, kind="stable")] = np.argsort(groups, kind="stable")
     return order
 
 
 def _fold_sums(folds: Array, values: Array) -> Array:
-    """The count, sum and sum of squares (3, fold, column) of values (sample, column) outside each fold."""
+    """Sum the powers 0, 1 and 2 of values (sample, column) outside each fold, as (3, fold, column)."""
     columns = values.shape[1]
     bins = (folds * columns + np.arange(columns)).ravel()
     sums = np.array(
-        [np.bincount(bins, w, FOLDS * columns) for w in (None, values.ravel(), values.ravel() ** 2)]
+        [np.bincount(bins, terms, FOLDS * columns) for terms in (None, values.ravel(), values.ravel() ** 2)]
     ).reshape(3, FOLDS, columns)
     return sums.sum(axis=1, keepdims=True) - sums
 
 
 def _moments(samples: Array) -> tuple[Array, Array, Array, Array]:
-    """For samples (sky, column): mean and width, and each tail's start and sums in units of that width."""
+    """Sum what the fit needs of samples (sky, column), leaving out each fold in turn.
+
+    The results are the mean, the standard deviation, where each tail starts, and four sums for each tail:
+    its count, its excesses, their squares, and the count of all skies. Starts and excesses are in standard
+    deviations.
+    """
     n = len(samples)
     samples = np.ascontiguousarray(samples)
     count, centre = max(round(_SHARE * n), min(_FEWEST, n // 3)), samples.mean(axis=0, dtype=float)
@@ -79,18 +84,18 @@ def _moments(samples: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def _stepped(values: Array, start: float) -> Array:
-    """The upper tails (fold, parameter) of one column, beyond a value that is common."""
-    beyond, found = np.flatnonzero(values > start), np.empty((FOLDS, len(PARAMETERS)))
+    """Fit the upper tail (fold, parameter) of one column, beyond a value `start` that many skies share."""
+    beyond, tails = np.flatnonzero(values > start), np.empty((FOLDS, len(PARAMETERS)))
     kept = values.size * (1 - 1 / FOLDS)
     for fold in range(FOLDS):
         excess = values[beyond[beyond % FOLDS != fold]] - start
         share = (excess.size or _UNSEEN) / kept
         if excess.size:  # a geometric series, in steps of the least excess
             fall = -math.log(max(1 - excess.min() / excess.mean(), share))
-            found[fold] = start, excess.min() / fall, _STEPPED + math.log(_SHARE / share) - fall
+            tails[fold] = start, excess.min() / fall, _STEPPED + math.log(_SHARE / share) - fall
         else:  # nothing gives the size of a step, except that a count's is 1
-            found[fold] = start, abs(start) if start % 1 else 1, _STEPPED + math.log(_SHARE / share)
-    return found
+            tails[fold] = start, abs(start) if start % 1 else 1, _STEPPED + math.log(_SHARE / share)
+    return tails
 
 
 def _with_ties(samples: Array, tails: Array) -> Array:
@@ -108,11 +113,32 @@ def _with_ties(samples: Array, tails: Array) -> Array:
 
 @np.errstate(all="ignore")
 def fit(samples: Array) -> Array:
-    """The tails of samples (sky, angle, column). They are NaN for a column that is undefined in any sky."""
+    r"""Fit a generalised Pareto curve to both tails of every statistic, once without each fold.
+
+    Beyond a threshold u, a tail of width σ and shape ξ has
+
+    .. math:: P(X > x) = P(X > u) \left(1 + \xi\, \frac{x - u}{\sigma}\right)^{-1/\xi}
+
+    The fit is by moments. With e and v the mean and the variance of the k excesses over u,
+
+    .. math:: \xi = \frac{1}{2} \left(1 - \frac{e^2}{v}\right) \frac{k}{k + 100}, \quad \sigma = e\, (1 - \xi)
+
+    The factor in k draws a shape that few skies fix towards the exponential's 0. Before that factor, ξ is
+    clipped to ±1/2. The threshold is then moved along the curve to where P(X > u) is 0.1.
+
+    Parameters
+    ----------
+    samples
+        The simulated statistics, by sky, angle and column.
+
+    Returns
+    -------
+    numpy.ndarray
+        u, σ and ξ, along the last of the axes (fold, angle, column, side, parameter). They are NaN for a
+        column that is undefined in any sky.
+    """
     by_angle = zip(*(_moments(samples[:, angle]) for angle in range(samples.shape[1])), strict=True)
-    mean, width, start, sums = (
-        np.stack(part, axis) for part, axis in zip(by_angle, (1, 1, 1, 2), strict=True)
-    )
+    mean, width, start, sums = map(np.stack, by_angle, (1, 1, 1, 2))
     usable = np.isfinite(start) & np.isfinite(sums).all(axis=0)
     if samples.shape[1] >= POOLED_FROM:
         start = np.sum(start, axis=1, where=usable, keepdims=True) / usable.sum(axis=1, keepdims=True)
@@ -127,9 +153,9 @@ def fit(samples: Array) -> Array:
     scale = excess * (1 - shape)
     start = start + scale * (stretch - 1) / shape
     mean, width = mean[..., None] * [-1, 1], width[..., None]
-    found = np.stack(np.broadcast_arrays(mean + start * width, scale * stretch * width, shape), axis=-1)
-    found = np.where((usable & (found[..., 1] > 0))[..., None], found, np.nan).astype(np.float32)
-    return _with_ties(samples, found)
+    tails = np.stack(np.broadcast_arrays(mean + start * width, scale * stretch * width, shape), axis=-1)
+    tails = np.where((usable & (tails[..., 1] > 0))[..., None], tails, np.nan).astype(np.float32)
+    return _with_ties(samples, tails)
 
 
 def _pareto(excess: Array, shape: Array) -> Array:
@@ -144,7 +170,7 @@ def _either_kind(excess: Array, shape: Array) -> Array:
 
 @np.errstate(all="ignore")
 def _depth(values: Array, tails: Array) -> Array:
-    """How far a score lies below the threshold's. NaN where it is undefined."""
+    """Compute how far each value's score lies below the threshold's, or NaN where it is undefined."""
     values = values.astype(np.float32, copy=False)
     (low, low_width, low_shape), (high, high_width, high_shape) = np.moveaxis(tails, (-2, -1), (0, 1)).copy()
     below, above = (-values - low) / low_width, (values - high) / high_width
@@ -159,13 +185,33 @@ def _scored(depth: Array) -> Array:
 
 
 def score(values: Array, tails: Array) -> Array:
-    """The scores of values under tails (..., side, parameter). Lower is more extreme; undefined is inf."""
+    r"""Score values by how far into the fitted tails they lie.
+
+    With y = (x − u) / σ the excess of x over the threshold of its nearer tail,
+
+    .. math:: s = \ln 0.1 - \frac{\ln(1 + \xi c)}{\xi} - (y - c)
+
+    Here c is y, clipped to lie between 0 and the excess at which the tail's probability is 1/500. Within that
+    range s is the logarithm of that probability, and outside it s is a straight line.
+
+    Parameters
+    ----------
+    values
+        The statistics of a sky.
+    tails
+        Their tails (…, side, parameter), from `fit`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The scores. Lower is more extreme, and an undefined value scores infinity.
+    """
     return _scored(_depth(values, tails))
 
 
 def score_skies(samples: Array, tails: Array) -> Array:
-    """The lowest score (angle, sky) of the skies that the tails were fitted to, or of the first few."""
-    deepest, step = np.empty(samples.shape[:2], np.float32), FOLDS * (1 + _PIECE // samples[0].size)
+    """Find the lowest score (angle, sky) of the skies that the tails were fitted to, or of the first few."""
+    deepest, step = np.empty(samples.shape[:2], np.float32), FOLDS * (1 + _CHUNK // samples[0].size)
     for fold in range(FOLDS):
         for first in range(fold, len(samples), step):
             skies = slice(first, first + step, FOLDS)
@@ -174,11 +220,31 @@ def score_skies(samples: Array, tails: Array) -> Array:
 
 
 def p_value(lowest: Array, simulated: Array) -> float:
-    """From the data's lowest score in each fold, and each simulated sky's. The data count as a sky."""
+    """Compute the share of skies, the data among them, whose lowest score is at most the data's.
+
+    `lowest` is the data's lowest score in each fold. Each `simulated` sky is set beside that of its own fold.
+    """
     as_extreme = simulated <= np.resize(lowest, simulated.size)
     return (1 + int(np.count_nonzero(as_extreme))) / (simulated.size + 1)
 
 
 def score_error(lowest: Array) -> float:
-    """The jackknife's standard error of the data's score, widened because few folds fix it."""
+    r"""Compute the jackknife's standard error of the data's score.
+
+    With :math:`s_i` the score under the fit that leaves out the i-th of F folds,
+
+    .. math:: \sigma_s = t \sqrt{\frac{F - 1}{F} \sum_i (s_i - \bar s)^2}
+
+    The factor t = 1.15, from Student's distribution, allows for how few folds there are.
+
+    Parameters
+    ----------
+    lowest
+        The data's lowest score in each fold.
+
+    Returns
+    -------
+    float
+        The error, or 0 if the score is undefined.
+    """
     return _STUDENT * math.sqrt((FOLDS - 1) * lowest.var(dtype=float)) if np.isfinite(lowest).all() else 0.0
