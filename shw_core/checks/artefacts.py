@@ -17,7 +17,7 @@ _FAR = 10  # standard deviations
 
 
 def _sample(values: Array, mask: Array, width: int) -> Array:
-    """Some runs (run, width) of NESTED pixels from all over the sky, NaN where they are masked."""
+    """Take some runs (run, width) of NESTED pixels from all over the sky, with NaN where they are masked."""
     stride = 2 * (mask.size // (2 * _SAMPLE)) + 1
     return np.where(mask.reshape(-1, width)[::stride], values.reshape(-1, width)[::stride], np.nan)
 
@@ -27,7 +27,7 @@ def _is_flat(runs: Array) -> Array:
 
 
 def repetition(values: Array, mask: Array) -> int:
-    """How many times, along each side, every pixel of a coarser map is repeated in this one."""
+    """Count how many times, along each side, every pixel of a coarser map is repeated in this one."""
     ratio = 1
     while 48 * ratio**2 <= values.size:
         runs = _sample(values, mask, 4 * ratio**2)
@@ -39,7 +39,7 @@ def repetition(values: Array, mask: Array) -> int:
 
 
 def _fill(values: Array, mask: Array) -> tuple[float, float] | None:
-    """A value that was put in by hand, and its share of the observed pixels."""
+    """Look for a value that fills a region, and give it with its share of the observed pixels."""
     runs = _sample(values, mask, 16)
     pixels = runs[np.isfinite(runs)]
     distinct, counts = np.unique(pixels, return_counts=True)
@@ -50,17 +50,15 @@ def _fill(values: Array, mask: Array) -> tuple[float, float] | None:
     value, count = distinct[common[0]], counts[common[0]]
     # In counts and coarsely rounded maps every value is common, but only a fill is common in whole cells.
     flat = 16 * np.count_nonzero(_is_flat(runs) & (runs[:, 0] == value))
-    if (count > _STANDS_OUT * ordinary and distinct.size > 10) or (
-        flat > count / 2 and count < 0.9 * pixels.size
-    ):
+    stands_out = count > _STANDS_OUT * ordinary and distinct.size > 10
+    if stands_out or (flat > count / 2 and count < 0.9 * pixels.size):
         return float(value), count / pixels.size
     centre, observed = np.median(pixels), values if mask.all() else values[mask]
     for end, inner in ((observed.min(), np.minimum), (observed.max(), np.maximum)):
         count = np.count_nonzero(at := observed == end)
         nearest = inner.reduce(observed, where=~at, initial=centre)
-        if count > 1 and abs(end - nearest) > max(
-            _FAR * contrasts.spread(pixels - centre), abs(nearest - centre)
-        ):
+        gap = abs(end - nearest)
+        if count > 1 and gap > max(_FAR * contrasts.spread(pixels - centre), abs(nearest - centre)):
             return float(end), count / observed.size
     return None
 
@@ -71,14 +69,16 @@ def _check_fill(values: Array, mask: Array) -> list[Finding]:
     value, share = fill
     others = _sample(values, mask, 1)
     others = others[np.isfinite(others) & (others != value)]
-    # Zeros at the foot of a map of counts may be real, and then do not stand in the way of a verdict.
-    real = value == 0 and others.size and 0 < others.min() < 0.5 * others.std() + (others.min() == 1)
+    # Zeros at the foot of a map of counts may be real, and then do not prevent a verdict.
+    real = (
+        value == 0 and others.size and 0 < others.min() < 0.5 * others.std() + (1 if others.min() == 1 else 0)
+    )
     count = round(share * np.count_nonzero(mask))
     return [of_skies.many_zeros(share, count) if real else of_skies.region_filled(value, share, count)]
 
 
 def check_resampling(values: Array, mask: Array) -> Finding | None:
-    """Resampling by the nearest pixel makes some neighbours equal, where distant pixels are not."""
+    """Look for resampling by the nearest pixel, which makes some neighbours exactly equal."""
     cells = _sample(values, mask, 4)
     cells = cells[np.isfinite(cells).all(axis=1)]
     if len(cells) < 100 or np.unique(cells).size < 0.1 * cells.size:

@@ -12,7 +12,7 @@ from ..sphere.grid import Array
 _CLIP = 2.5  # standard deviations; a few bright pixels then add little to a mean square
 _SAMPLE = 100_000
 _DEPTH_NSIDE, _DEEPEST = 128, 60
-_LOPSIDED_ERRORS, _LEAST_SKEWNESS, _FEWEST_REGIONS = 6.0, 0.05, 20
+_SKEWNESS_ERRORS, _LEAST_SKEWNESS, _FEWEST_REGIONS = 6.0, 0.05, 20
 _FAR, _FEWEST_FAR, _MOST_FAR = 5.5, 4, 0.05  # standard deviations, pixels, and their share
 _FEWEST_PEAKS = 12
 
@@ -24,12 +24,16 @@ def _square(nside: int) -> Array:
 
 
 def faces(values: Array) -> Array:
-    """A NESTED map as twelve square images."""
+    """Arrange a NESTED map as twelve square images, one for each base pixel."""
     return values.reshape(12, -1)[:, _square(grid.nside_of(values.size))]
 
 
 def contrasts(values: Array) -> Iterator[tuple[str, Array]]:
-    """Differences around each pixel of `faces`, NaN where one reaches the mask or a face's border."""
+    """Yield four named differences around each pixel of a standardised map, as images like those of `faces`.
+
+    "peak" is the pixel less its four neighbours, "saddle" is the mixed second difference, and "east" and
+    "north" are the gradients. Each is NaN where it reaches the mask or a face's border.
+    """
     image = faces(((values - np.nanmean(values)) / np.nanstd(values)).astype(np.float32))
     padded, side = np.pad(image, ((0, 0), (1, 1), (1, 1)), constant_values=np.nan), image.shape[1]
 
@@ -43,7 +47,7 @@ def contrasts(values: Array) -> Iterator[tuple[str, Array]]:
 
 
 def spread(values: Array) -> float:
-    """The standard deviation of a Gaussian about 0 with the same median size."""
+    r"""Estimate the standard deviation of values about 0 robustly, as :math:`\mathrm{median}|x| / 0.6745`."""
     sample = np.abs(values.ravel()[:: 2 * (values.size // (2 * _SAMPLE)) + 1])
     sample = sample[np.isfinite(sample)]
     return float(np.median(sample)) / 0.6745 if sample.size else math.nan
@@ -54,46 +58,46 @@ def clipped_squares(contrast: Array) -> Array:
 
 
 def by_patch(image: Array, nside: int) -> tuple[Array, Array]:
-    """The sums and the counts of the known values of `faces`, over each NESTED pixel of a coarser grid."""
+    """Sum and count the known values of `faces`, over each NESTED pixel of a coarser grid."""
     side = image.shape[1] // nside
     parts = image.reshape(12, nside, side, nside, side)
-    known, found = np.isfinite(parts), np.empty((2, 12, nside**2))
-    found[:, :, _square(nside)] = parts.sum(axis=(2, 4), where=known, dtype=float), known.sum(axis=(2, 4))
-    return found[0].ravel(), found[1].ravel()
+    known, totals = np.isfinite(parts), np.empty((2, 12, nside**2))
+    totals[:, :, _square(nside)] = parts.sum(axis=(2, 4), where=known, dtype=float), known.sum(axis=(2, 4))
+    return totals[0].ravel(), totals[1].ravel()
 
 
 def depth(mask: Array) -> Array:
-    """Each pixel's distance from the mask, in pixels of a grid of at most Nside 128. It is 1 at the edge."""
+    """Measure each pixel's distance from the mask, in pixels of at most Nside 128. It is 1 at the edge."""
     nside = min(grid.nside_of(mask.size), _DEPTH_NSIDE)
     inside = masks.resize_mask(mask, nside, 1)
     neighbours = grid.base(nside).neighbors(np.arange(inside.size))[:, 0::2]
-    found = np.zeros(inside.size, np.int8)
+    distance = np.zeros(inside.size, np.int8)
     for _ in range(_DEEPEST):
-        found += inside
+        distance += inside
         inside = inside & inside[neighbours].all(axis=1)
-    return np.repeat(found, mask.size // found.size)
+    return np.repeat(distance, mask.size // distance.size)
 
 
 def _skewed_everywhere(values: Array) -> bool:
-    """Whether patches all over the sky are skewed the same way. They are judged by their own scatter."""
+    """Tell whether patches all over the sky are skewed to the same side, judged by their own scatter."""
     nside = grid.nside_of(values.size)
-    for patches in (one for one in (2, 4, 8, 16, 32, 64) if 4 * one <= nside):
-        parts = np.ma.masked_invalid(values.reshape(12 * patches**2, -1))
+    for patch_nside in (coarse for coarse in (2, 4, 8, 16, 32, 64) if 4 * coarse <= nside):
+        parts = np.ma.masked_invalid(values.reshape(12 * patch_nside**2, -1))
         parts = parts - parts.mean(axis=1, keepdims=True)
         skewness = ((parts**3).mean(axis=1) / (parts**2).mean(axis=1) ** 1.5).filled(np.nan)
         usable = np.isfinite(skewness) & (parts.count(axis=1) >= max(12, parts.shape[1] / 4))
-        # Neighbouring patches may be alike, so the scatter is that of the largest regions of which there are
-        # many.
-        for regions in (one for one in (2, 4, 8, 16, 32) if one <= patches):
-            means = masks.degrade(skewness, usable, regions)
+        # Neighbouring patches may be alike, so take the scatter of the largest regions that are still many.
+        for region_nside in (coarse for coarse in (2, 4, 8, 16, 32) if coarse <= patch_nside):
+            means = masks.degrade(skewness, usable, region_nside)
             if (means := means[np.isfinite(means)]).size >= _FEWEST_REGIONS:
-                if abs(means.mean()) > max(_LEAST_SKEWNESS, _LOPSIDED_ERRORS * means.std() / means.size**0.5):
+                if abs(means.mean()) > max(_LEAST_SKEWNESS, _SKEWNESS_ERRORS * means.std() / means.size**0.5):
                     return True
                 break
     return False
 
 
 def _has_one_far_tail(values: Array) -> bool:
+    """Tell whether a few pixels lie far out, nearly all of them on one side."""
     observed = values[np.isfinite(values)]
     observed = observed - np.median(observed)
     low, high = (int(np.sum(sign * observed > _FAR * spread(observed))) for sign in (-1, 1))
@@ -101,7 +105,7 @@ def _has_one_far_tail(values: Array) -> bool:
 
 
 def _has_one_kind_of_peak(values: Array) -> bool:
-    """Point sources can hide among the pixels, and still make all the sharpest peaks."""
+    """Tell whether nearly all the sharpest peaks have one sign, as faint point sources make them."""
     peaks = next(contrasts(values))[1]
     peaks = peaks[np.abs(peaks) > _FAR * spread(peaks)]
     sharpest = peaks[np.argsort(-np.abs(peaks))[: max(_FEWEST_PEAKS, peaks.size // 5)]]
@@ -109,7 +113,7 @@ def _has_one_kind_of_peak(values: Array) -> bool:
 
 
 def hot_and_cold_differ(values: Array, *, by_tails: bool = True) -> bool:
-    """Whether hot and cold differ in the pixels' distribution: all over the sky, or else `by_tails`.
+    """Tell whether a map differs from its negative: in its skewness, or with `by_tails` in its extremes.
 
     A Gaussian map is as likely as its negative, whatever its spectrum, filter or noise. So this is evidence
     that needs no model.
@@ -118,6 +122,5 @@ def hot_and_cold_differ(values: Array, *, by_tails: bool = True) -> bool:
         values = masks.degrade(values, np.isfinite(values), 512)
     if not (np.isfinite(values).any() and np.nanstd(values)):
         return False
-    return (by_tails and (_has_one_far_tail(values) or _has_one_kind_of_peak(values))) or _skewed_everywhere(
-        values
-    )
+    in_extremes = by_tails and (_has_one_far_tail(values) or _has_one_kind_of_peak(values))
+    return in_extremes or _skewed_everywhere(values)

@@ -15,32 +15,32 @@ _CHECKED_NSIDE = 128
 
 
 def _bright_directions(sky: Sky) -> list[Array]:
-    """Where the map is far brighter, and where far rougher, than a Gaussian sky gets."""
+    """Find where the map is far brighter, and where it is far rougher, than a Gaussian sky gets."""
     nside = min(sky.nside, _CHECKED_NSIDE)
     values = masks.degrade(sky.values, np.isfinite(sky.values), nside)
-    found = []
-    for size, one in ((nside, values), (nside // 2, values.reshape(-1, 4) @ grid.CURVATURE)):
-        pixels = np.flatnonzero(np.isfinite(one))
+    outliers = []
+    for grid_nside, contrast in ((nside, values), (nside // 2, values.reshape(-1, 4) @ grid.CURVATURE)):
+        pixels = np.flatnonzero(np.isfinite(contrast))
         if pixels.size >= 2000:
-            distance = np.abs(one[pixels] - np.median(one[pixels]))
+            distance = np.abs(contrast[pixels] - np.median(contrast[pixels]))
             typical, far = np.quantile(distance, [0.5, 0.99])
             if far > 5.5 * typical:  # for a Gaussian it is 3.8
-                found.append(grid.base(size).pix2vec(pixels[distance > far]))
-    return [directions for directions in found if len(directions)]
+                outliers.append(grid.base(grid_nside).pix2vec(pixels[distance > far]))
+    return [directions for directions in outliers if len(directions)]
 
 
 def _missed_band(
-    sky: Sky, kept: Array, own: str, readings: dict[str, Callable[[Array], Array]]
+    sky: Sky, kept: Array, taken_as: str, readings: dict[str, Callable[[Array], Array]]
 ) -> tuple[tuple[str, ...], Array]:
-    """The readings under which a mask covers bright directions that its `own` misses, and the directions.
+    """Find other readings of a mask that cover bright directions which the reading `taken_as` misses.
 
-    A reading takes directions on the map to the mask's pixels. The Galaxy lies only 12° apart in the ecliptic
-    and the equatorial frame, so a wide mask can cover it in both.
+    A reading takes directions on the map to the mask's pixels. The directions are returned too. The Galaxy
+    lies only 12° apart in the ecliptic and the equatorial frame, so a wide mask can cover it in both.
     """
     if np.count_nonzero(kept) >= 0.35 * kept.size:  # a wider mask covers things by chance
         for directions in _bright_directions(sky):
             missed = {name: float(kept[pixels(directions)].mean()) for name, pixels in readings.items()}
-            if missed[own] >= 0.25 and (better := tuple(name for name in missed if missed[name] <= 0.1)):
+            if missed[taken_as] >= 0.25 and (better := tuple(name for name in missed if missed[name] <= 0.1)):
                 return better, directions
     return (), np.empty((0, 3))
 
@@ -50,7 +50,7 @@ def _in_frame(nside: int, of_map: str, of_mask: str) -> Callable[[Array], Array]
 
 
 def _is_ring_band(kept: Array) -> bool:
-    """Whether the pixels, in the order of the file, are a cut in latitude as RING order lists it."""
+    """Tell whether the pixels, in the order of the file, are a cut in latitude as RING order lists it."""
     return np.count_nonzero(kept[1:] != kept[:-1]) == 2 and bool(kept[0]) and np.array_equal(kept, kept[::-1])
 
 

@@ -14,7 +14,7 @@ def other_ordering(taken_as: str) -> str:
 
 
 def renumbered(pixels: Array, nside: int, taken_as: str) -> Array:
-    """Under the other ordering, each pixel would hold the value that now sits at this one."""
+    """Find the pixels whose present values these pixels would hold, had the map the other ordering."""
     scheme = grid.base(nside)
     return scheme.nest2ring(pixels) if taken_as == "nested" else scheme.ring2nest(pixels)
 
@@ -36,12 +36,12 @@ def check_ordering(nested: Array, taken_as: str, role: str = "map") -> list[Find
         return []
     if role == "map":
         ceiling = np.quantile(steps[0], 0.95) or np.inf  # a bright Galaxy must not decide alone
-        ours, theirs = (np.minimum(step, ceiling).mean() for step in steps)
+        as_read, reordered = (np.minimum(step, ceiling).mean() for step in steps)
     else:  # a pattern in latitude is flat nearly everywhere in either ordering: only its jumps tell
-        ours, theirs = (np.mean(step**2) for step in steps)
+        as_read, reordered = (np.mean(step**2) for step in steps)
     # Only the steps that are not zero carry evidence, and a mask has few. A band of latitude and a run of
     # base cells turn into each other, and their edges are about as long.
     margin = (0.02 if role == "map" else 0.3) + 5 / np.sqrt(max(min(fewest, np.count_nonzero(steps[0])), 1))
-    if theirs < ours * (1 - margin):
+    if reordered < as_read * (1 - margin):
         return [of_skies.ordering_doubted(role, taken_as, other_ordering(taken_as), "smoother")]
     return []

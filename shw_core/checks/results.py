@@ -25,7 +25,7 @@ _FAR, _MANY = 0.1, 100  # the share of statistics outside 99%, or their count, t
 
 
 def input_findings(sky: Sky, model: Model) -> tuple[Finding, ...]:
-    """The findings of a sky and its model. The user's own simulations can stand for a spin-2 field."""
+    """Gather the findings of a sky and its model. The user's own simulations can stand for a spin-2 field."""
     of_sky = (finding for finding in sky.findings if not (model.simulations and finding.is_a(*SPIN_2)))
     return distinct(of_sky, model.findings)
 
@@ -71,7 +71,7 @@ def _has_defect(findings: list[Finding]) -> bool:
 
 
 def _can_draw(model: Model) -> bool:
-    """Whether skies like the null's can be drawn. The user's own simulations are the last word on a map."""
+    """Tell whether skies like the null's can be drawn. That rules out the user's own simulations."""
     return not model.simulations and not (model.noise_simulations and model.noise_simulations.source is None)
 
 
@@ -135,29 +135,23 @@ def _check_detection(
         return [] if steps_of(null) is None else [cause]
     outside, defined = count_outside_99(comparison.table), count_defined(comparison.table)
     far = comparison.global_p <= LEVEL and outside >= min(_FAR * defined, _MANY)
-    if (
-        far
-        and hot_and_cold_differ
-        and model.fitted
-        and all(finding.cause == Cause.OTHER for finding in known)
-    ):
+    well_read = all(finding.cause == Cause.OTHER for finding in known)
+    if far and hot_and_cold_differ and model.fitted and well_read:
         return [of_results.far_from_gaussian(outside, defined)]
     return []
 
 
 def _other_explanations(measurement: Measurement) -> list[Finding]:
-    """What else could have failed a map against which nothing was found."""
+    """Note what else could have failed a map in which no check found a fault."""
     sky, model, family, *_ = measurement
     if model.simulations:
         return []
     if galaxy := check_galaxy(sky.without_injection):
         return [galaxy]
     even_noise = not (model.noise.ndim or model.noise_simulations)
-    return (
-        [of_results.even_noise_assumed()]
-        if even_noise and family.tests_gaussianity and not sky.injected
-        else []
-    )
+    if even_noise and family.tests_gaussianity and not sky.injected:
+        return [of_results.even_noise_assumed()]
+    return []
 
 
 def check_joint(p: float, error: float, skies: int, families: int) -> list[Finding]:

@@ -38,7 +38,7 @@ class _Mistake(NamedTuple):
 
 
 def _mistakes(model: Model, typical: float, scales: int) -> Iterator[_Mistake]:
-    """The mistakes to try. `typical` is the usual ratio of the map's variance to the null's."""
+    """Yield the mistakes to try. `typical` is the usual ratio of the map's variance to the null's."""
     ell = np.arange(model.spectrum.size).clip(1)
     per_ell, read_as = ell * (ell + 1) / (2 * math.pi), {reading.kind for reading in model.inputs}
     if KINDS["dl"] not in read_as:
@@ -57,7 +57,7 @@ def _mistakes(model: Model, typical: float, scales: int) -> Iterator[_Mistake]:
 
 
 def _likeliest_mistake(sky: Sky, model: Model, family: Family, ratios: Array) -> _Mistake | None:
-    """The mistake, if any, that would give these ratios of the map's variance to the null's, by scale."""
+    """Find the mistake, if any, that would give these ratios of the map's variance to the null's."""
     size, nside, known = 3 * family.nside, sky.without_smoothing.nside, np.isfinite(ratios)
     smoothing = harmonics.gaussian_beam(steps.smoothing_width(sky.steps), size) ** 2
     if (responses := family.responses(size)) is None:
@@ -73,22 +73,21 @@ def _likeliest_mistake(sky: Sky, model: Model, family: Family, ratios: Array) ->
     misfit, as_given = np.log(ratios[known]), expected(1, 1)
 
     def left_by(mistake: _Mistake) -> float:
-        return (
-            float(np.abs(expected(mistake.spectrum, mistake.noise) - as_given - misfit).mean()) + mistake.cost
-        )
+        unexplained = expected(mistake.spectrum, mistake.noise) - as_given - misfit
+        return float(np.abs(unexplained).mean()) + mistake.cost
 
     best = min(_mistakes(model, math.exp(np.median(misfit)), misfit.size), key=left_by)
     return best if left_by(best) < min(_EXPLAINED * np.abs(misfit).mean(), 2.0) else None
 
 
 def variance_table(sky: Sky, null: xr.Dataset, family: Family | None = None) -> xr.Dataset:
-    """The map's `variance` at each scale, and the `low` (16%), `median` and `high` (84%) of the null's."""
+    """Tabulate the map's ``variance``, with the null's ``low`` (16%), ``median`` and ``high`` (84%)."""
     order, stored = null["variance_order"], null["position"].values
     columns = {"variance": measure.variances(sky, family or family_of(null), null.attrs["variance_angle"])}
     for name, fraction in (("low", 0.16), ("median", 0.5), ("high", 0.84)):
         columns[name] = ranks.quantile(order.values, stored, fraction)
     labels = labels_in(order)
-    return xr.Dataset({name: (tuple(labels), one) for name, one in columns.items()}, labels)
+    return xr.Dataset({name: (tuple(labels), column) for name, column in columns.items()}, labels)
 
 
 def check_variance(sky: Sky, null: xr.Dataset, model: Model, family: Family) -> list[Finding]:
@@ -96,9 +95,7 @@ def check_variance(sky: Sky, null: xr.Dataset, model: Model, family: Family) -> 
     order = np.atleast_2d(null["variance_order"].values)
     if np.isnan(order).all():
         return []
-    variance, low, median, high = (
-        np.atleast_1d(one) for one in variance_table(sky, null, family).data_vars.values()
-    )
+    variance, low, median, high = map(np.atleast_1d, variance_table(sky, null, family).data_vars.values())
     # Few skies do not reach far into the tails, so also ask for four standard deviations in the logarithm.
     floor = np.min([order[..., 0], median * (low / median) ** 4, median / _TOLERANCE], axis=0)
     ceiling = np.max([order[..., -1], median * (high / median) ** 4, median * _TOLERANCE], axis=0)
@@ -131,5 +128,5 @@ def check_variance(sky: Sky, null: xr.Dataset, model: Model, family: Family) -> 
 
 
 def is_fitted_to_another(model: Model, sky: Sky) -> bool:
-    """Whether the model's spectrum is known to have been fitted to another map than this one."""
+    """Tell whether the model's spectrum is known to have been fitted to another map than this one."""
     return bool(model.fitted_to) and model.fitted_to != sky.without_injection.without_smoothing.checksum
