@@ -65,13 +65,15 @@ class Finding:
 
     @property
     def cause(self) -> Cause:
+        """What the finding points to: a misreading, a defect or anything else."""
         return KINDS[self.code].cause
 
     def is_a(self, *kinds: "Kind[...]") -> bool:
+        """Tell whether the finding is of any of these kinds."""
         return any(self.code == kind.code for kind in kinds)
 
     def as_record(self) -> dict[str, Any]:
-        """The finding as a file stores it."""
+        """Give the finding as a file stores it."""
         return {"code": self.code, "numbers": dict(self.numbers)}
 
     @staticmethod
@@ -83,7 +85,7 @@ class Finding:
 
 
 def _plain(value: Any) -> Any:
-    """A value as it comes back from JSON, so that a stored finding equals the original."""
+    """Convert a value to what would come back from JSON, so that a stored finding equals the original."""
     if isinstance(value, str):  # an Advice keeps its options
         return value
     return json.loads(json.dumps(value, default=lambda array: array.tolist()))
@@ -139,17 +141,17 @@ def other_warning(text: str) -> Sentence:
 
 
 def distinct(*groups: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The findings of several groups in order, each once."""
+    """Join the findings of several groups in order, each once."""
     return tuple(dict.fromkeys(finding for group in groups for finding in group))
 
 
 def messages(findings: Iterable[Finding], *, notes: bool) -> tuple[str, ...]:
-    """The sentences of the notes, or else of all the graver findings."""
+    """Write the sentences of the notes, or else of all the graver findings."""
     return tuple(finding.message for finding in findings if (finding.severity == Severity.NOTE) == notes)
 
 
 class HasFindings:
-    """Gives a class that has `findings` their sentences too."""
+    """A base for classes that have `findings`. It adds their sentences, as `notes` and `warnings`."""
 
     findings: tuple[Finding, ...]
 

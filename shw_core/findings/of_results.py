@@ -149,7 +149,7 @@ def family_sees_mean(family: str, mean: float) -> Sentence:
 
 
 def _misfit(ratios: list[float], scales: list[str]) -> str:
-    """`ratios` are the map's variance over the null's, at the `scales` where it is far off."""
+    """Say how far off the null is. `ratios` are the map's variance over the null's, at those `scales`."""
     pairs = zip(ratios, scales, strict=True)
     listed = ", ".join(f"{ratio:.3g} at {scale}" if scale else f"{ratio:.3g}" for ratio, scale in pairs)
     return f"The null does not fit the map: the map's variance over the null's is {listed}. "
@@ -199,18 +199,12 @@ def variance_unlike_model(
     constant = f"That is a constant factor of about {float(f'{factor:.2g}'):g}. Check the unit and the "
     a_unit = f"That is a factor of {_UNIT_FACTORS.get(unit or '')}, so the likeliest cause is a unit. Check "
     either_unit = a_unit, "the unit of the map (", of_map, ") and of the spectrum (", of_spectrum, ")."
+    and_of_map = ") and of the map (", of_map, ")."
     or_fit = ("; or use ", Option("spectrum", "fit")) if can_fit else ()
     remedies: dict[str, tuple[str | Option, ...]] = {
         "dl-as-cl": (per_ell, Option("spectrum_kind", "dl"), "."),
         "cl-as-dl": (per_ell, Option("spectrum_kind", "cl"), "."),
-        "constant": (
-            constant,
-            "normalisation of the spectrum (",
-            of_spectrum,
-            ") and of the map (",
-            of_map,
-            ").",
-        ),
+        "constant": (constant, "normalisation of the spectrum (", of_spectrum, *and_of_map),
         "beam-or-constant": ("Check the beam (", Option("beam"), "), the noise and the unit."),
         "unit": either_unit,
         "noise-unit": (a_unit, "the unit of the noise (", Option("noise_unit"), ")."),
@@ -269,15 +263,8 @@ def mask_edge(ratio: float) -> Sentence:
         "their usual variance. The map may have been smoothed or apodised after it was masked, or the mask "
         "may be too narrow. Widen it ("
     )
-    return (
-        seen,
-        Option("mask"),
-        " or ",
-        Option("cut"),
-        "), or give the unsmoothed map with ",
-        Option("smooth"),
-        ".",
-    )
+    unsmoothed = "), or give the unsmoothed map with "
+    return seen, Option("mask"), " or ", Option("cut"), unsmoothed, Option("smooth"), "."
 
 
 @warning

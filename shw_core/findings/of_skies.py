@@ -214,14 +214,8 @@ def pixels_repeated(times: int, nside: int) -> Sentence:
 def _one_value(value: float, share: float, count: int) -> Sentence:
     amount = f"{share:.0%}" if share >= 0.01 else f"{count:,}"
     seen = f"{amount} of the pixels are exactly {value:.6g}, as where one value fills a region. If they are "
-    return (
-        seen,
-        "unobserved, leave them out with ",
-        Option("mask"),
-        " or ",
-        Option("cut"),
-        ", or set them to NaN.",
-    )
+    remedy = "unobserved, leave them out with ", Option("mask"), " or ", Option("cut")
+    return seen, *remedy, ", or set them to NaN."
 
 
 @warning_of_defect

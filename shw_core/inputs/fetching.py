@@ -53,7 +53,7 @@ def _is_sound(path: Path) -> bool:
 def download_cobe(
     *, source: str | Path | None = None, url: str | None = None, report: Progress | None = None
 ) -> Path:
-    """Each file is checked in a scratch folder and only then moved into the cache."""
+    """Put the DMR files in the cache, and give its folder. Each file is checked before it is moved there."""
     folder = cobe.folder()
     url = (url or os.environ.get("SHW_COBE_URL") or LAMBDA).rstrip("/") + "/"
     by_hand = None if source is None else cobe.find_files(Path(source).expanduser())
@@ -75,14 +75,8 @@ def download_cobe(
 
 
 def _make_copy(archive: Archive, map_: Path, mask: Path) -> None:
-    load = partial(
-        load_sky,
-        map_,
-        unit=archive.unit,
-        frame="galactic",
-        nside=archive.copy_nside,
-        min_coverage=_ANY_COVERAGE,
-    )
+    unit, nside = archive.unit, archive.copy_nside
+    load = partial(load_sky, map_, unit=unit, frame="galactic", nside=nside, min_coverage=_ANY_COVERAGE)
     masked = load(mask=mask, mask_frame="galactic")
     whole = replace(load(), findings=())  # they may be of parts that the user's mask will cover
     copies.write(archive, masked, whole, cleaned.noise_level(archive, masked))
@@ -98,7 +92,7 @@ def _check_room(archive: Archive, needed: int) -> None:
 
 def _announcement(archive: Archive, url: str | None, remaining: int) -> str:
     size = sum(file.size for file in archive.files)
-    rest = f", of which {in_words(remaining)} are still to come" * (remaining < size)
+    rest = f", of which {in_words(remaining)} are still to come" if remaining < size else ""
     return (
         f"Downloading {archive.title} and its mask from {url or urlsplit(archive.map.url).hostname}: "
         f"{in_words(size)}{rest}. {archive.terms}\nOnly a copy at Nside {archive.copy_nside} is kept. "
@@ -129,7 +123,7 @@ def _fetch_cleaned(
 
 @contextlib.contextmanager
 def _bar(shown: bool) -> Iterator[tuple[Callable[[str], None], Progress]]:
-    """A way to say things, and one to report bytes. Each piece of work gets a bar, for its own rate."""
+    """Give a function that prints a line, and one that reports bytes. Each file gets a bar of its own."""
     from tqdm import tqdm
 
     bars: list[Any] = []
@@ -158,11 +152,31 @@ def _bar(shown: bool) -> Iterator[tuple[Callable[[str], None], Progress]]:
 def fetch(
     name: str, source: str | Path | None = None, *, url: str | None = None, progress: bool = True
 ) -> Path:
-    """Put "cobe", "wmap-ilc" or "planck" in the user's cache, for `load_sky`, and return its folder.
+    """Put a mission's sky in the user's cache, so that `load_sky` can open it by name.
 
-    Its files are downloaded from the archive, or from a mirror's folder at `url`; or they are read from the
-    folder `source`, which is left as it is. A download that broke off is resumed. Of "wmap-ilc" (50 MB) and
-    "planck" (2.2 GB), only a copy at Nside 256 is kept.
+    Of ``"wmap-ilc"`` (50 MB) and ``"planck"`` (2.2 GB), only a copy at Nside 256 is kept, and a download that
+    broke off is resumed.
+
+    Parameters
+    ----------
+    name
+        ``"cobe"``, ``"wmap-ilc"`` or ``"planck"``.
+    source
+        A folder that holds the archive's files already. It is left as it is, and nothing is downloaded.
+    url
+        The address of a mirror's folder, from which to download in place of the archive.
+    progress
+        Whether to show messages and progress bars.
+
+    Returns
+    -------
+    pathlib.Path
+        The sky's folder in the cache.
+
+    Examples
+    --------
+    >>> folder = shw.fetch("wmap-ilc")  # doctest: +SKIP
+    >>> sky = shw.load_sky("wmap-ilc")  # doctest: +SKIP
     """
     if name not in ("cobe", *ARCHIVES):
         raise ShwError(f"There is no sky {name!r} to fetch. Give one of cobe, {', '.join(ARCHIVES)}.")
@@ -172,19 +186,32 @@ def fetch(
         if source is not None and url is not None:
             raise ShwError("The files come from a folder or from a mirror. Give only one of them.")
         folder = copies.folder(archive := ARCHIVES[name])
+        source = None if source is None else Path(source).expanduser()
         try:
             with storage.locked(folder, f"Another fetch of {name} is running. Wait for it to end."):
-                _fetch_cleaned(
-                    archive, None if source is None else Path(source).expanduser(), url, say, report
-                )
+                _fetch_cleaned(archive, source, url, say, report)
         except OSError as error:
             raise ShwError(f"Cannot store {name} in {folder}: {error.strerror}.") from None
     return folder
 
 
 def fetch_cobe(source: str | Path | None = None, *, url: str | None = None, progress: bool = True) -> Path:
-    """Put the DMR maps in the user's cache, so that `load_sky("cobe")` works, and return their folder.
+    """Put the COBE-DMR maps in the user's cache, so that ``load_sky("cobe")`` works.
 
-    They are downloaded from NASA LAMBDA or from a mirror at `url`, or copied from the folder `source`.
+    This is ``fetch("cobe")``.
+
+    Parameters
+    ----------
+    source
+        A folder that holds the five DMR files already. They are copied, and nothing is downloaded.
+    url
+        The address of a mirror's folder, from which to download in place of NASA LAMBDA.
+    progress
+        Whether to show progress bars.
+
+    Returns
+    -------
+    pathlib.Path
+        The maps' folder in the cache.
     """
     return fetch("cobe", source, url=url, progress=progress)

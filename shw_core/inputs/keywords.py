@@ -125,17 +125,15 @@ def refuse_idle(role: str, facts: Any, *names: str) -> None:
     """Refuse facts about a file that is not given: those in `names`, or else all of them."""
     for name in names or [field.name for field in fields(facts)[1:]]:
         if getattr(facts, name) is not None:
-            idle = (
-                " describes a mask: give one" if role == "mask" else " describes a file or array: give that"
-            )
-            raise ShwError(Option(f"{role}_{name}"), idle, " with ", Option(role), ".")
+            what = "a mask: give one" if role == "mask" else "a file or array: give that"
+            raise ShwError(Option(f"{role}_{name}"), f" describes {what} with ", Option(role), ".")
 
 
 class _Keywords:
     """A request whose parts spell keywords: `mask.source` is `mask`, and `mask.column` is `mask_column`."""
 
     def _places(self) -> Iterator[tuple[str, str, str | None]]:
-        """Each keyword, with the part that holds it and its name there."""
+        """Yield each keyword, with the part that holds it and its name there."""
         for part, value in vars(self).items():
             if not is_dataclass(value) or isinstance(value, Model | Sky):
                 yield part, part, None
@@ -145,18 +143,18 @@ class _Keywords:
                 yield from ((f"{part}_{name}".removesuffix("_source"), part, name) for name in vars(value))
 
     def keywords(self) -> dict[str, Any]:
-        """Every keyword of the public function, with its value in this request."""
+        """Give every keyword of the public function, with its value in this request."""
         parts = vars(self)
         return {
             key: getattr(parts[part], name) if name else parts[part] for key, part, name in self._places()
         }
 
     def given(self) -> dict[str, Any]:
-        """The keywords that are given."""
+        """Give the keywords that are not None, with their values."""
         return {key: value for key, value in self.keywords().items() if value is not None}
 
     def changed(self, **keywords: Any) -> Self:
-        """The request with some keywords replaced."""
+        """Make a copy of the request with some keywords replaced."""
         parts, places = dict(vars(self)), {key: (part, name) for key, part, name in self._places()}
         for key, value in keywords.items():
             if key not in places:

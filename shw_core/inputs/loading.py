@@ -114,10 +114,7 @@ def load_sky(
 
 
 def open_sky(request: SkyRequest, largest_nside: int | None = None) -> Sky:
-    """Read a map, mask it, lower its resolution and check it.
-
-    `largest_nside` caps a request with no Nside.
-    """
+    """Read a map, mask it, lower its resolution and check it. `largest_nside` caps the default Nside."""
     source, steps = request.map.source, request.steps
     if isinstance(source, Sky) and source.injection:
         return _with_same_signals(source, request, largest_nside)
@@ -153,7 +150,7 @@ def open_sky(request: SkyRequest, largest_nside: int | None = None) -> Sky:
 
 
 def _forget(sky: Sky, *kinds: Kind[...]) -> Sky:
-    """The sky without some findings of an earlier load, whose checks are about to run again."""
+    """Drop some findings of an earlier load, whose checks are about to run again."""
     return replace(sky, findings=tuple(finding for finding in sky.findings if not finding.is_a(*kinds)))
 
 
@@ -168,7 +165,7 @@ def _with_same_signals(injected: Sky, request: SkyRequest, largest_nside: int | 
 
 
 def _ready_made(request: SkyRequest) -> Sky | None:
-    """A named sky, a `Sky` or the sky in a folder of DMR files; or None for a file or array."""
+    """Open a named sky, a `Sky` or a folder of DMR files. For a file or an array, give None."""
     source = request.map.source
     name = source if isinstance(source, str) else None
     if request.seed is not None and name != "gaussian":
@@ -224,16 +221,15 @@ def _read_mask(request: SkyRequest, nside: int) -> Column | None:
 
 
 def _masked(sky: Sky, mask: Column | None, request: SkyRequest) -> Sky:
-    """The sky with a mask, the request's cut or both laid on it, and with any doubts about them."""
+    """Lay a mask, the request's cut or both on a sky, and add any doubts about them."""
     if sky.unsmoothed is not None and (mask is not None or request.steps.cut is not None):
         sky = with_findings(sky, of_skies.masked_after_smoothing())
     frame_stated = "frame" not in sky.reading.assumed or bool(mask and mask.frame)
     if mask is not None:
         source, name = request.mask.source, describe(request.mask.source, "mask")
         sky = masking.in_known_frames(sky, mask, name)
-        sky = masking.with_mask(
-            sky, mask, source, [] if isinstance(source, Sky) else check_mask(sky, mask, name)
-        )
+        mask_doubts = [] if isinstance(source, Sky) else check_mask(sky, mask, name)
+        sky = masking.with_mask(sky, mask, source, mask_doubts)
     if request.steps.cut is None:
         return sky
     kept = masks.galactic_cut(sky.nside, request.steps.cut, sky.frame)

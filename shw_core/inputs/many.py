@@ -17,7 +17,7 @@ from .loading import open_sky
 
 
 def _is_one_map(rows: list[Member]) -> bool:
-    """A few columns may be one map with its pixels' directions."""
+    """Tell whether the few columns of a file are one map with its pixels' directions, and no stack."""
     try:
         return len(rows) <= stacks.FEW and bool(read_map(rows[0].source, fallback="nested", reorder=False))
     except ShwError:
@@ -25,23 +25,22 @@ def _is_one_map(rows: list[Member]) -> bool:
 
 
 def members_of(sources: Any, column: str | int | None = None) -> list[Member]:
-    """With a `column`, a stack stands for that one map."""
-    found: list[Member] = []
-    for at, source in enumerate(
-        sources if isinstance(sources, Sequence) and not isinstance(sources, str) else [sources]
-    ):
+    """List the maps in any mixture of sources. With a `column`, a stack stands for that one map."""
+    members: list[Member] = []
+    several = isinstance(sources, Sequence) and not isinstance(sources, str)
+    for at, source in enumerate(sources if several else [sources]):
         is_path = isinstance(source, str | Path)
         one_sky = isinstance(source, Sky) or (
             is_path and (source in ALL_NAMES or any((Path(source) / name).exists() for name in cobe.FILES))
         )
         if one_sky or (is_path and not (listing.is_pattern(source) or Path(source).expanduser().exists())):
-            found.append(Member("", at, source))
+            members.append(Member("", at, source))
             continue
-        own = listing.members_of(source, "the maps")
-        if own[0].row is not None and (column is not None or _is_one_map(own)):
-            own = [Member("", at, source)]
-        found += own if len(own) > 1 else [own[0]._replace(name="")]
-    return found
+        listed = listing.members_of(source, "the maps")
+        if listed[0].row is not None and (column is not None or _is_one_map(listed)):
+            listed = [Member("", at, source)]
+        members += listed if len(listed) > 1 else [listed[0]._replace(name="")]
+    return members
 
 
 def load_member(member: Member, request: SkyRequest) -> Sky:

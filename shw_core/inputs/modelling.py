@@ -135,9 +135,8 @@ def open_model(analysed: Sky, request: ModelRequest) -> Model:
             refuse_idle("simulations", request.simulations)
         if base and base.simulations and spectrum is not None:
             base = None  # a spectrum takes the place of the simulations, and of all that went with them
-    noise_maps = _set(
-        sky, base, "noise simulations", replace(request.simulations, source=request.noise_simulations)
-    )
+    noise_files = replace(request.simulations, source=request.noise_simulations)
+    noise_maps = _set(sky, base, "noise simulations", noise_files)
     if skies := _set(sky, base, "simulations", request.simulations):
         return _of_simulations(sky, skies, noise_maps, request)
 
@@ -145,9 +144,8 @@ def open_model(analysed: Sky, request: ModelRequest) -> Model:
         noise_file = replace(noise_file, source=0)  # the noise maps replace a named sky's own noise
     noise = _noise(sky, base, noise_file, analysed.nside)
     noise = _with_noise_maps(noise, noise_maps) if noise_maps else noise
-    if (spectrum is None and (base is None or base.fitted)) or (
-        isinstance(spectrum, str) and spectrum == "fit"
-    ):
+    fit_asked = isinstance(spectrum, str) and spectrum == "fit"
+    if fit_asked or (spectrum is None and (base is None or base.fitted)):
         refuse_idle("spectrum", request.spectrum, "column")
         return _fitted(sky, noise, beam_given=request.beam.source is not None)
     return _of_spectrum(sky, noise, request, base)
@@ -198,7 +196,7 @@ def _beam(file: BeamFile, base: Model | None, size: int) -> _Part:
 
 
 def _noise(sky: Sky, base: Model | None, file: NoiseFile, nside: int) -> Noise:
-    """The noise on the grid of the unsmoothed `sky`. A number is the noise of a pixel at `nside`."""
+    """Make the noise on the grid of the unsmoothed `sky`. A number is the noise of a pixel at `nside`."""
     noise = file.source
     level = _as_number(units.in_microkelvin(noise, "The noise") if np.ndim(noise) == 0 else noise)
     if level is None and isinstance(noise, str) and not _is_file(noise):
@@ -217,7 +215,7 @@ def _noise(sky: Sky, base: Model | None, file: NoiseFile, nside: int) -> Noise:
 
 
 def _set(sky: Sky, base: Model | None, role: str, files: SimulationFiles) -> OpenedSet | None:
-    """The set that is given, or else that of `base`."""
+    """Open the set of simulations that is given, or else take that of `base`."""
     if files.source is not None:
         return open_set(sky, files, role)
     if base and (inherited := base.simulations if role == "simulations" else base.noise_simulations):

@@ -54,12 +54,12 @@ def even_noise(level: float) -> Noise:
     return Noise(np.array(level), f"{level:g} µK noise" if level else "no noise")
 
 
-def _kind_of(found: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
-    """The unit decides; a column's name must not contradict it."""
-    power = (units.parse_power(found.unit) or (None, None))[1]
-    by_unit = next((kind for kind, own in _POWERS.items() if own == power), None)
-    by_name = next((kind for kind, words in _NAMES.items() if re.search(words, plain(found.name))), None)
-    unit = units.parse_unit(found.unit)
+def _kind_of(column: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
+    """Tell what kind of noise a map holds. Its unit decides, and its name must not contradict that."""
+    power = (units.parse_power(column.unit) or (None, None))[1]
+    by_unit = next((kind for kind, exponent in _POWERS.items() if exponent == power), None)
+    by_name = next((kind for kind, words in _NAMES.items() if re.search(words, plain(column.name))), None)
+    unit = units.parse_unit(column.unit)
     if has_sigma0 or by_name == "hits":  # healpy labels every column with the map's unit
         return "hits"
     if by_name in _POWERS and by_unit in (None, "sigma", by_name):
@@ -67,12 +67,12 @@ def _kind_of(found: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
     if by_unit and (by_name is None or (by_name, by_unit) == ("weight", "inverse-variance")):
         return by_unit
     if by_name is None and unit in (None, sky.unit):
-        found.assumed.add("kind")
+        column.assumed.add("kind")
         return "sigma"
     if by_name is None and re.fullmatch("counts?|hits?|observations", str(unit), re.I):
         return "hits"
     raise ShwError(
-        f"The noise in {name}, with the column {found.label} and the unit {found.unit or 'not stated'}, "
+        f"The noise in {name}, with the column {column.label} and the unit {column.unit or 'not stated'}, "
         "could be a weight or a noise level. Give ",
         Option("noise_kind", tuple(KINDS)),
         ".",
@@ -80,45 +80,45 @@ def _kind_of(found: Column, name: str, sky: Sky, has_sigma0: bool) -> str:
 
 
 def _fitted_sigma0(sky: Sky, inverse_hits: Array, name: str) -> tuple[float, float]:
-    """From the map at the resolution of its hit counts, if that is still there, where noise shows best."""
-    values, own, nside = sky.observed, sky.reading, grid.nside_of(inverse_hits.size)
-    if nside > sky.nside and own.path and own.path.is_file():
-        ordering = None if own.ordering == "by direction" else own.ordering
-        stored = read_map(own.path, column=own.column, ordering=ordering).values
+    """Fit the noise of one observation to the map, and give it with its standard error.
+
+    Noise shows best at the resolution of the hit counts, so the map's file is read again if it is that fine.
+    """
+    values, reading, nside = sky.observed, sky.reading, grid.nside_of(inverse_hits.size)
+    if nside > sky.nside and reading.path and reading.path.is_file():
+        ordering = None if reading.ordering == "by direction" else reading.ordering
+        stored = read_map(reading.path, column=reading.column, ordering=ordering).values
         if stored.size == inverse_hits.size:
-            stored = stored * units.IN_MICROKELVIN.get(own.unit or "", 1.0)
+            stored = stored * units.IN_MICROKELVIN.get(reading.unit or "", 1.0)
             values = np.where(masks.resize_mask(sky.mask, nside, 1), stored, np.nan)
     if values.size < inverse_hits.size:
         inverse_hits = masks.degrade_noise(np.sqrt(inverse_hits), nside, sky.nside) ** 2
     slope, error = scatter_slope(values, inverse_hits)
     if not slope > 3 * error:
-        lost = (
-            "The noise of one observation cannot be fitted: the map's scatter does not follow the hits in "
-            f"{name}"
-        )
-        raise ShwError(lost, ". Give ", Option("noise_sigma0"), " in µK.")
+        lost = "The noise of one observation cannot be fitted: the map's scatter does not follow the hits in "
+        raise ShwError(lost, f"{name}. Give ", Option("noise_sigma0"), " in µK.")
     return math.sqrt(slope), error / (2 * math.sqrt(slope))
 
 
 def _read_column(sky: Sky, given: NoiseFile) -> tuple[Column, Any, str]:
-    """The noise as it is stored, its source, and its name. With no source it is in the sky's own file."""
-    own = sky.reading
-    maps_ordering = own.ordering if own.ordering_given else None
+    """Read the noise as it is stored, with its source and name. By default it is in the sky's own file."""
+    reading = sky.reading
+    maps_ordering = reading.ordering if reading.ordering_given else None
     read = partial(read_map, role="noise", column=given.column)
     if given.source is not None:
         column = read(given.source, ordering=given.ordering, fallback=maps_ordering, frame=given.frame)
         return column, given.source, describe(given.source, "noise")
-    if own.path is None:
+    if reading.path is None:
         raise ShwError(
             f"The noise must be a number, a column or a file, and there is no file {given.column}."
         )
-    column = read(own.path, ordering=given.ordering or maps_ordering)
+    column = read(reading.path, ordering=given.ordering or maps_ordering)
     column.frame = sky.frame  # even where an option overruled the header
-    return column, own.path, f"column {column.label}"
+    return column, reading.path, f"column {column.label}"
 
 
 def _to_microkelvin(sky: Sky, column: Column, given: NoiseFile, kind: str) -> float:
-    """The factor that brings a standard deviation to µK. The column's unit is filled in."""
+    """Find the factor that brings a standard deviation to µK, and fill in the column's unit."""
     if given.sigma0 is not None:
         raise ShwError(Option("noise_sigma0"), f" goes with hit counts, not with a {KINDS[kind]}.")
     stated = (units.parse_power(column.unit) or (None,))[0]
@@ -167,9 +167,7 @@ def read_noise(sky: Sky, given: NoiseFile) -> Noise:
         sigma = masks.degrade_noise(sigma, nside, sky.nside)
     doubts = tuple(check_noise(sky, sigma, column, KINDS[kind]))
     if bad := np.count_nonzero(sky.mask & ~np.isfinite(sigma)):
-        missing = (
-            f"The noise in {name} is missing, negative or infinite in {bad:,} observed pixels. Mask them."
-        )
-        raise ShwError(missing, *(Advice(" ", doubt.message) for doubt in doubts))
+        missing = f"The noise in {name} is missing, negative or infinite in {bad:,} observed pixels."
+        raise ShwError(missing, " Mask them.", *(Advice(" ", doubt.message) for doubt in doubts))
     reading = reading_of(column, source, "noise", kind=meaning, findings=doubts)
     return Noise(np.where(sky.mask, sigma, 0.0), f"noise from {name}", (*findings, *doubts), (reading,))

@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from ..base import limits
 from ..base.advice import Option, ShwError
 from ..checks.ordering import check_ordering, other_ordering
@@ -33,11 +31,11 @@ class OpenedSet(NamedTuple):
     findings: tuple[Finding, ...]
 
 
-def _like_the_datas(sky: Sky, spin2: bool) -> tuple[str, ...]:
-    """The columns that would hold what the data's does."""
-    own = sky.reading.column
-    letter = re.search(r"(?<![A-Z])[QU](?![A-Z])", own.upper()) if own and spin2 else None
-    return (*([own] if own else []), *(name.format(letter[0]) for name in _STOKES if letter))
+def _likely_columns(sky: Sky, spin2: bool) -> tuple[str, ...]:
+    """Name the columns of a simulation that would hold what the data's column does."""
+    column = sky.reading.column
+    letter = re.search(r"(?<![A-Z])[QU](?![A-Z])", column.upper()) if column and spin2 else None
+    return (*([column] if column else []), *(name.format(letter[0]) for name in _STOKES if letter))
 
 
 def _refuse_the_data(sky: Sky, members: list[listing.Member]) -> None:
@@ -55,19 +53,16 @@ def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
     if isinstance(source, str | Path):
         label, source = str(source), Path(source).expanduser().absolute()
     else:
-        label = (
-            f"the function {getattr(source, '__name__', '')}".strip()
-            if callable(source)
-            else f"the {role} given"
-        )
+        function = f"the function {getattr(source, '__name__', '')}".strip()
+        label = function if callable(source) else f"the {role} given"
         source = list(source) if hasattr(source, "__next__") else source
     if "unit" in options:
         options["unit"] = units.temperature_option(options["unit"], "simulations_unit")
-    own, spin2 = sky.reading, any(finding.is_a(*SPIN_2) for finding in sky.findings)
-    unit = (own.unit or sky.unit) if sky.unit else ""
-    ordering = "ring" if own.ordering == "RING" else "nested"
+    of_data, spin2 = sky.reading, any(finding.is_a(*SPIN_2) for finding in sky.findings)
+    unit = (of_data.unit or sky.unit) if sky.unit else ""
+    ordering = "ring" if of_data.ordering == "RING" else "nested"
     skies = SkySet(
-        label, source, role, tuple(options.items()), _like_the_datas(sky, spin2), ordering, unit, spin2
+        label, source, role, tuple(options.items()), _likely_columns(sky, spin2), ordering, unit, spin2
     )
     members = skies.members()
     if role == "simulations" and not callable(source) and len(members) < limits.MIN_SKIES:
@@ -75,35 +70,31 @@ def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
             f"A null needs at least {limits.MIN_SKIES} simulations, and there are {len(members)} in {label}."
         )
     _refuse_the_data(sky, members)
-    found = skies.read(first := members[0])
-    values = Loader(sky.footprint)(skies, first, found)
-    if not np.ptp(values[sky.footprint.drawn_mask]):
-        raise ShwError(f"{first.name} is constant where the data are observed, so it is no simulated map.")
-    if "ordering" in found.assumed:
-        nested = found.values if ordering == "nested" else grid.to_nested(found.values)
+    column, load = skies.read(first := members[0]), Loader(sky.footprint)
+    values = load(skies, first, column)
+    load.refuse_constant(values, first.name)
+    if "ordering" in column.assumed:
+        nested = column.values if ordering == "nested" else grid.to_nested(column.values)
         if check_ordering(nested, ordering):
             likely = other_ordering(ordering)
-            seen = (
-                f"No ordering is stated for the {role}, and {first.name} is smoother as "
-                f"{likely.upper()} than "
-            )
-            raise ShwError(
-                seen, f"as {ordering.upper()}, the data's. Give ", Option("simulations_ordering", likely), "."
-            )
+            seen = f"No ordering is stated for the {role}, and {first.name} is smoother as {likely.upper()} "
+            remedy = Option("simulations_ordering", likely)
+            raise ShwError(seen, f"than as {ordering.upper()}, the data's. Give ", remedy, ".")
 
-    findings, nside, stored = [], grid.nside_of(found.values.size), skies.stored_unit(found)
-    found.assumed |= {"unit"} if not (units.parse_unit(found.unit) or "unit" in options) else set()
-    found.assumed |= {"frame"} if found.frame is None else set()
+    findings, nside, stored = [], grid.nside_of(column.values.size), skies.stored_unit(column)
+    if not (units.parse_unit(column.unit) or "unit" in options):
+        column.assumed.add("unit")
+    if column.frame is None:
+        column.assumed.add("frame")
     if stored != unit and stored in units.IN_MICROKELVIN:
         findings.append(of_models.simulations_rescaled(role, stored, unit))
     if nside > sky.footprint.file_nside:
         findings.append(of_models.simulations_averaged(role, nside))
-    if found.frame and found.frame != sky.frame:
-        findings.append(of_models.simulations_turned(role, found.frame, sky.frame))
-    found.unit, found.frame = stored or None, found.frame or sky.frame
-    count = "" if callable(source) else f"{len(members):,} map{'s' * (len(members) > 1)} of "
-    reading = reading_of(
-        found, first.source if isinstance(first.source, Path) else values, role, kind=f"{count}Nside {nside}"
-    )
-    column = None if first.row is not None else reading.column
-    return OpenedSet(skies, (replace(reading, file=label, column=column, path=None),), tuple(findings))
+    if column.frame and column.frame != sky.frame:
+        findings.append(of_models.simulations_turned(role, column.frame, sky.frame))
+    column.unit, column.frame = stored or None, column.frame or sky.frame
+    count = "" if callable(source) else f"{len(members):,} {'maps' if len(members) > 1 else 'map'} of "
+    origin = first.source if isinstance(first.source, Path) else values
+    reading = reading_of(column, origin, role, kind=f"{count}Nside {nside}")
+    reading = replace(reading, file=label, column=reading.column if first.row is None else None, path=None)
+    return OpenedSet(skies, (reading,), tuple(findings))

@@ -13,15 +13,13 @@ _TAIL = 40  # percentiles from the middle, where the fitted tails begin
 
 
 def extremeness(result: Result) -> xr.DataArray:
-    """The score of every statistic, as the global p sees it. Lower is more extreme."""
-    values = result.table["value"]
-    return values.copy(
-        data=scores_of(values.values, result.null, "average_" if result.is_average else "").mean(axis=0)
-    )
+    """Score every statistic as the global p does. Lower is more extreme."""
+    values, prefix = result.table["value"], "average_" if result.is_average else ""
+    return values.copy(data=scores_of(values.values, result.null, prefix).mean(axis=0))
 
 
 def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
-    """The labels and angle of the most extreme statistic, among those with the `fixed` labels."""
+    """Find the labels and the angle of the most extreme statistic, among those with the `fixed` labels."""
     chosen = {dim: [label] for dim, label in fixed.items()}
     scores, distances = extremeness(result).sel(chosen), abs(result.table["percentile"].sel(chosen) - 50)
     if distances.max() < _TAIL:  # a score says little about a value in the middle
@@ -31,6 +29,6 @@ def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
 
 
 def local_p(result: Result, case: Mapping[str, Any]) -> float:
-    """The two-sided share of skies that are as extreme in one statistic, as if no other had been tried."""
+    """Compute one statistic's two-sided p, as if no other had been tried."""
     percentile = result.table["percentile"].sel(dict(case)).item()
     return float(2 * min(percentile, 100 - percentile) / 100)

@@ -47,10 +47,7 @@ class JointResult(HasFindings):
 
     @property
     def global_p(self) -> float:
-        """The joint p.
-
-        It is the share of skies, the data among them, whose smallest p is at most the data's.
-        """
+        """The joint p: the share of skies, the data among them, whose smallest p is at most the data's."""
         return max(self._p_at(self.leader.global_p), self.leader.global_p)
 
     @property
@@ -62,7 +59,7 @@ class JointResult(HasFindings):
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
-        """Those of every family, and of the joint test itself."""
+        """The findings of every family, and of the joint test itself."""
         joint = check_joint(self.global_p, self.global_p_error, self.n_simulations, len(self.families))
         each = (result.findings for result in self.families.values())
         return distinct(left_out_findings(self.left_out), *each, joint)
@@ -89,7 +86,7 @@ class JointResult(HasFindings):
 
     @property
     def sky(self) -> Sky:
-        """What was tested."""
+        """The sky that was tested."""
         return self.leader.sky
 
     @property
@@ -139,13 +136,13 @@ class JointResult(HasFindings):
         evidence = (
             f"of {count} {'family' if count == 1 else 'families'}, {leader.family.name} has the smallest "
             f"global p = {leader.p_text}; {wording.chance_text(self.chance_of_any_failing)} of "
-            f"{leader.skies} "
-            f"fail at least one at 5%, and the joint p = {self.p_text}"
+            f"{leader.skies} fail at least one at 5%, and the joint p = {self.p_text}"
         )
         return f"{self.headline}: {evidence}. {self.caveats}".strip()
 
     @property
     def headline(self) -> str:
+        """The conclusion in words, without its evidence."""
         # A pass speaks for every family, and a failure for the one with the smallest p.
         speaking = self.families.values() if self.conclusion == Conclusion.CONSISTENT else [self.leader]
         gaussian = all(result.family.tests_gaussianity for result in speaking)
@@ -154,13 +151,14 @@ class JointResult(HasFindings):
 
     @property
     def p_text(self) -> str:
+        """The joint p with its error, as text."""
         return wording.p_text(self.global_p, self.global_p_error, self.n_simulations)
 
     @property
     def caveats(self) -> str:
-        return " ".join(
-            dict.fromkeys(filter(None, (result.family.caveat for result in self.families.values())))
-        )
+        """The families' cautions on how to read their p, each once."""
+        caveats = (result.family.caveat for result in self.families.values())
+        return " ".join(dict.fromkeys(filter(None, caveats)))
 
     def _repr_html_(self) -> str:
         return display.plots().joint_html(self)

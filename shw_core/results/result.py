@@ -103,6 +103,7 @@ class Result(HasFindings):
 
     @property
     def is_average(self) -> bool:
+        """Whether this is the test of the statistics averaged over all angles."""
         return self.family.turns and "angle" not in self.table.dims
 
     @property
@@ -115,13 +116,11 @@ class Result(HasFindings):
         """The conclusion and its evidence, in words."""
         evidence = (
             f"{self.n_outside_99} of {self.tried_text} {'is' if self.n_outside_99 == 1 else 'are'} outside "
-            "the "
-            f"99% envelope, {wording.chance_text(self.chance_of_any_outside_99)} of {self.skies} have at "
+            f"the 99% envelope, {wording.chance_text(self.chance_of_any_outside_99)} of {self.skies} have at "
             f"least one, and global p = {self.p_text}"
         )
-        return " ".join(
-            filter(None, [f"{self.headline}: {evidence}.", self.disagreement, self.family.caveat])
-        )
+        sentences = f"{self.headline}: {evidence}.", self.disagreement, self.family.caveat
+        return " ".join(filter(None, sentences))
 
     @property
     def _null_kind(self) -> dict[str, bool]:
@@ -129,29 +128,33 @@ class Result(HasFindings):
 
     @property
     def headline(self) -> str:
+        """The conclusion in words, without its evidence."""
         return wording.headline(self.conclusion, self.findings, **self._null_kind)
 
     @property
     def skies(self) -> str:
+        """What the verdict calls the null's skies, such as ``"Gaussian skies"``."""
         return wording.skies_text(**self._null_kind)
 
     @property
     def p_text(self) -> str:
+        """The global p with its error, as text."""
         return wording.p_text(self.global_p, self.global_p_error, self.n_simulations)
 
     @property
     def tried_text(self) -> str:
+        """How many statistics were tried, as text."""
         if angles := self.table.sizes.get("angle", 0):
             return f"{self.n_statistics:,} statistics at {angles} {'angle' if angles == 1 else 'angles'}"
         return f"{self.n_statistics:,} {'averaged' if self.is_average else self.family.title} statistics"
 
     @property
     def disagreement(self) -> str:
+        """A sentence if the test of the averages falls on the other side of 5%, and otherwise ``""``."""
         if self.average is None or (fails := self.average.global_p <= LEVEL) == (self.global_p <= LEVEL):
             return ""
-        return wording.disagreement(
-            f"global p = {self.average.p_text}", average_fails=fails, **self._null_kind
-        )
+        average_p = f"global p = {self.average.p_text}"
+        return wording.disagreement(average_p, average_fails=fails, **self._null_kind)
 
     def _repr_html_(self) -> str:
         return display.plots().result_html(self)

@@ -8,27 +8,25 @@ from ..inference.comparison import Conclusion
 
 
 def skies_text(*, simulations: bool, gaussian: bool) -> str:
-    """What to call a null's skies. They are `gaussian` if the family tests nothing else."""
+    """Name a null's skies. They are `gaussian` if the family tests nothing else."""
     return "simulations" if simulations else "Gaussian skies" if gaussian else "the model's skies"
 
 
 def headline(
     conclusion: Conclusion, findings: Sequence[Finding], *, simulations: bool, gaussian: bool
 ) -> str:
-    """A conclusion in words."""
+    """Put a conclusion in words."""
     severities = {finding.severity for finding in findings}
     far = any(finding.is_a(of_results.far_from_gaussian) for finding in findings)
     like = "the simulations" if simulations else "a Gaussian sky" if gaussian else "the model's skies"
     if conclusion == Conclusion.CONSISTENT:
-        return f"Consistent with {like}" + (
-            ", but see the warnings" if Severity.WARNING in severities else ""
-        )
+        but = ", but see the warnings" if Severity.WARNING in severities else ""
+        return f"Consistent with {like}{but}"
     if conclusion == Conclusion.INCONSISTENT:
         if simulations or not gaussian:
             return f"Unlike {like}, at the 5% level"
-        return "Not Gaussian under this model, at the 5% level" + (
-            ", and indeed far from Gaussian" if far else ""
-        )
+        indeed = ", and indeed far from Gaussian" if far else ""
+        return f"Not Gaussian under this model, at the 5% level{indeed}"
     if Severity.NO_VERDICT in severities:
         return "No verdict, because this null cannot stand for such a map (see the warnings)"
     if far:
@@ -36,35 +34,28 @@ def headline(
             "No verdict from this null. If the map was read rightly (see the warnings), it is far from "
             "Gaussian"
         )
-    return (
-        f"No verdict, because the map and its {'simulations' if simulations else 'model'} disagree (see the "
-        "warnings)"
-    )
+    null = "simulations" if simulations else "model"
+    return f"No verdict, because the map and its {null} disagree (see the warnings)"
 
 
 def disagreement(average_p: str, *, average_fails: bool, simulations: bool, gaussian: bool) -> str:
-    """That the test of the orientation averages falls on the other side of the level."""
-    what = (
-        "unlike the simulations"
-        if simulations
-        else "non-Gaussian"
-        if gaussian
-        else "unlike the model's skies"
-    )
+    """Say that the test of the orientation averages falls on the other side of the level."""
+    unlike_model = "non-Gaussian" if gaussian else "unlike the model's skies"
+    what = "unlike the simulations" if simulations else unlike_model
+    does = "does" if average_fails else "does not"
     return (
-        "The two tests disagree: averaged over all angles, the test "
-        f"{'does' if average_fails else 'does not'} "
-        f"find it {what} ({average_p}). Picking the smaller p can double the false alarms."
+        f"The two tests disagree: averaged over all angles, the test {does} find it {what} ({average_p}). "
+        "Picking the smaller p can double the false alarms."
     )
 
 
 def chance_text(chance: float) -> str:
-    """A share of the simulated skies. It is never 100%, which no finite number of them can show."""
+    """Write a share of the simulated skies, but never as 100%, which no finite number of them can show."""
     return "over 99%" if chance > 0.995 else f"{chance:.0%}"
 
 
 def p_text(p: float, error: float, n: int) -> str:
-    """A p from n skies with its error, such as "0.41 ± 0.01"."""
+    """Write a p from n skies with its error, such as "0.41 ± 0.01"."""
     if p < 1.5 / (n + 1):
         return f"{p:.2g}, the smallest that {n:,} skies allow"
     digits = max(2, math.ceil(-math.log10(error)), math.ceil(-math.log10(p)))
