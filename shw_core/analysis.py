@@ -18,7 +18,7 @@ from .inference.null_file import as_null, save_null
 from .model.model import Model
 from .nulls import find_nulls
 from .planning import model_for, plan_for, sky_for
-from .request import Execution, Families, Request, Sampling
+from .request import Execution, Families, Request, Sampling, Scheduler
 from .results.joint import JointResult
 from .results.result import Result
 from .sky.injection import inject
@@ -50,9 +50,9 @@ def result_of(measurement: Measurement, null: xr.Dataset) -> Result:
     """Compare one family's statistics with their null, and check that. The Result then concludes."""
     sky, model, family, table, averaged = measurement
     comparison = compare_with_null(table, null)
-    of_average = (
-        None if averaged is None else compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
-    )
+    of_average = None
+    if averaged is not None:
+        of_average = compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
     findings = check(measurement, null, comparison, of_average)
 
     if is_fitted_to_another(model, sky):
@@ -77,7 +77,7 @@ def analyse(
     keep_samples: bool = False,
     output: str | Path | None = None,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     **options: Any,
 ) -> Result | JointResult:
@@ -97,7 +97,7 @@ def analyse(
     angles
         The degrees by which each sky is turned. The default is the paper's 0, 30 and 60.
     seed
-        Of the simulated skies. It alone fixes them, whatever runs the simulation.
+        The seed of the simulated skies. It alone fixes them, whatever runs the simulation.
     average
         Whether to add a test of the statistics averaged over all angles about the pole.
     family, wavelet

@@ -15,7 +15,7 @@ from .inference.null import build_null
 from .inference.null_file import save_null
 from .model.model import Model
 from .planning import Plan, model_for, plan_for, sky_for
-from .request import Execution, Families, Progress, Request, Sampling
+from .request import Execution, Families, Progress, Request, Sampling, Scheduler
 from .results.joint import left_out_findings
 from .results.result import Result
 from .simulation import runner
@@ -35,7 +35,7 @@ class NotSimulated(Exception):
 
 
 def stored_null(job: Job) -> xr.Dataset | None:
-    """The job's null from the package or the cache, if either has it."""
+    """Get the job's null from the package or the cache, if either has it."""
     null = bundled.matching_null(job)
     return cache.get(job) if null is None else null
 
@@ -64,7 +64,7 @@ def find_nulls(
     measurements: Mapping[str, Measurement] | None = None,
     result_of: Callable[[Measurement, xr.Dataset], Result] | None = None,
 ) -> dict[str, xr.Dataset]:
-    """Each job's stored null, or else a new one, by the name of its family.
+    """Get each job's stored null, or else simulate and cache a new one. They are keyed by family.
 
     With `measurements` and `result_of`, the execution's watcher can ask for provisional results.
     """
@@ -82,21 +82,18 @@ def find_nulls(
         assert execution.watcher
         execution.watcher(Progress(len(records), jobs[0].n, provisional))
 
-    made: dict[str, xr.Dataset] = {}
+    new: dict[str, xr.Dataset] = {}
     if missing:
-        made = _simulated(
-            run := Run(tuple(missing.values())), execution, keep_samples, execution.watcher and watcher
-        )
-        cached = [
-            cache.put(job, made[name].drop_vars("samples", errors="ignore")) for name, job in missing.items()
-        ]
+        run = Run(tuple(missing.values()))
+        new = _simulated(run, execution, keep_samples, execution.watcher and watcher)
+        cached = [cache.put(missing[name], new[name].drop_vars("samples", errors="ignore")) for name in new]
         if all(cached) and execution.checkpoints:
             Checkpoint(run).clear()
-    return {name: made[name] if null is None else null for name, null in stored.items()}
+    return {name: new[name] if null is None else null for name, null in stored.items()}
 
 
 def log_findings(plan: Plan, job: Job) -> None:
-    """Tell of the skies and the families that are left out, where no Result will."""
+    """Log the notes on a job's skies and on the families left out, for a command that gives no Result."""
     for finding in (*job.source.findings, *left_out_findings(plan.left_out)):
         logging.getLogger("shw").warning(finding.message)
 
@@ -114,7 +111,7 @@ def simulate(
     keep_samples: bool = False,
     output: str | Path | None = None,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     **options: Any,
 ) -> xr.Dataset:

@@ -71,7 +71,7 @@ class Plan:
         return outcomes
 
     def measure(self, sky: Sky, model: Model, progress: bool) -> dict[str, Measurement]:
-        """Each family's statistics of a sky."""
+        """Measure each family's statistics of a sky."""
 
         def measured(entry: Entry) -> Measurement:
             check_model(entry.family, model)
@@ -94,7 +94,7 @@ class Plan:
             self.each(glance)
 
     def jobs(self, sky: Sky, model: Model, sampling: Sampling) -> list[Job]:
-        """The simulation of each family's null. They share one source, so that each sky is made once."""
+        """Make the job for each family's null. They share one source, so that each sky is made once."""
         source, seed = source_of(model, sky.footprint, sampling.n), sampling.seed or 0
         return [
             make_job(sky, model, sampling.n, angles, seed, average, family, source)
@@ -103,13 +103,12 @@ class Plan:
 
 
 def testable(sky: Sky, family: Family, angles: tuple[float, ...]) -> xr.Dataset:
-    """A family's statistics of a sky, of which at least one must be defined."""
+    """Measure a family's statistics of a sky, and refuse the sky if none of them is defined."""
     table = measure.table_of(sky, family, angles)
     if table["value"].isnull().all():
-        cause = (
-            f"No statistic of {sky.name} is defined: too little is observed, or the map does not vary there."
-        )
-        raise ShwError(cause, *(Advice(" ", note.message) for note in check_coverage(sky, table, family)))
+        cause = "too little is observed, or the map does not vary there."
+        notes = (Advice(" ", note.message) for note in check_coverage(sky, table, family))
+        raise ShwError(f"No statistic of {sky.name} is defined: {cause}", *notes)
     return table
 
 
@@ -123,7 +122,10 @@ def plan_for(sky: Sky, request: Request) -> Plan:
 
 
 def _planned(sky: Sky, request: Request) -> Plan:
-    """A wrong name is an error. So is a bad option, since nobody gives one to a family to leave it out."""
+    """Plan the families that a request asks for, and leave out those that cannot run on this sky.
+
+    A wrong name is an error. So is a bad option, since nobody gives one to a family to leave it out.
+    """
     wanted, sampling = families.either(request.family, None), request.sampling
     plan, kinds, chosen = Plan(families.is_several(wanted)), [], dict[str, Family]()
     for asked in families.listed(wanted):
@@ -158,6 +160,7 @@ def _planned(sky: Sky, request: Request) -> Plan:
 
 
 def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
+    """Plan the families of a stored null, and refuse a sky or a request that contradicts it."""
     stored, wanted, sampling = as_null(stored), request.family, request.sampling
     for option, attribute in (("n", "n_simulations"), ("seed", "seed")):
         if (asked := getattr(sampling, option)) not in (None, stored.attrs[attribute]):
@@ -165,20 +168,16 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
                 "The null was made with ", Option(option, int(stored.attrs[attribute])), f", not {asked}."
             )
     if wanted is None or (isinstance(wanted, str) and wanted == families.ALL):
-        plan = Plan(
-            wanted is not None or joint_null.is_joint(stored), left_out=joint_null.left_out_of(stored)
-        )
+        several = wanted is not None or joint_null.is_joint(stored)
+        plan = Plan(several, left_out=joint_null.left_out_of(stored))
         nulls, given = joint_null.split(stored), {}
     else:
-        plan, given = (
-            Plan(families.is_several(wanted)),
-            {families.kind_of(asked).name: asked for asked in families.listed(wanted)},
-        )
+        plan = Plan(families.is_several(wanted))
+        given = {families.kind_of(asked).name: asked for asked in families.listed(wanted)}
         nulls = joint_null.select(stored, list(given))
-    if reason := next(
-        filter(None, (matching.mismatch(null, sky.footprint) for null in nulls.values())), None
-    ):
-        raise ShwError(f"The null does not fit this sky: {reason}.")
+    for null in nulls.values():
+        if reason := matching.mismatch(null, sky.footprint):
+            raise ShwError(f"The null does not fit this sky: {reason}.")
 
     held = [family_of(null, families.kind_of(given[name]) if given else None) for name, null in nulls.items()]
     shares = families.share_out(list(map(type, held)), request.options)
@@ -194,15 +193,14 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
 
 
 def _entry_of(null: xr.Dataset, held: Family, asked: Family) -> Entry:
-    """The entry for one family's null, if that `held` family is still the one that is `asked` for."""
+    """Make the entry for one family's null, if the family `held` there is still the one `asked` for."""
     if not asked.same_as(held):
         raise ShwError(
             f"The null is of another wavelet or family ({held.name}, {held.settings}) than the options give."
         )
     stored = {dim: labels.tolist() for dim, labels in labels_in(null["order"]).items() if dim != "angle"}
-    if stored != {dim: list(labels) for dim, labels in held.labels.items()} or held.turns != (
-        "angle" in null.dims
-    ):
+    present = {dim: list(labels) for dim, labels in held.labels.items()}
+    if stored != present or held.turns != ("angle" in null.dims):
         raise ShwError(
             f"The family {held.name} has other labels than it had when the null was made. Simulate again."
         )
@@ -211,7 +209,7 @@ def _entry_of(null: xr.Dataset, held: Family, asked: Family) -> Entry:
 
 
 def model_for(sky: Sky, request: Request, progress: bool) -> Model:
-    """The request's model: as it is given, as its stored null has it, or made now."""
+    """Get the request's model: as it is given, as its stored null has it, or made now."""
     asked = ModelRequest() if request.model is None else request.model
     if isinstance(asked, Model):
         return asked
@@ -227,7 +225,7 @@ def model_for(sky: Sky, request: Request, progress: bool) -> Model:
 
 
 def _model_of_null(sky: Sky, asked: ModelRequest, null: xr.Dataset, progress: bool) -> Model:
-    """A stored null's model, which neither the sky nor the model's options may contradict."""
+    """Get a stored null's model, which neither the sky nor the model's options may contradict."""
     stored = model_of(null)
     if steps_of(null) is not None and not stored.simulations and sky.pixels not in (None, stored.pixels.kind):
         pixels = f"it is for {stored.pixels.kind} pixels, and the sky's are {sky.pixels}"

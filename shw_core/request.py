@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -15,7 +15,11 @@ from .model.signals import Signal
 from .results.result import Result
 from .sky.sky import Sky
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 Families = Wanted | Sequence[Wanted]
+Scheduler: TypeAlias = "str | Client | None"
 
 
 @dataclass(frozen=True)
@@ -69,13 +73,11 @@ class Execution:
     """Where and how the work is done. None of it changes a result."""
 
     workers: int | None = None
-    scheduler: Any = None
+    scheduler: Scheduler = None
     progress: bool = True  # whether to show bars on standard error
     simulates: bool = True  # if not, a null that is neither bundled nor cached raises `NotSimulated`
     checkpoints: bool = True
-    watcher: Callable[[Progress], None] | None = (
-        None  # it hears of every batch, and may stop the run by raising
-    )
+    watcher: Callable[[Progress], None] | None = None  # hears of every batch; stops the run by raising
 
     def __post_init__(self) -> None:
         if self.workers is not None:

@@ -16,7 +16,7 @@ from .model.model import Model
 from .model.signals import Signal, as_signal, check_amplitude
 from .nulls import find_nulls, log_findings
 from .planning import model_for, plan_for, sky_for
-from .request import Execution, Families, Request, Sampling
+from .request import Execution, Families, Request, Sampling, Scheduler
 from .simulation.runner import progress_bar
 from .sky.sky import Sky, check_sky
 from .sphere.grid import Array
@@ -55,9 +55,8 @@ def run_power(
     chosen = () if chosen == limits.PAPER_ANGLES else chosen
 
     wanted = families.listed(request.family or "haar")
-    haar: list[Any] = [
-        asked for asked in wanted if isinstance(asked, families.Haar) and asked.is_built_in()
-    ] or ["haar"]
+    haar: list[Any] = [asked for asked in wanted if isinstance(asked, families.Haar) and asked.is_built_in()]
+    haar = haar or ["haar"]
     others = [asked for asked in wanted if asked not in (*haar, "haar", families.Haar)]
     sampling = replace(request.sampling, angles=limits.EVERY_DEGREE + chosen)
     plan = plan_for(sky, replace(request, family=[*haar, *others], sampling=sampling))
@@ -106,7 +105,7 @@ def power(
     family: Families | None = None,
     wavelet: Families | None = None,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     **options: Any,
 ) -> xr.Dataset:
@@ -119,7 +118,7 @@ def power(
     signal
         A `Signal`, or the name of its kind.
     amplitudes
-        Those at which to try it, as in `inject`.
+        The amplitudes at which to try the signal, as in `inject`.
     trials
         The number of skies that carry the signal. The default is 1,000, or `n` if that is fewer.
     n
@@ -142,8 +141,8 @@ def power(
     Examples
     --------
     >>> sky = shw.load_sky("gaussian", nside=16)
-    >>> found = shw.power(sky, "spot", [5000], trials=16, n=100, progress=False)
-    >>> found["power"].sel(approach="paper").item()
+    >>> curves = shw.power(sky, "spot", [5000], trials=16, n=100, progress=False)
+    >>> curves["power"].sel(approach="paper").item()
     1.0
     """
     wanted, sampling = families.either(family, wavelet), Sampling(n, angles, seed)
