@@ -1,7 +1,9 @@
 """How often Gaussian maps that healpy made fail the test, and how far their statistics lie from the null's.
 
 python benchmarks/calibration.py [--nside 32] [--maps 200] [--nulls 200] [--skies 199] [--families all]
-[--models given,fitted,simulations] [HISTORY ...]
+[--models given,fitted,simulations] [ORIGIN ...]
+
+An ORIGIN says how a map's pixels were made, and is one of the names in histories.py.
 
 Each map is tested against one of `--nulls` nulls, which is made, and fitted, for the first map that uses it.
 With as many nulls as maps, that is what `shw test` does.
@@ -29,7 +31,7 @@ JOINT, KINDS = "joint", "given,fitted,simulations"
 
 @dataclass
 class Outcomes:
-    """Of one history, one kind of model and one family."""
+    """What the maps of one origin gave, with one kind of model and one family."""
 
     p: list[float] = field(default_factory=list)
     deviations: list[np.ndarray] = field(default_factory=list)  # of each statistic, in the null's own units
@@ -40,7 +42,7 @@ class Outcomes:
         return float(np.abs(deviations[:, np.isfinite(deviations).all(axis=0)].mean(axis=0)).max())
 
     def chance_offset(self, skies: int) -> float:
-        """What that would be for a perfect null: the median over maps whose deviations have random signs."""
+        """`offset` for a perfect null: the median over maps whose deviations have random signs."""
         deviations = np.reshape(self.deviations, (len(self.deviations), -1))
         deviations = deviations[:, np.isfinite(deviations).all(axis=0)]
         signs = np.random.default_rng(0).choice([-1, 1], (200, len(deviations)))
@@ -56,12 +58,12 @@ def _measured(sky: shw.Sky, families: str) -> dict[str, xr.Dataset]:
 def _results(
     sky: shw.Sky, measured: dict[str, xr.Dataset], nulls: dict[str, xr.Dataset]
 ) -> Iterator[tuple[str, Any]]:
-    found = {
+    results = {
         name: shw.Result(sky, null, *compare_with_null(measured[name], null)) for name, null in nulls.items()
     }
-    yield from found.items()
-    if len(found) > 1:
-        yield JOINT, shw.JointResult(found)
+    yield from results.items()
+    if len(results) > 1:
+        yield JOINT, shw.JointResult(results)
 
 
 def outcomes(
@@ -73,12 +75,12 @@ def outcomes(
     families: str = "all",
     kinds: str = KINDS,
 ) -> dict[tuple[str, str, str], Outcomes]:
-    """By history, kind of model and family. The histories of one seed share their sky."""
-    found: dict[tuple[str, str, str], Outcomes] = defaultdict(Outcomes)
-    held: dict[tuple[str, str], dict[str, xr.Dataset]] = {}
+    """Outcomes by origin, kind of model and family. The maps of one seed are made from the same sky."""
+    by_case: dict[tuple[str, str, str], Outcomes] = defaultdict(Outcomes)
+    stored_nulls: dict[tuple[str, str], dict[str, xr.Dataset]] = {}
     for seed in range(maps):
-        for history in names:
-            sky, models = histories.case(history, nside, seed)
+        for origin in names:
+            sky, models = histories.case(origin, nside, seed)
             measured = _measured(sky, families)
             for kind, options in models.items():
                 if kind not in kinds.split(","):
@@ -87,18 +89,18 @@ def outcomes(
                     model = shw.make_model(sky, **options)
                     count = histories.SIMULATIONS if model.simulations else skies
                     null = shw.simulate(sky, model, n=count, seed=seed, family=[families], progress=False)
-                    held[history, kind] = split(null)
-                for family, result in _results(sky, measured, held[history, kind]):
-                    found[history, kind, family].p.append(result.global_p)
+                    stored_nulls[origin, kind] = split(null)
+                for family, result in _results(sky, measured, stored_nulls[origin, kind]):
+                    by_case[origin, kind, family].p.append(result.global_p)
                     if family != JOINT:
                         mean, spread = (result.null[name].values for name in ("mean", "std"))
                         spread = np.where(
                             result.null["order"].sel(position=1) < _median(result.null), spread, np.nan
                         )
-                        found[history, kind, family].deviations.append(
+                        by_case[origin, kind, family].deviations.append(
                             (measured[family]["value"].values - mean) / spread
                         )
-    return found
+    return by_case
 
 
 def _median(null: xr.Dataset) -> xr.DataArray:
@@ -106,35 +108,35 @@ def _median(null: xr.Dataset) -> xr.DataArray:
     return null["order"].isel(position=null.sizes["position"] // 2)
 
 
-def show(found: dict[tuple[str, str, str], Outcomes], maps: int, skies: int) -> None:
-    families = list(dict.fromkeys(family for *_, family in found))
+def show(by_case: dict[tuple[str, str, str], Outcomes], maps: int, skies: int) -> None:
+    families = list(dict.fromkeys(family for *_, family in by_case))
     error = 100 * math.sqrt(0.05 * 0.95 * (1 / maps + 1 / skies))
     print(
         f"False alarms, which should be 5.0 ± {error:.1f}%; the largest offset in σ (and what chance "
         "alone gives)\n"
     )
     print("| history | null | " + " | ".join(families) + " |\n" + "| --- " * (len(families) + 2) + "|")
-    for history, kind in dict.fromkeys(key[:2] for key in found):
+    for origin, kind in dict.fromkeys(key[:2] for key in by_case):
         cells = []
-        for one in (found.get((history, kind, family)) for family in families):
-            offsets = (
-                f", {one.offset():.2f} ({one.chance_offset(skies):.2f})" if one and one.deviations else ""
-            )
-            cells.append(f"{np.mean(np.array(one.p) <= 0.05):.1%}{offsets}" if one else "")
-        print(f"| {history} | {kind} | {' | '.join(cells)} |", flush=True)
+        for outcome in (by_case.get((origin, kind, family)) for family in families):
+            cell = f"{np.mean(np.array(outcome.p) <= 0.05):.1%}" if outcome else ""
+            if outcome and outcome.deviations:
+                cell += f", {outcome.offset():.2f} ({outcome.chance_offset(skies):.2f})"
+            cells.append(cell)
+        print(f"| {origin} | {kind} | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("histories", nargs="*", default=list(histories.HISTORIES))
+    parser.add_argument("histories", nargs="*", default=list(histories.ORIGINS))
     for name, default in (("nside", 32), ("maps", 200), ("nulls", 200), ("skies", 199), ("families", "all")):
         parser.add_argument(f"--{name}", type=type(default), default=default)
     parser.add_argument("--models", default=KINDS)
     args = parser.parse_args()
-    found = outcomes(
+    by_case = outcomes(
         args.histories, args.nside, args.maps, args.nulls, args.skies, args.families, args.models
     )
-    show(found, args.maps, args.nulls * args.skies)
+    show(by_case, args.maps, args.nulls * args.skies)
 
 
 if __name__ == "__main__":

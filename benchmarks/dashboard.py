@@ -50,7 +50,7 @@ _SLOW_SOCKET = """{
 }"""
 _CARDS = ("distribution", "curve", "histogram")
 _DRAWN = """(frame) => frame.plots?.[0].view.has_finished()
-  && frame.plots[0].figure.renderers.some((one) => one.data_source.get_length())"""
+  && frame.plots[0].figure.renderers.some((renderer) => renderer.data_source.get_length())"""
 
 
 def mollview_milliseconds() -> float:

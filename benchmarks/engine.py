@@ -57,7 +57,7 @@ def script(count: int) -> float:
     turns = [source_pixels(64, angle) for angle in limits.PAPER_ANGLES]
 
     def work() -> list[float]:
-        found = []
+        statistics = []
         for _ in range(count):
             sky = healpy.reorder(healpy.synfast(spectrum, 64), r2n=True)
             sky = np.where(mask, sky + model.noise * rng.standard_normal(sky.size), np.nan)
@@ -69,13 +69,13 @@ def script(count: int) -> float:
                     details = np.where(np.isnan(values), np.nan, [a + c - b - d, b - d, a - c])
                     for m, detail in enumerate(details):
                         k2, k3, k4 = (kstat(detail[np.isfinite(detail)], n) for n in (2, 3, 4))
-                        found += [k3 / k2**1.5, k4 / k2**2]
+                        statistics += [k3 / k2**1.5, k4 / k2**2]
                         if finer is not None:
                             kept = np.repeat(np.isfinite(detail), 4)
                             u, v = np.repeat(detail, 4)[kept] ** 2, finer[m][kept] ** 2
-                            found.append(u.size * (u @ v) / (u.sum() * v.sum()))
+                            statistics.append(u.size * (u @ v) / (u.sum() * v.sum()))
                     finer = details
-        return found
+        return statistics
 
     return each(count, work)
 
@@ -96,7 +96,7 @@ def speed() -> None:
         "90 angles": lambda: engine(sky, 2000, workers=1, angles=range(90)),
     }
     rounds = [{name: run() for name, run in runs.items()} for _ in range(ROUNDS)]
-    ms = {name: median(one[name] for one in rounds) for name in runs}
+    ms = {name: median(times[name] for times in rounds) for name in runs}
     for name, value in ms.items():
         print(f"{name:>10}: {value:7.3f} ms a sky, {value / ms['draw']:6.2f} × draw")
     print(f"script / engine: {ms['script'] / ms['one core']:.0f}")

@@ -49,15 +49,15 @@ def shared_work(sky: shw.Sky) -> Callable[[], float]:
     simulator = simulator_of(sky, FIVE)
     layout, blocks = simulator.layout, 8
     batches = [job.family.batch(layout, job.orientations) for job in simulator.run.jobs]
-    transforms = [Transform(layout, [one]) for one in batches if isinstance(one, FilteredBatch)]
-    transforms.remove(max(transforms, key=lambda one: one.size))
+    transforms = [Transform(layout, [batch]) for batch in batches if isinstance(batch, FilteredBatch)]
+    transforms.remove(max(transforms, key=lambda transform: transform.size))
 
     def work() -> None:
         for number in range(blocks):
             for _ in FIVE[1:]:
-                field = simulator.draw(number).field
+                block = simulator.draw(number).field
             for transform in transforms:
-                next(transform.transformed(field, 1.0))
+                next(transform.transformed(block, 1.0))
 
     return partial(each, blocks * len(layout.width), work)
 
@@ -69,18 +69,18 @@ def speed() -> None:
     runs |= {"together": partial(whole_call, sky, FIVE, 1024), "shared": shared_work(sky)}
     rounds = []
     for _ in range(ROUNDS):
-        one, before = {}, drawing(64, 200)
+        ratios, before = {}, drawing(64, 200)
         for name, run in runs.items():
             ms, after = run(), drawing(64, 200)
-            one[name], before = 2 * ms / (before + after), after
-        rounds.append(one | {"draw": before})
-    found = {name: median(one[name] for one in rounds) for name in rounds[0]}
-    print(f"draw: {found['draw']:.2f} ms a sky. Against that:")
+            ratios[name], before = 2 * ms / (before + after), after
+        rounds.append(ratios | {"draw": before})
+    typical = {name: median(ratios[name] for ratios in rounds) for name in rounds[0]}
+    print(f"draw: {typical['draw']:.2f} ms a sky. Against that:")
     for name in (*FIVE, "together"):
-        print(f"{name:>10}: {found[name]:5.2f}")
-    total = sum(found[name] for name in FIVE)
-    print(f"       sum: {total:5.2f}, of which together saves {total - found['together']:.2f}")
-    print(f"the draws and transforms that are shared take {found['shared']:.2f}")
+        print(f"{name:>10}: {typical[name]:5.2f}")
+    total = sum(typical[name] for name in FIVE)
+    print(f"       sum: {total:5.2f}, of which together saves {total - typical['together']:.2f}")
+    print(f"the draws and transforms that are shared take {typical['shared']:.2f}")
 
 
 def _at_nside(nside: int, names: list[str]) -> str:
@@ -89,7 +89,7 @@ def _at_nside(nside: int, names: list[str]) -> str:
     peak, simulator = peak_megabytes(), simulator_of(sky, names)
     count = len(simulator.batch(0))
     rounds = [(each(count, partial(simulator.batch, 1)), drawing(nside, count)) for _ in range(3)]
-    ms, ratio = median(own for own, _ in rounds), median(own / plain for own, plain in rounds)
+    ms, ratio = median(engine for engine, _ in rounds), median(engine / plain for engine, plain in rounds)
     return f"{nside} | {'all five' if names == FIVE else names[0]} | {ms:,.1f} | {ratio:.2f} | {peak:,.0f}"
 
 

@@ -18,7 +18,7 @@ from shw_core.inference.null import build_null
 
 def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles: slice) -> np.ndarray:
     """p and its error (2, null, fresh sky), against as many nulls of the job's size as the records hold."""
-    job, found = replace(job, angles=job.angles[angles], average=False), []
+    job, by_null = replace(job, angles=job.angles[angles], average=False), []
     for start in range(0, len(records) - job.n + 1, job.n):
         part = np.empty(job.n, job.record)
         for name in part.dtype.names or ():
@@ -26,8 +26,8 @@ def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles
                 (slice(None), angles) if name == "value" else ...
             ]
         null = build_null(job, part)
-        found.append([overall.global_p(values[angles], null) for values in fresh["value"]])
-    return np.transpose(found, (2, 0, 1))
+        by_null.append([overall.global_p(values[angles], null) for values in fresh["value"]])
+    return np.transpose(by_null, (2, 0, 1))
 
 
 def summary(p: np.ndarray, error: np.ndarray) -> dict[str, float]:
@@ -50,10 +50,10 @@ def main() -> None:
     fresh, records = np.split(simulation.run(job), [args.fresh])
     for angles, count in ((slice(None), 90), (slice(0, 90, 30), 3)):
         for n in (10_000, 2000, 200):
-            found = summary(*p_values(replace(job, n=n), records[: args.nulls * n], fresh, angles))
+            figures = summary(*p_values(replace(job, n=n), records[: args.nulls * n], fresh, angles))
             print(
                 f"{count} angles, {n:,} skies:",
-                {name: round(one, 4) for name, one in found.items()},
+                {name: round(figure, 4) for name, figure in figures.items()},
                 flush=True,
             )
 

@@ -1,4 +1,4 @@
-"""Gaussian maps with each history that a null has to follow, made by healpy and NumPy and not by shw."""
+"""Gaussian maps, sampled, averaged, smoothed or masked as real ones are, by healpy and not by shw."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -17,7 +17,7 @@ Case = tuple[shw.Sky, dict[str, Any]]
 
 
 def coefficients(rng: np.random.Generator, lmax: int, beam: float = BEAM) -> np.ndarray:
-    """Of a ΛCDM sky."""
+    """The a_lm of a ΛCDM sky."""
     ell, m = healpy.Alm.getlm(lmax)
     sigma = np.sqrt(shipped.spectrum("lcdm")[: lmax + 1]) * healpy.gauss_beam(np.radians(beam), lmax)
     real, imaginary = rng.standard_normal((2, ell.size))
@@ -73,21 +73,18 @@ def _smoothed(nside: int, seed: int) -> Case:
     """As Planck's papers smooth, with 200 µK of noise in a tested pixel on the ecliptic."""
     sigma = 200 * _finer(nside) / nside * depth(_finer(nside))
     values = sampled(_finer(nside), seed) + noise(sigma, seed)
-    return shw.load_sky(values, ordering="ring", cut=20, nside=nside, smooth=10240 / 60 / nside), {
-        "noise": sigma
-    }
+    sky = shw.load_sky(values, ordering="ring", cut=20, nside=nside, smooth=10240 / 60 / nside)
+    return sky, {"noise": sigma}
 
 
 def _holed(nside: int, seed: int) -> Case:
-    mask: dict[str, Any] = {
-        "mask": holes(_finer(nside), nside),
-        "mask_ordering": "nested",
-        "min_coverage": 0.5,
-    }
-    return shw.load_sky(sampled(_finer(nside), seed), ordering="ring", cut=15, nside=nside, **mask), {}
+    values, mask = sampled(_finer(nside), seed), holes(_finer(nside), nside)
+    return shw.load_sky(
+        values, ordering="ring", cut=15, nside=nside, mask=mask, mask_ordering="nested", min_coverage=0.5
+    ), {}
 
 
-HISTORIES: dict[str, Callable[[int, int], Case]] = {
+ORIGINS: dict[str, Callable[[int, int], Case]] = {
     "sampled": _sampled,
     "averaged by us": _averaged_by_us,
     "averaged beforehand": _averaged_beforehand,
@@ -113,20 +110,21 @@ def _smoothed_noise(nside: int, seed: int) -> np.ndarray:
 
 
 def _stokes_q(nside: int, seed: int) -> np.ndarray:
-    """Of E modes alone."""
+    """Stokes Q of a sky that has E modes alone."""
     modes = coefficients(np.random.default_rng([nside, seed]), 3 * nside - 1, 2 * 60 / nside)
     return np.asarray(healpy.alm2map_spin([modes, 0 * modes], nside, 2, 3 * nside - 1)[0])
 
 
 # No spectrum describes these, so they are tested against simulations that were made as they were.
-WITHOUT_TWINS = {"smoothed beforehand, uneven noise": _smoothed_noise, "Stokes Q": _stokes_q}
+NEEDING_SIMULATIONS = {"smoothed beforehand, uneven noise": _smoothed_noise, "Stokes Q": _stokes_q}
 
 
-def case(history: str, nside: int, seed: int) -> tuple[shw.Sky, dict[str, dict[str, Any]]]:
+def case(origin: str, nside: int, seed: int) -> tuple[shw.Sky, dict[str, dict[str, Any]]]:
     """A sky, and the options of each kind of model for it."""
-    if make := WITHOUT_TWINS.get(history):
-        own = {"simulations": lambda number: make(nside, (seed + 1) * 10**6 + number)}
-        return shw.load_sky(make(nside, seed), ordering="ring", cut=20), {"fitted": {}, "simulations": own}
-    sky, options = (HISTORIES | OTHERS)[history](nside, seed)
+    if make := NEEDING_SIMULATIONS.get(origin):
+        simulated = {"simulations": lambda number: make(nside, (seed + 1) * 10**6 + number)}
+        sky = shw.load_sky(make(nside, seed), ordering="ring", cut=20)
+        return sky, {"fitted": {}, "simulations": simulated}
+    sky, options = (ORIGINS | OTHERS)[origin](nside, seed)
     given = {"spectrum": "lcdm", "beam": BEAM} | options
-    return sky, {"given": given, "fitted": options if history in HISTORIES else {}}
+    return sky, {"given": given, "fitted": options if origin in ORIGINS else {}}

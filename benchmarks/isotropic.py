@@ -33,7 +33,7 @@ def script(sky: shw.Sky, count: int) -> float:
     fit = np.linalg.pinv(design)
 
     def work() -> list[float]:
-        found = []
+        statistics = []
         for _ in range(count):
             values = healpy.synfast(
                 spectrum, sky.nside, lmax=spectrum.size - 1
@@ -43,8 +43,8 @@ def script(sky: shw.Sky, count: int) -> float:
             for band, window in zip(bands, windows, strict=True):
                 kept = healpy.alm2map(healpy.almxfl(alm, window), band.nside, lmax=lmax)[band.kept]
                 extremes = (np.array([kept.min(), kept.max()]) - kept.mean()) / kept.std(ddof=1)
-                found += [stats.skew(kept, bias=False), stats.kurtosis(kept, bias=False), *extremes]
-        return found
+                statistics += [stats.skew(kept, bias=False), stats.kurtosis(kept, bias=False), *extremes]
+        return statistics
 
     return each(count, work)
 

@@ -37,7 +37,7 @@ def shifts(skies: int, noise: float | None = None) -> xr.Dataset:
     model = shw.make_model(sky, noise=noise)
     null, changes = shw.analyse(sky, model, angles=range(90), progress=False).null, []
     for index in range(skies):
-        before, after = (shw.statistics(one, range(90))["value"] for one in turned_pair(index, model))
+        before, after = (shw.statistics(turned, range(90))["value"] for turned in turned_pair(index, model))
         changes.append(after - before)
     change = xr.concat(changes, "sky")
     single = (change / null["std"]).sel(angle=0, drop=True)
@@ -54,7 +54,7 @@ def isotropic_shifts(skies: int, wavelet: str, *, tilted: bool) -> xr.DataArray:
     model, changes = shw.make_model(sky, noise=0 if tilted else None), []
     for index in range(skies):
         pair = tilted_pair(index, model) if tilted else turned_pair(index, model)
-        before, after = (shw.statistics(one, wavelet=wavelet)["value"] for one in pair)
+        before, after = (shw.statistics(turned, wavelet=wavelet)["value"] for turned in pair)
         changes.append(after - before)
     null = shw.analyse(sky, model, wavelet=wavelet, progress=False).null
     return ((xr.concat(changes, "sky") / null["std"]) ** 2).mean("sky") ** 0.5
@@ -66,7 +66,9 @@ def tilted_pair(index: int, model: shw.Model) -> list[shw.Sky]:
     turned, mask = ducc0.sht.rotate_alm(alm, 191, *turn), masks.galactic_cut(256, "dmr")
     vectors = Rotation.from_euler("zyz", turn).inv().apply(grid.base(64).pix2vec(np.arange(12 * 64**2)))
     pairs = ((alm, masks.galactic_cut(64, "dmr")), (turned, mask[grid.base(256).vec2pix(vectors)]))
-    return [shw.load_sky(harmonics.synthesize(one, 64), mask=kept, ordering="nested") for one, kept in pairs]
+    return [
+        shw.load_sky(harmonics.synthesize(modes, 64), mask=kept, ordering="nested") for modes, kept in pairs
+    ]
 
 
 def main() -> None:
@@ -74,13 +76,13 @@ def main() -> None:
     parser.add_argument("--skies", type=int, default=100)
     skies = parser.parse_args().skies
     for noise in (None, 0):
-        found = shifts(skies, noise)
+        table = shifts(skies, noise)
         print("preset paper, turned by whole pixels" if noise is None else "no noise, turned exactly")
-        print(found.median(["statistic", "m"]).to_pandas().T.round(2))
+        print(table.median(["statistic", "m"]).to_pandas().T.round(2))
         print(
             {
-                name: f"median {float(one.median()):.2f}, largest {float(one.max()):.2f}"
-                for name, one in found.items()
+                name: f"median {float(shift.median()):.2f}, largest {float(shift.max()):.2f}"
+                for name, shift in table.items()
             }
         )
     for wavelet, tilted in itertools.product(("hat", "needlet"), (False, True)):

@@ -1,4 +1,4 @@
-"""The manual's Planck recipe on a simulated file of full size, beside a release that drew no twins.
+"""The manual's Planck recipe on a simulated file of full size, beside an earlier release.
 
 python benchmarks/recipe.py [--release 0e61112] [NSIDE ...]
 """
@@ -44,8 +44,8 @@ def run(checkout: Path, folder: Path, *options: str) -> tuple[float, float, dict
             [sys.executable, "-m", "shw_cli", *line], cwd=folder, env=env, **pipes
         ) as process:
             assert process.stdout
-            found, usage = json.loads(process.stdout.read()), os.wait4(process.pid, 0)[2]
-        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, found
+            printed, usage = json.loads(process.stdout.read()), os.wait4(process.pid, 0)[2]
+        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, printed
 
 
 def main() -> None:
@@ -67,15 +67,15 @@ def main() -> None:
             run(checkout, folder, "--nside", "128", "-n", "20")
         for nside in args.nsides:
             (before, _, old), (now, peak, new) = (
-                run(one, folder, "--nside", nside) for one in (release, ROOT)
+                run(checkout, folder, "--nside", nside) for checkout in (release, ROOT)
             )
             print(
                 f"Nside {nside}: {now:.0f} s of processor time and {peak:,.0f} MB, {now / before:.1f} "
                 "times the release's "
                 f"{before:.0f} s"
             )
-            for name, found in (("release", old), ("now", new)):
-                print(f"  {name}, {found['n_simulations']:,} skies: {found['verdict']}", flush=True)
+            for name, printed in (("release", old), ("now", new)):
+                print(f"  {name}, {printed['n_simulations']:,} skies: {printed['verdict']}", flush=True)
 
 
 if __name__ == "__main__":

@@ -68,14 +68,14 @@ def set_up(folder: Path, pattern: str = "mc_*") -> tuple[Callable[..., Any], Sec
     shw.simulate(shw.load_sky("wmap"), n=20, progress=False)  # imports and compiles
     rows = np.random.default_rng(0).standard_normal((20, 12 * 32**2))
     shw.simulate(wmap := shw.load_sky("wmap"), shw.make_model(wmap, simulations=rows), progress=False)
-    made: list[Any] = []
+    inputs: list[Any] = []
 
     def work() -> None:
-        made.append(sky := shw.load_sky(folder / "data.fits", nside=NSIDE, cut=20, min_coverage=0.5))
-        made.append(shw.make_model(sky, simulations=folder / pattern))
+        inputs.append(sky := shw.load_sky(folder / "data.fits", nside=NSIDE, cut=20, min_coverage=0.5))
+        inputs.append(shw.make_model(sky, simulations=folder / pattern))
 
     seconds = timed(work)
-    return partial(shw.simulate, *made, progress=False), seconds
+    return partial(shw.simulate, *inputs, progress=False), seconds
 
 
 def race(folder: Path) -> None:
@@ -96,9 +96,9 @@ def race(folder: Path) -> None:
     rounds = [[case() for case in cases.values()] for _ in range(ROUNDS)]
     print(f"  set-up, once: {setting_up.wall:.1f} s ({setting_up.cpu:.1f} s of CPU)")
     for at, name in enumerate(cases):
-        wall, cpu = (median(one[at][kind] for one in rounds) for kind in (0, 1))
-        by_wall, by_cpu = (median(one[0][kind] / one[at][kind] for one in rounds) for kind in (0, 1))
-        faster = f", {by_wall:.1f} times as fast ({by_cpu:.1f} by CPU)" * bool(at)
+        wall, cpu = (median(times[at][kind] for times in rounds) for kind in (0, 1))
+        by_wall, by_cpu = (median(times[0][kind] / times[at][kind] for times in rounds) for kind in (0, 1))
+        faster = f", {by_wall:.1f} times as fast ({by_cpu:.1f} by CPU)" if at else ""
         print(f"  {name}: {1e3 * wall:.0f} ms a file ({1e3 * cpu:.0f} of CPU){faster}", flush=True)
 
 

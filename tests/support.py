@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import csv
 import io
 import json
 import subprocess
@@ -9,6 +10,7 @@ import time
 from contextlib import contextmanager, redirect_stdout, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -37,6 +39,12 @@ def real(name):
     return path
 
 
+def reference_rows(name):
+    """The rows of a table in tests/reference."""
+    with (ROOT / "tests" / "reference" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
 def run(*arguments, command=SHW, **options):
     return subprocess.run(
         [*command, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
@@ -54,23 +62,35 @@ def strict_json(text):
     return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
 
 
+def _findings(holder):
+    if isinstance(holder, dict):
+        return [SimpleNamespace(**finding) for finding in holder["findings"]]
+    return holder.findings
+
+
 def codes(holder, severity=None):
-    """The codes of the findings of a sky, a model or a result."""
-    return {finding.code for finding in holder.findings if severity in (None, finding.severity)}
+    """The codes of the findings of a sky, a model, a result or a command's JSON."""
+    return {finding.code for finding in _findings(holder) if severity in (None, finding.severity)}
+
+
+def warning_codes(holder):
+    """The codes of the findings that are graver than a note, in the order in which they are reported."""
+    return [finding.code for finding in _findings(holder) if finding.severity != "note"]
 
 
 def numbers(holder, code):
     """The numbers of the one finding that has this code."""
-    (finding,) = (finding for finding in holder.findings if finding.code == code)
-    return finding.numbers
+    matching = [finding for finding in _findings(holder) if finding.code == code]
+    assert len(matching) == 1, f"{code} is not once among {_findings(holder)}"
+    return matching[0].numbers
 
 
 def until(condition, timeout=60):
     deadline = time.monotonic() + timeout
-    while not (found := condition()):
+    while not (outcome := condition()):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.02)
-    return found
+    return outcome
 
 
 def gaussian_map(nside, seed=0, fwhm=7, noise=10.0):

@@ -1,4 +1,4 @@
-"""A drawn sky is the data's twin. What it is held to comes from healpy and NumPy."""
+"""A drawn sky takes the same steps as the data. The expected values come from healpy and NumPy."""
 
 import healpy
 import numpy as np
@@ -15,7 +15,7 @@ from shw_core.simulation.simulator import Simulator
 from shw_core.sphere import grid, harmonics, masks
 from shw_core.sphere.quadrature import Quadrature
 from shw_core.sphere.steps import Average
-from support import printed_by, strict_json, write_fits
+from support import numbers, printed_by, strict_json, warning_codes, write_fits
 
 
 def finest_details(values):
@@ -39,17 +39,17 @@ def test_the_quadrature_gives_the_mean_of_finer_samples(parts, holes):
         grid.to_nested(healpy.alm2map(alm, 2 * nside)), np.ones(4 * exact.size, bool), nside
     )
     error, of_four = (
-        np.nanvar(finest_details(one - exact)[:, np.isfinite(finest_details(means)[0])])
-        for one in (means, plain)
+        np.nanvar(finest_details(estimate - exact)[:, np.isfinite(finest_details(means)[0])])
+        for estimate in (means, plain)
     )
     assert error <= (1e-12 * np.nanvar(exact) if parts == 2 else of_four / 4)
 
 
-@pytest.mark.parametrize("history", histories.HISTORIES)
-def test_no_statistic_is_offset_from_the_null(history):
-    """Without the twin, the finest kurtosis of an averaged map is off by a standard deviation here."""
-    cases = [histories.case(history, 64, seed) for seed in range(30)]
-    mean, (sky, models) = sum(shw.statistics(one)["value"] for one, _ in cases) / len(cases), cases[0]
+@pytest.mark.parametrize("origin", histories.ORIGINS)
+def test_no_statistic_is_offset_from_the_null(origin):
+    """If drawn skies were not averaged as the map was, its finest kurtosis would be off by 1σ here."""
+    cases = [histories.case(origin, 64, seed) for seed in range(30)]
+    mean, (sky, models) = sum(shw.statistics(data)["value"] for data, _ in cases) / len(cases), cases[0]
     for options in models.values():
         null = shw.simulate(sky, shw.make_model(sky, **options), n=160, progress=False)
         offsets, error = (mean - null["mean"]) / null["std"], np.hypot(30**-0.5, 160**-0.5)
@@ -70,25 +70,26 @@ def test_the_engine_and_the_plain_path_draw_the_same_noise(options):
 
     sky = load()
     model = shw.make_model(sky, spectrum=np.zeros(9), noise=sigma)
-    simulator, twin = Simulator(make_job(sky, model, 20, [0], 0, False)), SkyDrawer(model, sky.footprint)
+    simulator, drawer = Simulator(make_job(sky, model, 20, [0], 0, False)), SkyDrawer(model, sky.footprint)
     pixels = simulator.layout.pixels
     engine = np.concatenate([block.field[:-1].T * block.unit for block in map(simulator.draw, range(20))])
     expected = np.std([load().values[pixels] for _ in range(150)], axis=0)
-    for skies in (engine, [twin.draw(rng)[0][pixels] for _ in range(150)]):
+    for skies in (engine, [drawer.draw(rng)[0][pixels] for _ in range(150)]):
         ratios = np.std(skies, axis=0) / expected
         assert (ratios.mean(), ratios.std() < 0.1) == (pytest.approx(1, abs=0.025), True)
 
 
 @pytest.mark.parametrize("spectrum", ["given", "fitted"])
-@pytest.mark.parametrize(("history", "kind"), [("sampled", "sampled"), ("averaged beforehand", "averaged")])
-def test_the_map_tells_how_its_pixels_were_made(history, kind, spectrum):
-    sky, given = histories.case(history, 128, 0)
+@pytest.mark.parametrize(("origin", "kind"), [("sampled", "sampled"), ("averaged beforehand", "averaged")])
+def test_the_map_tells_how_its_pixels_were_made(origin, kind, spectrum):
+    sky, given = histories.case(origin, 128, 0)
     model = shw.make_model(sky, **given[spectrum])
     assert (model.pixels.kind, model.warnings) == (kind, ())
     (other,) = {"sampled", "averaged"} - {kind}
     model = shw.make_model(shw.load_sky(sky, pixels=other), **given[spectrum])
     assert model.pixels.kind == other
-    assert f"pixels='{kind}'" in model.warnings[0]
+    assert warning_codes(model)[0] == "pixels-doubted"
+    assert numbers(model, "pixels-doubted") == {"stated": other, "likely": kind}
 
 
 def test_the_line_of_what_was_read_says_what_was_assumed(tmp_path):
