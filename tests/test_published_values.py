@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import shw_core as shw
-from support import printed_by, real, strict_json
+from support import numbers, printed_by, real, reference_rows, strict_json, warning_codes
 
 
 def test_reference_statistics():
@@ -34,9 +34,9 @@ def test_the_preset_gives_the_papers_chance_and_the_bundled_null(tmp_path):
     out = printed_by(
         "simulate", "--preset", "paper", "-n", 10000, "--angles", "0,30,60", "-o", path, "--json"
     )
-    found = strict_json(out)
-    assert (found["n_simulations"], found["n_statistics"]) == (10000, 126)
-    assert found["chance_of_any_outside_99"] == pytest.approx(0.69, abs=0.03)
+    printed = strict_json(out)
+    assert (printed["n_simulations"], printed["n_statistics"]) == (10000, 126)
+    assert printed["chance_of_any_outside_99"] == pytest.approx(0.69, abs=0.03)
     bundled = shw.analyse(shw.load_sky("gaussian")).null
     with xr.open_dataset(path) as fresh:
         xr.testing.assert_allclose(fresh["order"], bundled["order"], atol=1e-3)
@@ -52,14 +52,14 @@ def test_the_plain_cut_with_even_noise():
 
 def test_the_real_dmr_map_has_the_papers_one_outlier():
     model = ("--spectrum", "scdm", "--beam", 7, "--noise", "SIGMA")
-    found = strict_json(printed_by("test", real("cobe_dmr_53ghz_n16.fits"), *model, "--json"))
-    (outlier,) = (row for row in found["rows"] if row["outside"] == 99)
+    printed = strict_json(printed_by("test", real("cobe_dmr_53ghz_n16.fits"), *model, "--json"))
+    (outlier,) = (row for row in printed["rows"] if row["outside"] == 99)
     assert [outlier[key] for key in ("statistic", "j", "m", "angle", "count")] == ["kurtosis", 2, 3, 0, 21]
     assert outlier["value"] == pytest.approx(-1.515, abs=5e-4)
     assert outlier["percentile"] == pytest.approx(0.23, abs=0.15)  # three errors of 23 skies in 10,000
-    assert (found["n_statistics"], found["n_outside_99"], found["warnings"]) == (72, 1, [])
-    assert found["chance_of_any_outside_99"] == pytest.approx(0.46, abs=0.03)
-    assert found["global_p"] == pytest.approx(0.25, abs=3 * found["global_p_error"])
+    assert (printed["n_statistics"], printed["n_outside_99"], printed["warnings"]) == (72, 1, [])
+    assert printed["chance_of_any_outside_99"] == pytest.approx(0.46, abs=0.03)
+    assert printed["global_p"] == pytest.approx(0.25, abs=3 * printed["global_p_error"])
 
 
 def test_in_the_papers_own_sum_its_statistic_is_the_most_extreme_but_inside_99():
@@ -68,9 +68,8 @@ def test_in_the_papers_own_sum_its_statistic_is_the_most_extreme_but_inside_99()
     at, distance = {"angle": 0, "statistic": "kurtosis", "j": 2, "m": 3}, abs(result.table["percentile"] - 50)
     assert distance.sel(at) == distance.max()
     assert result.table["value"].sel(at).item() == pytest.approx(-1.304, abs=5e-4)
-    assert result.table["percentile"].sel(at).item() == pytest.approx(
-        1.7, abs=0.55
-    )  # three errors of two runs
+    percentile = result.table["percentile"].sel(at).item()
+    assert percentile == pytest.approx(1.7, abs=0.55)  # three errors of two runs
     assert (result.n_statistics, result.n_outside_99, result.warnings) == (72, 0, ())
     assert result.global_p == pytest.approx(0.86, abs=0.1)
 
@@ -83,7 +82,8 @@ def test_wmap_with_the_plain_cut():
     truncated = shw.make_model(result.sky, spectrum=shw.make_model(result.sky).spectrum[:96])
     other = shw.analyse(result.sky, truncated, progress=False)
     assert other.global_p < 0.3 < result.global_p < 0.6
-    assert "at j = 5" in other.warnings[0]
+    assert warning_codes(other)[0] == "variance-unlike-model"
+    assert "j = 5" in numbers(other, "variance-unlike-model")["scales"]
 
 
 def test_planck_is_consistent_with_its_fitted_null():
@@ -99,16 +99,15 @@ def test_the_outliers_of_wmap_are_largely_the_magellanic_cloud():
     plain, masked = (shw.analyse(shw.load_sky(name), angles=range(90)) for name in ("wmap", "wmap-masked"))
     assert (plain.sky.mask & ~masked.sky.mask).sum() == 23
     at = {"angle": 42, "statistic": "kurtosis", "j": 4, "m": 3}
-    assert [one.table["outside"].sel(at).item() == 99 for one in (plain, masked)] == [True, False]
+    assert [result.table["outside"].sel(at).item() == 99 for result in (plain, masked)] == [True, False]
     assert plain.table["value"].sel(at).item() == pytest.approx(1.046, abs=5e-4)
-    assert "foregrounds" in plain.notes[0]
+    assert numbers(plain, "foregrounds") == {"plane_masked": True, "cloud_masked": False}
     assert shw.load_sky().mask.sum() == plain.sky.mask.sum()
 
 
 def test_the_mexican_hat_reference_statistics():
     table = shw.statistics(shw.load_sky("wmap-masked"), wavelet="hat")
-    with real("reference_hat.csv").open() as file:
-        rows = list(csv.DictReader(file))
+    rows = reference_rows("reference_hat.csv")
     assert [float(row["scale_arcmin"]) for row in rows] == table["scale"].values.tolist()
     for row in rows:
         at = table.sel(scale=float(row["scale_arcmin"]))
@@ -157,7 +156,7 @@ def test_the_minkowski_functionals_of_wmap_have_one_outlier(all_five):
 
 def test_the_anomalies_of_wmap(all_five):
     result = all_five.families["anomalies"]
-    expected = [near_percentile(one, 3000) for one in (0.18, 1.1, 0.14, 97.8, 79)]
+    expected = [near_percentile(percentile, 3000) for percentile in (0.18, 1.1, 0.14, 97.8, 79)]
     assert (result.table["percentile"].values.tolist(), result.warnings) == (expected, ())
     assert result.global_p == pytest.approx(0.013, abs=2 * 0.005)
 

@@ -1,5 +1,3 @@
-import csv
-
 import healpy
 import numpy as np
 import pytest
@@ -14,7 +12,15 @@ from shw_core.families.minkowski.shapes import THRESHOLDS, Scale
 from shw_core.files import shipped
 from shw_core.sphere import Footprint, frames, grid, masks
 from shw_core.sphere.lattice import Lattice
-from support import gaussian_map, pixel_vectors, printed_by, real, strict_json
+from support import (
+    gaussian_map,
+    numbers,
+    pixel_vectors,
+    printed_by,
+    reference_rows,
+    strict_json,
+    warning_codes,
+)
 
 VALUES, MASK = gaussian_map(32), masks.galactic_cut(32, "dmr")
 
@@ -33,8 +39,7 @@ def unsmoothed(values):
 
 def test_every_reference_value():
     table = shw.statistics(shw.load_sky("wmap-masked"), family="minkowski")["value"]
-    with real("reference_minkowski.csv").open() as file:
-        rows = list(csv.DictReader(file))
+    rows = reference_rows("reference_minkowski.csv")
     assert len(rows) == table.size
     for row in rows:
         at = table.sel(
@@ -45,15 +50,15 @@ def test_every_reference_value():
 
 def test_some_reference_values_on_the_command_line():
     rows = strict_json(printed_by("stats", "wmap-masked", "--family", "minkowski", "--json"))["rows"]
-    found = {(row["statistic"], row["scale"], row["threshold"]): row["value"] for row in rows}
+    by_case = {(row["statistic"], row["scale"], row["threshold"]): row["value"] for row in rows}
     expected = {
         (320, 1.5): [0.063457, 0.39858, 4.28449, 4.53249, 15.2058],
         (640, -1): [0.850587, 0.465028, -1.69492, 4.44028, 2.46682],
     }
-    assert len(found) == 110
+    assert len(by_case) == 110
     for at, values in expected.items():
-        own = [found[name, *at] for name in Minkowski(32).labels["statistic"]]
-        assert own == pytest.approx(values, abs=1e-4)
+        printed = [by_case[name, *at] for name in Minkowski(32).labels["statistic"]]
+        assert printed == pytest.approx(values, abs=1e-4)
 
 
 def test_the_command_line_sets_the_statistics_side_by_side():
@@ -71,14 +76,14 @@ def test_the_lattice_has_healpys_neighbours_and_each_corner_once(nside):
         around = set(healpy.get_all_neighbours(nside, lattice.rows[place])) - {-1}
         assert set(lattice.rows[place + lattice.neighbours]) == around
     corners = {}
-    for pixel, own in zip(pixels, healpy.boundaries(nside, pixels).transpose(0, 2, 1), strict=True):
-        for corner in own.round(9) + 0.0:
+    for pixel, outline in zip(pixels, healpy.boundaries(nside, pixels).transpose(0, 2, 1), strict=True):
+        for corner in outline.round(9) + 0.0:
             corners.setdefault(tuple(corner), []).append(pixel)
     places = np.add.outer(np.flatnonzero(lattice.squares), lattice.corners)
-    own, true = lattice.centres(places), np.stack(healpy.pix2vec(nside, lattice.rows[places]), axis=-1)
-    assert_allclose(own @ own.swapaxes(1, 2), true @ true.swapaxes(1, 2), atol=1e-12)
+    centres, true = lattice.centres(places), np.stack(healpy.pix2vec(nside, lattice.rows[places]), axis=-1)
+    assert_allclose(centres @ centres.swapaxes(1, 2), true @ true.swapaxes(1, 2), atol=1e-12)
     squares = np.sort(lattice.rows[places]).tolist()
-    assert sorted(squares) == sorted(one for one in corners.values() if len(one) == 4)
+    assert sorted(squares) == sorted(meeting for meeting in corners.values() if len(meeting) == 4)
 
 
 @pytest.mark.parametrize("centre", [(10, 89.8), (44, 0.1), (46, 65), (200, -75)])
@@ -97,8 +102,10 @@ def test_a_small_cap_is_one_island_with_the_length_of_its_circle(centre):
 def test_full_gaussian_skies_that_healpy_made_meet_the_formulas():
     family, whole = Minkowski(64, [320, 640]), Footprint(np.ones(12 * 64**2, bool))
     alms = (histories.coefficients(np.random.default_rng(seed), 191, 0) for seed in range(30))
-    found = [family.measure(grid.to_nested(healpy.alm2map(alm, 64)), whole) for alm in alms]
-    mean, mu = (np.mean([one[name] for one in found], axis=0) for name in ("value", "mu"))
+    measurements = [family.measure(grid.to_nested(healpy.alm2map(alm, 64)), whole) for alm in alms]
+    mean, mu = (
+        np.mean([measurement[name] for measurement in measurements], axis=0) for name in ("value", "mu")
+    )
     assert_allclose(mu, family.mu_of(shipped.spectrum("lcdm")[:192]), rtol=0.1)  # one sky's is off by 20%
     (area, boundary, genus), inner = family.gaussian(mu).values, slice(2, -2)
     assert_allclose(mean[0], area, atol=0.01)
@@ -116,8 +123,8 @@ def test_another_frame_gives_the_same_within_the_pixel_noise():
     values = gaussian_map(64, noise=0)
     maps = (values, frames.convert_sky(values, "galactic", "ecliptic"))
     first, second = (
-        measured(one, frame=frame, mask=None, cut=20)["value"].sel(scale=320)
-        for one, frame in zip(maps, ("galactic", "ecliptic"), strict=True)
+        measured(sky, frame=frame, mask=None, cut=20)["value"].sel(scale=320)
+        for sky, frame in zip(maps, ("galactic", "ecliptic"), strict=True)
     )
     moved = abs(first - second).max("threshold") / first.max("threshold")
     assert (moved < [0.003, 0.01, 0.2, 0.1, 0.1]).all()  # of the counts, that is two to four islands
@@ -143,7 +150,7 @@ def test_the_picture_is_the_map_that_the_thresholds_cut():
 def test_the_default_scales_and_their_grids(nside, scales, grids):
     family = Minkowski(nside)
     assert list(family.scales) == (scales or [20, 40, 80, 160, 320, 640])
-    assert [family.grid_of(one) for one in family.scales] == (grids or [1024, 512, 256, 128, 64, 32])
+    assert [family.grid_of(scale) for scale in family.scales] == (grids or [1024, 512, 256, 128, 64, 32])
 
 
 @pytest.mark.parametrize(
@@ -160,7 +167,7 @@ def test_a_scale_that_the_mask_empties_is_undefined_and_explained(small):
     )
     assert result.table["value"].sel(scale=3600).isnull().all()
     assert result.n_statistics == 55
-    assert "At FWHM = 3600′ too few pixels" in " ".join(result.notes)
+    assert numbers(result, "few-pixels") == {"scales": ["FWHM = 3600′"]}
 
 
 def test_a_wrong_beam_is_a_warning_and_no_detection():
@@ -173,4 +180,5 @@ def test_a_wrong_beam_is_a_warning_and_no_detection():
     right, wrong = (shw.compare(sky(beam), null) for beam in (2, 1.5))
     assert (right.conclusion, right.warnings) == ("consistent", ())
     assert (wrong.global_p < 0.05, wrong.conclusion) == (True, "no-verdict")
-    assert "at FWHM = 160′" in wrong.warnings[0]
+    assert warning_codes(wrong)[0] == "variance-unlike-model"
+    assert "FWHM = 160′" in numbers(wrong, "variance-unlike-model")["scales"]
