@@ -47,8 +47,10 @@ def tangled():
 
         def measure(self, values, footprint):
             halves = self.gain * values.reshape(2, -1).clip(max=self.cap) ** (1 + self.squared)
-            found = np.nanquantile(halves, self.shares, axis=1)
-            value = np.array([[found, found**2], [np.abs(found), np.abs(found) ** 3]])[..., None, None, None]
+            quantiles = np.nanquantile(halves, self.shares, axis=1)
+            value = np.array([[quantiles, quantiles**2], [np.abs(quantiles), np.abs(quantiles) ** 3]])[
+                ..., None, None, None
+            ]
             return {"value": value, "variance": np.broadcast_to(np.nanvar(halves), self.shape[1:])}
 
         def picture(self, values, footprint, **case):

@@ -10,7 +10,7 @@ from shw_app.dashboard.sidebar import WITH_CASE
 from shw_app.style import projection
 from shw_app.texts.tabs import TABS
 
-_POLL = 50  # milliseconds; Playwright's own way would make the page draw a frame for each look
+_POLL = 50  # milliseconds; Playwright's default would make the page draw a frame for each look
 
 
 def expected_value(sky, angle, statistic, j, m):
@@ -57,8 +57,8 @@ class Tab:
     def part(self, name):
         """Of several, "NAME#1" is the second."""
         name, _, place = name.partition("#")
-        found = self.page.locator(f".shw-{name}:visible")
-        return found.nth(int(place)) if place else found
+        parts = self.page.locator(f".shw-{name}:visible")
+        return parts.nth(int(place)) if place else parts
 
     def shows(self, name, text):
         expect(self.part(name)).to_contain_text(text)
@@ -81,7 +81,7 @@ class Tab:
                 if (pause) await new Promise((resume) => setTimeout(resume, pause))
             }
         }"""
-        self.page.evaluate(script, [[self.button(one).element_handle() for one in labels], pause])
+        self.page.evaluate(script, [[self.button(label).element_handle() for label in labels], pause])
 
     def field(self, label):
         return self.page.get_by_label(label, exact=True).locator("visible=true")
@@ -115,7 +115,7 @@ class Tab:
     def data(self, card, mark, column, panel=0):
         """One column of a figure's mark: x or y, or a box's left, bottom, right or top."""
         script = """(plots, [mark, column, panel]) => {
-            const {glyph, data_source} = plots[panel].figure.renderers.find((one) => one.name === mark)
+            const {glyph, data_source} = plots[panel].figure.renderers.find(({name}) => name === mark)
             return Array.from(data_source.data[glyph[column].field])
         }"""
         return np.array(self._read(card, script, [mark, column, panel]), float)
@@ -136,25 +136,28 @@ class Tab:
     def holes(self):
         """The share of the box around Explore's cards that none of them covers."""
         script = """(cards) => {
-            const boxes = cards.map((one) => one.getBoundingClientRect())
+            const boxes = cards.map((card) => card.getBoundingClientRect())
             const extent = (from, to) =>
-                Math.max(...boxes.map((one) => one[to])) - Math.min(...boxes.map((one) => one[from]))
+                Math.max(...boxes.map((box) => box[to])) - Math.min(...boxes.map((box) => box[from]))
             const covered = boxes.reduce((sum, { width, height }) => sum + width * height, 0)
             return 1 - covered / extent("left", "right") / extent("top", "bottom")
         }"""
         return self.page.locator("[class*=paired-]:visible").evaluate_all(script)
 
     def map(self, card="sky", index=0):
-        found = self.part(card).locator(".map:visible").nth(index)
-        self.until(found, "element.map.lookup && element.map.values")
-        return found
+        element = self.part(card).locator(".map:visible").nth(index)
+        self.until(element, "element.map.lookup && element.map.values")
+        return element
 
     def painted(self, card="sky", index=0):
         return np.array(self.map(card, index).evaluate("(element) => Array.from(element.map.values)"), float)
 
     def on_map(self, lon, lat, card="sky", index=0):
         """Where a longitude and latitude are on the page."""
-        plane = [float(one) for one in projection.project(np.array((lon + 180) % 360 - 180.0), np.array(lat))]
+        plane = [
+            float(coordinate)
+            for coordinate in projection.project(np.array((lon + 180) % 360 - 180.0), np.array(lat))
+        ]
         script = """(element, point) => {
             const box = element.getBoundingClientRect(), [x, y] = element.map.toCanvas(point)
             return [box.x + x, box.y + y]
@@ -165,5 +168,5 @@ class Tab:
         """The middle, in the Mollweide plane, of each outline on a map."""
         return [
             np.mean(line, axis=0)
-            for line in self.map(card).evaluate("({map}) => map.lines.map((one) => one.line)")
+            for line in self.map(card).evaluate("({map}) => map.lines.map((outline) => outline.line)")
         ]

@@ -59,8 +59,8 @@ def check(state):
     assert [finding["code"] for finding in printed[-1]["findings"]] == [
         finding.code for finding in answer.findings
     ]
-    for found in printed:
-        rows = found.get("families", {state.family: found})[state.family]["rows"]
+    for output in printed:
+        rows = output.get("families", {state.family: output})[state.family]["rows"]
         (row,) = (row for row in rows if state.case.items() <= row.items())
         assert numbers_of(row) == pytest.approx(numbers_of(state.result.table.sel(state.case)))
 
@@ -113,7 +113,7 @@ def test_an_upload_with_an_odd_name_a_further_cut_and_a_tilted_axis(tmp_path):
     check(state)
     shown = str(Code(state).layout.shown)
     assert str(tmp_path) not in shown
-    assert not any("<b>" in one.get("html", "") for one in Code(state).layout.shown["fields"])
+    assert not any("<b>" in field.get("html", "") for field in Code(state).layout.shown["fields"])
     assert not (tmp_path / "x").exists()
 
 
@@ -158,8 +158,8 @@ def test_a_server_with_its_own_simulations(monkeypatch):
     check(served(monkeypatch, "map.npy --ordering nested --simulations sims.npy --family haar,needlet"))
 
 
-def said(state):
-    return " ".join(one.get("html", "") for one in Code(state.wait()).layout.shown["fields"])
+def code_html(state):
+    return " ".join(field.get("html", "") for field in Code(state.wait()).layout.shown["fields"])
 
 
 def test_a_new_cut_on_a_served_sky_and_a_joint_test_about_a_tilted_axis(monkeypatch):
@@ -220,4 +220,4 @@ def test_the_page_gives_the_command_lines_result_for_a_random_request(seed, tmp_
 def test_a_sky_from_python_has_a_program_and_no_command(small):
     state = State(shw.analyse(small, n=200, seed=3, angles=[0, 10], progress=False))
     check_python(state, {"state": state})
-    assert texts.NO_COMMAND in said(state)
+    assert texts.NO_COMMAND in code_html(state)

@@ -20,13 +20,22 @@ from shw_app.live.mirror import link_of
 from shw_app.plots import cases
 from shw_app.session import exports
 from shw_app.session.address import url
-from shw_app.session.request.catalogue import installed as offered
+from shw_app.session.request.catalogue import installed as installed_catalogue
 from shw_app.texts.tabs import TABS
 from shw_core.families import BUILT_IN
 
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
 NO_COEFFICIENTS = dict.fromkeys(("coefficients", "histogram"), "no maps")
 NO_ANGLE = dict.fromkeys(("angle_curve", "false_alarms"), "no orientation") | {"profile": "not isotropic"}
+TANGLED_CASE = {
+    "statistic": "upper",
+    "level": 2,
+    "position": 0.9,
+    "sky": "south & east",
+    "method": "only",
+    "title": "only",
+    "j": 0,
+}
 
 
 def analysed(sky, family, **options):
@@ -47,7 +56,7 @@ def query(text):
 )
 def test_each_figure_is_drawn_or_says_why_not(small, make, refused, caplog):
     result = analysed(small, make())
-    case = {dim: own[0] for dim, own in labels_of(result.family).items()}
+    case = {dim: labels[0] for dim, labels in labels_of(result.family).items()}
     for name, cause in (refused | NO_COEFFICIENTS | NO_ANGLE).items():
         with pytest.raises(shw.ShwError, match=cause):
             getattr(result.plot, name)()
@@ -61,15 +70,7 @@ def test_each_figure_is_drawn_or_says_why_not(small, make, refused, caplog):
 
 def test_the_figures_hold_the_numbers_of_the_case_that_is_named(small):
     result = analysed(small, odd.tangled())
-    case = {
-        "statistic": "upper",
-        "level": 2,
-        "position": 0.9,
-        "sky": "North",
-        "method": "only",
-        "title": "only",
-        "j": 0,
-    }
+    case = TANGLED_CASE | {"sky": "North"}
     case["title_"] = case.pop("title")
     samples = shw.simulate(small, family=result.family, n=60, keep_samples=True, progress=False)["samples"]
     x, y = result.plot.distribution(**case).Curve.Simulated.array().T
@@ -110,7 +111,7 @@ def test_every_view_takes_a_result_of_any_family(small, make):
     assert state.case == cases.by_extremeness(result)[0]
     assert json.loads(link_of(state).values, parse_constant=pytest.fail)["values"]["family"] == state.family
     sent = json.loads(link_of(state).test, parse_constant=pytest.fail)
-    assert [one["name"] for one in sent["dimensions"]] == list(result.family.labels)
+    assert [dimension["name"] for dimension in sent["dimensions"]] == list(result.family.labels)
 
 
 def test_options_reach_the_family_and_arrays_are_compared_by_value(small):
@@ -129,7 +130,7 @@ def test_options_reach_the_family_and_arrays_are_compared_by_value(small):
 def test_the_page_can_set_only_simple_options_and_only_to_their_own_type(small):
     state = State(small, family=odd.tangled(), simulate=False)
     changes = {"gain": 2.5, "squared": 1, "shares": [0.3], "nside": 8}
-    sent = {f"options.tangled.{name}": one for name, one in changes.items()}
+    sent = {f"options.tangled.{name}": setting for name, setting in changes.items()}
     sent |= {"options.os.path": 1, "family": "os", "labels.nothing": "1", "labels.level": "2"}
     for at, (name, value) in enumerate([*sent.items(), ("options.tangled.gain", 3)], 1):
         link_of(state).sent = json.dumps({"client": "a", "changes": {name: [at, value]}})
@@ -138,25 +139,16 @@ def test_the_page_can_set_only_simple_options_and_only_to_their_own_type(small):
 
 def test_any_selection_and_option_survives_in_the_address(small):
     state = State(small, family=odd.tangled(), simulate=False)
-    case = {
-        "statistic": "upper",
-        "level": 2,
-        "position": 0.9,
-        "sky": "south & east",
-        "method": "only",
-        "title": "only",
-        "j": 0,
-    }
-    state.param.update(statistic="upper", labels=case, options={"tangled.squared": True})
+    state.param.update(statistic="upper", labels=TANGLED_CASE, options={"tangled.squared": True})
     values, notice = url.parse(query(url.query_of(state.wait())), state.own, state.catalogue)
     again = State(own=state.own, catalogue=state.catalogue, simulate=False, **values)
-    assert (notice, again.sky, again.case, again.scene.family.squared) == ("", "own", case, True)
+    assert (notice, again.sky, again.case, again.scene.family.squared) == ("", "own", TANGLED_CASE, True)
     values, notice = url.parse(query("sky_=West&tangled.gain=1.5&level=2"), state.own, state.catalogue)
     assert (values, "sky_=West, tangled.gain=1.5" in notice) == ({"labels": {"level": "2"}}, True)
 
 
 def test_a_link_keeps_a_family_that_is_not_the_servers_own():
-    state = State("wmap", catalogue=offered().asked("hat"))
+    state = State("wmap", catalogue=installed_catalogue().asked("hat"))
     state.wavelet = "haar"
     assert url.parse(query(url.query_of(state.wait())), None, state.catalogue)[0]["family"] == "haar"
 
@@ -185,7 +177,7 @@ def test_installed_families_are_listed_and_a_broken_one_harms_nothing(installed,
     state.family = "haar"
     assert (state.problem, state.result.n_statistics) == ("", 2970)
 
-    odd.bare()  # known to this process, but not offered
+    odd.bare()  # known to this process, but not in the catalogue
     for name in ("missing", "bare", "unlisted", "unlisted:X", "haar,unlisted"):
         values, notice = url.parse(query(f"family={name}"), None)
         assert (values, f"family={name}" in notice, "nowhere" in notice) == ({}, True, name == "missing")
@@ -199,15 +191,15 @@ def test_a_familys_words_are_no_formulas_in_the_table(small):
 
 
 @pytest.mark.parametrize(
-    ("found", "cause"),
+    ("draw", "cause"),
     [
         (lambda: 1 / 0, "bare failed: ZeroDiv"),
         (lambda: np.ones(5), "shape (5,)"),
         (lambda: hv.Div("x"), "with axes"),
     ],
 )
-def test_a_picture_that_cannot_be_shown_says_why(small, found, cause):
+def test_a_picture_that_cannot_be_shown_says_why(small, draw, cause):
     family = odd.bare()
-    family.picture = lambda *_, **__: found()
+    family.picture = lambda *_, **__: draw()
     (shown,) = shw_app.Picture(State(small, family=family, simulate=False)).layout.shown["cases"].values()
     assert cause in shown["head"]

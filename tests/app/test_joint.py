@@ -34,10 +34,14 @@ def runs(monkeypatch):
 def test_the_ladder_has_every_p_every_caveat_and_every_reason():
     sky = shw.load_sky(gaussian_map(16), ordering="nested")
     joint = shw.analyse(sky, family=["haar", odd.hostile(), "anomalies"], n=60, progress=False)
-    ladder, each = joint.plot.ladder(), joint.families.values()
-    x = {name_of(one): one.dimension_values(0).tolist() for one in ladder if type(one).__name__ == "Scatter"}
-    local = [local_p(one, most_extreme(one)) for one in each]
-    assert x == {"local": local, "global": [one.global_p for one in each], "joint": [joint.global_p]}
+    ladder, results = joint.plot.ladder(), joint.families.values()
+    x = {
+        name_of(mark): mark.dimension_values(0).tolist()
+        for mark in ladder
+        if type(mark).__name__ == "Scatter"
+    }
+    local = [local_p(result, most_extreme(result)) for result in results]
+    assert x == {"local": local, "global": [result.global_p for result in results], "joint": [joint.global_p]}
     options = ladder.opts.get("plot", backend="bokeh").kwargs
     rows, caption = [text for _, text in options["yticks"]], options["xlabel"].replace("\n", " ")
     assert (rows[0], rows[1][-1], rows[2:]) == ("Haar, 3 angles", "*", ["Anomalies", "Together"])

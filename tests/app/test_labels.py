@@ -16,6 +16,7 @@ from shw_app.texts import skies, verdict
 from shw_core import sphere
 from shw_core.datasets.presets import LANDMARKS
 from shw_core.results.extremes import most_extreme
+from support import numbers
 
 WMAP = shw.load_sky("wmap")
 CASE = {"angle": 42, "statistic": "kurtosis", "j": 4, "m": 3}
@@ -88,14 +89,14 @@ def test_only_a_sky_with_nothing_added_is_gaussian_by_construction(tmp_path):
     sky = shw.load_sky("gaussian", nside=16)
     shw.inject(sky, "spot", 900).save(path := tmp_path / "saved.fits")
     others = (shw.inject(sky, "spot", 900), shw.load_sky(path), WMAP)
-    assert ["by construction" in skies.sky_heading(one) for one in (sky, *others)] == [1, 0, 0, 0]
+    assert ["by construction" in skies.sky_heading(shown) for shown in (sky, *others)] == [1, 0, 0, 0]
 
 
 def test_a_drawn_sky_that_fails_is_called_a_false_alarm():
     null = shw.simulate(shw.load_sky("gaussian", nside=16), n=200, progress=False)
     results = [shw.compare(shw.load_sky("gaussian", nside=16, seed=seed), null) for seed in range(100)]
-    failed = [one.global_p <= 0.05 for one in results]
-    assert any(failed) and ["false alarm" in verdict.headline(one) for one in results] == failed
+    failed = [result.global_p <= 0.05 for result in results]
+    assert any(failed) and ["false alarm" in verdict.headline(result) for result in results] == failed
 
 
 def test_a_setting_that_a_new_sky_drops_is_named():
@@ -133,7 +134,7 @@ def test_a_label_left_over_from_another_family_needs_no_notice():
 def test_what_the_mask_hides_is_not_folded_away():
     state = State("gaussian", signal="spot", amplitude=900, signal_lon=90, signal_lat=0)
     assert "All of the circle round it lies under the mask" in shw_app.Verdict(state).layout.content
-    assert any("under the mask" in note for note in state.result.notes)
+    assert numbers(state.result, "signal-hidden") == {"kind": "spot", "masked": 1}
     state.signal_lat = 50
     assert "under the mask" not in shw_app.Verdict(state.wait()).layout.content
     holes = np.random.default_rng(0).random(WMAP.mask.size) > 0.02

@@ -1,4 +1,4 @@
-"""A user's own map in the dashboard: its steps, its twins, its own simulations, and what the page says."""
+"""A user's own map in the dashboard: its steps, its null, its own simulations, and what the page says."""
 
 import ast
 import inspect
@@ -30,7 +30,7 @@ from shw_core.base import Advice, Fetch, Option
 from shw_core.checks import detection
 from shw_core.datasets.archives import ARCHIVES
 from shw_core.sphere import masks, steps
-from support import ROOT, codes, gaussian_map, pixel_vectors, printed_by, write_fits
+from support import ROOT, codes, gaussian_map, numbers, pixel_vectors, printed_by, warning_codes, write_fits
 
 pytestmark = pytest.mark.usefixtures("cache")
 PLANE = ~masks.galactic_cut(32, 20)
@@ -39,7 +39,7 @@ PLANE = ~masks.galactic_cut(32, 20)
 def shown(view):
     """All that Python gave the view's panes, but their figures."""
     panes = view.layout.select(ScriptPane)
-    return json.dumps([one.shown | {"figures": 0} for one in panes], ensure_ascii=False)
+    return json.dumps([pane.shown | {"figures": 0} for pane in panes], ensure_ascii=False)
 
 
 def uploaded(paths, state=None, **options):
@@ -51,8 +51,12 @@ def uploaded(paths, state=None, **options):
 def test_every_option_that_advice_can_name_is_a_control_or_a_command():
     trees = [ast.parse(path.read_text()) for path in (ROOT / "shw_core").rglob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    named = {getattr(one.args[0], "value", "n") for one in calls if getattr(one.func, "id", "") == "Option"}
-    named |= {name for one in (shw.load_sky, shw.make_model) for name in inspect.signature(one).parameters}
+    named = {
+        getattr(call.args[0], "value", "n") for call in calls if getattr(call.func, "id", "") == "Option"
+    }
+    named |= {
+        name for function in (shw.load_sky, shw.make_model) for name in inspect.signature(function).parameters
+    }
     named -= {"source", "sky", "base", "seed", "curve"}  # no work of the app's is refused by these
     assert named - {*advice.CONTROLS, *advice.COMMANDS} == set()
     for name, command in advice.COMMANDS.items():
@@ -80,19 +84,20 @@ def gaussian_fault(kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "remedy"),
+    ("kind", "code", "remedy"),
     [
-        ("filled", "“Galactic cut (°)” (under Model)"),
-        ("upgraded", "“Degrade to Nside” (under Your map) as 16"),
-        ("filtered", "“Spectrum file” (under Your map)"),
-        ("stokes", "“shw serve --simulations”"),
+        ("filled", "region-filled", "“Galactic cut (°)” (under Model)"),
+        ("upgraded", "pixels-repeated", "“Degrade to Nside” (under Your map) as 16"),
+        ("filtered", "map-filtered", "“Spectrum file” (under Your map)"),
+        ("stokes", "spin-2", "“shw serve --simulations”"),
     ],
 )
-def test_an_uploaded_gaussian_map_with_no_twin_is_not_condemned(tmp_path, kind, remedy):
+def test_an_uploaded_gaussian_map_that_no_null_can_match_is_not_condemned(tmp_path, kind, code, remedy):
     column = "Q_POLARISATION" if kind == "stokes" else "T"
     path = write_fits(tmp_path / "map.fits", {column: gaussian_fault(kind)}, ORDERING="RING")
-    own, family = load_upload({"map": path}, {"column": column}), "haar" if kind == "upgraded" else "hat"
-    state = State("own", own=own, family=family, n_skies=200).wait()
+    upload, family = load_upload({"map": path}, {"column": column}), "haar" if kind == "upgraded" else "hat"
+    state = State("own", own=upload, family=family, n_skies=200).wait()
+    assert (state.result.conclusion, code in warning_codes(state.result)) == ("no-verdict", True)
     verdict = shw_app.Verdict(state).layout.shown
     assert (verdict["headline"][:13], remedy in verdict["warnings"]) == ("<b>No verdict", True)
 
@@ -155,8 +160,8 @@ def test_what_a_cut_in_the_page_hides_reaches_neither_the_sky_nor_its_null(optio
     np.testing.assert_allclose(*(scene.sky.observed for scene in scenes), atol=1e-6)
     np.testing.assert_allclose(*(scene.model.spectrum for scene in scenes), rtol=1e-4)
     footprint = scenes[1].sky.footprint  # a simulated sky that is the data's file gives the data
-    twin = np.where(footprint.mask, steps.apply(footprint.steps, dirty), np.nan)
-    np.testing.assert_allclose(twin, scenes[1].sky.observed, atol=1e-6)
+    simulated = np.where(footprint.mask, steps.apply(footprint.steps, dirty), np.nan)
+    np.testing.assert_allclose(simulated, scenes[1].sky.observed, atol=1e-6)
 
 
 def test_a_refit_keeps_uneven_noise():
@@ -173,7 +178,8 @@ def test_a_cut_or_a_coverage_acts_on_an_uploaded_files_own_pixels(tmp_path):
     values[::37] = np.nan
     path = write_fits(tmp_path / "map.fits", {"T": values})
     state = uploaded({"map": path}, nside=16, cut=5.0)
-    assert "-9999" in state.scene.sky.warnings[0]
+    assert warning_codes(state.scene.sky)[0] == "region-filled"
+    assert numbers(state.scene.sky, "region-filled")["value"] == -9999
     state.param.update(cut=22, min_coverage=0.5)
     expected = shw.load_sky(path, nside=16, cut=22, min_coverage=0.5)
     np.testing.assert_array_equal(state.wait().scene.sky.observed, expected.observed)
@@ -198,10 +204,10 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
     state = State(sky, model := shw.make_model(sky, simulations=sims), family="haar,hat")
     result, board = state.wait().result, shw_app.Dashboard(state)
     assert (state.n_skies, result.global_p) == (40, shw.analyse(sky, model, angles=range(90)).global_p)
-    said = ""
+    text = ""
     for tab in TABS:
         board.tab = tab
-        said += shown(board) if tab != "method" else shown(shw_app.Method(state)).split("This sky")[1]
+        text += shown(board) if tab != "method" else shown(shw_app.Method(state)).split("This sky")[1]
         if tab == "model":
             assert not {"spectrum", "noise", "n_skies"} & set(re.findall(r'"name": "(\w+)"', shown(board)))
     power = shw_app.Power(state)
@@ -212,27 +218,17 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
         40,
         ["hat", "joint"],
     )
-    said += (
+    text += (
         shown(power) + link_of(state).test + exports.figure_file(result, {}, "false_alarms", "svg").decode()
     )
-    said += result._repr_html_() + model._repr_html_() + state.joint._repr_html_()
-    assert ("Consistent with the simulations" in said, "of the simulations look" in said) == (True, True)
-    assert re.findall(r".{30}Gaussian (?:sk|one|model).{9}", said.replace("Simulated Gaussian sky", "")) == []
+    text += result._repr_html_() + model._repr_html_() + state.joint._repr_html_()
+    assert ("Consistent with the simulations" in text, "of the simulations look" in text) == (True, True)
+    assert re.findall(r".{30}Gaussian (?:sk|one|model).{9}", text.replace("Simulated Gaussian sky", "")) == []
     assert [word for word, tip in GLOSSARY.items() if "Gaussian skies" in tip] == []
     with pytest.raises(shw.ShwError, match="your own simulations"):
         result.plot.spectrum()
-    printed_by(
-        "report",
-        data,
-        "--ordering",
-        "nested",
-        "--simulations",
-        sims,
-        "--family",
-        "hat",
-        "-o",
-        tmp_path / "r.html",
-    )
+    flags = ("--ordering", "nested", "--simulations", sims, "--family", "hat")
+    printed_by("report", data, *flags, "-o", tmp_path / "r.html")
     assert "<title>Is this sky like the simulations?" in (tmp_path / "r.html").read_text()
 
 

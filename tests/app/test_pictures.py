@@ -22,7 +22,7 @@ def results():
 
 
 def marks_of(figure):
-    return {name_of(one): one.array().T for one in figure}
+    return {name_of(mark): mark.array().T for mark in figure}
 
 
 def picture_of(sky, statistic):
@@ -31,7 +31,7 @@ def picture_of(sky, statistic):
 
 
 def directions(circles):
-    return np.array([sphere.vector(one.lon, one.lat) for one in circles])
+    return np.array([sphere.vector(circle.lon, circle.lat) for circle in circles])
 
 
 @pytest.mark.parametrize("threshold", [-1.5, 0, 2])
@@ -81,8 +81,8 @@ def test_a_modulation_that_the_page_injects_comes_back_in_the_picture(cache):
     signal = {"signal": "modulation", "amplitude": 0.3, "signal_lon": 220, "signal_lat": -20}
     injected = State(sky, simulate=False, **signal).scene.sky
     (shown,), towards = picture_of(injected, "asymmetry").maps, sphere.vector(220, -20)
-    found = {one.words: sphere.vector(one.lon, one.lat) @ towards for one in shown.circles}
-    assert (found["varies most"], found["varies least"]) == pytest.approx((1, -1), abs=0.01)
+    cosines = {circle.words: sphere.vector(circle.lon, circle.lat) @ towards for circle in shown.circles}
+    assert (cosines["varies most"], cosines["varies least"]) == pytest.approx((1, -1), abs=0.01)
     assert np.nanmean(shown.values[pixel_vectors(16) @ towards > 0.9]) == pytest.approx(1.285**2, rel=0.1)
 
 
@@ -90,13 +90,13 @@ def test_known_multipole_vectors_come_back_in_the_picture():
     points, axes = pixel_vectors(32), sphere.frames.matrix("galactic", "ecliptic")
     x, y, z = axes @ points.T  # products along perpendicular vectors are pure multipoles
     shown = picture_of(shw.load_sky(30 * x * y + 50 * x * y * z, ordering="nested"), "alignment").maps
-    for one, part, vectors, normals in zip(
+    for picture, part, vectors, normals in zip(
         shown, (30 * x * y, 50 * x * y * z), (axes[:2], axes), (axes[2:], axes), strict=True
     ):
-        np.testing.assert_allclose(one.values, part, atol=0.05)
-        radii = sorted({circle.radius for circle in one.circles})
+        np.testing.assert_allclose(picture.values, part, atol=0.05)
+        radii = sorted({circle.radius for circle in picture.circles})
         for radius, known in zip(radii, (vectors, normals), strict=True):
-            drawn = directions(circle for circle in one.circles if circle.radius == radius)
+            drawn = directions(circle for circle in picture.circles if circle.radius == radius)
             assert len(drawn) == 2 * len(known)
             assert (drawn @ np.concatenate([known, -known]).T).max(axis=0) == pytest.approx(1, abs=1e-3)
 
@@ -106,7 +106,7 @@ def test_known_multipole_vectors_come_back_in_the_picture():
 )
 def test_each_kind_of_picture_renders_with_its_credit_and_caveat(results, family, statistic, caplog):
     result = results[family]
-    case = {dim: own[0] for dim, own in result.family.labels.items()} | {"statistic": statistic}
+    case = {dim: labels[0] for dim, labels in result.family.labels.items()} | {"statistic": statistic}
     assert hv.render(result.plot.picture(**case), backend="bokeh").references()
     svg = exports.figure_file(result, case, "picture", "svg").decode()
     assert ("NASA / WMAP" in svg, "chosen after people" in svg) == (True, family == "anomalies")

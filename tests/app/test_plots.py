@@ -126,7 +126,7 @@ def test_no_private_method_of_panel_is_overridden():
         node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef) and node.bases
     ]
     assert {
-        one.name for node in classes for one in node.body if isinstance(one, ast.FunctionDef)
+        member.name for node in classes for member in node.body if isinstance(member, ast.FunctionDef)
     } & private == set()
 
 

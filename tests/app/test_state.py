@@ -17,6 +17,8 @@ import xarray as xr
 import shw_app
 import shw_core as shw
 from shw_app import State
+from shw_app.live.files import FileField
+from shw_app.live.link import Link
 from shw_app.live.mirror import link_of
 from shw_app.live.panes import ScriptPane
 from shw_app.session import exports, uploads
@@ -26,7 +28,7 @@ from shw_app.session.request.upload_options import load_upload
 from shw_app.style import projection
 from shw_app.texts.tabs import TABS
 from shw_core.sphere import grid
-from support import gaussian_map, until, write_fits
+from support import gaussian_map, until, warning_codes, write_fits
 
 HOSTILE = "=<img src=x onerror=alert(1)>$a_$.fits"
 
@@ -35,18 +37,11 @@ def texts(view):
     """The markup that Python gave the view's panes. Labels are left out: the page sets them as text."""
 
     def markup(content):
-        parts = (
-            content.items()
-            if isinstance(content, dict)
-            else enumerate(content)
-            if isinstance(content, list | tuple)
-            else ()
-        )
-        return (
-            [content]
-            if isinstance(content, str)
-            else [text for key, one in parts if key not in ("label", "figures") for text in markup(one)]
-        )
+        if isinstance(content, dict):
+            content = [part for key, part in content.items() if key not in ("label", "figures")]
+        if isinstance(content, list | tuple):
+            return [text for part in content for text in markup(part)]
+        return [content] if isinstance(content, str) else []
 
     return " ".join(text for pane in view.layout.select(ScriptPane) for text in markup(pane.shown))
 
@@ -94,14 +89,8 @@ def test_the_page_can_set_only_what_it_may_and_only_once(state):
         link_of(state).sent = json.dumps({"client": "a", "changes": changes})
 
     send(angle=[1, 42], cut=[2, 95], result=[3, 1], sky=[4, "/etc/passwd"], m=[5, True], beam=[6, "x"])
-    assert (state.angle, state.cut, state.sky, state.m, state.beam, state.result.n_statistics) == (
-        42,
-        None,
-        "wmap",
-        3,
-        None,
-        2970,
-    )
+    assert (state.angle, state.cut, state.sky, state.m, state.beam) == (42, None, "wmap", 3, None)
+    assert state.result.n_statistics == 2970
     state.angle = 7
     send(angle=[1, 42], j=[7, 3])
     assert (state.angle, state.j, json.loads(link_of(state).values)["heard"]) == (7, 3, {"a": 7})
@@ -280,6 +269,33 @@ def test_uploads_stay_in_their_folder_and_within_their_size():
     assert not path.parent.exists()
 
 
+def test_the_shown_skys_file_outlives_a_refused_upload_and_all_go_when_the_state_closes(state, tmp_path):
+    layout = shw_app.Upload(state).layout
+    field = layout.select(FileField)[0]  # the map's
+    (form,) = (pane for pane in layout.select(ScriptPane) if pane.kind == "form")
+    (link,) = (link for link in layout.select(Link) if "load" in link.actions)
+
+    def analyse(name, content):
+        field.slot.begin(name, len(content))
+        field.slot.append(0, content)
+        link.actions["load"](None)
+        state.wait()
+        return field.slot.path
+
+    original = write_fits(tmp_path / "map.fits", {"T": gaussian_map(8)})
+    shown = analyse("map.fits", original.read_bytes())
+    refused = analyse("short.fits", original.read_bytes()[:7000])
+    assert "short.fits is truncated" in str(form.shown)
+    assert (state.scene.sky.name, shown.exists(), refused.exists()) == ("map.fits", True, True)
+
+    state.param.update(cut=30, n_skies=200)
+    assert state.wait().problem == ""
+    np.testing.assert_array_equal(state.result.sky.observed, shw.load_sky(original, cut=30).observed)
+
+    state.close()
+    assert (shown.parent.exists(), refused.parent.exists()) == (False, False)
+
+
 def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
     view = shw_app.Power(state)
     view.active = False
@@ -297,7 +313,7 @@ def test_advice_names_controls_and_leaves_file_names_alone(tmp_path, cache):
     values = gaussian_map(16)
     np.save(path := tmp_path / "a --unit b.npy", values + 100 * values.std() * z)
     sky = shw.load_sky(path, ordering="nested", cut=40)
-    assert "remove_dipole=True" in " ".join(sky.warnings)
+    assert "dipole-left-in" in warning_codes(sky)
     state = State(sky, n_skies=200).wait()
     shown = texts(shw_app.Verdict(state)) + texts(shw_app.Method(state))
     assert "“Remove monopole and dipole”" in shown
@@ -354,7 +370,9 @@ def test_the_table_carries_the_model_and_the_answer():
 
 def test_a_tab_has_only_the_controls_that_change_something_on_it():
     def names(fields):
-        return [name for one in fields for name in (one.get("name"), *names(one.get("fields", ()))) if name]
+        return [
+            name for field in fields for name in (field.get("name"), *names(field.get("fields", ()))) if name
+        ]
 
     board = shw_app.Dashboard(State("wmap", signal="spot"))
     signal = ["signal", "amplitude", "signal_lon", "signal_lat", "signal_size"]

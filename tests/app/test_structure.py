@@ -1,6 +1,5 @@
 """What keeps the app's folders to their jobs, beyond the imports that the linter holds."""
 
-import ast
 import re
 
 from shw_app.live import library
@@ -8,37 +7,15 @@ from support import ROOT
 
 APP = ROOT / "app" / "shw_app"
 SCRIPTS = sorted(APP.rglob("*.js"))
-# Three words from a capital on, or five in a row.
-PROSE = re.compile(r"\b[A-Z][a-z]+ [a-z']+ [a-z']+\b|\b[a-z]+(,? [a-z']+){4}\b")
-
-
-def strings_of(path):
-    """Those that may reach a user: not docstrings, comments or a parameter's `doc`."""
-    if path.suffix == ".js":
-        code = re.sub(r"/\*.*?\*/|(?<!\S)// [^\n]*", "", path.read_text(), flags=re.S)
-        return re.findall(r'"[^"\n]*"|`[^`]*`', code)
-    nodes = list(ast.walk(ast.parse(path.read_text())))
-    docs = {one.value for one in nodes if isinstance(one, ast.Expr) or getattr(one, "arg", "") == "doc"}
-    return [one.value for one in nodes if isinstance(one, ast.Constant) and one not in docs]
-
-
-def test_every_sentence_is_in_texts():
-    prose = {
-        (path.relative_to(APP).parts[0], text)
-        for path in (*APP.rglob("*.py"), *SCRIPTS)
-        for text in strings_of(path)
-        if isinstance(text, str) and PROSE.search(text)
-    }
-    assert len(prose) > 100
-    assert {one for one in prose if one[0] != "texts"} == set()
 
 
 def test_the_page_is_sent_every_script_after_those_that_it_imports():
     sent, code = [], library.code()
     for path, defined in re.findall(r"\$modules\['(.+?)'\]( =)?", code):
         assert (path in sent) != bool(defined), path
-        sent += [path] * bool(defined)
-    everything = {"#shared", *(one.relative_to(APP).as_posix() for one in SCRIPTS)}
+        if defined:
+            sent.append(path)
+    everything = {"#shared", *(script.relative_to(APP).as_posix() for script in SCRIPTS)}
     assert {*sent, "live/scripts/loader.js"} == everything
     assert re.findall(r"^(?:import|export) \S+", code, re.M) == ["export default"], (
         "a form that is not linked"

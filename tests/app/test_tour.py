@@ -33,7 +33,7 @@ def at_step(number):
     return opened(f"tour={number}")
 
 
-def said(number, pattern):
+def quoted(number, pattern):
     return float(re.search(pattern, STEPS[number - 1].text)[1])
 
 
@@ -54,8 +54,8 @@ def test_the_map_is_wmaps_with_the_galaxy_hidden_and_the_cell_is_observed():
 
 def test_the_detection_goes_within_a_few_degrees_and_is_chance():
     state = at_step(3)
-    outside, angle = along_angle(state)["outside"], said(3, r"by (\d+)°")
-    assert (state.angle, outside.sel(angle=angle)) == (angle, said(3, r"outside (\d+)%"))
+    outside, angle = along_angle(state)["outside"], quoted(3, r"by (\d+)°")
+    assert (state.angle, outside.sel(angle=angle)) == (angle, quoted(3, r"outside (\d+)%"))
     assert (outside.sel(angle=angle + np.array([-5, -4, -3, 3, 4, 5])) < 99).all()
     result = at_step(4).result
     assert result.n_statistics > 2000
@@ -69,7 +69,7 @@ def test_the_cloud_drives_every_outlier_and_the_global_p_misses_it():
     assert (sky.mask > masked.sky.mask).any()
     assert (sky.mask >= masked.sky.mask).all()
     assert state.result.global_p > 0.05
-    angles = curve["angle"].values[curve["outside"] == said(5, r"outside (\d+)%")]
+    angles = curve["angle"].values[curve["outside"] == quoted(5, r"outside (\d+)%")]
     assert state.angle in angles
     assert 3 < angles.size < 45
     for angle in angles:
@@ -84,9 +84,9 @@ def test_the_cloud_drives_every_outlier_and_the_global_p_misses_it():
 
 def test_the_cold_spot_is_as_rare_as_is_said_and_the_sky_still_passes():
     state = at_step(6)
-    found = state.result.table.sel(state.case)
-    assert degrees_between(sphere.vector(found["lon"].item(), found["lat"].item()), COLD_SPOT) < 3
-    assert int(100 - found["percentile"].item()) == said(6, r"of (\d+)%")
+    spot = state.result.table.sel(state.case)
+    assert degrees_between(sphere.vector(spot["lon"].item(), spot["lat"].item()), COLD_SPOT) < 3
+    assert int(100 - spot["percentile"].item()) == quoted(6, r"of (\d+)%")
     assert not state.result.family.turns
     assert state.result.global_p > 0.05
 
@@ -116,9 +116,11 @@ def test_a_steps_number_is_a_whole_link_whatever_the_server_was_given(number):
     ],
     ids=lambda change: next(iter(change)),
 )
-def test_a_step_gives_up_its_words_with_its_state_and_offers_the_way_back(change):
+def test_a_step_gives_up_its_words_with_its_state_and_links_back_to_itself(change):
     state = State(simulate=False)
-    header = next(one for one in shw_app.Dashboard(state).layout.select(ScriptPane) if one.kind == "header")
+    header = next(
+        pane for pane in shw_app.Dashboard(state).layout.select(ScriptPane) if pane.kind == "header"
+    )
     tour.go_to_step(state, 6)
     for name, value in change.items():
         setattr(state.wait(), name, value)

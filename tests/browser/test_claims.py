@@ -75,49 +75,49 @@ class Shown:
     def is_step(self, number):
         """Whether it is on that step, and shows what the step was written for."""
         step = STEPS[number - 1]
-        own = {"view": "explore", **asdict(self), **CASES[self.family]}
-        same = all(own.get(key) == value for key, value in step.state.items() if key not in step.free)
+        settings = {"view": "explore", **asdict(self), **CASES[self.family]}
+        same = all(settings.get(key) == value for key, value in step.state.items() if key not in step.free)
         return self.tour == number and same and self.cut is None and not self.injected
 
 
-def is_real(one):
-    return one.sky != "gaussian"
+def is_real(shown):
+    return shown.sky != "gaussian"
 
 
 # Each is on the page when its condition holds, and only then. `p` is the page's own global p.
 CLAIMS = {
-    "Gaussian by construction": lambda one, p: not is_real(one) and not one.injected,
-    r"A made-up sky|Simulated data": lambda one, p: not is_real(one),
-    "NASA / WMAP": lambda one, p: is_real(one),
-    "signal added": lambda one, p: one.injected,
-    r"injected spot \(1500 µK\)": lambda one, p: one.injected,
-    "circle round it lies under the mask": lambda one, p: (
-        one.injected and not one.observes(sphere.vector(60, one.signal_lat))
+    "Gaussian by construction": lambda shown, p: not is_real(shown) and not shown.injected,
+    r"A made-up sky|Simulated data": lambda shown, p: not is_real(shown),
+    "NASA / WMAP": lambda shown, p: is_real(shown),
+    "signal added": lambda shown, p: shown.injected,
+    r"injected spot \(1500 µK\)": lambda shown, p: shown.injected,
+    "circle round it lies under the mask": lambda shown, p: (
+        shown.injected and not shown.observes(sphere.vector(60, shown.signal_lat))
     ),
-    "Magellanic Cloud masked": lambda one, p: is_real(one) and not one.observes(CLOUD),
-    "leaves the Large Magellanic Cloud in": lambda one, p: one.sky == "wmap" and one.cut is None,
-    "Galactic plane and the Large Magellanic Cloud are masked": lambda one, p: (
-        is_real(one) and one.cut != 0 and not one.observes(CLOUD)
+    "Magellanic Cloud masked": lambda shown, p: is_real(shown) and not shown.observes(CLOUD),
+    "leaves the Large Magellanic Cloud in": lambda shown, p: shown.sky == "wmap" and shown.cut is None,
+    "Galactic plane and the Large Magellanic Cloud are masked": lambda shown, p: (
+        is_real(shown) and shown.cut != 0 and not shown.observes(CLOUD)
     ),
-    "100% of the sky is used": lambda one, p: one.map.mask.all(),
-    "The Galaxy is the likeliest cause": lambda one, p: is_real(one) and one.cut == 0,
-    r"turned\s\d+°": lambda one, p: bool(one.turned),
-    "turned grid": lambda one, p: bool(one.turned),
-    "heavier tails": lambda one, p: one.kurtosis >= 0.2,
-    "lighter tails": lambda one, p: one.kurtosis <= -0.2,
-    "Consistent with a Gaussian sky": lambda one, p: p > 0.05 and one.family != "anomalies",
-    "Not Gaussian|No verdict|Unlike the model": lambda one, p: p <= 0.05,
-    "after people had seen": lambda one, p: one.family == "anomalies",
-    "no longer shows what this step": lambda one, p: bool(one.tour) and not one.is_step(one.tour),
-    "the grey band hides our Galaxy": lambda one, p: one.is_step(1),
-    "Turned by 22°, the sky's kurtosis": lambda one, p: one.is_step(3),
+    "100% of the sky is used": lambda shown, p: shown.map.mask.all(),
+    "The Galaxy is the likeliest cause": lambda shown, p: is_real(shown) and shown.cut == 0,
+    r"turned\s\d+°": lambda shown, p: bool(shown.turned),
+    "turned grid": lambda shown, p: bool(shown.turned),
+    "heavier tails": lambda shown, p: shown.kurtosis >= 0.2,
+    "lighter tails": lambda shown, p: shown.kurtosis <= -0.2,
+    "Consistent with a Gaussian sky": lambda shown, p: p > 0.05 and shown.family != "anomalies",
+    "Not Gaussian|No verdict|Unlike the model": lambda shown, p: p <= 0.05,
+    "after people had seen": lambda shown, p: shown.family == "anomalies",
+    "no longer shows what this step": lambda shown, p: bool(shown.tour) and not shown.is_step(shown.tour),
+    "the grey band hides our Galaxy": lambda shown, p: shown.is_step(1),
+    "Turned by 22°, the sky's kurtosis": lambda shown, p: shown.is_step(3),
 }
 
 
 def states(count, seed=0):
     """Each choice comes up equally often. Two of the tour's own states join them, as chance finds none."""
     rng = np.random.default_rng(seed)
-    columns = [[own[at % len(own)] for at in rng.permutation(count)] for own in CHOICES.values()]
+    columns = [[choices[at % len(choices)] for at in rng.permutation(count)] for choices in CHOICES.values()]
     steps = [Shown("wmap-masked", "haar", None, None, 22, number) for number in (1, 3)]
     return [*steps, Shown("wmap", "hat", None, None, 0, 0), *map(Shown, *columns)]
 
@@ -128,20 +128,21 @@ def words(tab):
 
 def test_each_claim_on_the_page_holds_of_its_state(app):
     seen, wrong = defaultdict(set), []
-    for one in states(12):
-        tab = app(one.link + "&view=method")
-        tab.shows("provenance", f"Null{'10,000' if one.cut is None else 200} ")
-        if one.injected:
+    for shown in states(12):
+        tab = app(shown.link + "&view=method")
+        tab.shows("provenance", f"Null{'10,000' if shown.cut is None else 200} ")
+        if shown.injected:
             tab.shows("provenance", "injected spot")
-        said = tab.part("provenance").locator(".pane").inner_text()
+        text = tab.part("provenance").locator(".pane").inner_text()
         tab.press("Explore")
         tab.shows("readout", re.compile("percentile|[Uu]ndefined"))
         expect(tab.page).to_have_url(re.compile("view=explore"))
-        said += words(tab)
-        p = float(re.search(r"global p = ([\d.]+\d)", said)[1])
+        text += words(tab)
+        p = float(re.search(r"global p = ([\d.]+\d)", text)[1])
         for claim, condition in CLAIMS.items():
-            seen[claim].add(made := bool(re.search(claim, said)))
-            wrong += [(claim, made, one.link)] * (made != bool(condition(one, p)))
+            seen[claim].add(claimed := bool(re.search(claim, text)))
+            if claimed != bool(condition(shown, p)):
+                wrong.append((claim, claimed, shown.link))
         tab.close()
     assert not wrong, "\n".join(map(str, wrong))
-    assert [claim for claim, ways in seen.items() if len(ways) < 2] == [], "never tried both ways"
+    assert [claim for claim, outcomes in seen.items() if len(outcomes) < 2] == [], "never both on and off"

@@ -14,12 +14,12 @@ def without_each_cell(sky, angle, statistic, j, m):
     turned, size = shw.rotate(sky, angle), (sky.nside // 2 ** (j - 1)) ** 2
     family = families.choose("haar", sky.nside)
     kept = sky.coefficients(j=j, m=m, angle=angle).mask
-    found = np.full(kept.size, np.nan)
+    by_cell = np.full(kept.size, np.nan)
     for cell in np.flatnonzero(kept):
         values = np.where(np.arange(turned.size) // size == cell, np.nan, turned)
         table = family.measure(values, sky.footprint)["value"]
-        found[cell] = table[family.labels["statistic"].index(statistic), j - 2, m - 1]
-    return found
+        by_cell[cell] = table[family.labels["statistic"].index(statistic), j - 2, m - 1]
+    return by_cell
 
 
 @pytest.mark.parametrize(
@@ -41,10 +41,10 @@ def test_the_driver_is_the_cell_whose_removal_does_most(app, name, angle, statis
     tab.shows("readout", "percentile")
     tab.press("What drives it?")
     tab.shows("sum", "without it")
-    said, cell = tab.part("sum").inner_text().replace("−", "-"), int(tab.field("Cell").input_value())
+    text, cell = tab.part("sum").inner_text().replace("−", "-"), int(tab.field("Cell").input_value())
     assert cell == np.nanargmin(side * without)
-    assert float(re.search(rf"{statistic} is (\S+)\.", said)[1]) == pytest.approx(without[cell], rel=5e-3)
-    assert alone in (None, "No single cell" not in said)
+    assert float(re.search(rf"{statistic} is (\S+)\.", text)[1]) == pytest.approx(without[cell], rel=5e-3)
+    assert alone in (None, "No single cell" not in text)
 
 
 def test_the_histogram_reaches_a_far_value_and_the_hover_has_one_galactic_place(app):

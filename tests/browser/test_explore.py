@@ -101,7 +101,7 @@ _AT_EVERY_ANGLE = """async ([slider, readout, sentence, sky, cards, ...maps]) =>
     slider.dispatchEvent(new Event("input"))
     await null
     const columns = (card, name, column) => {
-      const {glyph, data_source} = cards[card].plots[0].figure.renderers.find((one) => one.name === name)
+      const {glyph, data_source} = cards[card].plots[0].figure.renderers.find((mark) => mark.name === name)
       return data_source.data[glyph[column].field]
     }
     seen.push({
@@ -146,21 +146,21 @@ def test_what_the_page_computes_is_the_cores_at_every_angle(app, query, options)
     seen = tab.page.evaluate(_AT_EVERY_ANGLE, [*handles[:4], cards, *handles[4:]])
     for angle, shown in enumerate(seen):
         at, turned = case | {"angle": angle % len(angles)}, shw.rotate(sky, angle, axis=sky.axis)
-        one, found = result.table.sel(at), shw.transform(turned, min_coverage=sky.min_coverage)
+        row, pyramid = result.table.sel(at), shw.transform(turned, min_coverage=sky.min_coverage)
         maps = [
             turned,
-            found.approximations[case["j"]],
-            *found.details[case["j"]] / sphere.cell_area(case["j"] + 1),
+            pyramid.approximations[case["j"]],
+            *pyramid.details[case["j"]] / sphere.cell_area(case["j"] + 1),
         ]
         sums = [np.nansum(values * np.sin(np.arange(values.size) + 1)) for values in maps]
         assert [shown["sky"], *shown["maps"]] == pytest.approx(sums, abs=0.02), angle
         assert shown["bars"] == [count for count in cases.histogram(maps[1 + case["m"]])[1] if count]
-        assert [shown["point"], shown["cursor"]] == pytest.approx([one["value"].item()] * 2)
-        assert shown["band"] == pytest.approx([one[end].sel(level=99).item() for end in ("lower", "upper")])
-        where = f"outside {one['outside'].item()}%" if one["outside"] else "inside 68%"
+        assert [shown["point"], shown["cursor"]] == pytest.approx([row["value"].item()] * 2)
+        assert shown["band"] == pytest.approx([row[end].sel(level=99).item() for end in ("lower", "upper")])
+        where = f"outside {row['outside'].item()}%" if row["outside"] else "inside 68%"
         assert (
-            f"{one['value'].item():.3f} from {one['count'].item():,} cells, percentile "
-            f"{percentile_text(one['percentile'].item())}, {where}"
+            f"{row['value'].item():.3f} from {row['count'].item():,} cells, percentile "
+            f"{percentile_text(row['percentile'].item())}, {where}"
         ) in shown["text"]
         assert (
             f"At {angle}° the selected statistic is {where.replace(' ', ' the ')} envelope" in shown["text"]
@@ -185,7 +185,7 @@ def test_the_icons_show_what_the_transform_does_to_one_hot_child(app):
     x, y = projection.project((lon + 180) % 360 - 180, lat)
     for child in range(4):  # where it lies on the map, within the icon, and clear of the icon's sign
         details = shw.transform(np.eye(1, 3072, 4 * cell + child)[0]).details[4][:, cell]
-        across, down = (np.sign(np.round(one[child] - one.mean(), 2)) for one in (x, -y))
+        across, down = (np.sign(np.round(places[child] - places.mean(), 2)) for places in (x, -y))
         for (m, picture), detail in zip(pictures.items(), details, strict=True):
             at = [
                 size * (21 + 10 * step + 3.5) / 42
@@ -231,7 +231,7 @@ def test_a_picked_cell_shows_its_calculation(app):
     expect(tab.field("Cell")).to_have_value(str(cell))
     a, b, c, d = WMAP.values.reshape(48, 4, -1)[cell].mean(axis=1)
     numbers = re.findall(r"−?\d+\.?\d*", tab.part("sum").locator("p").first.inner_text())
-    assert [float(one.replace("−", "-")) for one in numbers] == pytest.approx(
+    assert [float(number.replace("−", "-")) for number in numbers] == pytest.approx(
         [a, c, b, d, a + c - b - d], rel=0.006
     )
     assert tab.marks()[0] == pytest.approx(
@@ -281,10 +281,10 @@ def test_the_tour_and_what_it_says(app, visit):
             address = tab.page.get_by_role("link", name="Next").evaluate("(link) => link.href")
         if number < 6:
             tab.page.get_by_role("link", name="Next").click()
-    for one in (tab, visit(address)):
-        one.shows("extremes", "coldest l, b = 210.7°, −57.4° (the Cold Spot)")
-        one.shows("readout", re.compile(r"-4\.433 from 6,996 coefficients, percentile 1\."))
-        one.shows("verdict", "Consistent with a Gaussian sky")
+    for opened in (tab, visit(address)):
+        opened.shows("extremes", "coldest l, b = 210.7°, −57.4° (the Cold Spot)")
+        opened.shows("readout", re.compile(r"-4\.433 from 6,996 coefficients, percentile 1\."))
+        opened.shows("verdict", "Consistent with a Gaussian sky")
     tab.page.get_by_role("link", name="End the tour").click()
     expect(tab.part("tour")).to_have_count(0)
 

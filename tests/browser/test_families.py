@@ -102,8 +102,8 @@ def test_an_installed_family_in_the_dashboard(installed, visit, cache):
         assert f"beyond,cold,{count}," in started.value.path().read_text()
         second.press("Haar")
         expect(second.page).to_have_url(re.compile("family=haar"))
-        for one in (tab, second):
-            one.close()
+        for opened in (tab, second):
+            opened.close()
 
 
 def test_an_installed_family_in_the_report(installed, small, visit, tmp_path):
@@ -119,7 +119,8 @@ def test_an_installed_family_in_the_report(installed, small, visit, tmp_path):
         expected = result.family.picture(small.observed, small.footprint, "beyond", side)
         np.testing.assert_array_equal(tab.painted("picture"), expected.astype("f4"))
     assert (
-        tab.page.locator("img").evaluate_all("(all) => all.map((one) => one.naturalWidth > 0)") == [True] * 2
+        tab.page.locator("img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)")
+        == [True] * 2
     )
 
 

@@ -21,7 +21,9 @@ _LAND = """({ map: { values, colours, range: [low, high] } }, land) => {
 
 def test_the_ladder_is_there_at_once_for_a_bundled_sky_and_on_request_for_another(app):
     tab, joint = app("view=elsewhere"), shw.analyse(MASKED, family=list(BUILT_IN), angles=range(90))
-    assert tab.data("ladder", "global", "x").tolist() == [one.global_p for one in joint.families.values()]
+    assert tab.data("ladder", "global", "x").tolist() == [
+        result.global_p for result in joint.families.values()
+    ]
     assert tab.data("ladder", "joint", "x") == [joint.global_p]
     tab.shows("joint", joint.caveats)
     expect(tab.part("verdict")).not_to_contain_text("families together")
@@ -39,16 +41,8 @@ def test_the_ladder_is_there_at_once_for_a_bundled_sky_and_on_request_for_anothe
 
 
 def test_the_report_of_several_families_floods_the_map_and_has_every_picture(visit, tmp_path):
-    printed_by(
-        "report",
-        "wmap-masked",
-        "--family",
-        "minkowski,anomalies",
-        "-n",
-        200,
-        "-o",
-        path := tmp_path / "r.html",
-    )
+    path = tmp_path / "r.html"
+    printed_by("report", "wmap-masked", "--family", "minkowski,anomalies", "-n", 200, "-o", path)
     joint = shw.analyse(MASKED, family="minkowski,anomalies", n=200, progress=False)
     minkowski, anomalies = joint.families.values()
     tab = visit(path.as_uri()).ready("Genus")
@@ -56,7 +50,8 @@ def test_the_report_of_several_families_floods_the_map_and_has_every_picture(vis
     expect(first).to_contain_text(f"joint p = {joint.p_text}")
     expect(first).to_contain_text(joint.caveats)
     assert (
-        tab.page.locator("img").evaluate_all("(all) => all.map((one) => one.naturalWidth > 0)") == [True] * 5
+        tab.page.locator("img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)")
+        == [True] * 5
     )
 
     tab.choose("Scale", "FWHM = 320′ (5.33°)")

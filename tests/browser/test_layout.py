@@ -12,12 +12,13 @@ _FIGURES = {"Explore": "curve", "Which scale?": "panels", "Just chance?": "heat"
 _SPILLS = """(panes) => panes.filter((pane) => pane.checkVisibility()).flatMap((pane) => {
   const box = pane.getBoundingClientRect(), name = pane.className
   const parts = [...pane.querySelectorAll("button, input, select, p, h2, .map, .figure, .key, svg")]
-    .filter((one) => one.checkVisibility() && !one.closest(".turning, [role=tablist]"))
-  const out = parts.filter((one) => one.getBoundingClientRect().right > box.right + 1
-    || one.getBoundingClientRect().bottom > box.bottom + 1)
-  const small = parts.filter((one) => one.matches(".map, .figure") && one.getBoundingClientRect().height < 70)
-  const cut = parts.filter((one) => one.matches("button") && one.scrollWidth > one.clientWidth + 1)
-  const faults = [...out, ...small, ...cut].map((one) => `${name}: ${one.outerHTML.slice(0, 60)}`)
+    .filter((part) => part.checkVisibility() && !part.closest(".turning, [role=tablist]"))
+  const out = parts.filter((part) => part.getBoundingClientRect().right > box.right + 1
+    || part.getBoundingClientRect().bottom > box.bottom + 1)
+  const small = parts.filter((part) => part.matches(".map, .figure")
+    && part.getBoundingClientRect().height < 70)
+  const cut = parts.filter((part) => part.matches("button") && part.scrollWidth > part.clientWidth + 1)
+  const faults = [...out, ...small, ...cut].map((part) => `${name}: ${part.outerHTML.slice(0, 60)}`)
   return box.right > innerWidth + 1 ? [name, ...faults] : faults
 })"""
 # A phone, a laptop at 200% zoom, a tablet, a laptop and a projector.
@@ -41,7 +42,9 @@ def test_every_tab_fits_every_window_and_has_no_serious_fault(app):
             assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (name, width)
         faults = tab.page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
         assert [
-            (one["id"], one["nodes"][0]["html"]) for one in faults if one["impact"] in ("serious", "critical")
+            (fault["id"], fault["nodes"][0]["html"])
+            for fault in faults
+            if fault["impact"] in ("serious", "critical")
         ] == [], name
 
 
@@ -52,7 +55,7 @@ def test_the_first_screen_of_a_laptop_needs_no_scrolling(app, query):
     assert (
         max(
             tab.page.locator(".pane:visible").evaluate_all(
-                "(all) => all.map((one) => one.getBoundingClientRect().bottom)"
+                "(all) => all.map((pane) => pane.getBoundingClientRect().bottom)"
             )
         )
         <= 769
@@ -63,7 +66,7 @@ def test_the_first_screen_of_a_laptop_needs_no_scrolling(app, query):
 def test_controls_and_symbols_explain_themselves_on_hover_focus_and_touch(app):
     tab = app(has_touch=True)
     tab.figures("curve")
-    unexplained = "(all) => all.filter((one) => !one.closest('[data-tip]')).map((one) => one.textContent)"
+    unexplained = "(all) => all.filter((el) => !el.closest('[data-tip]')).map((el) => el.textContent)"
     assert tab.page.locator(".pane :is(button, select, input):visible").evaluate_all(unexplained) == [
         "Take the tour"
     ]
@@ -86,6 +89,6 @@ def test_a_phone_gets_its_own_layout_with_the_slider_in_reach(app):
     parts = (tab.map(), tab.part("distribution"), tab.button("Kurtosis"), tab.map("coefficients"))
     assert (tops := [part.bounding_box()["y"] for part in parts]) == sorted(tops)
     tabs = tab.page.get_by_role("tab")
-    assert len(set(tabs.evaluate_all("(all) => all.map((one) => one.offsetTop)"))) == 1
+    assert len(set(tabs.evaluate_all("(all) => all.map((tab) => tab.offsetTop)"))) == 1
     tab.hurry("Download")  # which does not scroll to it
     expect(tabs.last).to_be_in_viewport(ratio=0.9)

@@ -20,7 +20,7 @@ def test_the_page_and_all_that_it_loads_are_under_the_prefix(visit, tmp_path):
         tab.choose("Sky", "Simulated Gaussian sky")
         tab.shows("readout", expected_value(shw.load_sky("gaussian"), 30, "kurtosis", 4, 3))
         expect(tab.page).to_have_url(re.compile(r"/class/sky/\?.*sky=gaussian"))
-        loaded = tab.page.evaluate("performance.getEntriesByType('resource').map((one) => one.name)")
+        loaded = tab.page.evaluate("performance.getEntriesByType('resource').map((entry) => entry.name)")
         assert {name.startswith(home) for name in loaded if name.startswith("http")} == {True}
         assert tab.page.request.get(home.rstrip("/")).ok
         assert tab.page.get_attribute("link[rel=icon]", "href").startswith("data:image/svg+xml,")

@@ -80,12 +80,10 @@ def test_bad_uploads_get_a_message_and_can_be_mended(app, tmp_path):
     tab.shows("noise", "before smoothing")
 
 
-@pytest.mark.parametrize("own", [True, False])
-def test_shw_serve_opens_on_the_sky_that_it_is_given(visit, tmp_path, own):
-    source, port = (
-        write_fits(tmp_path / "map.fits", {"T": gaussian_map(16)}) if own else "gaussian",
-        free_port(),
-    )
+@pytest.mark.parametrize("from_file", [True, False])
+def test_shw_serve_opens_on_the_sky_that_it_is_given(visit, tmp_path, from_file):
+    source = write_fits(tmp_path / "map.fits", {"T": gaussian_map(16)}) if from_file else "gaussian"
+    port = free_port()
     where = ["--no-browser", "--address", "127.0.0.1", "--port", str(port)]
     with listening(["-m", "shw_cli", "serve", str(source), *where], port):
         tab = visit(f"http://127.0.0.1:{port}/?angle=0").ready()
@@ -159,5 +157,5 @@ def test_cobe_is_downloaded_only_when_asked_and_then_opens_first(visit, start_se
         expect(tab.page.get_by_label("Sky", exact=True)).to_have_value("COBE-DMR 53+90 GHz")
         second = visit(f"{server.url}?angle=0").ready()
         second.shows("readout", expected_value(shw.load_sky(folder), 0, "kurtosis", 4, 3))
-        for one in (tab, second):
-            one.page.close()
+        for opened in (tab, second):
+            opened.page.close()

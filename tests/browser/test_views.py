@@ -44,8 +44,14 @@ def test_every_panel_of_the_spectra_is_the_one_that_holoviews_draws(app, wavelet
     tab, result = app(f"sky=wmap&view=spectra&wavelet={wavelet}"), shw.analyse(WMAP, wavelet=wavelet)
     statistics = result.table["statistic"].values.repeat(result.table.sizes.get("m", 1))
     for at, (panel, shown) in enumerate(zip(result.plot.spectra(), tab.labels("panels"), strict=True)):
-        options, marks = panel.opts.get("plot", backend="bokeh").kwargs, {name_of(one): one for one in panel}
-        assert shown[::2] == [f"m = {at % 3 + 1}" * (wavelet == "haar"), pytest.approx(options["ylim"])]
+        options, marks = (
+            panel.opts.get("plot", backend="bokeh").kwargs,
+            {name_of(mark): mark for mark in panel},
+        )
+        assert shown[::2] == [
+            f"m = {at % 3 + 1}" if wavelet == "haar" else "",
+            pytest.approx(options["ylim"]),
+        ]
         assert shown[1].startswith(statistics[at])
         for name in names:  # a band is one outline, so only its values are compared, not their order
             expected = np.sort(marks[name].array()[:, 1:], axis=None)
