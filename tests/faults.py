@@ -11,7 +11,6 @@ from pathlib import Path
 
 import healpy
 import numpy as np
-import pytest
 from astropy.io import fits
 
 NSIDE = 32
@@ -118,7 +117,7 @@ def _spectra(folder):
     damped = power(np.minimum(ell, 300)) / (1 + (ell / 900) ** 4)
     table("measured_spectrum.txt", "l Dl", ell, np.where(ell == 2302, -15, damped))
 
-    rows = [f'{one},"{value:,.2f}"' for one in range(2, 50) for value in [1090 + 4 * one]]
+    rows = [f'{degree},"{value:,.2f}"' for degree in range(2, 50) for value in [1090 + 4 * degree]]
     (folder / "thousands.csv").write_text("\n".join(["ell,Dl", *rows]))
 
 
@@ -132,8 +131,3 @@ def built():
         write(folder, sky, rng)
     _spectra(folder)
     return folder
-
-
-@pytest.fixture(scope="session", name="faulty")
-def faulty_inputs():
-    return built()

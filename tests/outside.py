@@ -1,4 +1,4 @@
-"""Installing the small package in `families/outside`, which offers a family through its entry point."""
+"""Installing the small package in `families/outside`, which provides a family through its entry point."""
 
 import os
 import shutil

@@ -105,8 +105,8 @@ def test_a_request_spells_the_keywords_of_its_public_function(request_type, func
 
 def test_power_uses_haars_own_option(small, cache):
     def response(**options):
-        found = shw.power(small, "sources", [400], trials=32, n=100, **options, **QUIET)
-        return found["response"].sel(statistic="correlation")
+        table = shw.power(small, "sources", [400], trials=32, n=100, **options, **QUIET)
+        return table["response"].sel(statistic="correlation")
 
     assert not response(p=4).equals(response())
     xr.testing.assert_equal(response(p=4), response(family=Haar(16, p=4)))

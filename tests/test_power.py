@@ -44,10 +44,8 @@ def test_the_quadratic_term_of_a_large_scale_map():
 def test_a_modulation_of_a_real_map_leaves_its_monopole_and_dipole(frame):
     field = 50 * pixel_vectors(16)[:, 0] * pixel_vectors(16)[:, 1]
     sky = shw.load_sky(field + 300 + 90 * pixel_vectors(16)[:, 2], ordering="nested", frame=frame)
-    signal, towards = (
-        shw.Signal("modulation", (220, -20)),
-        frames.convert(grid.vector(220, -20), "galactic", frame),
-    )
+    signal = shw.Signal("modulation", (220, -20))
+    towards = frames.convert(grid.vector(220, -20), "galactic", frame)
     assert_allclose(added(sky, signal, 0.07), 0.07 * field * (pixel_vectors(16) @ towards), atol=1e-5)
     assert shw.inject(sky, signal, 0.07).injected == "modulation (A = 0.07)"
 
@@ -55,14 +53,16 @@ def test_a_modulation_of_a_real_map_leaves_its_monopole_and_dipole(frame):
 def test_a_simulated_sky_is_modulated_before_its_beam_and_noise():
     sky, cosines = shw.load_sky("gaussian"), pixel_vectors(64) @ grid.vector(220, -20)
     smooth = harmonics.synthesize(harmonics.filtered(sky.origin.alm, sky.model.beam), 64)
-    found = added(sky, shw.Signal("modulation", (220, -20)), 0.5)
-    assert np.std(found - 0.5 * smooth * cosines) < 0.06 * found.std()  # the beam and n·d nearly commute
+    change = added(sky, shw.Signal("modulation", (220, -20)), 0.5)
+    assert np.std(change - 0.5 * smooth * cosines) < 0.06 * change.std()  # the beam and n·d nearly commute
 
 
 def test_the_anomalies_see_a_modulation_on_the_command_line():
     line = "power wmap --inject modulation --position 220,-20 --amplitudes 0,0.3 --family anomalies"
     rows = [row.split() for row in printed_by(*line.split(), "-n", 100, "--trials", 32).splitlines()]
-    head, none, strong = (next(row for row in rows if row[:1] == [one]) for one in ("A", "0", "0.3"))
+    head, none, strong = (
+        next(row for row in rows if row[:1] == [first_cell]) for first_cell in ("A", "0", "0.3")
+    )
     assert (head[-1], float(none[-3]) < 0.2, float(strong[-3]) > 0.9) == ("anomalies", True, True)
 
 
@@ -87,10 +87,10 @@ def test_bad_signals():
 
 
 def test_every_method_detects_five_percent_of_gaussian_skies(small):
-    found = shw.power(small, "spot", [0], n=2000, trials=2000, progress=False)
-    assert found["approach"].values.tolist() == ["single", "paper", "all", "average", "pixels"]
-    assert_allclose(found["power"], 0.05, atol=3 * np.sqrt(0.05 * 0.95 * 2 / 2000))
-    assert found["response"].mean().item() == pytest.approx(0.01, abs=0.003)
+    table = shw.power(small, "spot", [0], n=2000, trials=2000, progress=False)
+    assert table["approach"].values.tolist() == ["single", "paper", "all", "average", "pixels"]
+    assert_allclose(table["power"], 0.05, atol=3 * np.sqrt(0.05 * 0.95 * 2 / 2000))
+    assert table["response"].mean().item() == pytest.approx(0.01, abs=0.003)
 
 
 @pytest.mark.parametrize(
@@ -103,17 +103,17 @@ def test_every_method_detects_five_percent_of_gaussian_skies(small):
     ],
 )
 def test_power_rises_with_amplitude(small, kind, amplitudes):
-    found = shw.power(small, kind, amplitudes, n=2000, trials=100, angles=[0, 45], progress=False)
-    assert (found["power"].diff("amplitude") >= -0.03).all()
-    assert (found["power"][-1] > 0.85).all()
-    assert found["response"][-1].max() > 0.5
-    assert "chosen" in found["approach"]
+    table = shw.power(small, kind, amplitudes, n=2000, trials=100, angles=[0, 45], progress=False)
+    assert (table["power"].diff("amplitude") >= -0.03).all()
+    assert (table["power"][-1] > 0.85).all()
+    assert table["response"][-1].max() > 0.5
+    assert "chosen" in table["approach"]
 
 
 def test_the_average_moves_far_less_than_one_orientation():
-    found = orientation.shifts(8).median()
-    assert found["average"] < 0.35
-    assert found["single"] > 3 * found["average"]
+    shifts = orientation.shifts(8).median()
+    assert shifts["average"] < 0.35
+    assert shifts["single"] > 3 * shifts["average"]
 
 
 def test_the_average_is_the_mean_over_every_degree(small):

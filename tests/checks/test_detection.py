@@ -10,7 +10,7 @@ import histories
 import shw_core as shw
 from shw_core.checks.detection import examine
 from shw_core.model.model import WINDOWED
-from support import write_fits
+from support import codes, numbers, warning_codes, write_fits
 
 NSIDE = 32
 ELL = np.arange(3 * NSIDE)
@@ -59,62 +59,89 @@ def analysed(values, wavelet="haar", model=(), **options):
 
 
 GAUSSIAN = {
-    "Stokes Q with no name": (lambda seed: stokes(seed)[1], "haar", "spin-2"),
-    "filled, less its mean": (lambda seed: np.where(PLANE, 0, draw(seed) + 20) - 13, "hat", "exactly -13,"),
-    "a sentinel": (lambda seed: np.where(PLANE, -9999, draw(seed)), "haar", "exactly -9999,"),
+    "Stokes Q with no name": (lambda seed: stokes(seed)[1], "haar", "directional-structure", {}),
+    "filled, less its mean": (
+        lambda seed: np.where(PLANE, 0, draw(seed) + 20) - 13,
+        "hat",
+        "region-filled",
+        {"value": -13},
+    ),
+    "a sentinel": (
+        lambda seed: np.where(PLANE, -9999, draw(seed)),
+        "haar",
+        "region-filled",
+        {"value": -9999},
+    ),
     "three sentinels": (
         lambda seed: np.where(np.arange(LON.size) % 5000, draw(seed), 999),
         "haar",
-        "3 of the",
+        "region-filled",
+        {"value": 999, "count": 3},
     ),
-    "rounded, and filled": (lambda seed: np.where(PLANE, 1, draw(seed) // 40), "haar", "exactly 1,"),
+    "rounded, and filled": (
+        lambda seed: np.where(PLANE, 1, draw(seed) // 40),
+        "haar",
+        "region-filled",
+        {"value": 1},
+    ),
     "filled, then smoothed": (
         lambda seed: smoothed(np.where(PLANE, 0, draw(seed, beam=0))),
         "haar",
-        "painted",
+        "holes-painted",
+        {},
     ),
     "smoothed after masking": (
         lambda seed: smoothed(cut(draw(seed, beam=0) + 300)),
         "haar",
-        "the mask's edge",
+        "mask-edge",
+        {},
     ),
-    "high-pass": (lambda seed: draw(seed, CL * (ELL >= 30), 2), "hat", "below about l = "),
-    "upgraded": (lambda seed: healpy.ud_grade(draw(seed, nside=16), NSIDE), "haar", "nside=16"),
+    "high-pass": (lambda seed: draw(seed, CL * (ELL >= 30), 2), "hat", "map-filtered", {"high_pass": True}),
+    "upgraded": (
+        lambda seed: healpy.ud_grade(draw(seed, nside=16), NSIDE),
+        "haar",
+        "pixels-repeated",
+        {"nside": 16},
+    ),
     "upgraded, with noise": (
         lambda seed: healpy.ud_grade(draw(seed, nside=16), NSIDE) + 3 * white(seed),
         "haar",
-        "from a coarser grid",
+        "map-interpolated",
+        {},
     ),
     "resampled": (
         lambda seed: draw(seed)[
             healpy.ang2pix(NSIDE, *healpy.Rotator(coord="GC")(LON, LAT, lonlat=True), lonlat=True)
         ],
         "haar",
-        "by the nearest pixel",
+        "map-resampled",
+        {},
     ),
     "smoothed uneven noise": (
         lambda seed: cut(smoothed(draw(seed) + 400 * histories.depth(NSIDE) ** 2 * white(seed))),
         "haar",
-        "rougher in some parts",
+        "uneven-variance",
+        {},
     ),
 }
 
 
 @pytest.mark.parametrize("kind", GAUSSIAN)
-def test_a_gaussian_map_with_no_twin_gets_its_cause_named_and_is_not_condemned(kind):
-    make, wavelet, cause = GAUSSIAN[kind]
+def test_a_gaussian_map_that_no_null_can_match_gets_its_cause_named_and_is_not_condemned(kind):
+    make, wavelet, code, expected = GAUSSIAN[kind]
     failed = [result for seed in range(3) if (result := analysed(make(seed), wavelet)).global_p <= 0.05]
     assert failed
     for result in failed:
-        assert result.verdict.startswith("No verdict")
-        assert cause in " ".join(result.warnings)
+        assert result.conclusion == "no-verdict"
+        assert code in warning_codes(result)
+        assert {name: numbers(result, code)[name] for name in expected} == pytest.approx(expected)
         assert "e-300" not in " ".join(result.warnings)
 
 
 def test_smoothed_noise_with_a_map_of_unsmoothed_noise_is_not_condemned():
     sigma = 200 * histories.depth(NSIDE)
     result = analysed(cut(smoothed(draw() + sigma * white(0))), model={"noise": sigma / 4})
-    assert result.verdict.startswith("No verdict")
+    assert result.conclusion == "no-verdict"
 
 
 @pytest.mark.parametrize("column", ["Q_POLARISATION", "U_POLARISATION"])
@@ -122,15 +149,16 @@ def test_stokes_parameters_get_no_verdict_whatever_their_p(tmp_path, column):
     healpy.write_map(tmp_path / "iqu.fits", stokes(0), dtype=float)
     sky = shw.load_sky(tmp_path / "iqu.fits", column=column, nside=8)
     sky.save(tmp_path / "saved.fits")
-    for one in (sky, shw.load_sky(tmp_path / "saved.fits")):
-        result = shw.analyse(one, n=40, progress=False)
-        assert result.verdict.startswith("No verdict")
-        assert ("spin-2" in result.warnings[0], "simulations=" in result.warnings[0]) == (True, True)
+    for loaded in (sky, shw.load_sky(tmp_path / "saved.fits")):
+        result = shw.analyse(loaded, n=40, progress=False)
+        assert result.conclusion == "no-verdict"
+        assert (warning_codes(result)[0], numbers(result, "spin-2")["column"]) == ("spin-2", column)
 
 
 def test_a_fill_is_seen_before_the_map_is_smoothed_and_not_once_it_is_masked():
     values = np.where(np.abs(LAT) < 15, -9999, draw())
-    assert "-9999" in shw.load_sky(values, ordering="ring", smooth=12, nside=16).warnings[0]
+    sky = shw.load_sky(values, ordering="ring", smooth=12, nside=16)
+    assert (warning_codes(sky)[0], numbers(sky, "region-filled")["value"]) == ("region-filled", -9999)
     assert shw.load_sky(values, ordering="ring", cut=20, smooth=12, nside=16).warnings == ()
 
 
@@ -156,7 +184,9 @@ def lognormal(width):
     ids=["dust", "dust with a cut", "counts", "sparse counts"],
 )
 def test_dust_and_galaxy_counts_are_far_from_gaussian(values, wavelet):
-    assert "far from Gaussian" in analysed(values, wavelet).verdict
+    result = analysed(values, wavelet)
+    assert "far-from-gaussian" in codes(result)
+    assert (result.conclusion != "consistent", codes(result, "no-verdict")) == (True, set())
 
 
 @pytest.mark.parametrize("wavelet", ["haar", "hat", "needlet"])
@@ -165,30 +195,32 @@ def test_dust_and_galaxy_counts_are_far_from_gaussian(values, wavelet):
 )
 def test_a_spot_in_the_file_is_found(planted, wavelet):
     result = analysed(cut(draw() + 10 * white(0) + planted), wavelet)
-    assert (result.verdict[:12], result.warnings) == ("Not Gaussian", ())
+    assert (result.conclusion, result.warnings) == ("inconsistent", ())
 
 
 def test_a_null_that_was_fitted_to_another_map_says_so():
-    sky, alike, brighter = (shw.load_sky(one, ordering="ring") for one in (draw(), draw(1), 2 * draw(2)))
+    sky, alike, brighter = (
+        shw.load_sky(values, ordering="ring") for values in (draw(), draw(1), 2 * draw(2))
+    )
     null = shw.simulate(sky, n=99, progress=False)
     assert shw.compare(sky, null).model.description.startswith("spectrum fitted to the map")
     assert "fitted to another map" in shw.compare(alike, null).model.description
-    (warning,) = shw.compare(brighter, null).warnings
-    assert ("fitted to another map" in warning, "foregrounds" in warning) == (True, False)
+    assert warning_codes(shw.compare(brighter, null)) == ["variance-of-another-map"]
 
 
 def test_a_null_for_sampled_pixels_is_seen_not_to_suit_an_averaged_map():
     sky, models = histories.case("averaged beforehand", 128, 0)
     model = replace(shw.make_model(sky, **models["given"]), pixels=WINDOWED)
-    warning = examine(sky, model).cause.message
-    assert "is for sampled pixels" in warning
+    cause = examine(sky, model).cause
+    assert (cause.code, cause.numbers) == ("null-of-other-pixels", {"pixels": "sampled"})
 
 
 @pytest.mark.parametrize("wavelet", ["haar", "hat"])
 def test_a_constant_factor_is_called_one(tmp_path, wavelet):
     path = write_fits(tmp_path / "cl.fits", {"power spectrum": CL / 100}, ORDERING=None)
-    (warning,) = analysed(draw(), wavelet, {"spectrum": path, "beam": 4}).warnings
-    assert ("constant factor" in warning, "spectrum_kind" in warning) == (True, False)
+    result = analysed(draw(), wavelet, {"spectrum": path, "beam": 4})
+    assert warning_codes(result) == ["variance-unlike-model"]
+    assert numbers(result, "variance-unlike-model")["mistake"] == "constant"
 
 
 @pytest.mark.parametrize("function", [shw.analyse, shw.statistics, shw.simulate, shw.make_model])

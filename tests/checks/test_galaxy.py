@@ -7,23 +7,23 @@ import histories
 import shw_core as shw
 from shw_core.checks import galaxy
 from shw_core.sphere import frames
+from support import codes, numbers
 
 
 @pytest.mark.parametrize("name", ["wmap", "wmap-masked"])
 @pytest.mark.parametrize(("cut", "plane", "cloud"), [(0, False, False), (20, True, False), (40, True, True)])
 def test_wmaps_name_and_note_say_what_is_masked(name, cut, plane, cloud):
     for sky in (shw.load_sky(name, cut=cut), shw.load_sky(shw.load_sky(name), cut=cut)):
-        (note,) = sky.notes
-        assert ("Cloud masked" in sky.name) == ("are masked" in note) == cloud
-        assert ("Neither the Galactic plane" in note) != plane
+        assert (codes(sky, "note"), "Cloud masked" in sky.name) == ({"foregrounds"}, cloud)
+        assert numbers(sky, "foregrounds") == {"plane_masked": plane, "cloud_masked": cloud}
 
 
 @pytest.mark.parametrize("spectrum", [None, "fit"])
 def test_an_unmasked_galaxy_is_the_first_suspect(spectrum):
     sky = shw.load_sky("wmap", cut=0, nside=16)
     result = shw.analyse(sky, shw.make_model(sky, spectrum=spectrum), n=100, progress=False)
-    said = " ".join((*result.warnings, *result.notes))
-    assert "The Galaxy is the likeliest cause" in said and "cut=" in said and "Check the unit" not in said
+    assert codes(result) & {"galaxy-suspected", "variance-from-galaxy"}
+    assert "variance-unlike-model" not in codes(result)
 
 
 def test_the_galaxy_is_found_in_another_frame_and_seldom_where_there_is_none():

@@ -3,7 +3,7 @@ import pytest
 
 import shw_core as shw
 from shw_core.files import shipped
-from support import gaussian_map
+from support import gaussian_map, numbers, warning_codes
 
 CL = shipped.spectrum("scdm")[:300]
 PER_ELL = np.arange(300) * np.arange(1, 301) / (2 * np.pi)
@@ -12,17 +12,18 @@ SKY = shw.load_sky(gaussian_map(16), ordering="nested", cut=20)
 
 @pytest.mark.parametrize("wavelet", ["haar", "hat"])
 @pytest.mark.parametrize(
-    ("options", "cause"),
+    ("options", "expected"),
     [
-        ({"spectrum": CL / 1e12, "noise": 1e-5}, "10¹², so the likeliest cause is a unit"),
-        ({"spectrum": CL * 1e6}, "10⁶, so the likeliest cause is a unit"),
-        ({"spectrum": CL, "noise": 1e4}, "noise_unit="),
-        ({"spectrum": CL * PER_ELL}, "C_l against D_l: try spectrum_kind='dl'"),
-        ({"spectrum": CL, "spectrum_kind": "dl", "noise": 2}, "C_l against D_l: try spectrum_kind='cl'"),
-        ({"spectrum": CL * 4}, "Check the unit, beam, noise"),
+        ({"spectrum": CL / 1e12, "noise": 1e-5}, {"mistake": "unit", "unit": "K"}),
+        ({"spectrum": CL * 1e6}, {"mistake": "unit", "unit": "mK"}),
+        ({"spectrum": CL, "noise": 1e4}, {"mistake": "noise-unit"}),
+        ({"spectrum": CL * PER_ELL}, {"mistake": "dl-as-cl"}),
+        ({"spectrum": CL, "spectrum_kind": "dl", "noise": 2}, {"mistake": "cl-as-dl"}),
+        ({"spectrum": CL * 4}, {"mistake": "unknown"}),
     ],
 )
-def test_a_misfit_names_its_likeliest_cause(wavelet, options, cause):
+def test_a_misfit_names_its_likeliest_cause(wavelet, options, expected):
     model = shw.make_model(SKY, **{"beam": 7, "noise": 10} | options)
-    (warning,) = shw.analyse(SKY, model, n=100, wavelet=wavelet, progress=False).warnings
-    assert cause in warning
+    result = shw.analyse(SKY, model, n=100, wavelet=wavelet, progress=False)
+    assert warning_codes(result) == ["variance-unlike-model"]
+    assert numbers(result, "variance-unlike-model").items() >= expected.items()

@@ -6,7 +6,7 @@ import pytest
 
 import shw_core as shw
 from shw_cli.main import main
-from support import gaussian_map, strict_json, write_fits
+from support import codes, gaussian_map, strict_json, write_fits
 
 ROW = {"angle", "statistic", "j", "m", "value", "count"}
 
@@ -28,33 +28,35 @@ def call(capsys, tmp_path, monkeypatch):
 
 def test_stats_as_json(call):
     _, out, err = call("stats map.fits --cut 20 --angles -30:60:30 --json")
-    found = strict_json(out)
+    printed = strict_json(out)
     expected = shw.statistics(shw.load_sky("map.fits", cut=20), [-30, 0, 30])["value"]
-    assert (found["nside"], len(found["rows"]), set(found["rows"][0])) == (16, 72, ROW)
-    assert [row["value"] for row in found["rows"]] == expected.to_series().dropna().tolist()
-    assert "No unit" in err
+    assert (printed["nside"], len(printed["rows"]), set(printed["rows"][0])) == (16, 72, ROW)
+    assert [row["value"] for row in printed["rows"]] == expected.to_series().dropna().tolist()
+    assert "unit-assumed" in codes(printed)
+    assert all(note in err for note in printed["notes"])
 
 
 def test_test_as_json(call):
-    found, expected = strict_json(call("test wmap --average --json")[1]), shw.analyse(shw.load_sky("wmap"))
-    assert set(found["rows"][0]) == ROW | {"percentile", "outside"}
+    printed, expected = strict_json(call("test wmap --average --json")[1]), shw.analyse(shw.load_sky("wmap"))
+    assert set(printed["rows"][0]) == ROW | {"percentile", "outside"}
     for key in ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p"):
-        assert found[key] == getattr(expected, key)
-    assert (found["average"]["n_statistics"], found["simulated"]) == (33, False)
-    assert "WMAP" in found["credit"]
+        assert printed[key] == getattr(expected, key)
+    assert (printed["average"]["n_statistics"], printed["simulated"]) == (33, False)
+    assert printed["conclusion"] == "consistent"
+    assert "WMAP" in printed["credit"]
 
 
 def test_tables_for_people(call):
     assert "kurtosis    j=3 m=2" in call("stats wmap --angles 0:90:10")[1]
-    assert "Consistent with a Gaussian sky" in call("test wmap")[1]
+    assert shw.analyse(shw.load_sky("wmap")).verdict in call("test wmap")[1]
     assert "most extreme of 2,970" in call("test wmap --angles 0:90:1")[1]
     heading = call("test gaussian --sky-seed 2 --inject spot --amplitude -900")[1].splitlines()[0]
     assert "Simulated Gaussian DMR sky (seed 2) + injected spot (-900 µK)" in heading
 
 
 def test_a_stored_null_gives_the_same_test(call):
-    made = strict_json(call("simulate map.fits --cut 20 -n 200 --seed 3 -o null.nc --json")[1])
-    assert (made["n_simulations"], made["n_statistics"]) == (200, 72)
+    simulated = strict_json(call("simulate map.fits --cut 20 -n 200 --seed 3 -o null.nc --json")[1])
+    assert (simulated["n_simulations"], simulated["n_statistics"]) == (200, 72)
     stored = strict_json(call("test map.fits --cut 20 --null null.nc --json")[1])
     assert stored == strict_json(call("test map.fits --cut 20 -n 200 --seed 3 --json")[1])
     for extra, cause in (
@@ -128,11 +130,8 @@ def test_the_isotropic_wavelets_on_the_command_line(call):
     assert call("simulate map.fits --wavelet needlet --scales 2,3 -n 200 -o null.nc")[0] == 0
     stored = strict_json(call("test map.fits --null null.nc --json")[1])
     assert stored == strict_json(call("test map.fits --wavelet needlet --scales 2,3 -n 200 --json")[1])
-    assert (stored["rows"][0]["scale"], stored["n_statistics"], "outside" in stored["rows"][0]) == (
-        2,
-        8,
-        True,
-    )
+    assert (stored["rows"][0]["scale"], stored["n_statistics"]) == (2, 8)
+    assert "outside" in stored["rows"][0]
     assert "another wavelet" in call("test map.fits --null null.nc --wavelet hat")[2]
     assert "leave out --angles" in call("test map.fits --null null.nc --angles 30")[2]
     assert "leave out --axis" in call("stats map.fits --wavelet hat --axis 0,0")[2]
@@ -153,5 +152,5 @@ def test_a_family_that_is_left_out_of_a_null_is_told_with_flags(tmp_path, capsys
     shw.load_sky("gaussian", nside=16).save(path := tmp_path / "sky.fits")
     line = ["simulate", str(path), "--family", "haar,anomalies", "-n", "20", "-o", str(tmp_path / "null.nc")]
     assert main(line) == 0
-    said = capsys.readouterr().err
-    assert "--spectrum lcdm" in said and "spectrum=" not in said
+    err = capsys.readouterr().err
+    assert "--spectrum lcdm" in err and "spectrum=" not in err

@@ -11,7 +11,9 @@ from shw_cli.main import main
 from support import gaussian_map, printed_by, strict_json, write_fits
 
 MAPS = np.array([gaussian_map(8, seed) for seed in range(20)])
-ONE_BY_ONE = np.array([shw.statistics(shw.load_sky(one, ordering="nested", cut=20))["value"] for one in MAPS])
+ONE_BY_ONE = np.array(
+    [shw.statistics(shw.load_sky(values, ordering="nested", cut=20))["value"] for values in MAPS]
+)
 
 
 @pytest.fixture(autouse=True)
@@ -51,16 +53,19 @@ def test_a_csv_keeps_names_as_text_and_says_what_is_simulated(tmp_path):
     printed_by("stats", name, "gaussian", "wmap", "--nside", 8, "--wavelet", "hat", "-o", "table.csv")
     with (tmp_path / "table.csv").open() as file:
         rows = {row["map"]: row for row in csv.DictReader(file)}
-    own, drawn, real = rows.values()
-    assert (own["map"], list(own)[:5]) == (f"'{name}", ["map", "statistic", "scale", "value", "count"])
+    from_file, drawn, real = rows.values()
+    assert (from_file["map"], list(from_file)[:5]) == (
+        f"'{name}",
+        ["map", "statistic", "scale", "value", "count"],
+    )
     assert (drawn["simulated"], real["simulated"], "NASA" in real["credit"]) == ("True", "False", True)
 
 
 def test_json_rows_name_their_map_and_one_column_of_a_stack_is_one_map():
-    found = strict_json(printed_by("stats", "stack.npy", "--ordering", "nested", "--json"))
-    assert len({row["map"] for row in found["rows"]}) == len(found["maps"]) == 20
-    found = strict_json(printed_by("stats", "stack.npy", "--ordering", "nested", "--column", 3, "--json"))
-    assert "map" not in found["rows"][0]
+    printed = strict_json(printed_by("stats", "stack.npy", "--ordering", "nested", "--json"))
+    assert len({row["map"] for row in printed["rows"]}) == len(printed["maps"]) == 20
+    printed = strict_json(printed_by("stats", "stack.npy", "--ordering", "nested", "--column", 3, "--json"))
+    assert "map" not in printed["rows"][0]
 
 
 @pytest.mark.parametrize(

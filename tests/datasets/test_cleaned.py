@@ -11,7 +11,7 @@ import missions
 import shw_core as shw
 from shw_core.datasets.archives import ARCHIVES
 from shw_core.sphere import masks
-from support import printed_by, strict_json
+from support import codes, numbers, printed_by, strict_json
 
 KEPT = missions.mask()
 
@@ -63,28 +63,29 @@ def test_the_copy_gives_what_the_archives_files_would(folder, name, options):
 
 
 def test_it_opens_with_its_coarse_scales_and_says_what_was_read(folder):
-    found = strict_json(printed_by("test", "planck", "-n", 200, "--json"))
-    assert {row["j"] for row in found["rows"] if row["value"] is not None} == {2, 3, 4}
-    assert [(one["role"], one["column"]) for one in found["inputs"]] == [
+    printed = strict_json(printed_by("test", "planck", "-n", 200, "--json"))
+    assert {row["j"] for row in printed["rows"] if row["value"] is not None} == {2, 3, 4}
+    assert [(reading["role"], reading["column"]) for reading in printed["inputs"]] == [
         ("map", "I_STOKES"),
         ("mask", "TMASK"),
     ]
-    assert (found["warnings"], found["credit"][:9]) == ([], "Data: ESA")
-    assert "CC BY-NC" in found["notes"][0]
+    assert (printed["warnings"], printed["credit"][:9]) == ([], "Data: ESA")
+    assert printed["findings"][0]["code"] == "archive-caution"
+    assert "CC BY-NC" in numbers(printed, "archive-caution")["terms"]
 
 
 def test_a_cut_adds_to_the_archives_mask(folder):
     sky = shw.load_sky("planck", cut=30)
     cut = np.repeat(masks.galactic_cut(32, 30), 16)
     assert_same(sky, by_path(folder, "planck", mask=KEPT & cut, ordering="nested"))
-    assert any("added to the archive's mask" in note for note in sky.notes)
+    assert "archive-mask-kept" in codes(sky)
 
 
 def test_nothing_that_a_finer_mask_removes_is_left_in_a_pixel(folder):
     sky = shw.load_sky("planck", mask=folder / ARCHIVES["planck"].mask.name)
     whole = np.repeat(masks.resize_mask(KEPT, 32, 1), 16)
     assert_same(sky, by_path(folder, "planck", mask=whole, ordering="nested"))
-    assert any("only if the whole of it is kept" in note for note in sky.notes)
+    assert numbers(sky, "archive-mask-replaced") == {"nside": 128, "copy_nside": 32}
 
 
 @pytest.mark.parametrize(("options", "cause"), [({"nside": 64}, "cannot be 64"), ({"smooth": 1}, "1.8°")])
@@ -101,12 +102,14 @@ def test_a_sky_that_was_degraded_heeds_a_higher_coverage(folder):
 
 def test_simulations_of_the_archives_size_take_the_archives_mask(folder):
     """Like Planck's, they are RING and in kelvin. They state no unit, so they take the archive's."""
-    (own := folder / "simulations").mkdir()
+    (simulations := folder / "simulations").mkdir()
     for number in range(20):
         values = missions.gaussian(ARCHIVES["planck"], number + 1) + 300.0 * ~KEPT
-        healpy.write_map(own / f"mc_{number}.fits", healpy.reorder(values / 1e6, n2r=True), dtype="f4")
+        healpy.write_map(
+            simulations / f"mc_{number}.fits", healpy.reorder(values / 1e6, n2r=True), dtype="f4"
+        )
     named, plain = (
-        shw.simulate(sky, shw.make_model(sky, simulations=own), progress=False)
+        shw.simulate(sky, shw.make_model(sky, simulations=simulations), progress=False)
         for sky in (shw.load_sky("planck"), by_path(folder, "planck"))
     )
     assert_array_equal(named["order"], plain["order"])

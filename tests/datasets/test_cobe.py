@@ -10,7 +10,7 @@ from harness import free_port
 from shw_core.datasets import cobe
 from shw_core.files import download
 from shw_core.sphere import masks
-from support import archive, run, write_dmr, write_fits
+from support import archive, codes, numbers, run, write_dmr, write_fits
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_a_dipole_in_the_files_is_removed_and_stated(tmp_path):
     write_dmr(tmp_path, dipole=3350)
     sky = shw.load_sky(tmp_path)
     assert (sky.remove_dipole, sky.warnings) == (True, ())
-    assert "dipole" in sky.notes[0]
+    assert "dmr-dipole-removed" in codes(sky)
 
 
 def test_antenna_temperature_is_converted(files):
@@ -95,4 +95,4 @@ def test_antenna_temperature_is_converted(files):
             hdus[1].data["TEMPERATURE"] /= 1.0748 if "53" in name else 1.2273
     sky = shw.load_sky(files[0])
     assert_allclose(sky.values, thermodynamic.values, atol=0.3)
-    assert "Antenna temperature is converted" in sky.notes[0]
+    assert numbers(sky, "dmr-antenna-converted") == {"files": list(cobe.CHANNELS)}

@@ -84,9 +84,9 @@ def test_an_unfetched_name_says_how_to_fetch_it(name, size, cache, capsys, tmp_p
     (tmp_path / name).mkdir()
     for command in ("test", "stats"):
         assert main([command, name]) == 1
-        said = capsys.readouterr().err
-        assert f"shw fetch {name} ({size}), or shw fetch {name} --from FOLDER" in said
-        assert f"./{name}" in said
+        err = capsys.readouterr().err
+        assert f"shw fetch {name} ({size}), or shw fetch {name} --from FOLDER" in err
+        assert f"./{name}" in err
     assert size in fetching.SKIES[name]
     assert not cache.exists()
 
@@ -146,9 +146,9 @@ def test_ctrl_c_keeps_what_has_come(planck, folder, cache):
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
             until(lambda: download.size_of(part))
             process.send_signal(signal.SIGINT)
-            said = process.communicate(timeout=60)[1]
+            err = process.communicate(timeout=60)[1]
         assert process.returncode == 130
-        assert said.endswith("The same command resumes the download where it stopped.\n")
+        assert err.endswith("The same command resumes the download where it stopped.\n")
         have = part.stat().st_size
         faults.clear()
         fetch(url=url)
@@ -165,13 +165,13 @@ def test_a_download_whose_sum_differs_can_be_tested_by_path_or_fetched_again(pla
     spoil(folder / planck.map.name)
     with archive(folder) as (url, _):
         assert main(["fetch", "planck", "--url", url]) == 1
-    said = capsys.readouterr().err
-    assert f", not {planck.map.sha256}" in said
+    err = capsys.readouterr().err
+    assert f", not {planck.map.sha256}" in err
     assert "planck" not in available()
-    way = said.rpartition("you can test it: give ")[2].rstrip(".\n")
+    arguments = err.rpartition("you can test it: give ")[2].rstrip(".\n")
     for words in (" as the sky, with", ",", " and"):
-        way = way.replace(words, "")
-    assert main(["stats", *way.split()]) == 0
+        arguments = arguments.replace(words, "")
+    assert main(["stats", *arguments.split()]) == 0
     with archive(written[0]) as (url, requests):
         fetch(url=url)
     assert requests == [planck.map.name]
@@ -182,11 +182,11 @@ def test_a_folder_gives_the_same_sky_and_is_left_as_it_is(planck, folder, cache)
     part = begin(cache, folder, planck.map, 70_000)
     fetch(folder)
     assert not part.exists()
-    own = shw.load_sky("planck")
+    from_folder = shw.load_sky("planck")
     shutil.rmtree(cache)
     with archive(folder) as (url, _):
         fetch(url=url)
-    assert_array_equal(own.values, shw.load_sky("planck").values)
+    assert_array_equal(from_folder.values, shw.load_sky("planck").values)
     assert contents(folder) == before
 
 

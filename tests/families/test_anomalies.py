@@ -8,7 +8,7 @@ import shw_core as shw
 from shw_core.families import Anomalies
 from shw_core.families.anomalies import vectors
 from shw_core.sphere import frames, grid, harmonics, masks
-from support import gaussian_map, pixel_vectors, printed_by, real, strict_json
+from support import gaussian_map, numbers, pixel_vectors, printed_by, real, strict_json, warning_codes
 
 QUIET = {"progress": False}
 VALUES, MASK, WMAP = gaussian_map(32), masks.galactic_cut(32, "dmr"), shw.load_sky("wmap-masked")
@@ -29,8 +29,8 @@ def pictured(method, sky, *more):
 def test_the_reference_values_of_wmap_on_the_command_line():
     rows = strict_json(printed_by("stats", "wmap-masked", "--family", "anomalies", "--json"))["rows"]
     expected = {"s_half": 1535.2, "parity": 0.70702, "north_variance": 526.44, "asymmetry": 0.14298}
-    found = {row["statistic"]: row["value"] for row in rows}
-    assert found == pytest.approx(expected | {"alignment": 0.53722}, rel=4e-5)
+    values = {row["statistic"]: row["value"] for row in rows}
+    assert values == pytest.approx(expected | {"alignment": 0.53722}, rel=4e-5)
     assert [len(row) for row in rows] == [2, 2, 2, 4, 2]
     assert (rows[3]["lon"], rows[3]["lat"]) == pytest.approx((205.4, -27.9), abs=0.05)
 
@@ -47,10 +47,8 @@ def test_on_a_full_sky_the_curves_are_its_spectrum():
     alm = (sigmas * np.random.default_rng(0).standard_normal(sigmas.size)).view(complex)
     sky, spectrum, ell = loaded(harmonics.synthesize(alm, 64)), healpy.alm2cl(alm), np.arange(30)
     assert_allclose(pictured("multipoles", sky), (ell * (ell + 1) * spectrum)[2:28], rtol=2e-3)
-    curve, series = (
-        pictured("correlation", sky),
-        np.polynomial.Legendre((2 * ell + 1) * spectrum / (4 * np.pi)),
-    )
+    curve = pictured("correlation", sky)
+    series = np.polynomial.Legendre((2 * ell + 1) * spectrum / (4 * np.pi))
     assert_allclose(curve, series(np.cos(np.radians(curve["theta"].values))), atol=1e-4)
     s_half = shw.statistics(sky, family="anomalies")["value"][0]
     assert s_half == pytest.approx((series**2).integ(lbnd=-1)(0.5), rel=1e-3)
@@ -73,8 +71,8 @@ def test_each_picture_gives_its_statistic():
     two, three = (pictured("multipole", WMAP, ell) for ell in (2, 3))
     assert np.abs(three.normals @ two.normals[0]).mean() == pytest.approx(alignment)
     maps = [
-        Anomalies(32).picture(WMAP.observed, WMAP.footprint, statistic=one)
-        for one in table["statistic"].values
+        Anomalies(32).picture(WMAP.observed, WMAP.footprint, statistic=name)
+        for name in table["statistic"].values
     ]
     assert (maps[:2], np.nanvar(maps[2])) == ([None, None], pytest.approx(north_variance))
     assert_allclose(maps[3], variances)
@@ -88,10 +86,10 @@ def test_each_picture_gives_its_statistic():
 def test_a_map_built_from_multipole_vectors_gives_them_back(places):
     given, ell = grid.vector(*np.transpose(places)), len(places)
     product = np.prod(pixel_vectors(32) @ given.T, axis=1)  # its other parts have lower l
-    found = pictured("multipole", loaded(product), ell)
-    assert np.abs(found.vectors @ given.T).max(axis=0) == pytest.approx(1, abs=1e-6)
+    multipole = pictured("multipole", loaded(product), ell)
+    assert np.abs(multipole.vectors @ given.T).max(axis=0) == pytest.approx(1, abs=1e-6)
     lower = healpy.remove_dipole(product, nest=True)
-    assert_allclose(found.values, lower, atol=1e-3)
+    assert_allclose(multipole.values, lower, atol=1e-3)
 
 
 def test_vectors_along_the_pole_and_a_multipole_of_no_power():
@@ -104,9 +102,9 @@ def test_a_modulated_map_gives_back_its_amplitude_and_direction(frame):
     towards = frames.convert(grid.vector(220, -20), "galactic", frame)
     noise = np.random.default_rng(0).standard_normal(12 * 64**2)
     sky = loaded(noise * (1 + 0.2 * pixel_vectors(64) @ towards), frame=frame, cut=15)
-    found = shw.statistics(sky, family="anomalies").sel(statistic="asymmetry")
-    assert found["value"] == pytest.approx(2 * 0.2, abs=0.03)  # the variance goes as the square
-    assert grid.vector(found["lon"], found["lat"]) @ grid.vector(220, -20) > np.cos(np.radians(5))
+    asymmetry = shw.statistics(sky, family="anomalies").sel(statistic="asymmetry")
+    assert asymmetry["value"] == pytest.approx(2 * 0.2, abs=0.03)  # the variance goes as the square
+    assert grid.vector(asymmetry["lon"], asymmetry["lat"]) @ grid.vector(220, -20) > np.cos(np.radians(5))
     assert_allclose(pictured("local_variances", sky).dipole, 0.4 * towards, atol=0.03)
 
 
@@ -123,7 +121,7 @@ def test_another_frame_gives_the_same_within_the_pixel_noise(frame):
     first = measured(values, mask=None, cut=20, frame="galactic")
     second = measured(frames.convert_sky(values, "galactic", frame), mask=None, cut=20, frame=frame)
     assert_allclose(second["value"], first["value"], rtol=0.06)
-    assert np.dot(*(grid.vector(one["lon"][3], one["lat"][3]) for one in (first, second))) > 0.99
+    assert np.dot(*(grid.vector(table["lon"][3], table["lat"][3]) for table in (first, second))) > 0.99
 
 
 def test_a_null_is_for_one_frame():
@@ -149,7 +147,8 @@ def test_what_a_footprint_leaves_undefined_is_named(kept, undefined):
     result = shw.analyse(sky, model, family="anomalies", n=40, **QUIET)
     names = result.table["statistic"].values
     assert names[result.table["value"].isnull()].tolist() == undefined
-    assert [name for name in names if f"so {name} is undefined" in " ".join(result.notes)] == undefined
+    noted = [finding.numbers for finding in result.findings if finding.code == "anomaly-undefined"]
+    assert noted == [{"statistic": name} for name in undefined]
     assert result.n_statistics == 5 - len(undefined)
 
 
@@ -165,26 +164,27 @@ def test_they_need_a_spectrum_and_a_grid_and_never_speak_of_a_gaussian_sky(small
 def test_the_envelopes_of_a_curve_are_its_quantiles_also_through_a_joint_file(small, tmp_path):
     skies = [loaded(gaussian_map(16, seed), mask=small.mask) for seed in range(1, 50)]
     model = shw.make_model(
-        small, simulations=np.array([one.values for one in skies]), simulations_ordering="nested"
+        small, simulations=np.array([sky.values for sky in skies]), simulations_ordering="nested"
     )
     shw.simulate(small, model, family=["haar", "anomalies"], output=tmp_path / "null.nc", **QUIET)
     null = shw.load_null(tmp_path / "null.nc")
     for name in ("correlation", "multipoles"):
-        own = xr.concat([pictured(name, one) for one in skies], "sky")
-        found = shw.envelopes(null, family="anomalies", curve=name).sel(level=68, drop=True)
+        curves = xr.concat([pictured(name, sky) for sky in skies], "sky")
+        envelope = shw.envelopes(null, family="anomalies", curve=name).sel(level=68, drop=True)
         for end, share in (("lower", 0.16), ("median", 0.5), ("upper", 0.84)):
-            expected = own.quantile(share, "sky", method="weibull").drop_vars("quantile")
-            xr.testing.assert_allclose(found[end], expected, rtol=1e-4, atol=0.01)
+            expected = curves.quantile(share, "sky", method="weibull").drop_vars("quantile")
+            xr.testing.assert_allclose(envelope[end], expected, rtol=1e-4, atol=0.01)
     for family, cause in (("anomalies", "no curve 'mu'. Give curve="), ("haar", "no curve 'mu'.$")):
         with pytest.raises(shw.ShwError, match=cause):
             shw.envelopes(null, family=family, curve="mu")
 
 
 @pytest.mark.parametrize(
-    ("gain", "options", "cause"), [(1e-3, {}, "cause is a unit"), (1, {"beam": 0}, "does not fit the map")]
+    ("gain", "options", "expected"), [(1e-3, {}, {"mistake": "unit", "unit": "mK"}), (1, {"beam": 0}, {})]
 )
-def test_a_wrong_unit_or_beam_is_a_warning_and_no_anomaly(gain, options, cause):
+def test_a_wrong_unit_or_beam_is_a_warning_and_no_anomaly(gain, options, expected):
     sky = loaded(gain * VALUES, mask=MASK)
     model = shw.make_model(sky, **{"spectrum": "scdm", "beam": 7, "noise": 10} | options)
     result = shw.analyse(sky, model, family="anomalies", n=100, **QUIET)
-    assert (cause in result.warnings[0], result.verdict.startswith("Unlike")) == (True, False)
+    assert (warning_codes(result)[0], result.conclusion != "inconsistent") == ("variance-unlike-model", True)
+    assert numbers(result, "variance-unlike-model").items() >= expected.items()

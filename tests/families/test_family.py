@@ -19,12 +19,14 @@ def test_a_family_in_one_outside_file_gets_a_null_a_file_a_verdict_and_a_table(t
     shw.simulate(small, wavelet=toy, scales=(1, 2, 4), n=200, output=tmp_path / "toy.nc", progress=False)
     null = shw.load_null(tmp_path / "toy.nc")
     result = shw.compare(small, null)
-    assert result.verdict.startswith("Consistent with a Gaussian sky: 0 of 6 lags statistics")
+    assert (result.conclusion, result.warnings, result.n_outside_99) == ("consistent", (), 0)
+    assert result.verdict.startswith(f"{result.headline}: 0 of 6 lags statistics")
+    assert "Gaussian" in result.headline  # unless a family says otherwise, that is what it tests
     assert result.table["percentile"].dims == ("statistic", "lag")
     assert set(rows_of(result.table)[0]) == {"statistic", "lag", "value", "count", "percentile", "outside"}
     tables.show_statistics(result.table, result.wavelet)
     assert "peakedness  lag=4" in capsys.readouterr().out
-    assert shw.compare(shw.inject(small, "spot", 5000), null).verdict.startswith("Not Gaussian")
+    assert shw.compare(shw.inject(small, "spot", 5000), null).conclusion == "inconsistent"
     assert len(result.plot.distribution()) > 1
 
     del families.FAMILIES["lags"]
@@ -39,5 +41,5 @@ def test_an_outside_family_can_turn_and_have_its_power_measured(toy, small):
 
     result = shw.analyse(small, wavelet="turning", n=40, angles=[0, 10], progress=False)
     assert result.table["value"].sizes == {"angle": 2, "statistic": 2, "lag": 2}
-    found = shw.power(small, "spot", [5000], wavelet=toy, n=100, trials=16, progress=False)
-    assert found["power"].sel(approach="lags").item() > 0.9
+    table = shw.power(small, "spot", [5000], wavelet=toy, n=100, trials=16, progress=False)
+    assert table["power"].sel(approach="lags").item() > 0.9

@@ -18,22 +18,24 @@ from shw_core.sphere import masks
 from support import gaussian_map, pixel_vectors
 
 FAMILIES = ("hat", "needlet", "minkowski", "anomalies")
-WAYS = {"tabled": (128, 512), "recurred": (0, 512), "single": (0, 0), "mixed": (16, 512)}
+METHODS = {"tabled": (128, 512), "recurred": (0, 512), "single": (0, 0), "mixed": (16, 512)}
 MASKS = {
     "cut": lambda nside: masks.galactic_cut(nside, "dmr"),
-    "lopsided": lambda nside: np.all(pixel_vectors(nside) * [-1, 0, 1] < [0.7, 1, 0.6], axis=1),
+    "asymmetric": lambda nside: np.all(pixel_vectors(nside) * [-1, 0, 1] < [0.7, 1, 0.6], axis=1),
     "holes": lambda nside: histories.holes(nside, nside),
     "cap": lambda nside: pixel_vectors(nside)[:, 2] < -0.9,
 }
 
 
-def take(way, monkeypatch):
-    for name, nside in zip(("TABLES_UP_TO", "TOGETHER_UP_TO"), WAYS[way], strict=True):
+def take(method, monkeypatch):
+    for name, nside in zip(("TABLES_UP_TO", "TOGETHER_UP_TO"), METHODS[method], strict=True):
         monkeypatch.setattr(transform, name, nside)
 
 
 def simulator_of(sky, names, model=None):
-    return Simulator(Run(tuple(make_job(sky, model or sky.model, 20, None, 0, False, one) for one in names)))
+    return Simulator(
+        Run(tuple(make_job(sky, model or sky.model, 20, None, 0, False, name) for name in names))
+    )
 
 
 def check_the_last_sky(sky, model=None, names=FAMILIES):
@@ -43,33 +45,33 @@ def check_the_last_sky(sky, model=None, names=FAMILIES):
     values = block.unit * list(simulator.layout.maps(block.field))[-1]
     records = simulator.analyser(block)[-1]
     for family in (choose(name, sky.nside) for name in names):
-        expected, found = family.measure(values, sky.footprint), records[family.name]
+        expected, record = family.measure(values, sky.footprint), records[family.name]
         assert np.isfinite(expected["value"]).any()
-        close = np.isclose(found["value"][0], expected["value"], rtol=2e-5, atol=2e-5, equal_nan=True)
+        close = np.isclose(record["value"][0], expected["value"], rtol=2e-5, atol=2e-5, equal_nan=True)
         if family.name == "minkowski":  # rounding may put a pixel or two on the other side of a threshold
             areas = [4 * np.pi / (12 * family.grid_of(scale) ** 2) for scale in family.scales]
-            terms = np.abs(found["value"][0] - expected["value"]) * expected["count"] * np.c_[areas]
+            terms = np.abs(record["value"][0] - expected["value"]) * expected["count"] * np.c_[areas]
             assert (close.mean() > 0.95, np.all(close | (terms < 2.1))) == (True, True)
         else:
             assert close.all(), family.name
-        assert_allclose(found["variance"], expected["variance"], rtol=2e-5)
+        assert_allclose(record["variance"], expected["variance"], rtol=2e-5)
         for name in family.curves:
             size = np.nan_to_num(np.abs(expected[name])).max()
-            assert_allclose(found[f"{name}_curve"], expected[name], rtol=0, atol=2e-5 * size)
+            assert_allclose(record[f"{name}_curve"], expected[name], rtol=0, atol=2e-5 * size)
 
 
 @pytest.mark.parametrize(
-    ("way", "nside", "mask"),
+    ("method", "nside", "mask"),
     [
-        *((way, 32, mask) for way in ("tabled", "recurred") for mask in MASKS),
-        *(("tabled", nside, mask) for nside in (4, 64) for mask in ("cut", "lopsided")),
+        *((method, 32, mask) for method in ("tabled", "recurred") for mask in MASKS),
+        *(("tabled", nside, mask) for nside in (4, 64) for mask in ("cut", "asymmetric")),
         ("recurred", 64, "cut"),
-        ("single", 32, "lopsided"),
+        ("single", 32, "asymmetric"),
         ("mixed", 64, "holes"),
     ],
 )
-def test_each_way_agrees_with_float64(way, nside, mask, monkeypatch):
-    take(way, monkeypatch)
+def test_each_method_agrees_with_float64(method, nside, mask, monkeypatch):
+    take(method, monkeypatch)
     check_the_last_sky(shw.load_sky("gaussian", nside=nside, mask=MASKS[mask](nside), ordering="nested"))
 
 
@@ -84,9 +86,9 @@ def test_the_users_own_skies_smoothed_and_degraded_in_another_frame_and_unit():
     check_the_last_sky(sky, shw.make_model(sky, simulations=maps[1:], simulations_ordering="nested"))
 
 
-@pytest.mark.parametrize("way", ["tabled", "recurred", "single"])
-def test_the_transform_is_made_once_and_each_family_gets_the_bits_that_it_would_alone(way, monkeypatch):
-    take(way, monkeypatch)
+@pytest.mark.parametrize("method", ["tabled", "recurred", "single"])
+def test_the_transform_is_made_once_and_each_family_gets_the_bits_that_it_would_alone(method, monkeypatch):
+    take(method, monkeypatch)
     sky, calls, call = shw.load_sky("gaussian"), [], transform.Transform.transformed
     monkeypatch.setattr(transform.Transform, "transformed", lambda *given: calls.append(1) or call(*given))
 
@@ -100,7 +102,7 @@ def test_the_transform_is_made_once_and_each_family_gets_the_bits_that_it_would_
         assert_array_equal(records([name])[name]["value"], together[name]["value"])
 
 
-def test_a_batch_also_takes_a_plain_field(small):
+def test_a_batch_also_takes_a_plain_block(small):
     simulator = simulator_of(small, ["anomalies"])
     block = simulator.draw(0)
     values, *_ = choose("anomalies", 16).batch(simulator.layout, [])(block.field * np.float32(block.unit))
@@ -116,6 +118,6 @@ def test_skies_that_healpy_made_are_like_the_nulls_own():
     model, maps = shw.make_model(first, spectrum="lcdm", beam=6), [sky(seed) for seed in range(1, 151)]
     for name, null in split(shw.simulate(first, model, family=names, n=2000, progress=False)).items():
         family = choose(name, 16)
-        values = np.array([family.measure(one.observed, one.footprint)["value"] for one in maps])
-        assert stats.kstest([p_values.global_p(one, null)[0] for one in values], "uniform").pvalue > 0.01
+        values = np.array([family.measure(data.observed, data.footprint)["value"] for data in maps])
+        assert stats.kstest([p_values.global_p(row, null)[0] for row in values], "uniform").pvalue > 0.01
         assert (np.abs(values.mean(axis=0) - null["mean"]) < 4 * null["std"] / np.sqrt(len(maps))).all()

@@ -10,9 +10,9 @@ from shw_core.sphere import grid
 def test_one_cell_by_hand():
     values = np.zeros(48)
     values[:4] = 1, 2, 4, 8
-    found = shw.transform(values)
-    assert found.approximations[1][0] == 3.75
-    assert_allclose(found.details[1][:, 0], np.array([1 + 4 - 2 - 8, 2 - 8, 1 - 4]) * 4 * np.pi / 48)
+    pyramid = shw.transform(values)
+    assert pyramid.approximations[1][0] == 3.75
+    assert_allclose(pyramid.details[1][:, 0], np.array([1 + 4 - 2 - 8, 2 - 8, 1 - 4]) * 4 * np.pi / 48)
 
 
 def test_children_are_south_east_west_north():
@@ -28,9 +28,9 @@ def test_round_trip(nside, j0):
 
 
 def test_the_basis_is_orthogonal_and_complete():
-    def flat(found):
+    def flat(pyramid):
         return np.concatenate(
-            [found.approximations[1], *(details.ravel() for details in found.details.values())]
+            [pyramid.approximations[1], *(details.ravel() for details in pyramid.details.values())]
         )
 
     basis = np.array([flat(shw.transform(pixel)) for pixel in np.eye(192)])
@@ -40,16 +40,16 @@ def test_the_basis_is_orthogonal_and_complete():
 
 def test_one_masked_pixel_drops_all_three_details_above_it():
     mask = np.arange(192) != 5
-    found = shw.transform(np.arange(192.0) ** 2, mask)
+    pyramid = shw.transform(np.arange(192.0) ** 2, mask)
     for j, cell in ((2, 1), (1, 0)):
-        assert_array_equal(np.argwhere(np.isnan(found.details[j])), [[m, cell] for m in range(3)])
+        assert_array_equal(np.argwhere(np.isnan(pyramid.details[j])), [[m, cell] for m in range(3)])
 
 
 def test_partial_coverage_uses_the_mean_of_the_observed_pixels():
     values, mask = np.arange(192.0), np.arange(192) != 0
-    found = shw.transform(values, mask, min_coverage=0.75)
-    assert found.approximations[1][0] == values[1:16].mean()
-    assert found.details[1][2, 0] == pytest.approx((2 - 9.5) * grid.cell_area(2))
+    pyramid = shw.transform(values, mask, min_coverage=0.75)
+    assert pyramid.approximations[1][0] == values[1:16].mean()
+    assert pyramid.details[1][2, 0] == pytest.approx((2 - 9.5) * grid.cell_area(2))
     assert np.isnan(shw.transform(values, mask, min_coverage=0.76).details[1][2, 0])
 
 

@@ -10,7 +10,7 @@ import shw_core as shw
 from shw_core.families import choose
 from shw_core.families.isotropic import windows
 from shw_core.sphere import frames, grid, harmonics, masks
-from support import gaussian_map, pixel_vectors
+from support import gaussian_map, numbers, pixel_vectors
 
 FAMILIES = pytest.mark.parametrize("wavelet", ["hat", "needlet"])
 VALUES, MASK = gaussian_map(16), masks.galactic_cut(16, "dmr")
@@ -47,14 +47,14 @@ def test_agreement_with_a_plain_healpy_script(wavelet):
     family, table = choose(wavelet, 16), measured(VALUES, wavelet)
     ring, mask = grid.to_ring(VALUES), grid.to_ring(MASK)
     cleaned = np.where(mask, healpy.remove_dipole(np.where(mask, ring, healpy.UNSEEN)), 0)
-    alm, mask_alm = (healpy.map2alm(one, lmax=47, iter=0) for one in (cleaned, mask * 1.0))
+    alm, mask_alm = (healpy.map2alm(values, lmax=47, iter=0) for values in (cleaned, mask * 1.0))
     theta = np.linspace(0, np.pi, 20_001)
     for scale in family.scales:
         energy, nside = healpy.beam2bl(family.profile(scale, theta) ** 2, theta, 47), family.grid_of(scale)
         kept = healpy.alm2map(healpy.almxfl(mask_alm, energy / energy[0]), nside, lmax=47) >= 0.9
-        found = healpy.alm2map(healpy.almxfl(alm, family.window(scale, 48)), nside, lmax=47)[kept]
-        extremes = (np.array([found.min(), found.max()]) - found.mean()) / found.std(ddof=1)
-        expected = [stats.skew(found, bias=False), stats.kurtosis(found, bias=False), *extremes]
+        filtered = healpy.alm2map(healpy.almxfl(alm, family.window(scale, 48)), nside, lmax=47)[kept]
+        extremes = (np.array([filtered.min(), filtered.max()]) - filtered.mean()) / filtered.std(ddof=1)
+        expected = [stats.skew(filtered, bias=False), stats.kurtosis(filtered, bias=False), *extremes]
         assert_allclose(table["value"].sel(scale=scale), expected, atol=1e-8)
 
 
@@ -81,31 +81,31 @@ def test_the_coldest_point_is_galactic_in_any_frame():
 
 @FAMILIES
 def test_one_dataset_on_any_number_of_workers_and_through_a_file(small, wavelet, tmp_path):
-    one = shw.simulate(small, n=333, wavelet=wavelet, workers=1, keep_samples=True, progress=False)
+    null = shw.simulate(small, n=333, wavelet=wavelet, workers=1, keep_samples=True, progress=False)
     shw.simulate(
         small, n=333, wavelet=wavelet, workers=3, keep_samples=True, output=tmp_path / "n.nc", progress=False
     )
-    xr.testing.assert_identical(one, shw.load_null(tmp_path / "n.nc"))
+    xr.testing.assert_identical(null, shw.load_null(tmp_path / "n.nc"))
     assert (
-        shw.compare(small, one).global_p
+        shw.compare(small, null).global_p
         == shw.analyse(small, n=333, wavelet=wavelet, progress=False).global_p
     )
 
 
 def test_both_families_detect_five_percent_of_gaussian_skies_and_a_quadratic_term(small):
-    found = shw.power(
+    table = shw.power(
         small, "quadratic", [0, 1], wavelet=["hat", "needlet"], n=2000, trials=600, progress=False
     )
-    power = found["power"].sel(approach=["hat", "needlet"])
+    power = table["power"].sel(approach=["hat", "needlet"])
     assert_allclose(power[0], 0.05, atol=3 * np.sqrt(0.05 * 0.95 * (1 / 600 + 1 / 2000)))
-    assert (power[1] > found["power"].sel(approach="paper")[1]).all()
+    assert (power[1] > table["power"].sel(approach="paper")[1]).all()
 
 
 def test_scales_that_the_mask_empties_are_undefined_and_explained(small):
     result = shw.analyse(shw.load_sky(small, cut=65), wavelet="hat", n=40, progress=False)
     assert result.table["value"].sel(scale=1050).isnull().all()
     assert 0 < result.n_statistics < 32
-    assert "R = 1050′" in " ".join(result.notes)
+    assert "R = 1050′" in numbers(result, "few-coefficients")["scales"]
 
 
 @pytest.mark.parametrize(

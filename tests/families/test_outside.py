@@ -14,7 +14,7 @@ import shw_core as shw
 from shw_core.families.isotropic import Needlet
 from shw_core.inference import tails
 from shw_core.simulation import runner
-from support import printed_by, run, strict_json
+from support import printed_by, run, strict_json, warning_codes
 
 QUIET = {"progress": False}
 MODEL = {"spectrum": "lcdm", "beam": 6}
@@ -57,12 +57,12 @@ def test_an_installed_family_gets_a_calibrated_p(installed):
 
 def test_an_installed_family_on_the_command_line(installed, tmp_path):
     line = ("gaussian", "--nside", 16, "--family", "excursions", "--sigmas", 2.5)
-    found = strict_json(run("test", *line, "-n", 200, "--json").stdout)
+    printed = strict_json(run("test", *line, "-n", 200, "--json").stdout)
     expected = shw.analyse(
         shw.load_sky("gaussian", nside=16), family="excursions", sigmas=2.5, n=200, **QUIET
     )
-    assert (found["global_p"], found["rows"][3]["side"]) == (expected.global_p, "hot")
-    assert found["rows"][3]["value"] > 0
+    assert (printed["global_p"], printed["rows"][3]["side"]) == (expected.global_p, "hot")
+    assert printed["rows"][3]["value"] > 0
     printed_by("simulate", *line, "-n", 200, "-o", tmp_path / "null.nc")
     stored = run("test", "gaussian", "--nside", 16, "--null", tmp_path / "null.nc")
     assert (expected.verdict in stored.stdout, "reach       side=cold" in stored.stdout) == (True, True)
@@ -81,7 +81,10 @@ def test_an_installed_family_and_a_local_one_on_dask(installed):
     families = ["excursions", family_of(lambda values: [np.nanvar(values)])]
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None, "set_as_default": False}
     with distributed.Client(**options) as client:
-        nulls = [shw.simulate(SKY, family=families, n=100, scheduler=one, **QUIET) for one in (client, None)]
+        nulls = [
+            shw.simulate(SKY, family=families, n=100, scheduler=scheduler, **QUIET)
+            for scheduler in (client, None)
+        ]
     xr.testing.assert_identical(*nulls)
 
 
@@ -96,13 +99,13 @@ def test_simulated_skies_come_in_the_maps_own_unit(simulations):
     )
     variance, mean = shw.simulate(SKY, model, family=family, n=100, **QUIET)["mean"].values
     assert variance == pytest.approx(maps[:, SKY.mask].var(axis=1).mean(), rel=0.08)
-    assert mean == pytest.approx(5000 * simulations, abs=3)
+    assert mean == pytest.approx(5000 if simulations else 0, abs=3)
 
 
 def test_a_mean_that_drawn_skies_lack_is_no_discovery():
     raised = shw.load_sky(SKY.values + 300, ordering="nested", cut=20)
     result = analysed(family_of(lambda values: [np.nanmax(values)]), raised)
-    assert (result.verdict[:10], "remove_dipole=True" in result.warnings[0]) == ("No verdict", True)
+    assert (result.conclusion, warning_codes(result)[0]) == ("no-verdict", "family-sees-mean")
 
 
 @pytest.mark.parametrize("sigmas", [3.5, 6], ids=["nearly always 0", "always 0"])
@@ -131,9 +134,9 @@ def test_many_rare_counts_neither_raise_false_alarms_nor_drown_a_signal():
 
     p, strong = [], []
     for _ in range(30):
-        fitted = tails.fit(own := skies(200))
-        simulated = tails.score_skies(own, fitted)[0]
-        p += [tails.p_value(tails.score(one, fitted).min(axis=(1, 2)), simulated) for one in skies(50)]
+        fitted = tails.fit(samples := skies(200))
+        simulated = tails.score_skies(samples, fitted)[0]
+        p += [tails.p_value(tails.score(sky, fitted).min(axis=(1, 2)), simulated) for sky in skies(50)]
         (signal := skies(1)[0])[0, -1] = 8
         strong.append(tails.p_value(tails.score(signal, fitted).min(axis=(1, 2)), simulated))
     assert np.mean(np.array(p) <= 0.05) == pytest.approx(0.05, abs=0.02)
@@ -150,7 +153,7 @@ def test_many_rare_counts_neither_raise_false_alarms_nor_drown_a_signal():
     ],
 )
 def test_any_labels_go_through_a_file_and_a_joint_test(labels, tmp_path):
-    shape = [len(one) for one in labels.values()]
+    shape = [len(along_dim) for along_dim in labels.values()]
     family = family_of(lambda values: np.nanquantile(values, [0.1, 0.9]).reshape(shape), labels)
     result = analysed(family)
     assert (result.table["percentile"].dims, result.n_statistics) == (tuple(labels), 2)
@@ -179,12 +182,14 @@ def test_an_array_is_an_option_like_any_other(tmp_path):
         SKY, family=Quantiles, shares=np.array([0.2, 0.7]), n=40, output=tmp_path / "null.nc", **QUIET
     )
     assert shw.compare(SKY, shw.load_null(tmp_path / "null.nc")).table["share"].values.tolist() == [0.2, 0.7]
-    found = strict_json(printed_by("stats", "wmap", "--family", "quantiles", "--shares", "0.1,0.3", "--json"))
-    assert [row["share"] for row in found["rows"]] == [0.1, 0.3]
+    printed = strict_json(
+        printed_by("stats", "wmap", "--family", "quantiles", "--shares", "0.1,0.3", "--json")
+    )
+    assert [row["share"] for row in printed["rows"]] == [0.1, 0.3]
 
 
 @pytest.mark.parametrize(
-    ("made", "options", "cause"),
+    ("make", "options", "cause"),
     [
         (lambda: family_of(np.nanmean, {"scale": [1]}), {}, 'starts with "statistic"'),
         (lambda: family_of(np.nanmean, {"statistic": ["a", "a"]}), {}, "repeat"),
@@ -202,11 +207,11 @@ def test_an_array_is_an_option_like_any_other(tmp_path):
         (lambda: type("Half", (shw.Family,), {}), {}, "lacks labels and measure"),
     ],
 )
-def test_a_faulty_family_is_refused_before_any_simulation(made, options, cause, monkeypatch):
+def test_a_faulty_family_is_refused_before_any_simulation(make, options, cause, monkeypatch):
     monkeypatch.setattr(runner, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     for function in (shw.analyse, shw.simulate):
         with pytest.raises(shw.ShwError, match=cause):
-            function(SKY, family=made(), **options)
+            function(SKY, family=make(), **options)
 
 
 @pytest.mark.parametrize("version", [None, 1])
@@ -215,7 +220,7 @@ def test_an_edited_family_is_never_served_its_old_null(version):
     old = analysed(first).null
     assert_allclose(analysed(edited).null["mean"], 3 * old["mean"], rtol=1e-5)
     result = shw.compare(SKY, old)
-    assert (result.verdict[:10], "gives other values" in result.warnings[0]) == ("No verdict", True)
+    assert (result.conclusion, warning_codes(result)[0]) == ("no-verdict", "family-changed")
 
 
 def test_only_a_family_with_a_version_is_cached(cache):
@@ -227,8 +232,8 @@ def test_only_a_family_with_a_version_is_cached(cache):
 def test_a_subclass_takes_neither_the_name_nor_the_fast_path_of_its_parent():
     class Doubled(Needlet):
         def measure(self, values, footprint):
-            found = super().measure(values, footprint)
-            return found | {"value": 2 * found["value"]}
+            measured = super().measure(values, footprint)
+            return measured | {"value": 2 * measured["value"]}
 
     impostor = family_of(lambda values: [0], name="needlet")
     doubled, plain = analysed(Doubled), analysed("needlet")

@@ -19,10 +19,10 @@ def measured(values, angles=(0, 30), **options):
 
 
 def test_agreement_with_scipy():
-    table, found = measured(VALUES).sel(angle=0), shw.transform(VALUES, MASK)
+    table, pyramid = measured(VALUES).sel(angle=0), shw.transform(VALUES, MASK)
     for j in (2, 3, 4):
         for m in (1, 2, 3):
-            details = found.details[j][m - 1]
+            details = pyramid.details[j][m - 1]
             kept = details[np.isfinite(details)]
             k2, k3, k4 = (kstat(kept, n) for n in (2, 3, 4))
             at = table.sel(j=j, m=m, statistic=["skewness", "kurtosis"])
@@ -77,7 +77,7 @@ def test_fewer_than_four_cells_is_undefined_and_explained():
     assert table["value"].sel(j=3).notnull().all()
     (note,) = check_coverage(sky, table, Haar(sky.nside))
     assert (note.code, note.numbers["scales"]) == ("few-cells", [2])
-    assert "min_coverage=0.5" in note.message
+    assert note.numbers["min_coverage"] == 1
 
 
 @pytest.mark.parametrize("options", [{}, {"min_coverage": 0.6}, {"axis": (30, 10)}, {"axis": (0, -90)}])

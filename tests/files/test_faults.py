@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from faults import faulty_inputs  # noqa: F401 (the fixture `faulty`)
+from faults import built
 from shw_cli.main import main
 from shw_core.files import shipped
 from shw_core.sphere import frames, grid, masks
-from support import gaussian_map, pixel_vectors, strict_json, write_fits
+from support import fault, gaussian_map, numbers, pixel_vectors, strict_json, warning_codes, write_fits
 
 ELL = np.arange(200)
 CL = shipped.spectrum("lcdm")[:200]
@@ -26,8 +26,8 @@ GALAXY = VALUES + 400 * np.exp(-((VECTORS[:, 2] / 0.08) ** 2))
 
 
 @pytest.fixture
-def call(capsys, monkeypatch, faulty):
-    monkeypatch.chdir(faulty)
+def call(capsys, monkeypatch):
+    monkeypatch.chdir(built())
 
     def call(line):
         status = main(["test", *line.split(), "-n", "200", "--json"])
@@ -96,46 +96,59 @@ def test_one_message_that_asks_or_explains(call, line, cause):
     ],
 )
 def test_gaussian_skies_are_read_rightly_and_say_how(call, line, role, facts):
-    found = call(line)
-    (reading,) = (one for one in found["inputs"] if one["role"] == role)
+    printed = call(line)
+    (reading,) = (reading for reading in printed["inputs"] if reading["role"] == role)
     assert facts.items() <= reading.items()
-    assert (found["warnings"], found["verdict"][:31]) == ([], "Consistent with a Gaussian sky:")
+    assert (printed["warnings"], printed["conclusion"]) == ([], "consistent")
 
 
 @pytest.mark.parametrize(
-    ("line", "cause"),
+    ("line", "code", "remedy"),
     [
-        ("galaxy_nested.npy --ordering nested --mask mask_ring.npy", "--mask-ordering ring"),
-        ("galaxy_equatorial.fits --mask mask_no_frame.fits", "--mask-frame galactic"),
-        ("galaxy.fits --mask mask_with_nobs.fits --mask-column N_OBS", "removes nothing"),
-        ("noisy.fits --noise sigma.fits --noise-ordering nested", "--noise-ordering ring"),
-        ("noisy.fits --noise inverse_variance.fits --noise-kind sigma", "--noise-kind"),
+        (
+            "galaxy_nested.npy --ordering nested --mask mask_ring.npy",
+            "ordering-doubted",
+            "--mask-ordering ring",
+        ),
+        ("galaxy_equatorial.fits --mask mask_no_frame.fits", "mask-frame-doubted", "--mask-frame galactic"),
+        (
+            "galaxy.fits --mask mask_with_nobs.fits --mask-column N_OBS",
+            "mask-removes-nothing",
+            "--mask-column",
+        ),
+        (
+            "noisy.fits --noise sigma.fits --noise-ordering nested",
+            "ordering-doubted",
+            "--noise-ordering ring",
+        ),
+        ("noisy.fits --noise inverse_variance.fits --noise-kind sigma", "noise-inverted", "--noise-kind"),
     ],
 )
-def test_a_misread_companion_draws_a_warning_and_no_discovery(call, line, cause):
-    found = call(line)
-    assert cause in " ".join(found["warnings"])
-    assert found["verdict"].startswith(("No verdict", "Consistent with a Gaussian sky, but"))
+def test_a_misread_companion_draws_a_warning_and_no_discovery(call, line, code, remedy):
+    printed = call(line)
+    (finding,) = (finding for finding in printed["findings"] if finding["code"] == code)
+    assert (finding["severity"], remedy in finding["message"]) == ("warning", True)
+    assert printed["conclusion"] != "inconsistent"
 
 
-def test_the_right_values_of_the_faulty_inputs(call, faulty):
-    assert call("iqu_title.txt --ordering ring --column 0")["verdict"].startswith("Not Gaussian")
-    sky = shw.load_sky(faulty / "sky.fits")
+def test_the_right_values_of_the_faulty_inputs(call):
+    assert call("iqu_title.txt --ordering ring --column 0")["conclusion"] == "inconsistent"
+    sky = shw.load_sky(fault("sky.fits"))
 
     def dl(name):
-        return shw.make_model(sky, spectrum=faulty / name).spectrum[30] * 30 * 31 / (2 * np.pi)
+        return shw.make_model(sky, spectrum=fault(name)).spectrum[30] * 30 * 31 / (2 * np.pi)
 
     assert [dl(name) for name in ("spectrum_title.txt", "bandpowers.txt", "thousands.csv")] == pytest.approx(
         [940, 940, 1210], 0.01
     )
-    assert shw.make_model(sky, spectrum=faulty / "measured_spectrum.txt").spectrum[2302] == 0
-    assert np.count_nonzero(~shw.load_sky(faulty / "unseen_scaled.fits").mask) == 3
-    placed = shw.load_sky(faulty / "directions.txt")
+    assert shw.make_model(sky, spectrum=fault("measured_spectrum.txt")).spectrum[2302] == 0
+    assert np.count_nonzero(~shw.load_sky(fault("unseen_scaled.fits")).mask) == 3
+    placed = shw.load_sky(fault("directions.txt"))
     assert_allclose(placed.values[placed.mask], sky.values[placed.mask], atol=1e-5)
     converted = shw.load_sky(
-        faulty / "galaxy_equatorial.fits", mask=faulty / "mask_no_frame.fits", mask_frame="G"
+        fault("galaxy_equatorial.fits"), mask=fault("mask_no_frame.fits"), mask_frame="G"
     )
-    assert np.mean(converted.mask == shw.load_sky(faulty / "galaxy_equatorial.fits", cut=20).mask) > 0.98
+    assert np.mean(converted.mask == shw.load_sky(fault("galaxy_equatorial.fits"), cut=20).mask) > 0.98
 
 
 @pytest.mark.parametrize(
@@ -257,7 +270,7 @@ def test_quantities_serve_wherever_a_number_has_a_unit():
         (shw.Signal("spot", [40, 60] * u.deg, 600 * u.arcmin), 1 * u.mK),
         (shw.Signal("spot", (40, 60), 10), 1000),
     )
-    assert_allclose(*(shw.inject(plain, *one).values for one in spots))
+    assert_allclose(*(shw.inject(plain, *spot).values for spot in spots))
     for options in ({"beam": 3 * u.m}, {"noise": 3 * u.deg}, {"spectrum": CL * u.K}):
         with pytest.raises(shw.ShwError, match=r"must convert|not the square"):
             shw.make_model(sky, **{"spectrum": "lcdm"} | options)
@@ -277,7 +290,7 @@ def test_a_sky_serves_wherever_a_map_does():
 def test_unseen_after_any_change_of_unit_is_masked(factor):
     sky = shw.load_sky(np.where(CUT, VALUES, healpy.UNSEEN) * factor, ordering="nested")
     assert_array_equal(sky.mask, CUT)
-    assert "UNSEEN" in sky.notes[0]
+    assert numbers(sky, "unseen-rescaled")["count"] == np.count_nonzero(~CUT)
 
 
 @pytest.mark.parametrize(
@@ -294,10 +307,8 @@ def test_unseen_after_any_change_of_unit_is_masked(factor):
     ],
 )
 def test_noise_as_it_is_published(tmp_path, name, unit, values, options):
-    sky, path = (
-        shw.load_sky(NOISY, ordering="nested"),
-        write_fits(tmp_path / "n.fits", {name: values}, units={name: unit}),
-    )
+    sky = shw.load_sky(NOISY, ordering="nested")
+    path = write_fits(tmp_path / "n.fits", {name: values}, units={name: unit})
     model = shw.make_model(sky, spectrum="scdm", noise=path, **options)
     assert_allclose(model.noise, SIGMA, rtol=0.06 if unit == "counts" else 1e-9)
     assert model.warnings == ()
@@ -307,27 +318,30 @@ def test_noise_of_unknown_kind_is_asked_about_or_draws_a_warning(tmp_path):
     sky = shw.load_sky(NOISY, ordering="nested")
     with pytest.raises(shw.ShwError, match="noise_kind="):
         shw.make_model(sky, noise=write_fits(tmp_path / "n.fits", {"WEIGHT": SIGMA**-2}))
-    assert "noise_kind=" in shw.make_model(sky, spectrum="scdm", noise=SIGMA**-2).warnings[0]
-    assert (
-        "noise_ordering='ring'" in shw.make_model(sky, spectrum="scdm", noise=grid.to_ring(SIGMA)).warnings[0]
-    )
+    assert warning_codes(shw.make_model(sky, spectrum="scdm", noise=SIGMA**-2))[0] == "noise-inverted"
+    scrambled = shw.make_model(sky, spectrum="scdm", noise=grid.to_ring(SIGMA))
+    assert warning_codes(scrambled)[0] == "ordering-doubted"
+    assert numbers(scrambled, "ordering-doubted").items() >= {"role": "noise", "likely": "ring"}.items()
 
 
 @pytest.mark.parametrize("mask", [CUT, masks.galactic_cut(64, "dmr"), VECTORS @ grid.vector(30, 40) > 0.2])
 def test_a_mask_in_the_wrong_ordering_draws_a_warning_and_in_the_right_one_none(mask):
     for ordering, other, stored in (("nested", "ring", mask), ("ring", "nested", grid.to_ring(mask))):
         assert shw.load_sky(VALUES, ordering="nested", mask=stored, mask_ordering=ordering).warnings == ()
-        (warning,) = shw.load_sky(GALAXY, ordering="nested", mask=stored, mask_ordering=other).warnings
-        assert f"mask_ordering='{ordering}'" in warning
+        sky = shw.load_sky(GALAXY, ordering="nested", mask=stored, mask_ordering=other)
+        assert warning_codes(sky) == ["ordering-doubted"]
+        assert numbers(sky, "ordering-doubted").items() >= {"role": "mask", "likely": ordering}.items()
 
 
 @pytest.mark.parametrize("frame", ["ecliptic", "equatorial"])
 def test_a_cut_or_mask_that_misses_the_galaxy_names_the_frame(frame):
     values = frames.convert_map(GALAXY, "galactic", frame)
-    assert f" frame='{frame}'" in shw.load_sky(values, ordering="nested", cut=20).warnings[0]
-    assert (
-        "mask_frame='galactic'" in shw.load_sky(values, ordering="nested", frame=frame, mask=CUT).warnings[0]
-    )
+    cut = shw.load_sky(values, ordering="nested", cut=20)
+    assert warning_codes(cut)[0] == "map-frame-doubted"
+    assert numbers(cut, "map-frame-doubted") == {"likely": frame}
+    masked = shw.load_sky(values, ordering="nested", frame=frame, mask=CUT)
+    assert warning_codes(masked)[0] == "mask-frame-doubted"
+    assert numbers(masked, "mask-frame-doubted")["likely"][0] == "galactic"
     assert shw.load_sky(values, ordering="nested", frame=frame, cut=20).warnings == ()
 
 
@@ -364,10 +378,8 @@ def sound_files(tmp_path_factory):
 @pytest.mark.parametrize("role", ["map", "mask", "noise", "spectrum", "beam"])
 @given(data=st.data(), suffix=st.sampled_from(["fits", "npy", "txt", "csv"]))
 def test_any_damaged_input_gives_a_result_or_one_of_our_errors(sound_files, role, data, suffix):
-    content, path = (
-        bytearray((sound_files / f"{role}.{suffix}").read_bytes()),
-        sound_files / f"damaged.{suffix}",
-    )
+    content = bytearray((sound_files / f"{role}.{suffix}").read_bytes())
+    path = sound_files / f"damaged.{suffix}"
     start, span = (2880, 1400) if suffix == "fits" else (0, 200)
     for at in data.draw(st.lists(st.integers(start, start + span) | st.integers(0, 6000), max_size=5)):
         content[at % len(content)] = data.draw(st.sampled_from(b"019 '\"-=.,;#(eE\n\0\x7f\xff"))

@@ -53,7 +53,7 @@ def test_tables_of_coefficients(tmp_path, form, columns):
         write_fits(source, columns, NSIDE=8)
     elif form == "ascii-fits":
         fits.TableHDU.from_columns(
-            [fits.Column(name, "E15.7", array=one) for name, one in columns.items()]
+            [fits.Column(name, "E15.7", array=column) for name, column in columns.items()]
         ).writeto(source)
     elif form == "records":
         np.save(source, table.as_array())
@@ -68,7 +68,7 @@ def test_tables_of_coefficients(tmp_path, form, columns):
 def test_coefficients_without_names(tmp_path, columns):
     np.savetxt(tmp_path / "alm.txt", np.transpose(columns))
     np.save(tmp_path / "alm.npy", columns)
-    write_fits(tmp_path / "alm.fits", {f"C{at}": one for at, one in enumerate(columns)}, ORDERING=None)
+    write_fits(tmp_path / "alm.fits", {f"C{at}": column for at, column in enumerate(columns)}, ORDERING=None)
     for source in (*tmp_path.iterdir(), np.transpose(columns)):
         refused(source, "a_lm.*alm2map")
 

@@ -14,7 +14,7 @@ from shw_core.base import limits
 from shw_core.files import streams
 from shw_core.files.maps import read_map
 from shw_core.sphere import frames, grid, masks
-from support import gaussian_map, pixel_vectors, real, write_fits
+from support import codes, gaussian_map, numbers, pixel_vectors, real, write_fits
 
 VALUES = gaussian_map(8)
 WHOLE = np.random.default_rng(0).integers(1, 120, 768)
@@ -43,10 +43,8 @@ def test_one_sky_however_it_is_saved_as_fits(
     stored, columns = WHOLE if ordering.lower().startswith("n") else grid.to_ring(WHOLE), []
     if explicit:
         pixels = np.random.default_rng(1).permutation(768)
-        stored, columns = (
-            stored[pixels],
-            [fits.Column("PIXEL", f"{repeat}J", array=pixels.reshape(-1, repeat))],
-        )
+        stored = stored[pixels]
+        columns.append(fits.Column("PIXEL", f"{repeat}J", array=pixels.reshape(-1, repeat)))
     if second:
         columns.append(fits.Column("N_OBS", f"{repeat}E", array=np.ones(768).reshape(-1, repeat)))
     columns.append(fits.Column("Temperature", f"{repeat}{letter}", array=stored.reshape(-1, repeat)))
@@ -86,13 +84,9 @@ def test_one_sky_in_any_array_type(new_path, kind, order, ring, saved):
 def test_one_sky_however_it_is_saved_as_text(new_path, delimiter, encoding, newline, head, decimal):
     def spell(value):
         text = f"{value:.15e}"
-        return (
-            text.replace("e", "D")
-            if decimal == "D"
-            else text
-            if "," in delimiter
-            else text.replace(".", decimal)
-        )
+        if decimal == "D":
+            return text.replace("e", "D")
+        return text if "," in delimiter else text.replace(".", decimal)
 
     rows = [head + delimiter.join(["pixel", "T", "sigma"])]
     rows += [delimiter.join([str(pixel), spell(value), spell(2)]) for pixel, value in enumerate(VALUES)]
@@ -141,13 +135,13 @@ def test_a_large_map_can_be_left_in_its_own_order(new_path, nest):
     values[holes] = healpy.UNSEEN, np.inf, healpy.UNSEEN
     healpy.write_map(path := new_path(), values, nest=nest, extra_header=[("BAD_DATA", healpy.UNSEEN)])
     values[holes] = np.nan
-    found = read_map(path, reorder=False)
-    assert (found.ordering, found.values.dtype) == ("nested" if nest else "ring", np.float32)
-    assert_array_equal(found.values, values)
+    loaded = read_map(path, reorder=False)
+    assert (loaded.ordering, loaded.values.dtype) == ("nested" if nest else "ring", np.float32)
+    assert_array_equal(loaded.values, values)
     assert_array_equal(read_map(path).values, values if nest else grid.to_nested(values))
 
 
-def test_rows_larger_than_a_piece_are_read(new_path, monkeypatch):
+def test_rows_larger_than_one_read_are_read(new_path, monkeypatch):
     monkeypatch.setattr(streams, "_PIECE", 1000)
     path = write_fits(new_path(), {"A": -VALUES.reshape(2, -1), "T": VALUES.reshape(2, -1)}, form="384D")
     assert_array_equal(shw.load_sky(path).values, VALUES)
@@ -168,7 +162,7 @@ def test_temperature_units(new_path, unit, factor):
 
 
 def test_a_missing_unit_is_stated_and_another_is_kept(new_path):
-    assert "No unit" in shw.load_sky(write_fits(new_path(), {"T": VALUES})).notes[0]
+    assert "unit-assumed" in codes(shw.load_sky(write_fits(new_path(), {"T": VALUES})))
     assert shw.load_sky(write_fits(new_path(), {"T": VALUES}, units={"T": "counts"})).unit == "counts"
     assert_allclose(shw.load_sky(VALUES, ordering="nested", unit="µK").values, VALUES)
 
@@ -190,7 +184,8 @@ def test_cuts_and_masks_fall_on_the_galaxy_in_any_frame(new_path, word, letter):
     galactic = write_fits(new_path(), {"MASK": masks.galactic_cut(16, 20)}, COORDSYS="G")
     sky = shw.load_sky(path, mask=galactic)
     assert np.mean(sky.mask == expected) > 0.97
-    assert (sky.frame, "converted" in sky.notes[-1]) == (frames.parse_frame(word), True)
+    assert sky.frame == frames.parse_frame(word)
+    assert numbers(sky, "frame-converted") == {"role": "mask", "frame": "galactic", "to": sky.frame}
 
 
 @pytest.mark.parametrize("nside", [2, 8, 32])
@@ -207,7 +202,7 @@ def test_an_apodised_mask_is_cut_at_one_half():
     weights = np.linspace(0, 1, 768)
     sky = shw.load_sky(VALUES, ordering="nested", mask=weights)
     assert_array_equal(sky.mask, weights >= 0.5)
-    assert "0.5" in sky.notes[-1]
+    assert numbers(sky, "mask-thresholded")["threshold"] == 0.5
 
 
 def test_degrading_follows_its_stated_rule():
@@ -215,7 +210,7 @@ def test_degrading_follows_its_stated_rule():
     sky = shw.load_sky(VALUES, ordering="nested", mask=mask, nside=4, min_coverage=0.5)
     assert sky.values[0] == pytest.approx(VALUES[1:4].mean())
     assert sky.mask[:3].tolist() == [True, False, True]
-    assert "Degraded" in sky.notes[-1]
+    assert numbers(sky, "degraded") == {"nside": 8, "to": 4, "min_coverage": 0.5}
 
 
 def test_noise_from_a_column_a_variance_a_file_and_a_degraded_map(new_path):
@@ -304,4 +299,4 @@ def test_other_programs_mask_and_partial_map():
     assert_array_equal(shw.load_sky("gaussian", nside=8, mask=path).mask, expected.reshape(-1, 4).all(axis=1))
     partial = shw.load_sky(real("formats/explicit_partial_n32.fits"))
     assert partial.mask.sum() == 91
-    assert "j = 2, 3, 4" in " ".join(shw.analyse(partial, n=50, progress=False).notes)
+    assert numbers(shw.analyse(partial, n=50, progress=False), "few-cells")["scales"] == [2, 3, 4]

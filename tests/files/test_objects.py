@@ -76,9 +76,9 @@ def test_one_map_of_a_masked_stack_keeps_its_mask_and_unit():
         Masked(stack * u.uK, holes),
         dask.array.ma.masked_array(stack, holes),
     ):
-        found = read_map(source, column=3, ordering="nested")
-        assert_array_equal(found.values, OBSERVED)
-        assert found.unit == (None if isinstance(source, dask.array.Array) else "uK")
+        loaded = read_map(source, column=3, ordering="nested")
+        assert_array_equal(loaded.values, OBSERVED)
+        assert loaded.unit == (None if isinstance(source, dask.array.Array) else "uK")
 
 
 @pytest.mark.parametrize("partial", [False, True])
@@ -147,9 +147,9 @@ def test_a_stack_inside_a_table_is_not_run_together_into_a_finer_map():
 def test_a_data_frames_columns_are_chosen_by_name_or_position():
     frame = pd.DataFrame({"pixel": np.arange(768), "unit": VALUES, "gamma1": -VALUES})
     for column, sign in (("unit", 1), (1, 1), (2, -1)):
-        found = read_map(frame, column=column, ordering="nested")
-        assert_array_equal(found.values, sign * VALUES)
-        assert (found.unit, found.spin2) == (None, sign < 0)
+        loaded = read_map(frame, column=column, ordering="nested")
+        assert_array_equal(loaded.values, sign * VALUES)
+        assert (loaded.unit, loaded.spin2) == (None, sign < 0)
     assert read_map(frame["gamma1"], ordering="ring").spin2
     assert_array_equal(read_map(pd.DataFrame([-VALUES, VALUES]), column=1, ordering="nested").values, VALUES)
     with pytest.raises(shw.ShwError, match=r"1 \(unit\), 2 \(gamma1\). Choose"):

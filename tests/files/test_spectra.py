@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 import shw_core as shw
 from shw_core.files import shipped as bundled
-from support import real
+from support import codes, numbers, real
 
 CL = bundled.spectrum("lcdm")[:200]
 ELL = np.arange(200)
@@ -50,7 +50,7 @@ def test_spectra_and_beams_as_fits_and_arrays(small, tmp_path):
     for sources in ((tmp_path / "cl.fits", tmp_path / "bl.fits"), (CL, beam)):
         model = shw.make_model(small, spectrum=sources[0], beam=sources[1])
         assert_allclose([model.spectrum, model.beam], [CL, beam], rtol=1e-6, atol=1e-30)
-        assert "µK²" in model.notes[0]
+        assert "spectrum-unit-assumed" in codes(model)
 
 
 @pytest.mark.parametrize("packer", [gzip, bz2])
@@ -106,7 +106,8 @@ def test_negative_power_is_clipped_at_any_l(small, where):
     measured = np.where(np.isin(ELL, where), np.where(ELL < 2, -1e7, -CL / 2), CL)
     model = shw.make_model(small, spectrum=measured * u.uK**2)
     assert_allclose(model.spectrum, measured.clip(0))
-    assert f"clipped to 0: {len(where)} of its values, from l = {where[0]}." in model.notes[0]
+    clipped = numbers(model, "negative-power-clipped")
+    assert (clipped["count"], clipped["first_ell"]) == (len(where), where[0])
 
 
 def test_noise_that_outgrows_the_signal_is_clipped(small):
@@ -130,7 +131,7 @@ def test_a_cross_spectrum_is_refused(small, signal, noise, step):
 def test_polspices_spectrum(small):
     model = shw.make_model(small, spectrum=real("formats/polspice_smica_cl.txt"), spectrum_kind="cl")
     assert model.spectrum[:3] == pytest.approx([0, 0, 135.88527])
-    assert "clipped to 0: 2 of its values" in model.notes[0]
+    assert numbers(model, "negative-power-clipped")["count"] == 2
 
 
 def test_a_spectrum_as_other_libraries_objects(small):

@@ -17,8 +17,8 @@ SCALARS = """T I_STOKES TEMPERATURE E B KAPPA QQ_COV QU_COV Q_RMS U_MASK N_OBS Q
 def test_a_column_is_known_by_its_name(tmp_path, name):
     lone = write_fits(tmp_path / "lone.fits", {name: VALUES})
     np.savetxt(text := tmp_path / "map.txt", np.c_[VALUES, -VALUES], header=f"A,{name}", delimiter=",")
-    found = read_map(lone), read_map(text, column=1, ordering="ring")
-    assert [one.spin2 for one in found] == [name in PARTS.split()] * 2
+    maps = read_map(lone), read_map(text, column=1, ordering="ring")
+    assert [loaded.spin2 for loaded in maps] == [name in PARTS.split()] * 2
 
 
 @pytest.mark.parametrize(

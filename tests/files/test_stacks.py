@@ -30,8 +30,13 @@ def saved(array, form, folder):
         with gzip.open(path, "wb", 1) if form.endswith("gz") else path.open("wb") as file:
             np.save(file, np.asfortranarray(array) if form == "npy-fortran" else array)
     else:
-        made = {"array": np.asarray, "list": list, "dask": dask.array.from_array, "xarray": xr.DataArray}
-        return fits.ImageHDU(array) if form == "hdu" else made[form](array)
+        converters = {
+            "array": np.asarray,
+            "list": list,
+            "dask": dask.array.from_array,
+            "xarray": xr.DataArray,
+        }
+        return fits.ImageHDU(array) if form == "hdu" else converters[form](array)
     return path
 
 
@@ -62,12 +67,12 @@ def test_the_other_maps_are_not_loaded(tmp_path, form, count, turned):
     source = saved(stack.T if turned and form != "list" else stack, form, tmp_path)
     read_map(source, column=0, ordering="ring", reorder=False)  # what it imports is not counted
     tracemalloc.start()
-    found = read_map(source, column=5, ordering="ring", reorder=False)
+    loaded = read_map(source, column=5, ordering="ring", reorder=False)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < stack.nbytes / 2.5
-    assert_array_equal(found.values, stack[5])
-    assert not np.shares_memory(found.values, stack)
+    assert_array_equal(loaded.values, stack[5])
+    assert not np.shares_memory(loaded.values, stack)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -106,9 +111,9 @@ def test_a_projection_is_an_image_though_it_is_as_wide_as_a_map(tmp_path):
 
 def test_where_either_axis_could_be_the_pixels_the_header_or_a_note_says_which(tmp_path):
     stack = stack_of(768, 192)
-    found = read_map(stack, column=2, ordering="nested")
-    assert_array_equal(found.values, stack[:, 2])
-    assert [(finding.code, finding.numbers["by_row"]) for finding in found.findings] == [
+    loaded = read_map(stack, column=2, ordering="nested")
+    assert_array_equal(loaded.values, stack[:, 2])
+    assert [(finding.code, finding.numbers["by_row"]) for finding in loaded.findings] == [
         ("stack-axis-assumed", False)
     ]
     fits.writeto(path := tmp_path / "stack.fits", stack, fits.Header({"NSIDE": 4, "ORDERING": "NESTED"}))
@@ -130,7 +135,7 @@ def test_maps_are_counted_from_the_header_and_a_short_file_is_refused(tmp_path):
         read_map(path, column=0, ordering="ring")
     table = write_fits(tmp_path / "table.fits", {"T": VALUES, "Q": VALUES})
     others = table, tmp_path, tmp_path / "absent", shw.load_sky(table), len, [table, table]
-    assert [count_maps(one) for one in others] == [None] * 6
+    assert [count_maps(source) for source in others] == [None] * 6
 
 
 def test_a_polarised_stack_of_three_holds_q_and_u(tmp_path):
@@ -159,7 +164,7 @@ def test_images_serve_as_map_mask_and_noise_and_are_chosen_by_name(tmp_path):
     sigma, kept = np.linspace(1, 2, 768), np.arange(768) >= 64
     parts = {"T": VALUES, "Q": -VALUES, "MASK": kept.astype("u2"), "SIGMA": sigma}
     first = fits.PrimaryHDU(header=fits.Header({"ORDERING": "NESTED"}))
-    fits.HDUList([first, *(fits.ImageHDU(one, name=name) for name, one in parts.items())]).writeto(
+    fits.HDUList([first, *(fits.ImageHDU(values, name=name) for name, values in parts.items())]).writeto(
         path := tmp_path / "parts.fits"
     )
     sky = shw.load_sky(path, mask=path, mask_column="MASK")

@@ -11,16 +11,14 @@ from support import ROOT, codes, gaussian_map
 
 @pytest.mark.parametrize(("n", "angles"), [(39, 1), (199, 1), (199, 12), (999, 3)])
 def test_false_alarms_come_at_the_stated_rate_however_few_the_skies(n, angles):
-    rng, found = np.random.default_rng(n), []
+    rng, p = np.random.default_rng(n), []
     for _ in range(30):
         samples = rng.gamma(3, size=(n + 100, angles, 120 // angles)).astype(np.float32)
         fitted = tails.fit(samples[:n])
         simulated = tails.score_skies(samples[:n], fitted).min(axis=0)
-        found.append(
-            [tails.p_value(tails.score(one, fitted).min(axis=(1, 2)), simulated) for one in samples[n:]]
-        )
+        p.append([tails.p_value(tails.score(sky, fitted).min(axis=(1, 2)), simulated) for sky in samples[n:]])
     for level in (0.05, 0.5):
-        rates = (np.array(found) <= level).mean(axis=1)
+        rates = (np.array(p) <= level).mean(axis=1)
         error = 3.5 * rates.std() / np.sqrt(rates.size)
         assert level * (1 - 4 / n) - error < rates.mean() < level + error
 
@@ -31,9 +29,9 @@ def test_p_is_steady_between_seeds_and_its_error_is_honest(small):
     fresh, records = np.split(
         simulation.run(simulation.make_job(small, small.model, 10_200, range(90), 1, False)), [200]
     )
-    found = global_p.summary(*global_p.p_values(job, records, fresh, slice(None)))
-    assert found["scatter, p in 0.2–0.8"] < 0.08
-    assert found["beyond three errors"] <= 0.01
+    summary = global_p.summary(*global_p.p_values(job, records, fresh, slice(None)))
+    assert summary["scatter, p in 0.2–0.8"] < 0.08
+    assert summary["beyond three errors"] <= 0.01
 
 
 @pytest.mark.parametrize("name", ["wmap-masked", "wmap", "gaussian"])
@@ -69,14 +67,15 @@ def test_stored_files_of_format_2_still_give_their_results(wavelet):
 
 def test_the_verdict_flags_a_disagreement_with_the_averaged_test():
     sky = shw.load_sky("gaussian")
-    assert "disagree" not in shw.analyse(sky, angles=range(90)).verdict
+    assert shw.analyse(sky, angles=range(90)).disagreement == ""
     results = [shw.analyse(shw.inject(sky, "sources", size), angles=range(90)) for size in (170, 200, 230)]
     split = [result for result in results if result.global_p > 0.05 >= result.average.global_p]
     assert split
     for result in split:
-        assert result.verdict.startswith("Consistent")
+        assert result.conclusion == "consistent"
         assert "at 90 angles" in result.verdict
-        assert "The two tests disagree" in result.verdict
+        assert result.average.p_text in result.disagreement
+        assert result.disagreement in result.verdict
 
 
 def test_a_map_that_no_gaussian_fits_is_called_far_from_gaussian():

@@ -13,7 +13,7 @@ from shw_core.inference import joint_null as families
 from shw_core.inference import p_values, tails
 from shw_core.simulation import runner
 from shw_core.simulation.synthesis import Synthesis
-from support import printed_by, strict_json
+from support import codes, numbers, printed_by, strict_json
 
 QUIET, THREE = {"progress": False}, ["haar", "hat", "needlet"]
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
@@ -53,8 +53,8 @@ def test_the_joint_p_is_its_definition(small, joint_null):
     for result in joint.families.values():
         scores = p_values.lowest_scores(result.null["tail_score"])
         among = stats.rankdata(scores, "max")
-        own = round(401 * result.global_p)
-        by_family.append([own, *(among + (among >= own))])
+        rank = round(401 * result.global_p)
+        by_family.append([rank, *(among + (among >= rank))])
     smallest = np.min(by_family, axis=0)
     assert joint.global_p == pytest.approx(np.mean(smallest <= smallest[0]))
     assert joint.chance_of_any_failing == pytest.approx(np.mean(smallest[1:] / 401 <= 0.05))
@@ -84,7 +84,9 @@ def test_a_family_that_cannot_run_is_left_out_with_its_reason(small):
     tilted = shw.load_sky(small.values, ordering="nested", axis=(0, 0))
     result = shw.analyse(tilted, family=["haar", "hat", Picky], n=40, **QUIET)
     assert (list(result.families), list(result.left_out)) == (["haar"], ["hat", "picky"])
-    assert ("hat is left out" in result.notes[0], "spectrum='lcdm'" in result.notes[1]) == (True, True)
+    noted = [finding.numbers for finding in result.findings if finding.code == "family-left-out"]
+    assert noted == [{"family": name, "reason": reason} for name, reason in result.left_out.items()]
+    assert "spectrum='lcdm'" in result.left_out["picky"]
     assert shw.compare(tilted, result.null).left_out == result.left_out
     with pytest.raises(shw.ShwError, match=r"No family can run.*For hat.*For picky"):
         shw.analyse(tilted, family=["hat", Picky], n=40)
@@ -92,19 +94,19 @@ def test_a_family_that_cannot_run_is_left_out_with_its_reason(small):
 
 def test_it_says_when_the_skies_are_too_few_or_the_joint_p_is_at_the_level(small):
     plain = shw.analyse(small, family=["hat", "anomalies"], n=30, **QUIET)
-    assert "below about 0.065. To reach 5% takes 39 skies." in plain.notes[-1]
+    assert numbers(plain, "joint-few-skies") == {"skies": 30, "families": 2, "needed": 39}
     close, clear = (shw.analyse(shw.load_sky(name), family="all") for name in ("wmap-masked", "wmap"))
-    assert ["within its error of 5%" in one.notes[-1] for one in (close, clear)] == [True, False]
+    assert ["joint-borderline" in codes(joint) for joint in (close, clear)] == [True, False]
 
 
 def test_the_anomalies_p_never_stands_without_its_caveat():
     line, caveat = ("test", "wmap-masked", "--family"), "chosen after people had seen the real sky"
     joint = shw.analyse(shw.load_sky("wmap-masked"), family="all")
-    found = strict_json(printed_by(*line, "all", "--json"))
-    texts = [printed_by(*line, "all"), printed_by(*line, "anomalies"), found["verdict"]]
-    texts += [found["families"]["anomalies"]["verdict"], str(joint), str(joint.families["anomalies"])]
+    printed = strict_json(printed_by(*line, "all", "--json"))
+    texts = [printed_by(*line, "all"), printed_by(*line, "anomalies"), printed["verdict"]]
+    texts += [printed["families"]["anomalies"]["verdict"], str(joint), str(joint.families["anomalies"])]
     assert [text for text in texts if caveat not in text] == []
-    assert ("Gaussian" in joint.verdict, caveat in found["families"]["hat"]["verdict"]) == (False, False)
+    assert ("Gaussian" in joint.verdict, caveat in printed["families"]["hat"]["verdict"]) == (False, False)
 
 
 def test_the_bundled_skies_need_no_simulation(monkeypatch):
@@ -132,14 +134,14 @@ def _flat(tail):
 def test_the_command_line_and_a_stored_file(tmp_path):
     sky, path = ("gaussian", "--nside", 16), tmp_path / "null.nc"
     families = ("--family", "haar,hat,needlet", "--hat.scales", "300,600", "--min-energy", 0.8, "-n", 200)
-    found = strict_json(printed_by("test", *sky, *families, "--json"))
+    printed = strict_json(printed_by("test", *sky, *families, "--json"))
     printed_by("simulate", *sky, *families, "-o", path)
-    assert strict_json(printed_by("test", *sky, "--null", path, *families, "--json")) == found
-    assert {row["scale"] for row in found["families"]["hat"]["rows"]} == {300, 600}
-    assert found["global_p"] >= min(one["global_p"] for one in found["families"].values())
-    assert found["verdict"] in printed_by("test", *sky, "--null", path)
+    assert strict_json(printed_by("test", *sky, "--null", path, *families, "--json")) == printed
+    assert {row["scale"] for row in printed["families"]["hat"]["rows"]} == {300, 600}
+    assert printed["global_p"] >= min(result["global_p"] for result in printed["families"].values())
+    assert printed["verdict"] in printed_by("test", *sky, "--null", path)
     hat = strict_json(printed_by("test", *sky, "--null", path, "--family", "hat", "--json"))
-    assert hat == found["families"]["hat"]
+    assert hat == printed["families"]["hat"]
     assert list(strict_json(printed_by("stats", *sky, "--family", "hat,haar", "--json"))["families"]) == [
         "hat",
         "haar",
@@ -161,7 +163,7 @@ def test_bad_lists_are_refused(line, cause, capsys):
 
 
 def test_the_power_of_the_joint_test(small):
-    found = shw.power(small, "spot", [0, 1500], family=THREE, n=1000, trials=400, **QUIET)["power"]
-    assert found["approach"].values.tolist()[-3:] == ["hat", "needlet", "joint"]
-    none, strong = found.sel(approach="joint").values
+    power = shw.power(small, "spot", [0, 1500], family=THREE, n=1000, trials=400, **QUIET)["power"]
+    assert power["approach"].values.tolist()[-3:] == ["hat", "needlet", "joint"]
+    none, strong = power.sel(approach="joint").values
     assert (none, strong > 0.9) == (pytest.approx(0.05, abs=0.035), True)

@@ -32,19 +32,17 @@ def test_skies_are_ordered_by_value_and_ties_by_their_number():
 
 
 def test_envelopes_are_the_samples_quantiles(with_samples):
-    found = shw.envelopes(with_samples)
+    envelopes = shw.envelopes(with_samples)
     for level in (68, 95, 99):
         tails = [(100 - level) / 200, (100 + level) / 200]
         expected = np.quantile(with_samples["samples"], tails, axis=0, method="weibull")
-        assert_allclose([found[end].sel(level=level) for end in ("lower", "upper")], expected, atol=1e-6)
+        assert_allclose([envelopes[end].sel(level=level) for end in ("lower", "upper")], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("angles", [[0], [30, 60], [0, 30, 60]])
 def test_the_chance_is_a_count_of_skies(with_samples, angles):
-    samples, edges = (
-        with_samples["samples"].sel(angle=angles),
-        shw.envelopes(with_samples, angles).sel(level=99),
-    )
+    samples = with_samples["samples"].sel(angle=angles)
+    edges = shw.envelopes(with_samples, angles).sel(level=99)
     outside = ((samples < edges["lower"]) | (samples > edges["upper"])).any(["angle", "statistic", "j", "m"])
     assert shw.chance_of_any_outside_99(with_samples, angles) == outside.mean().item()
 
@@ -78,7 +76,7 @@ def test_a_glaring_signal_gets_the_smallest_p(n):
     sky = shw.inject(shw.load_sky("gaussian", nside=32), shw.Signal("spot", (40, 60)), 20_000)
     result = shw.analyse(sky, n=n, progress=False)
     assert result.global_p == 1 / (n + 1)
-    assert result.verdict.startswith("Not Gaussian")
+    assert result.conclusion == "inconsistent"
     assert "smallest" in result.verdict
 
 
@@ -106,9 +104,7 @@ def test_a_stored_file_of_format_1_still_gives_its_results():
     result = shw.compare(sky, null)
     assert (result.n_simulations, result.n_statistics, result.average.n_statistics) == (200, 45, 15)
     assert_allclose(null["samples"].min("simulation"), null["order"].sel(position=1))
-    assert (result.global_p, result.average.global_p) == pytest.approx(
-        (19 / 201, 10 / 201)
-    )  # as format 1 gave them
+    assert (result.global_p, result.average.global_p) == pytest.approx((19 / 201, 10 / 201))
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,8 @@ def test_a_null_with_steps_gives_its_results_and_refuses_other_steps():
 
 def test_a_null_of_five_families_gives_each_p_and_the_joint_p():
     result = shw.compare(sky(nside=16), stored("joint"))
-    found = {name: one.global_p for name, one in result.families.items()} | {"joint": result.global_p}
-    assert found == pytest.approx(
+    p = {name: family.global_p for name, family in result.families.items()} | {"joint": result.global_p}
+    assert p == pytest.approx(
         {
             "haar": 12 / 61,
             "hat": 12 / 61,

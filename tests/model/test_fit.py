@@ -9,7 +9,7 @@ import histories
 import shw_core as shw
 from shw_core.sky import measure
 from shw_core.sphere import grid
-from support import gaussian_map, pixel_vectors
+from support import gaussian_map, numbers, pixel_vectors, warning_codes
 
 VALUES = gaussian_map(32)
 MODEL = {"spectrum": "scdm", "beam": 7, "noise": 10}
@@ -21,7 +21,7 @@ def analysed(values, model=MODEL, **options):
 
 
 @pytest.mark.parametrize(
-    ("history", "nside", "family"),
+    ("origin", "nside", "family"),
     [
         ("7° beam, no noise", 64, "haar"),
         ("7° beam, 90 µK noise", 32, "haar"),
@@ -29,8 +29,8 @@ def analysed(values, model=MODEL, **options):
         ("7° beam, 90 µK noise", 32, "hat"),
     ],
 )
-def test_false_alarms_come_at_the_stated_rate(history, nside, family):
-    skies = (histories.case(history, nside, seed)[0] for seed in range(30))
+def test_false_alarms_come_at_the_stated_rate(origin, nside, family):
+    skies = (histories.case(origin, nside, seed)[0] for seed in range(30))
     results = [
         shw.analyse(sky, n=99, seed=seed, family=family, progress=False) for seed, sky in enumerate(skies)
     ]
@@ -63,26 +63,28 @@ def test_the_right_model_draws_no_warning():
 
 
 @pytest.mark.parametrize(
-    ("values", "model", "cause"),
+    ("values", "model", "code", "expected"),
     [
-        (VALUES / 1000, MODEL, "Check the unit"),
-        (VALUES, MODEL | {"beam": 3}, "does not fit"),
-        (grid.to_ring(VALUES), MODEL, "ordering='ring'"),
-        (grid.to_ring(VALUES), {}, "ordering='ring'"),
-        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "remove_dipole=True"),
-        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "remove_dipole=True"),
-        (np.where(pixel_vectors(32)[:, 2] > 0.8, 0, VALUES), {}, "exactly 0"),
+        (VALUES / 1000, MODEL, "variance-unlike-model", {"mistake": "unit", "unit": "mK"}),
+        (VALUES, MODEL | {"beam": 3}, "variance-unlike-model", {}),
+        (grid.to_ring(VALUES), MODEL, "ordering-doubted", {"role": "map", "likely": "ring"}),
+        (grid.to_ring(VALUES), {}, "ordering-doubted", {"role": "map", "likely": "ring"}),
+        (VALUES + 3300 * pixel_vectors(32)[:, 0], MODEL, "dipole-left-in", {}),
+        (VALUES + 150 * pixel_vectors(32)[:, 2], {}, "dipole-left-in", {}),
+        (np.where(pixel_vectors(32)[:, 2] > 0.8, 0, VALUES), {}, "region-filled", {"value": 0}),
     ],
 )
-def test_mistakes_draw_a_warning_and_no_discovery(values, model, cause):
+def test_mistakes_draw_a_warning_and_no_discovery(values, model, code, expected):
     result = analysed(values, model)
-    assert cause in " ".join(result.warnings)
-    assert not result.verdict.startswith("Not Gaussian")
-    assert "warnings" in result.verdict
+    assert code in warning_codes(result)
+    assert numbers(result, code).items() >= expected.items()
+    assert result.conclusion != "inconsistent"
 
 
 def test_nested_read_as_ring_draws_a_warning():
-    assert "ordering='nested'" in shw.load_sky(VALUES, ordering="ring").warnings[0]
+    sky = shw.load_sky(VALUES, ordering="ring")
+    assert warning_codes(sky)[0] == "ordering-doubted"
+    assert numbers(sky, "ordering-doubted").items() >= {"role": "map", "likely": "nested"}.items()
 
 
 def test_galaxy_counts_work():

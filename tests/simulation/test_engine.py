@@ -91,12 +91,12 @@ def test_skies_have_the_models_spectrum():
     model = shw.make_model(sky, noise=20)
     simulator = Simulator(make_job(sky, model, 20, [0], 0, False))
     maps = drawn(simulator, 25)
-    found = np.mean([healpy.anafast(one, lmax=24) for one in maps], axis=0)
+    measured = np.mean([healpy.anafast(values, lmax=24) for values in maps], axis=0)
     expected = (model.spectrum * model.beam**2)[:25] * harmonics.pixel_window(
         16, 25
     ) ** 2 + 400 * 4 * np.pi / 3072
     errors = np.sqrt(2 / (2 * np.arange(25) + 1) / len(maps))
-    assert (np.abs(found / expected - 1) < 4 * errors).all()
+    assert (np.abs(measured / expected - 1) < 4 * errors).all()
 
 
 def test_uneven_noise_lands_on_its_own_pixels(small):
@@ -119,12 +119,12 @@ def test_power_beyond_the_grid_becomes_white_noise():
 
 
 def test_the_seed_alone_fixes_the_null(small):
-    one, three, other = (
+    serial, threaded, other = (
         shw.simulate(small, n=333, seed=seed, workers=workers, progress=False)
         for seed, workers in ((5, 1), (5, 3), (6, 1))
     )
-    xr.testing.assert_identical(one, three)
-    assert not one["order"].equals(other["order"])
+    xr.testing.assert_identical(serial, threaded)
+    assert not serial["order"].equals(other["order"])
 
 
 def test_a_sky_is_the_same_in_a_longer_run_and_at_more_angles(small):

@@ -88,8 +88,8 @@ def test_a_failed_save_keeps_the_whole_run(cache, small, tmp_path, monkeypatch, 
 
 
 def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache, capsys):
-    with start(*SHORT) as one, start(*SHORT) as two:
-        first, second = (strict_json(process.communicate()[0]) for process in (one, two))
+    with start(*SHORT) as earlier, start(*SHORT) as later:
+        first, second = (strict_json(process.communicate()[0]) for process in (earlier, later))
     assert first == second
     (entry,) = (cache / "nulls").iterdir()
     sound = entry.read_bytes()
@@ -129,10 +129,8 @@ def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, 
     import distributed
 
     port = free_port()
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = [sys.executable, "-m", "dask", "worker", address, "--no-nanny", "--nthreads", "1", *local]
     worker += ["--preload", PACED]
     with listening(["-m", "dask", "scheduler", "--port", str(port), *local], port):
@@ -161,9 +159,9 @@ def test_dask_gives_the_same_dataset_though_a_worker_is_killed(cache, tmp_path, 
                 with pytest.raises(shw.ShwError, match=r"cluster failed \(AttributeError.*same version"):
                     shw.simulate(sky, n=64, scheduler=client, progress=False)
         finally:
-            for one in workers:
-                one.kill()
-                one.wait()
+            for worker_process in workers:
+                worker_process.kill()
+                worker_process.wait()
 
 
 def test_an_absent_scheduler_is_a_plain_error(tmp_path):

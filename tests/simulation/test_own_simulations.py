@@ -20,7 +20,7 @@ from shw_core.model.sets import SkySet
 from shw_core.simulation.job import make_job
 from shw_core.simulation.simulator import Simulator
 from shw_core.sphere import frames, grid, steps
-from support import printed_by, strict_json
+from support import numbers, printed_by, strict_json, warning_codes
 
 NSIDE, COUNT = 16, 24
 QUIET = {"progress": False}
@@ -82,8 +82,8 @@ def refusal(capsys, *options):
     ],
 )
 def test_each_simulation_takes_the_steps_of_the_data(folder, wavelet, options):
-    found = samples(shw.load_sky("data.fits", **options), wavelet, simulations=folder)
-    assert_allclose(found, each_by_itself(MAPS, wavelet, **options), atol=2e-4)
+    simulated = samples(shw.load_sky("data.fits", **options), wavelet, simulations=folder)
+    assert_allclose(simulated, each_by_itself(MAPS, wavelet, **options), atol=2e-4)
 
 
 def test_a_set_written_from_a_models_own_skies_gives_that_models_statistics(small, tmp_path):
@@ -100,7 +100,7 @@ def test_every_form_of_a_set_gives_the_same_null(folder):
     sky = shw.load_sky("data.fits", cut=20, nside=8)
     np.save("stack.npy", MAPS)
     (folder / "README.txt").write_text("24 maps")
-    skies = [shw.load_sky(one, ordering="ring", cut=20, nside=8) for one in MAPS]
+    skies = [shw.load_sky(values, ordering="ring", cut=20, nside=8) for values in MAPS]
     forms = [
         "sims/*.fits",
         folder,
@@ -133,7 +133,11 @@ def test_a_map_in_another_frame_is_turned_and_keeps_its_texture():
     assert np.std(frames.convert_sky(there, "ecliptic", "galactic") - here) < 0.01 * here.std()
     sky = shw.load_sky(ring_map(1000), ordering="ring", frame="galactic")
     model = shw.make_model(sky, simulations=MAPS, simulations_frame="ecliptic")
-    assert "turned into the data's galactic frame" in " ".join(model.notes)
+    assert numbers(model, "simulations-turned") == {
+        "role": "simulations",
+        "frame": "ecliptic",
+        "to": "galactic",
+    }
 
 
 def test_a_ring_map_is_averaged_as_a_nested_one_is():
@@ -150,10 +154,12 @@ def test_noise_is_paired_by_number_across_a_gap_and_reused_in_turn(folder):
     summed = np.array([MAPS[number] + white(number % 10) for number in range(COUNT) if number != 13])
     assert_allclose(samples(sky, **sets), each_by_itself(summed), atol=1e-4)
     result = shw.analyse(sky, shw.make_model(sky, **sets), **QUIET)
-    notes = " ".join(result.notes)
-    assert "cmb_mc_00023_005a_16.fits takes noise_mc_00003_005a_16.fits" in notes
-    assert ("10 noise maps serve 23 skies" in notes, "below 0.091" in notes) == (True, True)
-    assert "Give at least 20" in " ".join(result.warnings)
+    paired = numbers(result, "noise-paired")
+    pairs = dict(zip(paired["skies"], paired["noise_maps"], strict=True))
+    assert pairs["cmb_mc_00023_005a_16.fits"] == "noise_mc_00003_005a_16.fits"
+    assert numbers(result, "noise-reused") == {"noise_maps": 10, "skies": 23}
+    assert "few-noise-maps" in warning_codes(result)
+    assert numbers(result, "few-noise-maps") == {"count": 10, "needed": 20}
     with pytest.raises(shw.ShwError, match=r"several series of maps: cmb_mc_\*"):
         shw.make_model(sky, simulations=folder)
 
@@ -186,7 +192,8 @@ def test_noise_maps_are_added_to_drawn_skies(spectrum):
     sky = shw.load_sky(ring_map(0) + noise(1000), ordering="ring")
     model = shw.make_model(sky, noise_simulations=[noise(number) for number in range(100)], **spectrum)
     result = shw.analyse(sky, model, n=200, **QUIET)
-    assert (result.warnings, result.verdict[:30]) == ((), "Consistent with a Gaussian sky")
+    assert (result.warnings, result.conclusion) == ((), "consistent")
+    assert "Gaussian" in result.headline  # noise maps alone do not make the null one of simulations
     expected = np.mean(
         [
             shw.statistics(shw.load_sky(ring_map(k) + noise(200 + k), ordering="ring"))["value"]
@@ -219,10 +226,14 @@ def test_the_verdict_speaks_of_simulations_and_states_the_floor(folder):
     line = ("test", "data.fits", "--simulations", "sims", "--json")
     plain = strict_json(printed_by(*line))
     spotted = strict_json(printed_by(*line, "--inject", "spot", "--amplitude", 2000))
-    assert plain["verdict"].startswith("Consistent with the simulations:")
-    assert spotted["verdict"].startswith("Unlike the simulations, at the 5% level:")
+    assert (plain["conclusion"], plain["warnings"], spotted["conclusion"]) == (
+        "consistent",
+        [],
+        "inconsistent",
+    )
+    assert all("the simulations" in printed["verdict"] for printed in (plain, spotted))
     assert "Gaussian" not in plain["verdict"] + spotted["verdict"] + plain["model"]
-    assert "With 24 simulations, p cannot be below 0.04." in plain["notes"]
+    assert numbers(plain, "smallest-p") == {"simulations": 24}
     assert plain["inputs"][1].items() >= {"role": "simulations", "kind": "24 maps of Nside 16"}.items()
 
 
@@ -230,11 +241,11 @@ def test_stokes_q_gets_a_verdict_from_its_own_column(folder):
     for number in (*range(COUNT), 1000):
         path, names = (member(number), ["I", "Q_STOKES", "U"]) if number < COUNT else ("data.fits", None)
         write(path, [1e4 * white(number), ring_map(number), white(number)], column_names=names)
-    found = strict_json(
+    printed = strict_json(
         printed_by("test", "data.fits", "--column", "Q_POLARISATION", "--simulations", "sims", "--json")
     )
-    assert (found["warnings"], found["inputs"][1]["column"]) == ([], "Q_STOKES")
-    assert found["verdict"].startswith("Consistent with the simulations:")
+    assert (printed["warnings"], printed["inputs"][1]["column"]) == ([], "Q_STOKES")
+    assert printed["conclusion"] == "consistent"
 
 
 def test_a_stored_null_needs_the_files_no_more(folder):
@@ -253,9 +264,9 @@ def test_power_takes_its_trials_from_the_set(folder):
     sky = shw.load_sky("data.fits")
     options = {"model": shw.make_model(sky, simulations=folder), "wavelet": "hat"} | QUIET
     for kind, strong in (("spot", 2000), ("quadratic", 3)):
-        found = shw.power(sky, kind, [0, strong], **options)
-        weak, strong = found["power"].sel(approach="hat").values
-        assert (found.attrs["trials"], weak <= 2 / COUNT, strong > 0.8) == (COUNT, True, True)
+        table = shw.power(sky, kind, [0, strong], **options)
+        weak, strong = table["power"].sel(approach="hat").values
+        assert (table.attrs["trials"], weak <= 2 / COUNT, strong > 0.8) == (COUNT, True, True)
     with pytest.raises(shw.ShwError, match="one of the 24 simulations"):
         shw.power(sky, "spot", [0], trials=25, **options)
 
@@ -263,7 +274,7 @@ def test_power_takes_its_trials_from_the_set(folder):
 @pytest.fixture
 def reads(monkeypatch):
     names, read = [], SkySet.read
-    monkeypatch.setattr(SkySet, "read", lambda self, one: names.append(one.name) or read(self, one))
+    monkeypatch.setattr(SkySet, "read", lambda self, entry: names.append(entry.name) or read(self, entry))
     return names
 
 
@@ -351,14 +362,15 @@ def test_bad_options_are_refused(folder, capsys, options, cause):
 
 def test_a_set_that_states_neither_unit_nor_ordering():
     sky = shw.load_sky(ring_map(1000), ordering="ring", unit="uK")
-    (warning,) = shw.analyse(sky, shw.make_model(sky, simulations=MAPS / 1e6), **QUIET).warnings
-    assert "10¹², so the simulations are probably in another unit" in warning
+    result = shw.analyse(sky, shw.make_model(sky, simulations=MAPS / 1e6), **QUIET)
+    assert warning_codes(result) == ["variance-unlike-simulations"]
+    assert numbers(result, "variance-unlike-simulations")["unit"] == "K"
     assert (
         shw.analyse(sky, shw.make_model(sky, simulations=MAPS / 1e6, simulations_unit="K"), **QUIET).warnings
         == ()
     )
     with pytest.raises(shw.ShwError, match="simulations_ordering='nested'"):
-        shw.make_model(sky, simulations=[grid.to_nested(one) for one in MAPS])
+        shw.make_model(sky, simulations=[grid.to_nested(values) for values in MAPS])
 
 
 def test_no_map_is_kept():
@@ -382,5 +394,8 @@ def test_dask_gives_the_same_null_from_files_and_from_a_function(folder):
     ) as client:
         for simulations in (folder, lambda number: MAPS[number]):
             model = shw.make_model(sky, simulations=simulations)
-            nulls = (shw.simulate(sky, model, n=COUNT, scheduler=one, **QUIET) for one in (client, None))
+            nulls = (
+                shw.simulate(sky, model, n=COUNT, scheduler=scheduler, **QUIET)
+                for scheduler in (client, None)
+            )
             xr.testing.assert_identical(*nulls)

@@ -24,8 +24,8 @@ def load(values=VALUES, **options):
 
 def test_smoothing_is_that_of_the_masked_map_over_that_of_the_mask():
     top, bottom = (
-        grid.to_nested(healpy.smoothing(grid.to_ring(one * 1.0), fwhm=np.radians(3), iter=0))
-        for one in (VALUES * HOLED, HOLED)
+        grid.to_nested(healpy.smoothing(grid.to_ring(values * 1.0), fwhm=np.radians(3), iter=0))
+        for values in (VALUES * HOLED, HOLED)
     )
     sky = load(smooth=180 * u.arcmin)
     assert_array_equal(sky.mask, bottom >= 0.9)
@@ -35,7 +35,7 @@ def test_smoothing_is_that_of_the_masked_map_over_that_of_the_mask():
 @pytest.mark.parametrize("nside", [64, 16])
 def test_masked_values_and_a_monopole_have_no_effect_on_smoothing(nside):
     plain, changed = (
-        load(one, smooth=5, nside=nside) for one in (VALUES, np.where(HOLED, VALUES + 3e6, -9e9))
+        load(values, smooth=5, nside=nside) for values in (VALUES, np.where(HOLED, VALUES + 3e6, -9e9))
     )
     assert_allclose(changed.observed - 3e6, plain.observed, atol=1e-6)
 
@@ -58,8 +58,8 @@ def test_the_steps_that_a_sky_keeps_are_those_that_made_it(options, tmp_path):
     sky = load(pixels="sampled", unit="uK", **options)
     sky.save(tmp_path / "sky.fits")
     again = shw.load_sky(tmp_path / "sky.fits")
-    for one in (sky, again):
-        assert_allclose(steps.apply(one.steps, VALUES)[sky.mask], sky.values[sky.mask])
+    for loaded in (sky, again):
+        assert_allclose(steps.apply(loaded.steps, VALUES)[sky.mask], sky.values[sky.mask])
     assert (again.pixels, again.notes) == ("sampled", ())
     assert_allclose(shw.make_model(again).spectrum, shw.make_model(sky).spectrum)
     assert healpy.read_map(tmp_path / "sky.fits").size == sky.values.size
