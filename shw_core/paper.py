@@ -1,4 +1,4 @@
-"""The test of Barreiro et al. (2000, MNRAS 318, 475) in plain NumPy, to be read beside the paper.
+"""The test of Barreiro et al. (2000) in plain NumPy, to be read beside the paper.
 
 shw computes the same numbers faster, in `families/haar/`, and a test holds that code to this. A map here is a
 NESTED array with NaN where it is masked. At scale j it has 12 × 4^(j-1) cells, and the children of cell l are
