@@ -128,7 +128,7 @@ EXAMPLES = [
     ("variance-unlike-model", misfit("constant"), "factor of about 100.", ["spectrum_unit=…", "unit=…"]),
     ("variance-unlike-model", misfit("beam-or-constant"), "Check the beam", ["beam=…"]),
     ("variance-unlike-model", misfit("unit", "K"), "10¹²|cause is a unit", ["unit=…", "spectrum_unit=…"]),
-    ("variance-unlike-model", misfit("noise-unit", "mK"), "10⁶,|cause is a unit", ["noise_unit=…"]),
+    ("variance-unlike-model", misfit("noise-unit", None), "unit of the noise", ["noise_unit=…"]),
     (
         "variance-unlike-model",
         misfit("unit-and-kind", "dimensionless"),

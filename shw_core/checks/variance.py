@@ -52,7 +52,7 @@ def _mistakes(model: Model, typical: float, scales: int) -> Iterator[_Mistake]:
     for unit, size in _UNIT_FACTORS.items():
         for factor in (size, 1 / size):
             yield from (_Mistake("unit", factor, noise, 0.3, unit) for noise in (factor, 1))
-            yield _Mistake("noise-unit", 1, factor, 0.2, unit)
+            yield _Mistake("noise-unit", 1, factor, 0.2)  # once the sky outweighs the noise, any factor fits
             yield from (_Mistake("unit-and-kind", factor * per_ell**sign, 1, 0.45, unit) for sign in (-1, 1))
 
 

@@ -207,7 +207,7 @@ def variance_unlike_model(
         "constant": (constant, "normalisation of the spectrum (", of_spectrum, *and_of_map),
         "beam-or-constant": ("Check the beam (", Option("beam"), "), the noise and the unit."),
         "unit": either_unit,
-        "noise-unit": (a_unit, "the unit of the noise (", Option("noise_unit"), ")."),
+        "noise-unit": ("The likeliest cause is the unit of the noise (", Option("noise_unit"), ")."),
         "unit-and-kind": (*either_unit, " C_l against D_l is probably mistaken too (", kind, ")."),
         "unknown": ("Check the unit, beam, noise and ordering, and look for a dipole", *or_fit, "."),
     }

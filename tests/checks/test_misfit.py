@@ -16,7 +16,7 @@ SKY = shw.load_sky(gaussian_map(16), ordering="nested", cut=20)
     [
         ({"spectrum": CL / 1e12, "noise": 1e-5}, {"mistake": "unit", "unit": "K"}),
         ({"spectrum": CL * 1e6}, {"mistake": "unit", "unit": "mK"}),
-        ({"spectrum": CL, "noise": 1e4}, {"mistake": "noise-unit"}),
+        ({"spectrum": CL, "noise": 1e4}, {"mistake": "noise-unit", "unit": None}),
         ({"spectrum": CL * PER_ELL}, {"mistake": "dl-as-cl"}),
         ({"spectrum": CL, "spectrum_kind": "dl", "noise": 2}, {"mistake": "cl-as-dl"}),
         ({"spectrum": CL * 4}, {"mistake": "unknown"}),
