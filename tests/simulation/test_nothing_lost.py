@@ -103,7 +103,7 @@ def test_two_processes_share_the_cache_and_a_damaged_entry_is_rebuilt(cache, cap
 @pytest.mark.parametrize("options", [{"average": True}, {"wavelet": "hat"}])
 def test_the_cache_gives_back_the_null_that_was_simulated(cache, small, monkeypatch, options):
     simulated = shw.analyse(small, n=50, progress=False, **options).null
-    monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr(simulation, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     cached = shw.analyse(small, n=50, **options).null
     xr.testing.assert_identical(cached, simulated)
     assert (cached.dtypes, cached.coords.dtypes) == (simulated.dtypes, simulated.coords.dtypes)
@@ -115,7 +115,7 @@ def test_the_cache_is_bounded_and_keeps_the_newest(cache, small, monkeypatch):
         shw.analyse(small, n=100, seed=seed, progress=False)
     sizes = [entry.stat().st_size for entry in (cache / "nulls").iterdir()]
     assert (0 < len(sizes) < 12, sum(sizes) <= 2**19) == (True, True)
-    monkeypatch.setattr(simulation, "run", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr(simulation, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     shw.analyse(small, n=100, seed=11)
 
 
