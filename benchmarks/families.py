@@ -55,7 +55,7 @@ def shared_work(sky: shw.Sky) -> Callable[[], float]:
     def work() -> None:
         for number in range(blocks):
             for _ in FIVE[1:]:
-                block = simulator.draw(number).field
+                block = simulator.draw(number).skies
             for transform in transforms:
                 next(transform.transformed(block, 1.0))
 

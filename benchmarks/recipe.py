@@ -1,6 +1,6 @@
 """The manual's Planck recipe on a simulated file of full size, beside an earlier release.
 
-python benchmarks/recipe.py [--release 0e61112] [NSIDE ...]
+python benchmarks/recipe.py [--release e20b13b] [NSIDE ...]
 """
 
 import argparse
@@ -51,7 +51,7 @@ def run(checkout: Path, folder: Path, *options: str) -> tuple[float, float, dict
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("nsides", nargs="*", default=["128", "256"])
-    parser.add_argument("--release", default="0e61112")
+    parser.add_argument("--release", default="e20b13b")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder, release = Path(scratch), Path(scratch) / "release"

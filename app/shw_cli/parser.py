@@ -195,7 +195,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=text, description=text.capitalize().replace("gauss", "Gauss"))
+        return commands.add_parser(name, help=text, description=text[0].upper() + text[1:])
 
     stats = command("stats", "print the statistics of a sky's wavelet coefficients")
     test = command("test", "compare a sky with Gaussian simulations and give a verdict")

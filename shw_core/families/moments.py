@@ -63,12 +63,6 @@ def power_sums(values: Array, *, centred: bool = True) -> Array:
     return np.array([power.sum(axis=-1) for power in (values, square, square * values, square * square)])
 
 
-def pixel_moments(values: Array) -> Array:
-    """Return the skewness and the excess kurtosis of a map's observed pixels."""
-    observed = values[np.isfinite(values)]
-    return np.array(k_statistics(np.array(observed.size), *power_sums(observed))[1:])
-
-
 def average(values: Array, axis: int = 0) -> Array:
     """Average each statistic over the angles, along `axis`, at which it is defined."""
     defined = np.isfinite(values)

@@ -78,7 +78,7 @@ def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, 
 
     .. math:: p = \left(1 + \#\{i : s_i \le s_\mathrm{data}\}\right) / (n + 1)
 
-    This is the usual Monte Carlo p, in which the data count as a sky (Besag and Clifford 1991).
+    This is the usual Monte Carlo p, in which the data count as a sky.
 
     Parameters
     ----------

@@ -42,9 +42,9 @@ class Analyser:
 
     def _skies_for(self, job: Job, block: Block) -> tuple[Array, float]:
         """Give a family skies that it may change, and their unit: 1, unless the family is scale-free."""
-        skies = block.field
+        skies = block.skies
         if job is not self._uncopied:
-            np.copyto(skies := self.layout.new_block(), block.field)
+            np.copyto(skies := self.layout.new_block(), block.skies)
         if job.family.scale_free:
             return skies, block.unit
         skies[:-1] *= block.unit
@@ -63,15 +63,15 @@ class Analyser:
             yield job, self._measure_plain(job, block)
         if self._transform:
             with progress.share(self._transform.effort / self.effort):
-                measured = self._transform(block.field, block.unit)
+                measured = self._transform(block.skies, block.unit)
             yield from zip(self._filtered, measured, strict=True)
 
     def __call__(self, block: Block) -> Array:
         """Compute the run's record for each sky of a block. The block may be changed."""
         layout, records = self.layout, np.empty(len(self.layout.width), self._run.record)
         if layout.footprint.remove_dipole:
-            layout.remove_dipole(block.field)
-        pixels = moments.k_statistics(np.array(layout.pixels.size), *layout.power_sums(block.field))
+            layout.remove_dipole(block.skies)
+        pixels = moments.k_statistics(np.array(layout.pixels.size), *layout.power_sums(block.skies))
         for job, (values, variances, *curves) in self._measured(block):
             record = records[job.family.name]
             for name, kept in block.kept.items():

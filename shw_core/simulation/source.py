@@ -19,9 +19,9 @@ def hashed(*parts: Any) -> str:
 
 
 class Block(NamedTuple):
-    """Skies side by side that have taken the data's steps. Their values are `offset` + `unit` × `field`."""
+    """Skies side by side that have taken the data's steps. Their values are `offset` + `unit` × `skies`."""
 
-    field: Array
+    skies: Array
     unit: float
     offset: float = 0.0
     kept: Mapping[str, Array] = MappingProxyType({})  # the values of the source's own `fields`

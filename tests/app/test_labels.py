@@ -152,7 +152,7 @@ def test_the_power_of_one_signal_does_not_stay_beside_another():
         view.measure()
         assert state.wait().power is not None
         change()
-        assert view.found is state.power is None
+        assert view.curves is state.power is None
 
 
 def test_the_most_extreme_of_some_ordinary_statistics_has_the_smallest_local_p(haar):

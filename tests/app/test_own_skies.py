@@ -214,7 +214,7 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
     power.request.families = dict.fromkeys(state.catalogue.choices, False) | {"hat": True}
     power.measure()
     state.wait()
-    assert (power.found.attrs["trials"], power.found["approach"].values[-2:].tolist()) == (
+    assert (power.curves.attrs["trials"], power.curves["approach"].values[-2:].tolist()) == (
         40,
         ["hat", "joint"],
     )

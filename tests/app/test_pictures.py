@@ -27,7 +27,7 @@ def marks_of(figure):
 
 def picture_of(sky, statistic):
     family = State(sky, shw.make_model(sky, spectrum="scdm"), family="anomalies", simulate=False).scene.family
-    return pictures.made(sky, family, {"statistic": statistic}, None)
+    return pictures.picture_of(sky, family, {"statistic": statistic}, None)
 
 
 def directions(circles):
@@ -37,7 +37,7 @@ def directions(circles):
 @pytest.mark.parametrize("threshold", [-1.5, 0, 2])
 def test_the_land_of_the_flooded_map_has_the_area_that_is_tested(results, threshold):
     case, result = {"statistic": "area", "scale": 320, "threshold": threshold}, results["minkowski"]
-    (flooded,) = pictures.made(SKY, result.family, case, None).maps
+    (flooded,) = pictures.picture_of(SKY, result.family, case, None).maps
     kept, (low, high) = flooded.values[np.isfinite(flooded.values)], flooded.ends
     colours = np.take(flooded.colours, ((kept - low) / (high - low) * 256).astype(int), mode="clip")
     assert np.isin(colours, theme.LAND).mean() == pytest.approx(result.table["value"].sel(case).item())

@@ -305,7 +305,7 @@ def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
     view.measure()
     state.wait()
     view.active = True
-    assert view.found["j"].values.tolist() == [2, 3, 4, 5, 6]
+    assert view.curves["j"].values.tolist() == [2, 3, 4, 5, 6]
 
 
 def test_advice_names_controls_and_leaves_file_names_alone(tmp_path, cache):

@@ -42,7 +42,7 @@ def check_the_last_sky(sky, model=None, names=FAMILIES):
     names = [name for name in names if sky.nside >= kind_of(name).min_nside]
     simulator = simulator_of(sky, names, model)
     block = simulator.draw(0)
-    values = block.unit * list(simulator.layout.maps(block.field))[-1]
+    values = block.unit * list(simulator.layout.maps(block.skies))[-1]
     records = simulator.analyser(block)[-1]
     for family in (choose(name, sky.nside) for name in names):
         expected, record = family.measure(values, sky.footprint), records[family.name]
@@ -105,7 +105,7 @@ def test_the_transform_is_made_once_and_each_family_gets_the_bits_that_it_would_
 def test_a_batch_also_takes_a_plain_block(small):
     simulator = simulator_of(small, ["anomalies"])
     block = simulator.draw(0)
-    values, *_ = choose("anomalies", 16).batch(simulator.layout, [])(block.field * np.float32(block.unit))
+    values, *_ = choose("anomalies", 16).batch(simulator.layout, [])(block.skies * np.float32(block.unit))
     assert_allclose(values, simulator.analyser(block)["anomalies"]["value"], rtol=1e-4)
 
 

@@ -72,7 +72,7 @@ def test_the_engine_and_the_plain_path_draw_the_same_noise(options):
     model = shw.make_model(sky, spectrum=np.zeros(9), noise=sigma)
     simulator, drawer = Simulator(make_job(sky, model, 20, [0], 0, False)), SkyDrawer(model, sky.footprint)
     pixels = simulator.layout.pixels
-    engine = np.concatenate([block.field[:-1].T * block.unit for block in map(simulator.draw, range(20))])
+    engine = np.concatenate([block.skies[:-1].T * block.unit for block in map(simulator.draw, range(20))])
     expected = np.std([load().values[pixels] for _ in range(150)], axis=0)
     for skies in (engine, [drawer.draw(rng)[0][pixels] for _ in range(150)]):
         ratios = np.std(skies, axis=0) / expected

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shw_core as shw
-from shw_core.families import Haar, moments
+from shw_core.families import Haar
 from shw_core.families.haar import batch
 from shw_core.model.model import WINDOWED, on_grid, variance_by_degree
 from shw_core.simulation import backends
@@ -20,20 +20,25 @@ from shw_core.sphere import harmonics
 
 
 def drawn(simulator, blocks):
-    return np.concatenate([block.field[:-1].T * block.unit for block in map(simulator.draw, range(blocks))])
+    return np.concatenate([block.skies[:-1].T * block.unit for block in map(simulator.draw, range(blocks))])
+
+
+def pixel_moments(values):
+    observed = values[np.isfinite(values)]
+    return [stats.kstat(observed, order) / stats.kstat(observed, 2) ** (order / 2) for order in (3, 4)]
 
 
 def check_against_numpy(sky, model, angles, tolerance, average=False):
     """Draw a block, and pass its last sky through both the kernel and the float64 path."""
     simulator = Simulator(make_job(sky, model, 20, angles, 0, average))
     block, values = simulator.draw(0), np.full(sky.mask.size, np.nan)
-    values[simulator.layout.pixels] = block.field[:-1, -1].astype(float) * block.unit
+    values[simulator.layout.pixels] = block.skies[:-1, -1].astype(float) * block.unit
     record = simulator.analyser(block)["haar"][-1]
     steps = {name: getattr(sky, name) for name in ("min_coverage", "remove_dipole", "axis")}
     plain = shw.load_sky(values, ordering="nested", **steps)
     assert np.isfinite(record["value"]).any()
     assert_allclose(record["value"], shw.statistics(plain, angles)["value"], atol=tolerance, rtol=tolerance)
-    assert_allclose(record["pixel"], moments.pixel_moments(plain.observed), atol=tolerance)
+    assert_allclose(record["pixel"], pixel_moments(plain.observed), atol=tolerance)
     assert_allclose(record["variance"], measure.variances(plain, Haar(plain.nside), angles[0]), rtol=1e-3)
     if average:
         assert_allclose(record["average"], measure.averaged(plain, Haar(sky.nside)), atol=tolerance)

@@ -91,7 +91,7 @@ def test_a_set_written_from_a_models_own_skies_gives_that_models_statistics(smal
     blocks = map(simulator.draw, range(2))
     np.save(
         tmp_path / "own.npy",
-        [sky * block.unit for block in blocks for sky in simulator.layout.maps(block.field)],
+        [sky * block.unit for block in blocks for sky in simulator.layout.maps(block.skies)],
     )
     assert_allclose(samples(small, simulations=tmp_path / "own.npy"), samples(small, n=32), atol=1e-4)
 

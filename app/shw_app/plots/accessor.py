@@ -199,7 +199,7 @@ class ResultPlots:
             A family of your own may give any other HoloViews object.
         """
         sky, family, case = self._result.sky, self._result.family, cases.choose_case(self._result, labels)
-        if (picture := pictures.made(sky, family, case, self._result.null)) is None:
+        if (picture := pictures.picture_of(sky, family, case, self._result.null)) is None:
             coefficients = abilities(family).coefficients
             raise refusals.no_picture(family.name, case["statistic"], has_coefficients=coefficients)
         return pictures.figure(

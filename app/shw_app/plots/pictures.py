@@ -38,7 +38,7 @@ def _drawn_by_family(sky: shw.Sky, family: shw.Family, case: Case) -> Picture | 
     return Picture((Marked(np.where(np.isfinite(values), values, np.nan)),))
 
 
-def made(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | None) -> Picture | None:
+def picture_of(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | None) -> Picture | None:
     """The picture of one case, or None if it has none. A curve has no envelopes while there is no `null`."""
     can = abilities(family)
     if can.floods:

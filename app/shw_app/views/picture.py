@@ -30,7 +30,7 @@ def _drawn(scene: Scene, null: xr.Dataset | None, case: Case) -> tuple[dict[str,
     try:
         with lock.DRAWING, blamed([type(scene.family)]):
             plots.layers.load("bokeh")
-            picture = plots.pictures.made(scene.sky, scene.family, case, null)
+            picture = plots.pictures.picture_of(scene.sky, scene.family, case, null)
             if picture is None:
                 return {}, texts.NONE
             if picture.maps:

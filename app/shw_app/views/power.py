@@ -49,7 +49,7 @@ class Power(View):
     def _build(self) -> Any:
         self._task: Task | None = None
         self._settings: Any = None  # all that the curves depend on
-        self.found: xr.Dataset | None = None
+        self.curves: xr.Dataset | None = None
         self.request = power.PowerForm()
         actions = {"measure": lambda _: self.measure(), "stop": lambda _: self._end(texts.STOPPED)}
         link = Link(self.request, ("kind", "reach", "trials"), actions, self._ticks, {"families": self._tick})
@@ -159,7 +159,7 @@ class Power(View):
 
     def _show(self, measured: power.Measured | None) -> None:
         curves, left_out = measured or (None, {})
-        self.found = self.state.power = curves
+        self.curves = self.state.power = curves
         self._curves.visible = self._response.visible = curves is not None
         if curves is None:
             for pane in (self._curves, self._response):

@@ -5,7 +5,7 @@ from typing import Any
 
 import param
 
-from shw_core.inputs.fetching import download_cobe
+from shw_core.datasets.cobe_download import download_cobe
 
 from ..live import fields
 from ..live.files import FileField
