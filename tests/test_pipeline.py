@@ -2,16 +2,19 @@
 
 import inspect
 import itertools
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
+from astropy.io import fits
 
 import shw_core as shw
+from shw_cli.telling import findings_json
 from shw_core.families import Haar
 from shw_core.files import shipped
-from shw_core.findings import KINDS, Finding, Severity
+from shw_core.findings import KINDS, Finding, Severity, of_results
 from shw_core.inference.comparison import conclude
 from shw_core.inputs.keywords import ModelRequest, SkyRequest
 from shw_core.results import wording
@@ -136,3 +139,19 @@ def test_a_hidden_signal_is_noted_whatever_else_is_injected(small, small_null):
         for signal in order:
             sky = shw.inject(sky, signal, 1)
         assert numbers(shw.compare(sky, small_null), "signal-hidden") == {"kind": "spot", "masked": 1.0}
+
+
+def test_a_number_that_json_cannot_hold_is_null():
+    finding = of_results.variance_unlike_fit([float("inf"), 2.0], ["j = 2", "j = 3"], False)
+    (listed,) = strict_json(json.dumps(findings_json([finding])))["findings"]
+    assert listed["numbers"]["ratios"] == [None, 2.0]
+
+
+@pytest.mark.parametrize(("bars_verdict", "code"), [(False, "saved-defect"), (True, "saved-spin-2")])
+def test_a_sky_that_an_earlier_release_saved_keeps_its_warning(bars_verdict, code, small, tmp_path):
+    shw.load_sky(small, nside=8).save(path := tmp_path / "sky.fits")
+    about = json.loads(fits.getval(path, "SHWABOUT", ext=1))
+    del about["findings"]
+    fits.setval(path, "SHWABOUT", value=json.dumps(about | {"faults": [["Beware.", bars_verdict]]}), ext=1)
+    sky = shw.load_sky(path)
+    assert (sky.warnings, code in codes(sky)) == (("Beware.",), True)

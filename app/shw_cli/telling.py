@@ -1,5 +1,6 @@
 """What the commands say of their inputs, as text and as JSON."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,7 +47,9 @@ def findings_json(findings: Sequence[shw.Finding]) -> dict[str, Any]:
             "code": finding.code,
             "severity": finding.severity,
             "message": with_flags(finding.message),
-            "numbers": finding.numbers,
+            "numbers": json.loads(
+                json.dumps(finding.numbers), parse_constant=lambda _: None
+            ),  # JSON has no inf
         }
         | ({"map": finding.map} if finding.map else {})
         for finding in findings
