@@ -47,7 +47,8 @@ def test_a_turned_map_says_so_and_claims_no_frame(haar):
 
 
 def test_a_turned_file_has_no_frame_but_enough_to_turn_it_back(haar, tmp_path):
-    (path := tmp_path / "turned.fits").write_bytes(exports.data_files(haar, CASE)["coefficients"][1]())
+    _, make = exports.data_files(State(haar, **CASE))["coefficients"]
+    (path := tmp_path / "turned.fits").write_bytes(make())
     values, cards = healpy.read_map(path, h=True)
     header = dict(cards)
     assert "COORDSYS" not in header and (header["TURNFROM"], header["TURNLAT"]) == ("G", 90)

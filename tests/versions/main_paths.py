@@ -8,6 +8,7 @@ import distributed
 import xarray as xr
 
 import shw_core as shw
+from shw_app import State
 from shw_app.session import exports
 from shw_app.texts.downloads import FIGURES
 from shw_cli.main import main
@@ -37,13 +38,13 @@ assert "Wrote" in command("report wmap -o report.html")
 results = {name: shw.analyse(shw.load_sky("wmap"), wavelet=name) for name in ("haar", "hat")}
 results["anomalies"] = shw.analyse(sky, family="anomalies", n=40, progress=False)
 joint = shw.analyse(shw.load_sky("wmap"), family="haar,hat")
-power = shw.power(sky, "spot", [0, 5000], trials=16, n=200, progress=False)
+power = shw.power(sky, "spot", [0, 5000], trials=16, n=200, progress=False), shw.make_model(sky)
 for name in FIGURES:
     result = results[{"profile": "hat", "picture": "anomalies"}.get(name, "haar")]
     assert b"<svg" in exports.figure_file(result, {}, name, "svg", power=power, joint=joint), name
 for ending, start in (("pdf", b"%PDF"), ("png", b"\x89PNG")):
     assert exports.figure_file(results["hat"], {}, "coefficients", ending).startswith(start)
-for filename, make in exports.data_files(results["hat"], {"scale": 300}).values():
+for filename, make in exports.data_files(State(results["hat"], scale=300)).values():
     assert len(make()) > 1000, filename
 
 local = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

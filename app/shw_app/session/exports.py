@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 import shw_core as shw
 from shw_core.inference.null_file import to_bytes
 from shw_core.inference.power import telling_amplitude
@@ -18,6 +20,7 @@ from ..plots import cases, lock
 from ..texts import figures as titles
 from ..texts import joint as joint_texts
 from .request.choice import blamed
+from .state import State
 
 ALONG = "scale_curve:"  # then the dimension, for a curve along another than the scale
 _OF_THE_CASE = (
@@ -31,11 +34,15 @@ _OF_THE_CASE = (
 )
 
 
-def data_files(
-    result: shw.Result, case: Case, joint: shw.JointResult | None = None
-) -> dict[str, tuple[str, Callable[[], bytes]]]:
-    """For each download that is not a figure, its file's name and a function that makes its bytes."""
-    sky, labels = result.sky, cases.without(case, "statistic")
+def data_files(state: State) -> dict[str, tuple[str, Callable[[], bytes]]]:
+    """For each download that is not a figure, its file's name and a function that makes its bytes.
+
+    The state is read now, so the functions may run later, in any thread. With no result there are no files.
+    """
+    if (result := state.result) is None:
+        return {}
+    joint = state.joint if state.families else None
+    sky, labels = result.sky, cases.without(state.case, "statistic")
     return {
         "table": ("table.csv", lambda: table_csv(result, joint)),
         "null": ("null.nc", lambda: to_bytes(result.null)),
@@ -82,9 +89,11 @@ def figure_file(
     title: str = "",
     *,
     normalise: bool = True,
-    power: Any = None,
+    power: tuple[xr.Dataset, shw.Model] | None = None,
     joint: Any = None,
 ) -> bytes:
+    """A figure as a file. `power` holds the power curves, and the model on which they were measured."""
+    curves: Any = power and power[0]
     along = {"along": name.removeprefix(ALONG)} if name.startswith(ALONG) else {}
     name = name.partition(":")[0]
     labels = {f"{dim}_" if dim in cases.KEYWORDS else dim: label for dim, label in case.items()}
@@ -96,15 +105,15 @@ def figure_file(
             "mask": lambda: plots.model.mask_map(sky, title),
             "noise": lambda: plots.model.noise_map(sky, result.model, title),
             "ladder": lambda: joint.plot.ladder(title=title),
-            "power": lambda: shw.plot_power(power, title=title),
-            "response": lambda: plots.power.response(power, telling_amplitude(power), title),
+            "power": lambda: shw.plot_power(curves, title=title),
+            "response": lambda: plots.power.response(curves, telling_amplitude(curves), title),
         }
         if name in others:
             figure = others[name]()
         else:
             figure = getattr(plot, name)(title=title, **along, **(labels if name in _OF_THE_CASE else {}))
-        if name in ("power", "response"):
-            credit = titles.power_credit(result.model)
+        if power and name in ("power", "response"):
+            credit = titles.power_credit(power[1])
         elif name == "ladder":
             credit = joint_texts.credit(joint)
         else:

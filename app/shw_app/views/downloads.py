@@ -69,10 +69,11 @@ class Downloads(View):
     def _save(self, what: Any) -> None:
         state, name, title = self.state, self._order.figure, self._order.title[:200]
         result, case = state.result, state.case
-        options = {"normalise": state.normalise, "power": state.power, "joint": state.joint}
         if result is None or not isinstance(what, str):
             return
-        files = exports.data_files(result, case, state.joint if state.families else None)
+        power = None if state.power is None else (state.power, result.model)
+        options = {"normalise": state.normalise, "power": power, "joint": state.joint}
+        files = exports.data_files(state)
         if what in texts.FORMATS and name in _available(state, texts.FIGURES):
             files[what] = (
                 f"{name.partition(':')[0].replace('_', '-')}.{what}",
