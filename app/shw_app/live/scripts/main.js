@@ -13,6 +13,8 @@ import { spotlight } from "./tour.js"
 /** @type {Map<string, Store>} */
 const stores = new Map()
 
+watchForTips()
+
 /**
  * @param {Model} model a link, or a pane
  * @param {HTMLElement} el
@@ -40,7 +42,6 @@ function mount(model, el, store) {
   el.replaceChildren(h("style", {}, STYLES), panel ?? root)
   el.className = ""
   el.style.height = "100%"
-  watchForTips(panel ?? root)
   /** @type {(() => void) | undefined} */
   let update
   let seen = false
