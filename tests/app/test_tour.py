@@ -11,7 +11,7 @@ from scipy import stats
 import shw_app
 from shw_app import State
 from shw_app.live.panes import ScriptPane
-from shw_app.session.address import history, tour, url
+from shw_app.session.address import tour, url
 from shw_app.session.request.catalogue import installed
 from shw_app.texts.tour import STEPS
 from shw_core import sphere
@@ -138,14 +138,3 @@ def test_what_a_step_invites_keeps_it_and_a_link_that_has_left_it_stays_so():
     assert not tour.holds(opened("tour=3&j=4"))
     left = opened("sky=wmap-masked&angle=3&tour=6")
     assert (left.family, tour.holds(left)) == ("haar", False)
-
-
-def test_going_back_to_a_tab_keeps_the_work_and_leaving_the_tour_restores_all():
-    state = State("gaussian", sky_seed=3, family="needlet", signal="spot", amplitude=200).wait()
-    before = url.query_of(state)
-    state.param.update(view="model", amplitude=100)
-    history.revisit(state, before)
-    assert (state.view, state.amplitude) == ("explore", 100)
-    tour.go_to_step(state, 5)
-    history.revisit(state.wait(), before)
-    assert url.query_of(state.wait()) == before

@@ -7,6 +7,7 @@ from typing import Any
 from shw_core.base import Advice, Option, ShwError
 
 OTHER_SKIES = "Its null was given, and is not of the skies that the other families measured."
+_MOST_PARTS = 6  # of a link, that a notice names
 
 
 def unknown_parameters(names: Iterable[str]) -> TypeError:
@@ -90,9 +91,18 @@ def no_label(dim: str, label: Any, known: Sequence[Any]) -> ShwError:
     return ShwError(f"There is no {dim} {label!r}; there are {textwrap.shorten(str(known), 120)}.")
 
 
-def unusable_link(parts: Sequence[str], sky: str | None, reasons: Sequence[str]) -> str:
-    """The notice of the `parts` of a link that were refused. `sky` is the refused sky, if there is one."""
-    notice = f"Parts of this link cannot be used, so the defaults stand in for: {', '.join(parts[:6])}."
+def unusable_link(
+    parts: Sequence[str], sky: str | None = None, with_sky: Sequence[str] = (), reasons: Sequence[str] = ()
+) -> str:
+    """The notice of the `parts` of a link that were refused.
+
+    `sky` is the refused sky, if there is one, and `with_sky` are the settings of its model.
+    """
+    more = f", and {len(parts) - _MOST_PARTS} more" if len(parts) > _MOST_PARTS else ""
+    named = ", ".join(parts[:_MOST_PARTS]) + more
+    notice = f"Parts of this link cannot be used, so the defaults stand in for: {named}."
+    if with_sky:
+        notice += f" The settings of that sky were not applied to this one: {', '.join(with_sky)}."
     if sky in ("own", "cobe"):
         notice += " Upload or download that sky under Your map."
     elif sky in ("wmap-ilc", "planck"):

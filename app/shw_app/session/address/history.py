@@ -1,5 +1,6 @@
 """The browser's Back and Forward, which move through tabs and steps of the tour."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -14,22 +15,19 @@ def place_of(state: Parameters) -> str:
     return f"{state.view} {state.tour}"
 
 
-def revisit(state: Parameters, query: Any) -> None:
-    """Go back or forward to the entry with this `query`.
-
-    If only the tab differs, the settings made since are kept. Otherwise the whole state is restored.
-    """
-    if not isinstance(query, str):
-        return
-    asked = {
-        key: [text.encode(errors="replace") for text in texts] for key, texts in parse_qs(query, True).items()
-    }
-    values, notice = url.parse(asked, state.own, state.catalogue)
-    if values.get("tour", 0) == state.tour:
-        state.view = values.get("view", Parameters.param["view"].default)
-        return
+def restore(state: Parameters, query: Mapping[str, Sequence[bytes]]) -> None:
+    """Set a State to just what an address says, with the default for each key that it leaves out."""
+    values, notice = url.parse(query, state.own, state.catalogue, state.sky, list(state.param.view.objects))
+    sky = values.get("sky", state.sky)
     usual = {key: Parameters.param[key].default for key in KEYS}
-    usual |= defaults_for(state, values.get("sky", state.sky)) | {"options": {}, "labels": {}}
+    usual |= {"sky": sky, **defaults_for(state, sky), "options": {}, "labels": {}}
     usual |= {"family": state.catalogue.first, "families": list(state.catalogue.together)}
     state.param.update(usual | values)
     state.param.update(usual | values | {"notice": notice})  # a new sky or family resets what stayed the same
+
+
+def revisit(state: Parameters, query: Any) -> None:
+    """Go back or forward to the entry whose `query` the page has sent."""
+    if isinstance(query, str):
+        asked = parse_qs(query, keep_blank_values=True).items()
+        restore(state, {key: [text.encode(errors="replace") for text in texts] for key, texts in asked})

@@ -15,7 +15,7 @@ def values_of(number: int, catalogue: Catalogue) -> dict[str, Any]:
     step = STEPS[number - 1].state
     usual = {f"{step['family']}.{name}": None for name in catalogue.choices[step["family"]].options}
     plain: dict[str, Any] = {"signal": "none", "amplitude": 0.0, "scales": None, "cell": None, "families": []}
-    return plain | {"options": usual, "tour": number} | step
+    return plain | {"options": usual, "drivers": False, "tour": number, "enlarged": ""} | step
 
 
 def go_to_step(state: Parameters, number: Any) -> None:

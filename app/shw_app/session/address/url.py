@@ -12,9 +12,10 @@ from shw_core.families import BUILT_IN
 
 from ...families import Labels, labels_of
 from ...texts import refusals
+from ...texts.tabs import TABS
 from ..request.catalogue import Catalogue, installed
 from ..request.choice import SimpleOption, sample
-from ..request.keys import KEYS, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
+from ..request.keys import KEYS, MODEL, OWN, PLACED, SELECTION, as_text, has_parameter, link_key
 from ..request.parameters import Parameters
 from ..request.selection import case_of
 from ..request.settings import choice_of, defaults_for, family_of, sample_on, simple_options, sky_names
@@ -30,6 +31,8 @@ def _value(parameter: param.Parameter, text: str) -> Any:
         return {str(option): option for option in parameter.objects}[text]
     if isinstance(parameter, param.Boolean):
         return _BOOLEANS[text.lower()]
+    if isinstance(parameter, param.String):
+        return text
     assert isinstance(parameter, param.Number)
     number = int(text) if isinstance(parameter, param.Integer) else float(text)
     low, high = parameter.bounds or (None, None)
@@ -118,11 +121,12 @@ def parse(
     own_sky: OwnSky | bool | None,
     catalogue: Catalogue | None = None,
     first: str | None = None,
+    views: Sequence[str] = tuple(TABS),
 ) -> tuple[dict[str, Any], str]:
     """The usable values of a query, and a notice about the others.
 
     What the query leaves out is as the server was started; or, with a step of the tour and no sky, as that
-    step has it. The page's own links always name their sky.
+    step has it. The page's own links always name their sky. `views` are the dashboard's tabs.
     """
     asked, catalogue = _Query(query), catalogue or installed()
     values: dict[str, Any] = {}
@@ -142,6 +146,7 @@ def parse(
             asked.take(link_key(dim, dim_labels), labels, dim, _label, dim_labels)
     values |= {"labels": labels} if labels else {}
     asked.take("statistic", values, "statistic", _one_of, _statistics(catalogue, known))
+    asked.take("view", values, "view", _one_of, views)
     for key in KEYS:
         asked.take(key, values, key, _value, Parameters.param[key])
     if step and values.get("family") == step["family"]:
@@ -149,12 +154,14 @@ def parse(
     if not (refused := asked.refused | asked.unread):
         return values, ""
     parts = [f"{key[:30]}={refused[key][:30]}" for key in query if key in refused]
+    of_sky = [key for key in MODEL if key in values] if "sky" in refused else []  # they suit no other sky
+    with_sky = [f"{key}={as_text(values.pop(key))}" for key in of_sky]
     broken = [
         catalogue.broken[name]
         for key in ("family", "wavelet")
         if (name := refused.get(key, "")) in catalogue.broken
     ]
-    return values, refusals.unusable_link(parts, refused.get("sky"), broken)
+    return values, refusals.unusable_link(parts, refused.get("sky"), with_sky, broken)
 
 
 def query_of(state: Parameters) -> str:

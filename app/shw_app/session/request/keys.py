@@ -21,7 +21,8 @@ MODEL = (
     "n_skies",
 )
 SIGNAL = ("signal", "amplitude", "signal_lon", "signal_lat", "signal_size")
-KEYS = ("view", "family", *SELECTION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL, "tour")
+PAGE = ("drivers", "tour", "enlarged")  # what the page shows of a test, which changes no number
+KEYS = ("view", "family", *SELECTION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL, *PAGE)
 OWN = "own"  # the key of a user's own sky, and the spectrum that a sky comes with
 BUNDLED = ("wmap-masked", "wmap", "gaussian")  # the skies whose nulls ship with shw
 PLACED = (*DEFAULT_SIZES, "modulation")  # the signals that have a place or a direction

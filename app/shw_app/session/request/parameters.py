@@ -29,9 +29,11 @@ class Parameters(param.Parameterized):
     statistic = param.Selector(default="kurtosis", objects=["kurtosis"])
     labels = param.Dict({}, doc="the selected label of each other dimension")
     cell = param.Integer(None, bounds=(0, None), doc="the picked cell at scale j")
+    drivers = param.Boolean(False, doc="show the cells that drive the selected statistic")
     normalise = param.Boolean(True, doc="show the skewness and kurtosis spectra with unit variance")
     view = param.Selector(objects=list(TABS), doc="the dashboard's tab")
     tour = param.Integer(0, bounds=(0, len(STEPS)), doc="the step of the tour, or 0")
+    enlarged = param.String(doc="the name of the panel that fills the window, if one does")
 
     sky_seed = param.Integer(0, bounds=(0, 2**31))
     options = param.Dict({}, doc="changes to the families' options, each as OPTION or FAMILY.OPTION")
