@@ -44,9 +44,13 @@ def run_power(
     trials: int | None,
     *,
     jointly: bool,
-    watcher: Callable[[int], None] | None = None,
+    refine: bool = False,
+    watcher: Callable[[int, int], None] | None = None,
 ) -> xr.Dataset:
-    """Measure the power of Haar and the request's families for its signal. `watcher` hears of the trials."""
+    """Measure the power of Haar and the request's families for its signal.
+
+    `refine` is as in `power`. `watcher` hears how many trials are done, and the number of the pass over them.
+    """
     assert request.signal
     sky, amplitudes = sky_for(request).without_injection, _check_amplitudes(request.signal.kind, amplitudes)
     if sky.axis != POLE:
@@ -79,6 +83,11 @@ def run_power(
         log_findings(plan, jobs[0])
     nulls = dict(zip(jobs, find_nulls(jobs, execution).values(), strict=True))
     with progress_bar("Trials", trials, execution.progress) as bar:
+
+        def advance(done: int, number: int) -> None:
+            bar.total = (number + 1) * trials
+            bar.update(number * trials + done - bar.n)
+
         return measure_power(
             nulls,
             sky,
@@ -87,8 +96,9 @@ def run_power(
             trials,
             chosen=chosen,
             jointly=jointly and len(jobs) > 1,
+            refine=refine,
             workers=execution.workers,
-            watcher=watcher or (lambda done: bar.update(done - bar.n)),
+            watcher=watcher or advance,
         )
 
 
@@ -99,6 +109,7 @@ def power(
     *,
     model: Model | None = None,
     trials: int | None = None,
+    refine: bool = False,
     n: int | None = None,
     angles: ArrayLike | None = None,
     seed: int = 0,
@@ -121,6 +132,9 @@ def power(
         The amplitudes at which to try the signal, as in `inject`.
     trials
         The number of skies that carry the signal. The default is 1,000, or `n` if that is fewer.
+    refine
+        Whether to find the amplitude that each method needs for 95% power. The same trials are run at up to
+        32 further amplitudes, until each curve passes 95% within a step of at most 10%.
     n
         The number of other skies, with no signal, that set the thresholds.
     angles
@@ -138,6 +152,11 @@ def power(
         ``"paper"``, ``"all"`` and ``"average"``, and ``"pixels"`` tests the plain pixels. ``response`` is the
         share of trials in which each of Haar's statistics is outside 99% at 0°.
 
+        With `refine`, ``added`` is true of the further amplitudes, and three variables go by approach and by
+        the ``sign`` of the amplitude. On the way out from 0, ``reached_95`` is the first amplitude with 95%
+        power, or NaN if none has it, and ``missed_95`` is the last before that. ``amplitude_95`` is
+        interpolated between the two, or NaN if they are more than 10% apart.
+
     Examples
     --------
     >>> sky = shw.load_sky("gaussian", nside=16)
@@ -148,7 +167,8 @@ def power(
     wanted, sampling = families.either(family, wavelet), Sampling(n, angles, seed)
     request = Request(check_sky(sky, "power"), model, wanted, options, sampling, as_signal(signal))
     execution = Execution(workers, scheduler, progress)
-    return run_power(request, execution, amplitudes, trials, jointly=families.is_several(family))
+    jointly = families.is_several(family)
+    return run_power(request, execution, amplitudes, trials, jointly=jointly, refine=refine)
 
 
 def plot_power(found: xr.Dataset, *, title: str | None = None) -> "hv.Overlay":

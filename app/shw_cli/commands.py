@@ -1,6 +1,7 @@
 """One function for each command."""
 
 import contextlib
+import math
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ import shw_core as shw
 from shw_core import analysis, families
 from shw_core.base import limits
 from shw_core.checks.results import input_findings
+from shw_core.inference.crossings import as_given, crossing_table
 from shw_core.inference.envelopes import count_statistics
 from shw_core.inference.p_values import monte_carlo_error
 from shw_core.nulls import run_simulation
@@ -85,16 +87,20 @@ def simulate(args: Namespace) -> None:
 
 def power(args: Namespace) -> None:
     request, sky, model = _opened(args)
-    jointly = families.is_several(args.family)
-    curves = run_power(request, given.execution(args), args.amplitudes, args.trials, jointly=jointly)
+    jointly, execution = families.is_several(args.family), given.execution(args)
+    curves = run_power(
+        request, execution, args.amplitudes, args.trials, jointly=jointly, refine=not args.no_refine
+    )
     if args.json:
         parts = {
-            "rows": curves[["power", "error"]].rename(approach="method"),
-            "response": curves[["response"]],
+            "rows": as_given(curves)[["power", "error"]].rename(approach="method"),
+            "response": as_given(curves)[["response"]],
         }
         rows = {
             key: part.to_dataframe().dropna().reset_index().to_dict("records") for key, part in parts.items()
         }
+        needed = crossing_table(curves).rename(approach="method").to_dataframe(["method", "sign"])
+        rows["needed"] = needed.reset_index().replace({math.nan: None}).to_dict("records")
         content = {**curves.attrs, "simulated": True, **rows}
         show_json(content | telling.read(sky, model) | telling.findings_json(input_findings(sky, model)))
     else:

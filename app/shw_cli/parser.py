@@ -179,6 +179,7 @@ def _signal_options(parser: argparse.ArgumentParser, *, many: bool = False) -> N
     if many:
         add("--amplitudes", metavar="A,B,...", type=_numbers, required=True, help=unit)
         add("--trials", metavar="N", type=int, help="skies that carry the signal (1000, or SKIES if fewer)")
+        add("--no-refine", action="store_true", help="add no amplitudes to find where the power reaches 95%%")
     else:
         add("--amplitude", metavar="A", type=float, help=unit)
     add("--position", metavar="L,B", type=_pair, help="of a spot, string or modulation, Galactic (random)")

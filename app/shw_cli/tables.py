@@ -6,7 +6,8 @@ from typing import Any
 import xarray as xr
 
 import shw_core as shw
-from shw_core.inference.power import METHODS, amplitude_at, telling_amplitude
+from shw_core.inference.crossings import Crossing, as_given, crossings
+from shw_core.inference.power import METHODS, telling_amplitude
 from shw_core.model.signals import PURE_AMPLITUDES
 from shw_core.results.extremes import local_p, most_extreme
 from shw_core.results.rows import percentile_text, rows_of
@@ -105,15 +106,24 @@ def show_families(result: shw.JointResult) -> None:
     show("A local p is two-sided. One --family at a time, or --json, gives every statistic.")
 
 
+def _needed(at: Crossing) -> str:
+    if math.isnan(at.reached):
+        return f"beyond {at.missed:g}"
+    return (
+        f"{at.missed:g} to {at.reached:g}"
+        if math.isnan(at.amplitude)
+        else f"{float(f'{at.amplitude:.3g}'):g}"
+    )
+
+
 def show_power(curves: xr.Dataset) -> None:
     methods = curves["approach"].values.tolist()
     lines = [[PURE_AMPLITUDES.get(curves.attrs["kind"], "µK"), *methods]]
-    for amplitude in curves["amplitude"].values:
+    for amplitude in as_given(curves)["amplitude"].values:
         at = curves.sel(amplitude=amplitude)
         cells = [f"{p:.3f} ± {e:.3f}" for p, e in zip(at["power"].values, at["error"].values, strict=True)]
         lines.append([f"{amplitude:g}", *cells])
-    reached = [amplitude_at(curves["power"].sel(approach=method)) for method in methods]
-    lines.append(["95% at", *("-" if math.isnan(at) else f"{float(f'{at:.3g}'):g}" for at in reached)])
+    lines += [["95% at", *map(_needed, of_sign)] for of_sign in zip(*crossings(curves).values(), strict=True)]
     show_table(lines)
     show("; ".join(f"{method}: {METHODS.get(method, method)}" for method in methods) + ".")
     amplitude = telling_amplitude(curves)

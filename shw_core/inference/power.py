@@ -18,8 +18,10 @@ from ..sky.sky import Sky
 from ..sphere.grid import Array
 from . import p_values, tails
 from .comparison import LEVEL
+from .crossings import crossing_table, next_amplitudes
 from .envelopes import bounds
 
+MOST_PASSES, MOST_ADDED = 8, 32  # what refining may cost, in passes over the trials and in amplitudes
 METHODS = {
     "single": "Haar at one orientation",
     "paper": "Haar at the paper's three",
@@ -114,6 +116,38 @@ class _Trials:
             outliers.append(((at_zero < lower) | (at_zero > upper)).sum(axis=0))
         return np.array(detections), np.array(outliers)
 
+    def curves(
+        self, amplitudes: Array, trials: int, threads: int, watcher: Callable[[int, int], None], number: int
+    ) -> xr.Dataset:
+        """Make the pass of this `number`. A trial's sky and signal are the same in every pass."""
+        width = len(self.layout.width)
+        blocks = [range(start, min(start + width, trials)) for start in range(0, trials, width)]
+        detections: Any = 0
+        outliers: Any = 0
+        pool = ThreadPoolExecutor(threads, "shw")
+        try:
+            with threadpool_limits(1):
+                counts = pool.map(lambda block: self.block(block, amplitudes), blocks)
+                for block, (detected, outside) in zip(blocks, counts, strict=True):
+                    detections, outliers = detections + detected, outliers + outside
+                    watcher(block.stop, number)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        fraction, labels = detections / trials, self.haar.family.labels
+        approaches = list(self.methods) if self.smallest is None else [*self.methods, "joint"]
+        error = np.vectorize(p_values.monte_carlo_error)(fraction, trials) * math.sqrt(
+            1 + trials / self.haar.n
+        )
+        defined = np.isfinite(self.envelope["lower"].values)
+        return xr.Dataset(  # a dimension named `method` would clash with xarray's .sel(method=…)
+            {
+                "power": (("amplitude", "approach"), fraction),
+                "error": (("amplitude", "approach"), error),
+                "response": (("amplitude", *labels), np.where(defined, outliers / trials, np.nan)),
+            },
+            coords={"amplitude": amplitudes, "approach": approaches, **labels},
+        )
+
 
 def measure_power(
     nulls: dict[Job, xr.Dataset],
@@ -124,8 +158,9 @@ def measure_power(
     *,
     chosen: tuple[float, ...] = (),
     jointly: bool = False,
+    refine: bool = False,
     workers: int | None = None,
-    watcher: Callable[[int], None],
+    watcher: Callable[[int, int], None],
 ) -> xr.Dataset:
     r"""Measure the share of trial skies in which each method detects a signal, at each amplitude.
 
@@ -138,14 +173,15 @@ def measure_power(
     ----------
     nulls
         The nulls that set the thresholds: Haar's at every degree first, and then the other families'.
-    sky, signal, amplitudes, trials, workers
+    sky, signal, amplitudes, trials, refine, workers
         As in `power`.
     chosen
         Further angles at which to try Haar.
     jointly
         Whether to add the joint test of Haar and the other families.
     watcher
-        A function that is told how many trials are done. It stops the run by raising.
+        A function that is told how many trials are done, and in which pass: 0 for the amplitudes that were
+        given, and from 1 for those that refining adds. It stops the run by raising.
 
     Returns
     -------
@@ -156,45 +192,30 @@ def measure_power(
     sets = {"single": (0.0,), "paper": limits.PAPER_ANGLES, "all": limits.EVERY_DEGREE, "chosen": chosen}
     angle_sets = {name: angles for name, angles in sets.items() if angles}
     runner = _Trials(nulls, Templates(signal, sky, job.model), angle_sets, jointly)
-    width = len(runner.layout.width)
-    blocks = [range(start, min(start + width, trials)) for start in range(0, trials, width)]
-    detections: Any = 0
-    outliers: Any = 0
-    pool = ThreadPoolExecutor(workers or (limits.cores() if sky.nside <= 256 else 1), "shw")
-    try:
-        with threadpool_limits(1):
-            counts = pool.map(lambda block: runner.block(block, amplitudes), blocks)
-            for block, (detected, outside) in zip(blocks, counts, strict=True):
-                detections, outliers = detections + detected, outliers + outside
-                watcher(block.stop)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    fraction, labels = detections / trials, job.family.labels
-    approaches = [*runner.methods, "joint"] if jointly else list(runner.methods)
-    error = np.vectorize(p_values.monte_carlo_error)(fraction, trials) * math.sqrt(1 + trials / job.n)
-    defined = np.isfinite(runner.envelope["lower"].values)
-    return xr.Dataset(  # a dimension named `method` would clash with xarray's .sel(method=…)
-        {
-            "power": (("amplitude", "approach"), fraction),
-            "error": (("amplitude", "approach"), error),
-            "response": (("amplitude", *labels), np.where(defined, outliers / trials, np.nan)),
-        },
-        coords={"amplitude": amplitudes, "approach": approaches, **labels},
-        attrs={"kind": signal.kind, "trials": trials, "n_simulations": job.n, "model": job.model.description},
-    )
-
-
-def amplitude_at(curve: xr.DataArray, level: float = 0.95) -> float:
-    """Find the smallest positive amplitude at which a power curve reaches `level`, or else NaN."""
-    amplitudes, fractions = curve["amplitude"].values, curve.values
-    for index in range(1, amplitudes.size):
-        if amplitudes[index - 1] >= 0 and fractions[index - 1] < level <= fractions[index]:
-            bracket = slice(index - 1, index + 1)
-            return float(np.interp(level, fractions[bracket], amplitudes[bracket]))
-    return math.nan
+    threads = workers or (limits.cores() if sky.nside <= 256 else 1)
+    curves = runner.curves(amplitudes, trials, threads, watcher, 0)
+    curves.attrs = {
+        "kind": signal.kind,
+        "trials": trials,
+        "n_simulations": job.n,
+        "model": job.model.description,
+    }
+    if not refine:
+        return curves
+    for number in range(1, MOST_PASSES + 1):
+        room = MOST_ADDED + amplitudes.size - curves.sizes["amplitude"]
+        if not (further := next_amplitudes(curves)[:room]):
+            break
+        added = runner.curves(np.array(further), trials, threads, watcher, number)
+        curves = xr.concat([curves, added], "amplitude").sortby("amplitude")
+    return curves.assign(crossing_table(curves)).assign(added=~curves["amplitude"].isin(amplitudes))
 
 
 def telling_amplitude(curves: xr.Dataset) -> float:
-    """Find the amplitude that best shows which statistics respond: where the best Haar method nears 90%."""
+    """Find the amplitude that best shows which statistics respond: where the best Haar method nears 90%.
+
+    It is 0 only if there is no other. Of those that are equally near, it is the weakest signal.
+    """
+    amplitudes = curves["amplitude"].values
     best = curves["power"].sel(approach=["single", "paper", "all", "average"]).max("approach").values
-    return float(curves["amplitude"][np.argmin(np.abs(best - 0.9))])
+    return float(amplitudes[np.lexsort((np.abs(amplitudes), np.abs(best - 0.9), amplitudes == 0))[0]])

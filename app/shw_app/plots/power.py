@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 from bokeh.palettes import Oranges256
 
+from shw_core.inference.crossings import as_given
+
 from ..style import theme
 from ..texts import figures as titles
 from .layers import figure, line, points, styled
@@ -15,7 +17,8 @@ _SHADES = list(Oranges256[:100:-1])  # light enough for dark text
 
 
 def curves(measured: xr.Dataset, title: str = "") -> Any:
-    kind, x = measured.attrs["kind"], measured["amplitude"].values
+    """A line through every amplitude that was measured, with marks and errors at those that were given."""
+    kind, x, given = measured.attrs["kind"], measured["amplitude"].values, as_given(measured)
     dims = titles.amplitude(kind), titles.DETECTED
     ends = x[0] - 0.02 * (np.ptp(x) or 1), x[-1] + 0.02 * (np.ptp(x) or 1)
     marks = [
@@ -30,12 +33,20 @@ def curves(measured: xr.Dataset, title: str = "") -> Any:
         )
     ]
     for name, (colour, marker) in theme.method_styles(measured["approach"].values.tolist()).items():
-        y, error = (100 * measured[column].sel(approach=name).values for column in ("power", "error"))
+        y, error = (100 * given[column].sel(approach=name).values for column in ("power", "error"))
         bars = np.transpose([y - error, y + error, np.nan * y]).ravel()
         marks += [
-            line("error", np.repeat(x, 3), bars, colour, width=1, dims=dims),
-            line("curve", x, y, colour, dims=dims),
-            points(name, x, y, colour, marker=marker, label=titles.method(name), dims=dims),
+            line("error", np.repeat(given["amplitude"].values, 3), bars, colour, width=1, dims=dims),
+            line("curve", x, 100 * measured["power"].sel(approach=name).values, colour, dims=dims),
+            points(
+                name,
+                given["amplitude"].values,
+                y,
+                colour,
+                marker=marker,
+                label=titles.method(name),
+                dims=dims,
+            ),
         ]
     return figure(marks, title, size=(760, 380), xlim=ends, ylim=(0, 104))
 

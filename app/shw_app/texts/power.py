@@ -1,19 +1,9 @@
 """The view of what the test can detect."""
 
-import math
-from collections.abc import Mapping
-
-import xarray as xr
-
 import shw_core as shw
-from shw_core.base import Advice
-from shw_core.inference.power import amplitude_at
-from shw_core.model.signals import amplitude_text
-from shw_core.results.joint import left_out_findings
 
 from . import advice
-from .controls import SIGNALS, amplitude_unit
-from .figures import method
+from .controls import amplitude_unit
 from .markup import Caption, progress
 
 BESIDE = "Set beside Haar:"
@@ -49,26 +39,7 @@ def introduction(model: shw.Model | None) -> str:
     )
 
 
-def advanced(trials: bool, done: int, total: int) -> str:
-    """A progress bar, first for the skies that set the thresholds and then for the `trials`."""
-    return progress(
-        f"{'Trial' if trials else 'Thresholds: sky'} {done:,} of {total:,}", "Progress", done, total
-    )
-
-
-def reached(curves: xr.Dataset, signal: shw.Signal, left_out: Mapping[str, str]) -> str:
-    parts = []
-    for name in curves["approach"].values.tolist():
-        at = float(f"{amplitude_at(curves['power'].sel(approach=name)):.2g}")
-        amplitude = "not reached" if math.isnan(at) else amplitude_text(curves.attrs["kind"], at)
-        parts.append(f"{method(name)}, {amplitude}")
-    what = SIGNALS[signal.kind] + (f" of {signal.size:g}°" if signal.size else "")
-    head = f"{what}. 95% power in {curves.attrs['trials']} simulated trials: {'; '.join(parts)}."
-    return Advice(head, *(Advice(" ", note.message) for note in left_out_findings(left_out)))
-
-
-def response(kind: str, amplitude: float) -> str:
-    return (
-        "<h2>Which Haar statistics respond</h2><p>Trials outside 99% at 0°, for "
-        f"{amplitude_text(kind, amplitude)}</p>"
-    )
+def advanced(trials: bool, done: int, total: int, refining: int = 0) -> str:
+    """A progress bar: for the skies that set the thresholds, then the `trials`, then each `refining` pass."""
+    what = f"Refining, pass {refining}: trial" if refining else "Trial" if trials else "Thresholds: sky"
+    return progress(f"{what} {done:,} of {total:,}", "Progress", done, total)

@@ -13,7 +13,7 @@ from ..live.panes import ScriptPane, box
 from ..session.background import power
 from ..session.background.tasks import Task
 from ..session.request.settings import amplitude_reach, choice_of
-from ..texts import keys, labels
+from ..texts import keys, labels, power_results
 from ..texts import power as texts
 from ..texts.advice import advice_html
 from ..texts.controls import SIGNALS
@@ -138,8 +138,8 @@ class Power(View):
         self._status.show(html=advice_html(message))
         self._show_form()
 
-    def _advanced(self, trials: bool, done: int, total: int) -> None:
-        self._status.show(html=texts.advanced(trials, done, total))
+    def _advanced(self, trials: bool, done: int, total: int, refining: int = 0) -> None:
+        self._status.show(html=texts.advanced(trials, done, total, refining))
 
     def measure(self) -> None:
         """Start the measurement that the form describes, as its button does.
@@ -166,9 +166,9 @@ class Power(View):
                 self._paint(pane, None, None, None, head="", key="")
             return
         amplitude, key = telling_amplitude(curves), keys.methods(curves["approach"].values.tolist())
-        head = texts.response(curves.attrs["kind"], amplitude)
+        head = power_results.response(curves.attrs["kind"], amplitude)
         self._paint(self._curves, _Drawn(), None, lambda: [plots.power.curves(curves)], key=key)
         self._paint(
             self._response, _Drawn(), None, lambda: [plots.power.response(curves, amplitude)], head=head
         )
-        self._end(texts.reached(curves, power.signal_for(self.state, curves.attrs["kind"]), left_out))
+        self._end(power_results.reached(curves, power.signal_for(self.state, curves.attrs["kind"]), left_out))

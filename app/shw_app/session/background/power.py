@@ -83,14 +83,14 @@ def start(
     state: Parameters,
     tasks: Tasks,
     form: PowerForm,
-    advanced: Callable[[bool, int, int], None],
+    advanced: Callable[[bool, int, int, int], None],
     done: Callable[[Measured], None],
     failed: Callable[[str], None],
 ) -> Task:
     """Start measuring the power that the `form` describes.
 
-    `advanced` is called with whether the trials have begun, the number done and the total. Before the trials
-    come the skies that set the thresholds.
+    `advanced` is called with whether the trials have begun, the number done, the total, and the number of
+    the refining pass or 0. Before the trials come the skies that set the thresholds.
     """
     signal, trials, count = signal_for(state, form.kind), form.trials, state.n_skies
     amplitudes = np.unique(np.linspace(0, form.reach, STEPS).round(12))
@@ -99,16 +99,17 @@ def start(
     choices = [choice_of(state, name) for name, ticked in ticks(state, form).items() if ticked]
 
     def work(task: Task) -> Measured:
-        def watcher(trial: int) -> None:
+        def watcher(trial: int, refining: int) -> None:
             task.check()
-            task.send(advanced, True, trial, trials)
+            task.send(advanced, True, trial, trials, refining)
 
         others, left_out = _able(choices, sky, model)
         request = Request(sky, model, [haar.on(sky.nside), *others], sampling=Sampling(count), signal=signal)
-        execution = simulating(task, lambda skies: advanced(False, skies, count))
+        execution = simulating(task, lambda skies: advanced(False, skies, count, 0))
         with blamed(map(type, others)):
             return Measured(
-                run_power(request, execution, amplitudes, trials, jointly=True, watcher=watcher), left_out
+                run_power(request, execution, amplitudes, trials, jointly=True, refine=True, watcher=watcher),
+                left_out,
             )
 
     return tasks.start(SIMULATING, work, done, failed)
