@@ -100,13 +100,13 @@ def test_a_drawn_sky_that_fails_is_called_a_false_alarm():
     assert any(failed) and ["false alarm" in verdict.headline(result) for result in results] == failed
 
 
-def test_a_setting_that_a_new_sky_drops_is_named():
+def test_a_setting_that_stays_behind_with_a_sky_is_named():
     state = State("wmap", cut=30, n_skies=500, simulate=False)
     state.sky = "gaussian"
-    assert state.cut is None and re.search("dropped: .Galactic cut .* was 30; .* was 500", state.notice)
+    assert state.cut is None and re.search("last one: .Galactic cut .* was 30; .* was 500", state.notice)
     state.sky = "wmap"
     assert state.notice == ""
-    state.param.update(sky="gaussian", cut=10)
+    state.param.update(sky="gaussian", cut=10, n_skies=200)
     assert state.notice == ""
     state.close()
 

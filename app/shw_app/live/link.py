@@ -11,6 +11,7 @@ from weakref import WeakSet
 import param
 from panel.custom import JSComponent
 
+from ..session.request.offers import can_ask
 from .library import LOADER
 
 _MOST_CLIENTS = 20
@@ -82,6 +83,8 @@ class Link(JSComponent):
     def _usable(self, name: str, value: Any) -> bool:
         """Whether a parameter can take a value. Our page checks that first, but another client may not."""
         parameter = self._owner.param[name]
+        if can_ask(self._owner, name, value):
+            return True
         if isinstance(parameter, param.Selector):
             return any(value == allowed and type(value) is type(allowed) for allowed in parameter.objects)
         if isinstance(parameter, param.Number) and value is not None:

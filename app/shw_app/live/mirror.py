@@ -22,7 +22,7 @@ _links: WeakValueDictionary[int, Link] = WeakValueDictionary()
 
 def waiting(state: State) -> str:
     """HTML that says why there is no scene or no result."""
-    return status.waiting(state.problem, has_scene=state.scene is not None)
+    return status.waiting(state.problem, state.ahead, has_scene=state.scene is not None)
 
 
 def link_of(state: State) -> Link:
@@ -75,7 +75,7 @@ def _mirror(state: State) -> Link:
     link.publish(code=library.code(), **payloads(state.scene, state.result))
     state.param.watch(
         lambda *_: link.publish(**payloads(state.scene, state.result)),
-        ["scene", "result", "problem"],
+        ["scene", "result", "problem", "ahead"],
         precedence=1,
     )
     return link

@@ -18,6 +18,7 @@ from .background.work import Work
 from .request.catalogue import Catalogue, installed
 from .request.choice import sample
 from .request.keys import OWN, SELECTION
+from .request.offers import list_statistics, make_room
 from .request.parameters import Parameters
 from .request.selection import as_parameters, case_of
 from .request.settings import (
@@ -25,7 +26,6 @@ from .request.settings import (
     defaults_for,
     family_of,
     list_skies,
-    list_statistics,
     sample_on,
     settings_of,
 )
@@ -36,7 +36,8 @@ class State(Parameters):
     """What the views show: a sky, a family, a model, a signal and a selected case.
 
     Set any parameter as an attribute, and every view of this state follows. A change to the sky, the family,
-    the model or the signal is worked out in the background, and `wait` blocks until `result` is final.
+    the model or the signal is worked out in the background, and `wait` blocks until `result` is final. Each
+    sky keeps its own model settings, and each family its own selection, for when you return to it.
 
     Parameters
     ----------
@@ -55,7 +56,8 @@ class State(Parameters):
         What `analyse` takes, under the present name or the older one. As an attribute it holds the name of
         the family that is shown.
     statistic, angle, j, m, scale, threshold
-        The selected case. The nearest labels that the family has are taken.
+        The selected case. The nearest labels that the family has are taken. The bounds and objects of these
+        parameters are those of the sky and the family at hand, so a widget made from one offers what exists.
     cell
         The picked Haar cell at scale ``j``, in NESTED order.
     normalise
@@ -82,9 +84,9 @@ class State(Parameters):
     Attributes
     ----------
     result : Result or None
-        The test of the family that is shown, or None while there is no null.
+        The test of the family that is shown, or None while there is no null. It is read-only.
     joint : JointResult or None
-        The joint test of several families, or None while there is none.
+        The joint test of several families, or None while there is none. It is read-only.
 
     Examples
     --------
@@ -122,11 +124,13 @@ class State(Parameters):
         self.work = Work(self, given, simulates=simulates)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """Set `family` and `wavelet` together.
+        """Set a parameter, even to a label that only another sky or family has.
 
-        They take any family or several, and hold the shown one's name.
+        `family` and `wavelet` are set together. They take any family or several, and hold the shown one's
+        name.
         """
         if name not in ("family", "wavelet"):
+            make_room(self, name, value)
             return super().__setattr__(name, value)
         with param.parameterized.batch_call_watchers(self):
             if not (isinstance(value, str) and value in self.catalogue.choices):

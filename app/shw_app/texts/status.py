@@ -15,13 +15,19 @@ FAULT = "Something went wrong in shw itself. The server's log says what."
 FAULT_LOGGED = "A dashboard task failed"
 
 
-def waiting(problem: str, *, has_scene: bool) -> str:
+def queued(ahead: int) -> str:
+    return f"Waiting for the server, behind {ahead} other {'run' if ahead == 1 else 'runs'}…"
+
+
+def waiting(problem: str, ahead: int, *, has_scene: bool) -> str:
     """Why there is no scene or no result."""
     doing = "Measuring the simulated skies…" if has_scene else "Preparing the sky…"
-    return advice_html(problem or doing)
+    return advice_html(problem or (queued(ahead) if ahead else doing))
 
 
-def simulating(done: int, total: int) -> str:
+def simulating(done: int, total: int, ahead: int) -> str:
+    if ahead:
+        return f"{queued(ahead)}<br>"
     doing = f"Simulating: {done:,} of {total:,}" if done else "Starting the simulation…"
     return progress(doing, "Skies simulated", done, total)
 

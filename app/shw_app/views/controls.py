@@ -169,12 +169,12 @@ class Injection(Form):
 class Status(Form):
     """Which null is in use, or how far its simulation has come."""
 
-    watches = ("scene", "result", "progress", "problem")
+    watches = ("scene", "result", "progress", "ahead", "problem")
 
     def _draw(self, changed: set[str]) -> None:
         state, lines, buttons = self.state, [], []
         if state.progress is not None:
-            lines.append(status.simulating(state.progress, state.n_skies))
+            lines.append(status.simulating(state.progress, state.n_skies, state.ahead))
             buttons.append(fields.button(status.CANCEL, "cancel"))
         elif state.problem:
             lines.append(status.stopped(state.problem))

@@ -25,7 +25,7 @@ class Ladder(View):
         The height in pixels.
     """
 
-    watches = ("joint", "lacking", "families", "scene", "progress", "problem")
+    watches = ("joint", "lacking", "families", "scene", "progress", "ahead", "problem")
 
     def _build(self) -> Any:
         self._figure_pane = self._figure("ladder")
@@ -45,7 +45,8 @@ class Ladder(View):
         if not state.lacking:
             return [fields.html(texts.PREPARING)]
         if state.progress is not None and (state.families or state.lacking == [state.family]):
-            return [fields.html(texts.SIMULATING + f"<br>{status.simulating(state.progress, state.n_skies)}")]
+            bar = status.simulating(state.progress, state.n_skies, state.ahead)
+            return [fields.html(f"{texts.SIMULATING}<br>{bar}")]
         kinds = [state.catalogue.choices[name].kind for name in state.lacking]
         stopped = status.stopped(state.problem) if state.problem else ""
         return [

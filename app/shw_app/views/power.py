@@ -12,6 +12,7 @@ from ..live.link import Link
 from ..live.panes import ScriptPane, box
 from ..session.background import power
 from ..session.background.tasks import Task
+from ..session.request.parameters import publish
 from ..session.request.settings import amplitude_reach, choice_of
 from ..texts import keys, labels, power_results
 from ..texts import power as texts
@@ -159,7 +160,8 @@ class Power(View):
 
     def _show(self, measured: power.Measured | None) -> None:
         curves, left_out = measured or (None, {})
-        self.curves = self.state.power = curves
+        self.curves = curves
+        publish(self.state, power=curves)
         self._curves.visible = self._response.visible = curves is not None
         if curves is None:
             for pane in (self._curves, self._response):

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -25,14 +26,30 @@ class Pool:
     def __init__(self, threads: int, places: int) -> None:
         self.threads = threads
         self._executor = ThreadPoolExecutor(threads, "shw-task")
-        self._places = threading.BoundedSemaphore(places)
+        self._places, self._lock = places, threading.Lock()
+        self._line: dict[Future[None], Callable[[int], None] | None] = {}  # in the order of their coming
 
-    def submit(self, work: Callable[[], None]) -> Future[None]:
-        if not self._places.acquire(blocking=False):
-            raise ShwError(status.BUSY)
-        future = self._executor.submit(work)
-        future.add_done_callback(lambda _: self._places.release())
+    def submit(self, work: Callable[[], None], queued: Callable[[int], None] | None = None) -> Future[None]:
+        """Run `work` in its turn.
+
+        While it waits, `queued` is told how many tasks are ahead of it, and 0 once its turn has come.
+        """
+        with self._lock:
+            if (ahead := len(self._line)) >= self._places:
+                raise ShwError(status.BUSY)
+            self._line[future := self._executor.submit(work)] = queued
+            if queued and ahead >= self.threads:
+                queued(ahead)
+        future.add_done_callback(self._leave)
         return future
+
+    def _leave(self, future: Future[None]) -> None:
+        with self._lock:
+            place = list(self._line).index(future)
+            del self._line[future]
+            for ahead, queued in enumerate(self._line.values()):
+                if queued and ahead >= max(place, self.threads - 1):
+                    queued(ahead if ahead >= self.threads else 0)
 
 
 # Reading and measuring a sky take moments, so they do not queue behind simulations.
@@ -106,7 +123,9 @@ class Tasks:
         work: Callable[[Task], Any],
         done: Callable[[Any], None],
         failed: Callable[[str], None],
+        queued: Callable[[int], None] | None = None,
     ) -> Task:
+        """Run `work` in a pool. The other functions are called on the event loop; see `Pool.submit`."""
         task = Task(self._post)
         if not self.served:
             # A kernel may run cells and widgets on different loops. A plain script has none and calls wait().
@@ -133,7 +152,7 @@ class Tasks:
 
         self._running = {other for other in self._running if not other.cancelled} | {task}
         try:
-            task.future = pool.submit(run)
+            task.future = pool.submit(run, queued and partial(task.send, queued))
         except ShwError as error:
             task.send(finish, failed, error.advice)
         return task

@@ -5,18 +5,19 @@ from typing import Any
 
 import panel as pn
 import param
+from param.parameterized import Comparator
 
 import shw_core as shw
-from shw_core.model.signals import PURE_AMPLITUDES
 from shw_core.request import Progress
 
 from ...texts import status
-from ..request import notices
+from ..request import notices, offers
 from ..request.choice import Choice
 from ..request.keys import MODEL, SELECTION, SIGNAL, WITHIN
-from ..request.parameters import Parameters
+from ..request.memory import Memory
+from ..request.parameters import Parameters, publish
 from ..request.selection import as_parameters, nearest_case
-from ..request.settings import choice_of, defaults_for, list_statistics, settings_of, signal_of
+from ..request.settings import choice_of, defaults_for, settings_of, signal_of
 from ..request.sources import Settings
 from . import joint
 from .scene import Subject, Tested, with_signal
@@ -54,14 +55,14 @@ class Work:
         self.cleanups: list[Callable[[], None]] = [self.tasks.cancel_all]
         self._shown = choice_of(state, state.family)
         self._joins = False  # a view shows the joint test, so it is wanted if it needs no simulation
-        self._usual = defaults_for(state, state.sky)
+        self._usual, self._memory, self._seen = defaults_for(state, state.sky), Memory(state), self._values()
         self._carried: set[str] = set()  # dimensions whose label is left over from another family
         self._scene_task: Task | None = None
         self._null_task: Task | None = None
         self._signal_task: Task | None = None
         self._begin(settings_of(state))
 
-        state.param.watch(self._changed, _WATCHED)
+        state.param.watch(self._changed, _WATCHED, onlychanged=False)
         served = self.tasks.served
         if served:
             pn.state.on_session_destroyed(lambda _: self.close())
@@ -81,6 +82,11 @@ class Work:
     def given(self) -> Mapping[Choice, shw.Result]:
         """The finished results that the State was given, while its settings are theirs."""
         return self._subject.given
+
+    @property
+    def subject(self) -> Subject:
+        """The sky and the model that are asked for, whatever the family."""
+        return self._subject
 
     def want_joint(self, wanted: bool) -> None:
         """Say whether a view shows the joint test.
@@ -116,30 +122,37 @@ class Work:
                 task.cancel()
         self._subject = self._given if self._given and settings == self._given.settings else Subject(settings)
         self._plain, self._injected, self._preparing, self._running = {}, {}, [], []
-        self._signal_task, self._stopped, self._done = None, "", 0
+        self._signal_task, self._stopped, self._done, self._ahead = None, "", 0, 0
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self._state, name) for name in _WATCHED}
 
     def _changed(self, *events: Any) -> None:
         """Follow a change of parameters.
 
-        Those that depended on an old value are reset, unless they were set along with it.
+        Those that depended on an old value are replaced, unless they were set along with it.
         """
-        state, old = self._state, {event.name: event.old for event in events}
-        resets = defaults_for(state, state.sky) if "sky" in old else {}
-        resets |= {"scale": None, "threshold": None, "scales": None, "labels": {}} if "family" in old else {}
-        resets |= {inner: None for outer, inner in WITHIN.items() if outer in old}
-        if "signal" in old and {old["signal"], state.signal} & set(PURE_AMPLITUDES):
-            resets["amplitude"] = 0  # f and µK have nothing in common
-        resets = {name: value for name, value in resets.items() if name not in old}
-        self._carried |= set(SELECTION) - set(old) if "family" in old else set()
+        state, before, now = self._state, self._seen, self._values()
+        changed = {
+            name
+            for name in _WATCHED
+            if now[name] is not before[name] and not Comparator.is_equal(now[name], before[name])
+        }
+        if not changed:
+            return
+        given = {event.name for event in events}
+        resets = self._memory.recall(before, given)
+        resets |= {inner: None for outer, inner in WITHIN.items() if outer in changed and inner not in given}
+        self._seen = now | resets
+        self._carried |= set(SELECTION) - given if "family" in changed else set()
         with param.parameterized.batch_call_watchers(state):
-            if "sky" in old or "own" in old:
-                now = {name: getattr(state, name) for name in MODEL}
-                state.notice = notices.of_new_sky(now | old, self._usual, now | resets)
+            if changed & {"sky", "own"}:
+                state.notice = notices.of_new_sky(before, self._usual, self._seen, given)
                 self._usual = defaults_for(state, state.sky)
             state.param.update(resets)
             if (settings := settings_of(state)) != self.settings:
                 self._begin(settings)
-            if (shown := choice_of(state, state.family)) != self._shown or "families" in old:
+            if (shown := choice_of(state, state.family)) != self._shown or "families" in changed:
                 self._shown, self._stopped = shown, ""
             self._advance()
 
@@ -221,8 +234,8 @@ class Work:
             self._running = []
             self._learn(outcomes)
 
-        self._running, self._done = list(needed), 0
-        self._null_task = self.tasks.start(SIMULATING, work, done, self._stop)
+        self._running, self._done, self._ahead = list(needed), 0, 0
+        self._null_task = self.tasks.start(SIMULATING, work, done, self._stop, self._queued)
 
     def _end_simulation(self) -> None:
         if self._running and self._null_task:
@@ -235,7 +248,12 @@ class Work:
         self._advance()
 
     def _advanced(self, done: int) -> None:
-        self._done = self._state.progress = done
+        self._done = done
+        publish(self._state, progress=done)
+
+    def _queued(self, ahead: int) -> None:
+        self._ahead = ahead
+        publish(self._state, ahead=ahead)
 
     def _current(self, choice: Choice) -> Tested | str | None:
         """A family's test with the signal that is asked for; None while that is not known."""
@@ -287,15 +305,19 @@ class Work:
         state, latest = self._state, self._latest()
         values: dict[str, Any] = {"scene": None, "result": None}
         if isinstance(latest, Tested):
-            list_statistics(state, family := latest.scene.family)
+            offers.list_statistics(state, family := latest.scene.family)
             values = {"scene": latest.scene, "result": latest.result}
             values |= as_parameters(family, nearest_case(state, family))
-            values |= notices.of_selection(state, family, self._carried)
+            values |= notices.of_selection(state, family, latest.scene.stops, self._carried)
             self._carried = set()
         values["problem"] = latest if isinstance(latest, str) else self._stopped
         values["progress"] = self._done if self._running else None
+        values["ahead"] = self._ahead if self._running else 0
         values |= joint.outcome(state, group, self._subject)
         for name in ("scene", "result", "joint"):  # param takes any such object for a change
             if values[name] is getattr(state, name):
                 del values[name]
-        state.param.update(values)
+        with param.parameterized.batch_call_watchers(state):
+            publish(state, **values)
+            if isinstance(latest, Tested):
+                offers.narrow(state, latest.scene.family)

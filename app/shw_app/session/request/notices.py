@@ -13,11 +13,15 @@ from .parameters import Parameters
 from .selection import nearest_case
 
 
-def of_new_sky(last: Mapping[str, Any], last_usual: Mapping[str, Any], now: Mapping[str, Any]) -> str:
-    """The notice of the model's settings that a user changed on the last sky, and a new sky has reset."""
-    return texts.dropped(
-        {name: last[name] for name in MODEL if last[name] not in (last_usual[name], now[name])}
-    )
+def of_new_sky(
+    last: Mapping[str, Any], last_usual: Mapping[str, Any], now: Mapping[str, Any], given: Collection[str]
+) -> str:
+    """The notice of the model's settings that a user changed on the last sky, and that stay behind with it.
+
+    Those that were `given` along with the new sky need none.
+    """
+    changed = (name for name in MODEL if last[name] not in (last_usual[name], now[name]))
+    return texts.left_behind({name: last[name] for name in changed if name not in given})
 
 
 def _is_same(wish: Any, label: Any) -> bool:
@@ -28,8 +32,10 @@ def _is_same(wish: Any, label: Any) -> bool:
         return as_text(wish) == as_text(label)
 
 
-def of_selection(state: Parameters, family: shw.Family, carried: Collection[str]) -> dict[str, Any]:
-    """The changes to a State that tell of selected labels which its family lacks.
+def of_selection(
+    state: Parameters, family: shw.Family, angles: Collection[float], carried: Collection[str]
+) -> dict[str, Any]:
+    """The changes to a State that tell of selected labels which its family, or its `angles`, lack.
 
     The `carried` dimensions get no notice, because their labels were chosen for another family.
     """
@@ -42,6 +48,10 @@ def of_selection(state: Parameters, family: shw.Family, carried: Collection[str]
             wish, usual = getattr(state, dim), state.param[dim].default
         if dim not in carried and wish not in (None, usual) and not _is_same(wish, case[dim]):
             notices.append(texts.replaced(family, dim, wish, case[dim]))
+    if family.turns and state.angle not in angles:
+        values["angle"] = min(angles, key=lambda angle: abs(angle - state.angle))
+        if state.angle != state.param.angle.default:
+            notices.append(texts.no_angle(state.angle, values["angle"]))
     if abilities(family).cells and state.cell is not None and state.cell >= 12 * 4 ** (case["j"] - 1):
         notices.append(texts.no_cell(state.cell, case["j"]))
         values["cell"] = None

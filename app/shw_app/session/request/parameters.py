@@ -1,5 +1,7 @@
 """The parameters that a user sets, and those in which the work leaves its results."""
 
+from typing import Any
+
 import param
 
 from shw_core.base import limits
@@ -14,6 +16,10 @@ from .keys import BUNDLED, J_BOUNDS, OWN, SCALE_BOUNDS, THRESHOLD_BOUNDS
 from .sources import MAX_SKIES
 
 
+def _outcome(doc: str, default: Any = None) -> param.Parameter:
+    return param.Parameter(default, constant=True, precedence=-1, doc=doc)
+
+
 class Parameters(param.Parameterized):
     """The parameters of a `State`, with none of its behaviour."""
 
@@ -21,7 +27,7 @@ class Parameters(param.Parameterized):
     family = param.Selector(default=DEFAULT, objects=list(BUILT_IN), doc="the one that is shown")
     wavelet = param.Selector(default=DEFAULT, objects=list(BUILT_IN), doc="`family`'s older name")
     families = param.List([], item_type=str, doc="those of the joint test, if that is asked for")
-    angle = param.Number(0, bounds=(0, 90), doc="degrees")
+    angle = param.Number(0, bounds=(0, 90), step=1, doc="degrees")
     j = param.Integer(4, bounds=J_BOUNDS)
     m = param.Selector(default=3, objects=list(STENCILS))
     scale = param.Number(None, bounds=SCALE_BOUNDS, doc="the nearest that the family has is taken")
@@ -55,14 +61,22 @@ class Parameters(param.Parameterized):
     signal_lat = param.Number(55.0, bounds=(-90, 90))
     signal_size = param.Number(None, bounds=(1, 120), doc="degrees; None for the kind's default")
 
-    result = param.Parameter(doc="read only: the test at every angle, or None while there is no null")
-    joint = param.Parameter(doc="read only: the joint test, or None while there is none")
+    result = _outcome("the test at every angle, or None while there is no null")
+    joint = _outcome("the joint test, or None while there is none")
     # The rest is for the views.
-    catalogue = param.Parameter(doc="the families to choose from")
-    own = param.Parameter(doc="the user's own sky with its model, as an OwnSky, if there is one")
-    scene = param.Parameter()
-    lacking = param.List([], doc="the families whose nulls the joint test waits for")
-    power = param.Parameter(doc="the power that was last measured")
-    progress = param.Integer(None, doc="skies simulated so far, or None if no simulation is running")
-    problem = param.String(doc="why there is no scene, or no finished null")
-    notice = param.String()
+    scene = _outcome("the sky as the family has measured it")
+    lacking = _outcome("the families whose nulls the joint test waits for", [])
+    power = _outcome("the power that was last measured")
+    progress = _outcome("skies simulated so far, or None if no simulation is running")
+    ahead = _outcome("how many runs the simulation waits behind", 0)
+    problem = _outcome("why there is no scene, or no finished null", "")
+    notice = param.String(precedence=-1)
+    catalogue = param.Parameter(precedence=-1, doc="the families to choose from")
+    own = param.Parameter(precedence=-1, doc="the user's own sky with its model, as an OwnSky, if any")
+    known_statistics = param.Parameter(set(), instantiate=True, precedence=-1, doc="of all the families")
+
+
+def publish(state: Parameters, **outcomes: Any) -> None:
+    """Set parameters that are read-only to a user. They are so again by the time that a watcher runs."""
+    with param.parameterized.batch_call_watchers(state), param.edit_constant(state):
+        state.param.update(outcomes)

@@ -10,7 +10,6 @@ from shw_core import families
 from shw_core.datasets.named import available
 from shw_core.model.signals import DEFAULT_SIZES, PURE_AMPLITUDES
 
-from ...families import labels_of
 from .choice import Choice, SimpleOption, sample
 from .keys import BUNDLED, MODEL, OWN, PLACED
 from .parameters import Parameters
@@ -125,14 +124,6 @@ def family_of(state: Parameters) -> shw.Family | None:
     if state.scene is not None and state.scene.family.name == state.family:
         return state.scene.family
     return sample_on(choice_of(state, state.family), source_of(state))
-
-
-def list_statistics(state: Parameters, family: shw.Family | None) -> None:
-    """Add a family's statistics to the values that the parameter `statistic` may take."""
-    known = list(state.param.statistic.objects)
-    statistics = labels_of(family)["statistic"] if family else []
-    if new := [name for name in statistics if isinstance(name, str) and name not in known]:
-        state.param.statistic.objects = known + new
 
 
 def signal_of(state: Parameters) -> shw.Signal | None:
