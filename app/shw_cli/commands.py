@@ -119,13 +119,13 @@ def _any_turns(request: Request) -> bool:
 
 
 def report(args: Namespace) -> None:
-    from shw_app.serving.report import write_report
+    from shw_app.serving.report import write
 
     request = given.request(args)
     if request.null is None and args.angles is None and _any_turns(request):
         request = replace(request, sampling=replace(request.sampling, angles=limits.EVERY_DEGREE))
     result = analysis.run(request, given.execution(args))
-    write_report(result, args.output)
+    write(result, args.output, given.execution(args) if request.null is None else None)
     telling.inputs(result.sky, result.model)
     show(f"Wrote {args.output}. {result.verdict}")
     telling.remarks(result.findings)

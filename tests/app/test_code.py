@@ -1,26 +1,33 @@
 """The code that the page hands out is run, and must give the page's numbers."""
 
+import csv
+import io
+import re
 import shlex
 import shutil
 import subprocess
+from html import escape
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import shw_core as shw
-from shw_app import State
+from shw_app import Spectra, State
 from shw_app.serving import server
-from shw_app.session import code
+from shw_app.session import code, exports
+from shw_app.session.background.paper import PaperTest
 from shw_app.session.request.settings import show_own
 from shw_app.session.request.upload_options import load_upload
 from shw_app.texts import code as texts
+from shw_app.texts.advice import advice_text
 from shw_app.views.code import Code
 from shw_cli.main import main
 from shw_core.sphere import masks
-from support import fault, gaussian_map, printed_by, strict_json, write_fits
+from support import fault, gaussian_map, printed_by, strict_json, warning_codes, write_fits
 
 ODD_NAME = """-it's "$(touch x)" <b>`y`.fits"""
+RELEASED_COLUMNS = ["sky", "simulated", "credit", "n_simulations", "family", "model", "global_p"]
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +51,22 @@ def check_python(state, names=None):
     np.testing.assert_allclose(names["result"].table["percentile"], state.result.table["percentile"])
     assert names["result"].global_p == state.result.global_p
     assert not state.families or names["joint"].global_p == state.joint.global_p
+    assert ("paper" in names) == (state.family == "haar" and state.result.table.sizes["angle"] > 3)
+    assert "paper" not in names or names["paper"].verdict == at_the_papers_angles(state).verdict
+
+
+def at_the_papers_angles(state):
+    PaperTest(state, state.work, (shown := []).append).ask()
+    state.wait()
+    return shown[0]
+
+
+def downloaded(state, what):
+    return exports.data_files(state)[what][1]()
+
+
+def first_row(state):
+    return next(csv.DictReader(io.StringIO(downloaded(state, "table").decode())))
 
 
 def check(state):
@@ -59,6 +82,12 @@ def check(state):
     assert [finding["code"] for finding in printed[-1]["findings"]] == [
         finding.code for finding in answer.findings
     ]
+    row = first_row(state)
+    assert row["command"] == code.commands(recipe)[-1]
+    assert row.get("joint_conclusion", row["conclusion"]) == answer.conclusion
+    assert row["findings"].split() == [finding.code for finding in answer.findings]
+    if recipe.paper:
+        assert printed.pop(1)["verdict"] == at_the_papers_angles(state).verdict
     for output in printed:
         rows = output.get("families", {state.family: output})[state.family]["rows"]
         (row,) = (row for row in rows if state.case.items() <= row.items())
@@ -221,3 +250,93 @@ def test_a_sky_from_python_has_a_program_and_no_command(small):
     state = State(shw.analyse(small, n=200, seed=3, angles=[0, 10], progress=False))
     check_python(state, {"state": state})
     assert texts.NO_COMMAND in code_html(state)
+
+
+def test_with_few_skies_the_papers_verdict_is_that_of_a_plain_command(tmp_path):
+    state = State("gaussian", n_skies=200)
+    view = Spectra(state)
+    state.wait()
+    plain = strict_json(printed_by("test", "gaussian", "-n", 200, "--json"))
+    assert escape(plain["verdict"]) in view._head.shown["fields"][0]["html"]
+    from_the_pages_null = shw.compare(state.result.sky, state.result.null, [0, 30, 60])
+    assert from_the_pages_null.global_p != plain["global_p"]
+    printed_by("report", "gaussian", "-n", 200, "-o", "report.html")
+    assert f"global p = {plain['global_p']:.2f} " in plain["verdict"]
+    assert plain["verdict"].split(" ± ")[0] in (tmp_path / "report.html").read_text()
+
+
+def test_a_given_test_takes_the_papers_angles_from_its_own_null(small):
+    state = State(result := shw.analyse(small, n=200, angles=range(0, 90, 5), progress=False))
+    check_python(state, {"state": state})
+    assert at_the_papers_angles(state).global_p == shw.compare(small, result.null, [0, 30, 60]).global_p
+
+
+def test_different_files_of_one_name_get_folders_and_a_file_given_twice_gets_none(tmp_path):
+    for folder in ("a", "b", "c", "mask"):
+        (tmp_path / folder).mkdir()
+    paths = {
+        "map": write_fits(tmp_path / "a/sky.fits", {"T": gaussian_map(16), "SIGMA": np.full(3072, 10.0)}),
+        "mask": write_fits(tmp_path / "b/sky.fits", {"M": masks.galactic_cut(16, 10)}, form="B"),
+    }
+    paths["noise"] = Path(shutil.copy(paths["map"], tmp_path / "c"))
+    show_own(state := State(), load_upload(paths, {"noise_column": "SIGMA"}))
+    state.n_skies = 200
+    assert "put the mask at <code>mask/sky.fits</code></b>" in code_html(state)
+    shutil.copy(paths["map"], "sky.fits")
+    shutil.copy(paths["mask"], "mask/sky.fits")
+    check(state)
+    assert [first_row(state)[name] for name in ("source", "mask", "noise")] == [
+        "sky.fits",
+        "mask/sky.fits",
+        "sky.fits",
+    ]
+
+
+def test_a_pattern_of_simulations_does_not_come_to_match_the_map(tmp_path, monkeypatch):
+    (tmp_path / "sims").mkdir()
+    np.save("map.npy", gaussian_map(8))
+    np.save("sims/all.npy", [gaussian_map(8, seed) for seed in range(1, 201)])
+    state = served(monkeypatch, f"{tmp_path}/map.npy --ordering nested --simulations {tmp_path}/sims/*.npy")
+    shutil.copytree("sims", "simulations")
+    check(state)
+
+
+def test_the_files_of_a_test_with_no_verdict_say_so_and_hold_the_request(tmp_path):
+    state = uploaded(tmp_path, beam_fwhm=7.0)
+    state.param.update(n_skies=200, cut=20, min_coverage=0.5, remove_dipole=True, axis_lon=30, axis_lat=10)
+    state.param.update(spectrum="scdm", noise=500, signal="spot", amplitude=-900, signal_size=12)
+    result, row = state.wait().result, first_row(state)
+    assert result.conclusion == row["conclusion"] == "no-verdict"
+    expected = {
+        **{"source": f"./{ODD_NAME}", "mask": "the mask.fits", "cut": "20", "min_coverage": "0.5"},
+        **{"remove_dipole": "True", "axis": "30,10", "nside": "16", "spectrum": "scdm", "beam": "7.0"},
+        **{"noise": "500", "inject": "spot", "amplitude": "-900", "position": "60,55", "size": "12"},
+        **{"angles": "0:91:1", "n_simulations": "200", "seed": "0", "complete": "True", "smooth": ""},
+    }
+    assert {name: row[name] for name in expected} == expected
+    assert all(advice_text(warning) in row["warnings"] for warning in result.warnings)
+    assert str(tmp_path) not in str(row)
+    assert list(row)[8:15] == RELEASED_COLUMNS
+    figure = exports.figure_file(result, state.case, "distribution", "svg").decode()
+    words = " ".join(re.findall("<!-- (.*) -->", figure))
+    assert all(told in words for told in (result.headline, *warning_codes(result), "dipole removed", "(30°"))
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"sky": "wmap", "family": "all"},
+        {"family": ["hat", "haar"], "n_skies": 200, "cut": 25, "remove_dipole": True, "spectrum": "fit"},
+        {"family": ["haar", "hat"], "n_skies": 200, "axis_lat": 10, "signal": "spot", "amplitude": 400},
+    ],
+)
+def test_the_downloaded_sky_and_null_give_the_joint_answer(asked):
+    state = State(**asked).wait()
+    for name, make in exports.data_files(state).values():
+        Path(name).write_bytes(make())
+    printed = strict_json(printed_by("test", "sky.fits", "--null", "null.nc", "--json"))
+    assert (printed["global_p"], printed["conclusion"]) == (state.joint.global_p, state.joint.conclusion)
+    assert (list(printed["families"]), list(printed["left_out"])) == (
+        list(state.joint.families),
+        list(state.joint.left_out),
+    )

@@ -186,7 +186,8 @@ def test_installed_families_are_listed_and_a_broken_one_harms_nothing(installed,
 
 
 def test_a_familys_words_are_no_formulas_in_the_table(small):
-    rows = list(csv.DictReader(io.StringIO(exports.table_csv(analysed(small, odd.hostile())).decode())))
+    _, make = exports.data_files(State(analysed(small, odd.hostile())))["table"]
+    rows = list(csv.DictReader(io.StringIO(make().decode())))
     assert (rows[-1]["statistic"], rows[-1]["caveat"]) == ("'=1+1", odd.HOSTILE)
 
 

@@ -242,7 +242,8 @@ def test_users_text_stays_text_in_views_and_exports(tmp_path, cache):
         assert tab not in ("spectra", "method") or "&lt;img" in texts(board)
     assert "<img" not in json.loads(link_of(state).sky)["heading"]
     assert "<img src=x" not in state.result._repr_html_() + state.result.sky._repr_html_()
-    assert next(csv.DictReader(io.StringIO(exports.table_csv(state.result).decode())))["sky"] == f"'{HOSTILE}"
+    row = next(csv.DictReader(io.StringIO(exports.data_files(state)["table"][1]().decode())))
+    assert row["sky"] == row["source"] == f"'{HOSTILE}"
     assert b"<img" not in exports.figure_file(state.result, state.case, "sky", "svg", HOSTILE + "{x}")
 
 
@@ -361,11 +362,11 @@ def test_a_state_shares_one_link_and_does_not_outlive_its_views():
 def test_the_table_carries_the_model_and_the_answer():
     state = State("wmap", family=["hat", "needlet"]).wait()
     result, joint = state.result, state.joint
-    rows = list(csv.DictReader(io.StringIO(exports.table_csv(result, joint).decode())))
+    rows = list(csv.DictReader(io.StringIO(exports.data_files(state)["table"][1]().decode())))
     assert {
         (row["model"], float(row["global_p"]), row["joint_families"], float(row["joint_p"])) for row in rows
     } == {(result.model.description, result.global_p, "hat needlet", joint.global_p)}
-    assert b"joint_p" not in exports.table_csv(result)
+    assert b"joint_p" not in exports.data_files(State(result))["table"][1]()
 
 
 def test_a_tab_has_only_the_controls_that_change_something_on_it():

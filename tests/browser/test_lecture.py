@@ -129,7 +129,7 @@ def test_the_buttons_copy_code_that_follows_the_selection_even_over_plain_http(a
     tab.press("Copy as Python")
     tab.shows("python", "Copied.")
     exec(tab.page.evaluate("navigator.clipboard.readText()"), {})
-    verdict, numbers = capsys.readouterr().out.splitlines()
+    verdict, numbers, _ = capsys.readouterr().out.splitlines()
     tab.page.evaluate("""() => {
         globalThis.clipboard = navigator.clipboard
         Object.defineProperty(navigator, "clipboard", {value: undefined})

@@ -13,17 +13,19 @@ from panel.io.save import save
 
 import shw_core as shw
 from shw_core import files
+from shw_core.request import Execution
 from shw_core.sky.sky import sources_of
 
 from ..dashboard.tabs import explore
 from ..live.link import Link
 from ..live.mirror import link_of
 from ..live.panes import ScriptPane, box
-from ..plots import cases, export, lock
+from ..plots import export, lock
+from ..session.background.paper import at_paper_angles
 from ..session.state import State
 from ..texts import joint as joint_texts
 from ..texts import report as texts
-from ..texts.figures import credit
+from ..texts.exports import corner
 from ..texts.skies import provenance
 from ..views.controls import Controls
 from ..views.method import method_html
@@ -39,36 +41,37 @@ _BESIDE = """
 """
 
 
-def _image(title: str, figure: Any, corner: str) -> str:
-    source = base64.b64encode(export.render(figure, "svg", corner)).decode()
+def _image(title: str, figure: Any, credit: str) -> str:
+    source = base64.b64encode(export.render(figure, "svg", credit)).decode()
     return f'<img alt="{title}" src="data:image/svg+xml;base64,{source}">'
 
 
-def _figures(result: shw.Result) -> str:
+def _figures(result: shw.Result, execution: Execution | None) -> str:
     angles = result.table.sizes.get("angle", 0)
-    html = texts.at_few_angles(cases.at_paper_angles(result)) if angles > 3 else ""
+    html = texts.at_few_angles(at_paper_angles(result, execution)) if angles > 3 else ""
     for name in texts.FIGURES:
         if name != "false_alarms" or angles > 1:
             with lock.DRAWING:
                 figure, title = getattr(result.plot, name)(title=""), texts.figure_title(name, result.family)
-            html += f"<h2>{title}</h2>{_image(title, figure, credit(result))}"
+            html += f"<h2>{title}</h2>{_image(title, figure, corner(result))}"
     return html
 
 
 def _ladder(joint: shw.JointResult) -> str:
     with lock.DRAWING:
         figure = joint.plot.ladder(title="")
-    image = _image(texts.LADDER, figure, joint_texts.credit(joint))
+    image = _image(texts.LADDER, figure, corner(joint))
     return texts.joint_verdict(joint) + joint_texts.head(joint) + image + texts.joint_table(joint)
 
 
-def _section(result: shw.Result, *, among_several: bool) -> list[Any]:
+def _section(result: shw.Result, execution: Execution | None, *, among_several: bool) -> list[Any]:
     """The parts of a report on one family. The first is the link that holds its data."""
     state = State(result)
     link = link_of(state)
     view = box(_BESIDE, Controls(state, offline=True).layout, explore(state, offline=True))
     head = [ScriptPane(link, "text", html=texts.alone(result.family))] if among_several else []
-    return [link, *head, Verdict(state).layout, view, ScriptPane(link, "text", html=_figures(result))]
+    figures = ScriptPane(link, "text", html=_figures(result, execution))
+    return [link, *head, Verdict(state).layout, view, figures]
 
 
 def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None:
@@ -89,10 +92,15 @@ def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None
     >>> result = shw.analyse(shw.load_sky("wmap-masked"), family="hat")
     >>> shw_app.write_report(result, "report.html")
     """
+    write(result, path, None)
+
+
+def write(result: shw.Result | shw.JointResult, path: str | Path, execution: Execution | None) -> None:
+    """Write a report. The `execution` that made the result's null also runs the paper's three angles."""
     files.check_output(path, sources_of(result.sky, result.model))
     joint = result if isinstance(result, shw.JointResult) else None
     results: Any = joint.families.values() if joint else [result]
-    sections = [_section(alone, among_several=bool(joint)) for alone in results]
+    sections = [_section(alone, execution, among_several=bool(joint)) for alone in results]
     link: Link = sections[0][0]
     for other, *_ in sections[1:]:
         other.code = ""  # the page needs its scripts only once

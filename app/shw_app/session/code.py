@@ -6,7 +6,6 @@ import keyword
 import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +15,10 @@ from shw_core.families import BUILT_IN
 from shw_core.inputs.keywords import ModelRequest, SkyRequest
 from shw_core.request import Request, Sampling
 
-from ..families import Case
+from ..families import Case, abilities
+from ..plots import cases
 from ..texts import code as texts
+from . import file_names
 from .request.catalogue import installed
 from .request.choice import Choice
 from .request.settings import choice_of, signal_of
@@ -27,18 +28,20 @@ Options = dict[str, Any]
 
 _WIDTH = 88
 _SIMPLE = (str, bool, int, float, type(None))
-_FILES = ("source", "mask", "noise", "spectrum", "beam", "simulations", "noise_simulations")
 
 
 class Shown(NamedTuple):
     """The request whose result a page shows, and the family and the case that are selected in it.
 
-    The request's `family` is a `Choice`, or a list of them for a joint test.
+    The request's `family` is a `Choice`, or a list of them for a joint test. `paper` has the angles of the
+    page's second test, if it has one. With `holds_null`, that test takes them from the first one's null.
     """
 
     request: Request
     family: Choice
     case: Case
+    paper: list[float] | None
+    holds_null: bool
 
     @property
     def choices(self) -> list[Choice]:
@@ -50,38 +53,59 @@ class Shown(NamedTuple):
         return isinstance(self.request.family, list)
 
     @property
+    def _given(self) -> Options:
+        sky, model = self.request.sky, self.request.model
+        assert isinstance(sky, SkyRequest)
+        return sky.given() | (model.given() if isinstance(model, ModelRequest) else {})
+
+    @property
     def loading(self) -> tuple[Options, Options] | None:
         """The keywords of `load_sky` and of `make_model`; or None for a sky that was made in Python."""
-        sky, model = self.request.sky, self.request.model
-        if not (isinstance(sky, SkyRequest) and isinstance(model, ModelRequest)):
+        if isinstance(self._given["source"], shw.Sky) or not isinstance(self.request.model, ModelRequest):
             return None
-        if isinstance(sky.map.source, shw.Sky):
-            return None
-        of_sky, of_model = (
-            {
-                name: _without_folder(value) if name in _FILES else value
-                for name, value in part.given().items()
-            }
-            for part in (sky, model)
-        )
+        of_sky = file_names.without_folders(self._given)
+        of_model = {name: of_sky.pop(name) for name in self.request.model.given()}
         return of_sky, of_model
 
+    @property
+    def files_apart(self) -> dict[str, str]:
+        """The files that the code looks for in a folder of their own, by their keyword."""
+        return file_names.set_apart(self._given)
 
-def _without_folder(given: Any) -> Any:
-    """Strip the folder from an absolute path, so that visitors are not told where the server's files lie."""
-    if not (isinstance(given, str | Path) and Path(given).is_absolute()):
-        return given
-    name = Path(given).name  # it must not pass for a flag, a number, a named sky or a home folder
-    return name if name[:1].isalpha() and "." in name else f"./{name}"
+    @property
+    def options(self) -> Options:
+        """The whole request, under the names of the command line's options. None is one that is not given."""
+        request, signal = self.request, self.request.signal
+        options = dict.fromkeys(SkyRequest().keywords() | ModelRequest().keywords())
+        options |= file_names.without_folders(self._given)
+        options = {"sky_seed" if name == "seed" else name: value for name, value in options.items()}
+        options |= {"inject": signal and signal.kind, "amplitude": request.amplitude if signal else None}
+        options |= {name: signal and getattr(signal, name) for name in ("position", "size")}
+        options["family"] = ",".join(choice.name for choice in self.choices)
+        for choice in self.choices:
+            options |= {f"{choice.name}.{name}": value for name, value in choice.options.items()}
+        options |= {name: getattr(request.sampling, name) for name in ("angles", "n", "seed", "average")}
+        if _whole_degrees(angles := options["angles"] or ()):
+            options["angles"] = f"0:{len(angles)}:1"
+        return options | {"average": request.sampling.average or None}
+
+    def at(self, angles: list[float]) -> "Shown":
+        """The test of the selected family alone, at some angles."""
+        sampling = replace(self.request.sampling, angles=angles, average=False)
+        family: Any = self.family
+        return self._replace(request=replace(self.request, family=family, sampling=sampling))
 
 
 def shown_by(state: State) -> Shown | None:
     """The request that reproduces a page's answer, or None while that answer is not final."""
     if state.result is None or state.progress is not None:
         return None
-    if state.family in state.families and state.joint is None:
-        return None
-    joint = state.family in state.families and state.family in state.joint.families
+    return None if state.family in state.families and state.joint is None else shown_so_far(state)
+
+
+def shown_so_far(state: State) -> Shown:
+    """The request of the result that a state has now, which may be a draft from some of its skies."""
+    joint = state.family in state.families and state.joint and state.family in state.joint.families
     results = state.joint.families if joint else {state.family: state.result}
     settings, choices = state.work.settings, [choice_of(state, name) for name in results]
     if joint:  # the core leaves these out too, and says why
@@ -98,7 +122,10 @@ def shown_by(state: State) -> Shown | None:
     request = Request(
         of_sky, settings.model_request(state.result.sky), family, {}, sampling, signal, state.amplitude
     )
-    return Shown(request, choice_of(state, state.family), state.case)
+    choice = choice_of(state, state.family)
+    paper = cases.paper_angles(state.result) if abilities(state.result.family).cells else None
+    paper = None if paper == sampling.angles else paper
+    return Shown(request, choice, state.case, paper, choice in state.work.given)
 
 
 class _Name(str):
@@ -158,6 +185,7 @@ def _loading_lines(shown: Shown) -> list[str]:
         return [f"sky, model = state.result.sky, state.result.model  # {texts.FROM_STATE}"]
     of_sky, of_model = shown.loading
     lines = [
+        *(f"# {texts.own_folder(role)}" for role in shown.files_apart),
         _call("sky = shw.load_sky", of_sky.pop("source"), named=of_sky),
         _call("model = shw.make_model", _Name("sky"), named=of_model),
     ]
@@ -167,8 +195,7 @@ def _loading_lines(shown: Shown) -> list[str]:
     return lines
 
 
-def python(shown: Shown) -> str:
-    """A program that prints the answer and the selected case."""
+def _analysis(variable: str, shown: Shown) -> str:
     names = [
         choice.name if _is_installed(choice) else _Name(choice.kind.__name__) for choice in shown.choices
     ]
@@ -180,23 +207,36 @@ def python(shown: Shown) -> str:
         for name, value in choice.options.items():
             taken = shown.is_joint or name in inspect.signature(shw.analyse).parameters
             run[f"{choice.name}.{name}" if taken else name] = value
+    return _call(f"{variable} = shw.analyse", _Name("sky"), _Name("model"), named=run)
+
+
+def _paper_lines(shown: Shown) -> list[str]:
+    if shown.paper is None:
+        return []
+    if shown.holds_null:
+        test = _call("paper = shw.compare", _Name("sky"), _Name("result.null"), shown.paper)
+    else:
+        test = _analysis("paper", shown.at(shown.paper))
+    return ["", f"# {texts.PAPER}", test, "print(paper.verdict)"]
+
+
+def python(shown: Shown) -> str:
+    """A program that prints the answer, the selected case, and any verdict at the paper's angles."""
     answer = "joint" if shown.is_joint else "result"
-    lines = [
-        *_loading_lines(shown),
-        _call(f"{answer} = shw.analyse", _Name("sky"), _Name("model"), named=run),
-    ]
+    lines = [*_loading_lines(shown), _analysis(answer, shown)]
     if shown.is_joint:
         lines.append(f"result = joint.families[{_literal(shown.family.name)}]")
     lines += [_call("case = result.table.sel", shown.case), f"print({answer}.verdict)"]
-    body = "\n".join([*lines, 'print(case["value"].item(), case["percentile"].item())'])
+    body = "\n".join([*lines, 'print(case["value"].item(), case["percentile"].item())', *_paper_lines(shown)])
     imports = "import numpy as np\n" if "np.array(" in body else ""
     return f"{imports}import shw_core as shw\n\n{body}\n"
 
 
-def _word(value: Any) -> str:
+def word(value: Any) -> str:
+    """A value as the command line spells it."""
     if isinstance(value := _plain(value), list):
         numbers = value and all(type(entry) in (int, float) for entry in value)
-        return ",".join(map(_word, value)) if numbers else json.dumps(value)
+        return ",".join(map(word, value)) if numbers else json.dumps(value)
     return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
 
@@ -206,42 +246,34 @@ def _flags(options: Options) -> Iterator[str]:
         if name in ("remove_dipole", "average"):
             yield from [flag] if value else []
         else:
-            word = _word(value)
-            yield from [f"{flag}={word}"] if word.startswith("-") else [flag, word]
+            text = word(value)
+            yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
 
-def _test(shown: Shown, choices: list[Choice], sampling: Sampling) -> str:
-    assert shown.loading
-    of_sky, of_model = shown.loading
-    options = {"sky_seed" if name == "seed" else name: value for name, value in of_sky.items()} | of_model
-    if signal := shown.request.signal:
-        options |= {"inject": signal.kind, "amplitude": shown.request.amplitude}
-        options |= _given(signal, "position", "size")
-    options["family"] = ",".join(choice.name for choice in choices)
-    options |= {
-        f"{choice.name}.{name}": value for choice in choices for name, value in choice.options.items()
-    }
-    options |= _given(sampling, "angles", "n", "seed", "average")
-    if _whole_degrees(options.get("angles", ())):
-        options["angles"] = f"0:{len(options['angles'])}:1"
+def _test(shown: Shown) -> str:
+    options = {name: value for name, value in shown.options.items() if value is not None}
     return shlex.join(["shw", "test", str(options.pop("source")), *_flags(options)])
 
 
-def _is_simple(value: Any) -> bool:
-    return all(map(_is_simple, value)) if isinstance(value, list) else isinstance(value, _SIMPLE)
+def is_simple(value: Any) -> bool:
+    """Whether the command line can spell a value."""
+    value = _plain(value)
+    return all(map(is_simple, value)) if isinstance(value, list) else isinstance(value, _SIMPLE)
 
 
-def command(shown: Shown) -> str | None:
-    """Shell commands, of which the last gives the answer.
+def commands(shown: Shown) -> list[str]:
+    """Shell commands for the selected angle, for the paper's angles, and last for the answer.
 
     There are none if the sky, a family or an option exists only in Python.
     """
-    options = [_plain(value) for choice in shown.choices for value in choice.options.values()]
-    if shown.loading is None or not (all(map(_is_installed, shown.choices)) and _is_simple(options)):
-        return None
-    sampling, lines = shown.request.sampling, []
-    if "angle" in shown.case:  # at many angles, a test prints only the most extreme cases
-        lines.append(
-            _test(shown, [shown.family], replace(sampling, angles=[shown.case["angle"]], average=False))
-        )
-    return "\n".join([*lines, _test(shown, shown.choices, sampling)]) + "\n"
+    options = [value for choice in shown.choices for value in choice.options.values()]
+    if shown.loading is None or not (all(map(_is_installed, shown.choices)) and is_simple(options)):
+        return []
+    # At many angles, a test prints only the most extreme cases.
+    selected = [shown.case["angle"]] if "angle" in shown.case else None
+    return [*(_test(shown.at(angles)) for angles in (selected, shown.paper) if angles), _test(shown)]
+
+
+def command(shown: Shown) -> str | None:
+    """The commands as a script, or None if there are none."""
+    return "".join(f"{line}\n" for line in commands(shown)) or None

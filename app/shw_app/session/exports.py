@@ -7,18 +7,23 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 import shw_core as shw
 from shw_core.inference.null_file import to_bytes
 from shw_core.inference.power import telling_amplitude
+from shw_core.inputs.keywords import Steps
 from shw_core.results.rows import rows_of
+from shw_core.sky.sky import readings
 
 from .. import plots
 from ..families import Case
 from ..plots import cases, lock
+from ..texts import exports as texts
 from ..texts import figures as titles
-from ..texts import joint as joint_texts
+from ..texts.advice import advice_text
+from . import code
 from .request.choice import blamed
 from .state import State
 
@@ -41,11 +46,12 @@ def data_files(state: State) -> dict[str, tuple[str, Callable[[], bytes]]]:
     """
     if (result := state.result) is None:
         return {}
-    joint = state.joint if state.families else None
+    shown = code.shown_so_far(state)
+    joint = state.joint if shown.is_joint else None
     sky, labels = result.sky, cases.without(state.case, "statistic")
     return {
-        "table": ("table.csv", lambda: table_csv(result, joint)),
-        "null": ("null.nc", lambda: to_bytes(result.null)),
+        "table": ("table.csv", lambda: _table(result, _answer(result, joint) | _request(result, shown))),
+        "null": ("null.nc", lambda: to_bytes((joint or result).null)),
         "sky": ("sky.fits", lambda: _fits(sky)),
         "coefficients": ("coefficients.fits", lambda: _fits(sky.coefficients(result.family, **labels))),
     }
@@ -58,9 +64,9 @@ def _cell(value: Any) -> Any:
     )
 
 
-def table_csv(result: shw.Result, joint: shw.JointResult | None = None) -> bytes:
-    """A result's table as CSV. Each row also names the sky and the model, and gives the answer."""
-    sky, rows, buffer = result.sky, rows_of(result.table), io.StringIO()
+def _answer(result: shw.Result, joint: shw.JointResult | None) -> dict[str, Any]:
+    """What was tested, and what came of it. The findings are those of the joint test, if there is one."""
+    sky, whole = result.sky, joint or result
     about = {"sky": sky.label, "simulated": sky.simulated, "credit": sky.credit}
     about |= {"n_simulations": result.n_simulations}
     if result.family.caveat:
@@ -69,9 +75,38 @@ def table_csv(result: shw.Result, joint: shw.JointResult | None = None) -> bytes
     about |= {"global_p": result.global_p, "global_p_error": result.global_p_error}
     if joint:
         about |= {"joint_families": " ".join(joint.families), "joint_p": joint.global_p}
+        about |= {"joint_p_error": joint.global_p_error, "joint_conclusion": joint.conclusion}
+    return about | {
+        "conclusion": result.conclusion,
+        "average_p": result.average and result.average.global_p,
+        "findings": " ".join(finding.code for finding in whole.findings),
+        "warnings": " ".join(map(advice_text, filter(None, (result.disagreement, *whole.warnings)))),
+        "complete": result.null.attrs["stopping"] != "interrupted",
+        "observed": float(sky.mask.mean()),
+        "inputs": "; ".join(map(str, readings(sky, result.model))),
+    }
+
+
+def _request(result: shw.Result, shown: code.Shown) -> dict[str, Any]:
+    """Each option of the request, and its command. The steps and the seed are also told if not given."""
+    options = shown.options | {"seed": int(result.null.attrs["seed"])}
+    options |= {name: getattr(result.sky, name) for name in vars(Steps()) if hasattr(result.sky, name)}
+    cells = {}
+    for name, value in options.items():
+        if not code.is_simple(value):
+            value = value.name if isinstance(value, shw.Sky) else texts.FROM_PYTHON
+        cells[name] = value if value is None or np.isscalar(value) else code.word(value)
+    del cells["family"], cells["n"]  # the answer has them
+    return cells | {"command": "".join(code.commands(shown)[-1:])}
+
+
+def _table(result: shw.Result, about: dict[str, Any]) -> bytes:
+    """A result's table as CSV. Every row repeats what is `about` it, so that any reader of CSV keeps that."""
+    rows, buffer = rows_of(result.table), io.StringIO()
     columns, writer = list(max(rows, key=len, default=())), csv.writer(buffer)
     writer.writerow(map(_cell, [*columns, *(f"{name}_" if name in columns else name for name in about)]))
-    writer.writerows(map(_cell, [*map(row.get, columns), *about.values()]) for row in rows)
+    repeated = list(map(_cell, about.values()))
+    writer.writerows([*(_cell(row.get(column)) for column in columns), *repeated] for row in rows)
     return buffer.getvalue().encode()
 
 
@@ -115,7 +150,7 @@ def figure_file(
         if power and name in ("power", "response"):
             credit = titles.power_credit(power[1])
         elif name == "ladder":
-            credit = joint_texts.credit(joint)
+            credit = texts.corner(joint)
         else:
-            credit = titles.credit(result, case if name in ("sky", *_OF_THE_CASE) else None)
+            credit = texts.corner(result, case if name in ("sky", *_OF_THE_CASE) else None)
         return plots.export.render(figure, file_format, credit)

@@ -1,5 +1,8 @@
 """The page's test, as code to take away."""
 
+from collections.abc import Mapping
+from html import escape
+
 from .markup import Caption
 
 ABOUT = "<h2>Code</h2>Take this page's test to a script or a terminal."
@@ -8,8 +11,28 @@ COMMAND = Caption("Copy as command", "For a POSIX shell, such as bash or zsh.")
 FROM_STATE = "state is this page's State"
 WAITING = "The code is here once the test is finished."
 NO_COMMAND = "There is no command, because this sky or family was made in Python."
-FILES = "Run it where your files are."
-TWO_TESTS = (
-    "The first test prints every statistic at the selected angle. The second counts every angle, and so "
-    "gives this page's answer."
-)
+PAPER = "The verdict at the paper's angles, as under Which scale?"
+
+
+def _file(role: str) -> str:
+    return "map" if role == "source" else role.replace("_", " ")
+
+
+def own_folder(role: str) -> str:
+    return f"The {_file(role)} must be in a folder of its own, or its name could stand for another file."
+
+
+def files(apart: Mapping[str, str]) -> str:
+    """Where to run the code. `apart` has the path of each file that needs a folder of its own."""
+    places = " and ".join(f"the {_file(role)} at <code>{escape(apart[role])}</code>" for role in apart)
+    clash = f" Their names alone would not tell them apart, so <b>put {places}</b>." if apart else ""
+    return f"Run it where your files are.{clash}"
+
+
+def tests(*, with_paper: bool) -> str:
+    """What each of several commands gives."""
+    paper = " The second gives the verdict at the paper's angles, as under Which scale?" if with_paper else ""
+    return (
+        f"The first test prints every statistic at the selected angle.{paper} The last counts every angle, "
+        "and so gives this page's answer."
+    )

@@ -14,7 +14,7 @@ from .base import View
 def _of_command(shown: code.Shown) -> list[fields.Field]:
     if (command := code.command(shown)) is None:
         return [fields.html(texts.NO_COMMAND)]
-    remark = texts.TWO_TESTS if "angle" in shown.case else ""
+    remark = texts.tests(with_paper=bool(shown.paper)) if "angle" in shown.case else ""
     return [fields.field("code", "command", texts.COMMAND, text=command), fields.html(remark, "faint")]
 
 
@@ -32,7 +32,7 @@ class Code(View):
         has_files = shown.loading and shown.loading[0]["source"] not in available()
         self.layout.show(
             fields=[
-                fields.html(f"{texts.ABOUT} {texts.FILES}" if has_files else texts.ABOUT),
+                fields.html(f"{texts.ABOUT} {texts.files(shown.files_apart)}" if has_files else texts.ABOUT),
                 fields.field("code", "python", texts.PYTHON, text=code.python(shown)),
                 *_of_command(shown),
             ]

@@ -6,9 +6,10 @@ import shw_core as shw
 
 from .. import plots
 from ..families import Case, abilities, labels_of
-from ..live import fields, sharing
+from ..live import fields
 from ..live.panes import box
 from ..plots import cases
+from ..session.background.paper import PaperTest
 from ..texts import keys
 from ..texts import overview as texts
 from ..texts.skies import sky_title
@@ -52,20 +53,21 @@ class Spectra(View):
 
     def _build(self) -> Any:
         self._head = self._pane("form", "spectra", fields=[], asks=True)
+        self._paper = PaperTest(self.state, self.state.work, lambda at: self._show_head(texts.spectra(at)))
         self._panels = self._figure("panels", live="spectra", headClass="shw-selected")
         self._panels.param.update(height=None, styles={"flex": "1 1 0", "min-height": "0", "min-width": "0"})
         return box(_STACKED, self._head, self._panels, height=720)
 
     def _draw(self, changed: set[str]) -> None:
         result, normalise = self.state.result, self.state.normalise
-        self._forget(self._head)
         if result is None:
             self._head.show(fields=[fields.html(self._waiting)])
             return self._paint(self._panels, None, None, None, key="", panels=[])
         can = abilities(result.family)
         if can.cells:
             key = keys.orientations(cases.paper_angles(result)) + keys.BANDS
-            self._show_papers_verdict(result, afresh="result" in changed)
+            self._show_head(sky_title(result.sky))
+            self._paper.ask()
         else:
             curve = keys.CURVE + keys.FORMULA if can.floods else keys.CURVE
             key = curve if can.curves else keys.DISTRIBUTION
@@ -81,17 +83,5 @@ class Spectra(View):
             columns=cases.spectra_columns(result),
         )
 
-    def _show_papers_verdict(self, result: shw.Result, *, afresh: bool) -> None:
-        """Head the panels with the verdict at the paper's three angles, which is a test of its own."""
-
-        def show(head: str) -> None:
-            self._head.show(
-                fields=[fields.html(head), fields.field("checkbox", "normalise", texts.NORMALISE)]
-            )
-
-        def work() -> str:
-            return sharing.once(result, "paper", lambda: texts.spectra(cases.at_paper_angles(result)))
-
-        if afresh:
-            show(sky_title(result.sky))
-        self._later(self._head, work, show, at_once=sharing.is_made(result, "paper"))
+    def _show_head(self, head: str) -> None:
+        self._head.show(fields=[fields.html(head), fields.field("checkbox", "normalise", texts.NORMALISE)])
