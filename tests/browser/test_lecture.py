@@ -111,11 +111,12 @@ def test_an_enlarged_panel_fills_the_window_with_large_type_and_stays_live(app):
 
     tab.press("Method")
     expect(tab.page).to_have_url(re.compile("view=method"))
-    tab.page.go_back()
-    tab.shows("readout", "30°")
+    tab.press("Explore")
+    expect(tab.page).to_have_url(re.compile("view=explore.*angle=30"))
     tab.button("Enlarge").locator("visible=true").first.click()
     expect(dialog).to_contain_text("global p")
-    tab.page.go_forward()  # which hides the answer
+    expect(tab.page).to_have_url(re.compile("enlarged=verdict"))
+    tab.page.evaluate("history.go(-2)")  # which hides the answer
     tab.shows("method", "east − north")
     tab.press("Explore")
     tab.shows("verdict", "global p")

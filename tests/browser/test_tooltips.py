@@ -40,3 +40,25 @@ def test_a_panel_widget_explains_itself_on_hover_and_on_focus(widgets, visit):
         expect(tab.part("tooltip")).to_have_js_property("textContent", words)
     tab.page.keyboard.press("Tab")
     expect(tab.part("tooltip")).to_have_count(0)
+
+
+def test_under_a_finger_no_tooltip_stays(app):
+    tab = app(width=390, height=844, is_mobile=True, has_touch=True)
+    page, tooltip = tab.page, tab.part("tooltip")
+    page.clock.install()
+    tab.button("B").tap()
+    tab.shows("readout", "30°")
+    page.clock.run_for(1000)
+    assert tooltip.count() == 0
+
+    box, session = tab.button("C").bounding_box(), page.context.new_cdp_session(page)
+    finger = {"x": box["x"] + 9, "y": box["y"] + 9}
+    session.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [finger]})
+    expect(tooltip).to_contain_text("turned by 60°")
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    expect(tooltip).to_have_count(0)
+
+    tab.part("verdict").get_by_text("global p", exact=True).first.tap()
+    expect(tooltip).to_be_visible()
+    page.clock.fast_forward(60_000)
+    assert tooltip.count() == 0

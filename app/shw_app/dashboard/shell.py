@@ -130,6 +130,7 @@ class Dashboard(View):
             "left": tour_texts.html(number, holds=False),
             "pinned": tour.pinned(number),
             "panel": tour_texts.STEPS[number - 1].panel,
+            "beside": tour_texts.STEPS[number - 1].beside,
         }
 
     def _open(self, *events: Any) -> None:

@@ -31,6 +31,7 @@ class Link(JSComponent):
     test = param.String(doc="JSON: the tables, for a State")
     code = param.String(doc="the page's scripts, for a State")
     file = param.String(doc="JSON: a file for the browser to save")
+    revealed = param.String(doc="JSON: a component for the browser to scroll to")
 
     _esm = LOADER
 
@@ -123,6 +124,10 @@ class Link(JSComponent):
         finally:
             self._listening = False
             self.publish()
+
+    def reveal(self, name: str) -> None:
+        """Have the browser scroll to the component with the CSS class shw-NAME, if that is out of view."""
+        self.revealed = json.dumps({"token": secrets.token_hex(8), "name": name})
 
     def send_file(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""

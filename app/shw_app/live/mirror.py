@@ -5,13 +5,15 @@ from functools import partial
 from typing import Any
 from weakref import WeakValueDictionary
 
+from shw_core.base import Advice
+
 from ..session.address import history, tour
 from ..session.background.joint import names_for
 from ..session.request.keys import KEYS
 from ..session.request.selection import LABELS, as_sent
 from ..session.request.settings import choice_of, defaults_for, family_of, simple_options
 from ..session.state import State
-from ..texts import status
+from ..texts import refusals, status
 from . import library
 from .link import Link
 from .payloads import payloads
@@ -30,6 +32,13 @@ def link_of(state: State) -> Link:
     if (link := _links.get(id(state))) is None:
         link = _links[id(state)] = _mirror(state)
     return link
+
+
+def check_enlarged(state: State) -> None:
+    """Refuse a link's enlarged panel, if none of the views that were built for that link has its name."""
+    if state.enlarged not in {"", *(pane.panel for pane in link_of(state).panes if pane.visible)}:
+        refusal = refusals.no_panel(state.enlarged)
+        state.param.update(enlarged="", notice=Advice(state.notice, " " if state.notice else "", refusal))
 
 
 def _shown(state: State) -> dict[str, Any]:

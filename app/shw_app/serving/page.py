@@ -6,6 +6,7 @@ from urllib.parse import quote
 import panel as pn
 
 from ..dashboard.shell import Dashboard
+from ..live.mirror import check_enlarged
 from ..session.address import url
 from ..session.request.catalogue import Catalogue, installed
 from ..session.request.keys import OWN, SELECTION
@@ -36,4 +37,6 @@ def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) 
     )
     if (result := state.result) is not None and not set(values) & {*SELECTION, "labels", "cell"}:
         state.param.update(as_parameters(result.family, opening_case(result)))
-    return Dashboard(state, tab=state.view, whole_page=True).__panel__()
+    dashboard = Dashboard(state, tab=state.view, whole_page=True)
+    check_enlarged(state)
+    return dashboard.__panel__()

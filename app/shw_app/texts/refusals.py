@@ -91,6 +91,10 @@ def no_label(dim: str, label: Any, known: Sequence[Any]) -> ShwError:
     return ShwError(f"There is no {dim} {label!r}; there are {textwrap.shorten(str(known), 120)}.")
 
 
+def no_panel(name: str) -> str:
+    return f"This link asks to enlarge “{name[:30]}”, and its tab has no such panel."
+
+
 def unusable_link(
     parts: Sequence[str], sky: str | None = None, with_sky: Sequence[str] = (), reasons: Sequence[str] = ()
 ) -> str:

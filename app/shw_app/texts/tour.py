@@ -20,6 +20,7 @@ class Step(NamedTuple):
     state: dict[str, Any]
     free: tuple[str, ...]
     panel: str  # the panel that it lights
+    beside: tuple[str, ...] = ()  # the other panels that its words ask for, which must be in view too
 
 
 STEPS = (
@@ -38,6 +39,7 @@ STEPS = (
         _HAAR | {"angle": 0, "cell": 9},
         _ANY_CASE,
         "calculation",
+        ("sky",),
     ),
     Step(
         "A detection?",
@@ -64,6 +66,7 @@ STEPS = (
         _HAAR | {"sky": "wmap", "j": 4, "angle": 42, "cell": 753},
         ("angle", "cell"),
         "calculation",
+        ("curve",),
     ),
     Step(
         "The Cold Spot",

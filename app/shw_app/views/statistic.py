@@ -65,7 +65,9 @@ class ScaleCurve(View):
         super().__init__(state, height=height)
 
     def _build(self) -> Any:
-        return self._blank("scale_curve", "scales", live="curve", key=keys.CURVE, along=self._along)
+        pane = self._blank("scale_curve", "scales", live="curve", key=keys.CURVE, along=self._along)
+        pane.panel = f"along-{self._along or 'scale'}"
+        return pane
 
 
 class Statistics(View):

@@ -1,23 +1,41 @@
-// The address bar and the browser's history, which has an entry for each tab and each step of the tour.
+// The address bar and the browser's history, which has an entry for each tab, each step of the tour and an
+// enlarged panel.
 
 /** @import { Store } from "./store.js" */
+
+/** @typedef {{view: string, tour: number, enlarged: string}} Place */
 
 /**
  * Returns the function that hears of the state's query, and of its place as `history.py` has it.
  * @param {Store} store
  */
 export function keepAddress(store) {
-  let [written, last, travelled] = ["", "", true]
+  /** @type {Place | null} That of the open entry; null until it has been written after arriving there. */
+  let last = null
+  let written = ""
+  /** A closed panel's entry is being left, so that Back does not open the panel again. */
+  let leaving = false
   addEventListener("popstate", () => {
-    travelled = true
-    store.act("revisit", location.search.slice(1))
+    last = null
+    if (leaving) store.notify()
+    else {
+      store.set({ enlarged: new URLSearchParams(location.search).get("enlarged") ?? "" })
+      store.act("revisit", location.search.slice(1))
+    }
+    leaving = false
   })
-  return (/** @type {string} */ query, /** @type {string} */ place) => {
-    const settled = !store.awaits("do:revisit") && place === `${store.values.view} ${store.values.tour}`
-    if (!settled || (query === written && !travelled)) return
-    history[travelled || place === last ? "replaceState" : "pushState"](null, "", `?${query}`)
+  return (/** @type {string} */ query, /** @type {Place} */ place) => {
+    const agreed = Object.entries(place).every(([name, value]) => store.values[name] === value)
+    if (leaving || !agreed || store.awaits("do:revisit") || (last && query === written)) return
+    const moved = last && (last.view !== place.view || last.tour !== place.tour)
+    const [opened, closed] = [last && !last.enlarged && place.enlarged, last?.enlarged && !place.enlarged]
+    if (closed && !moved && history.state?.overlays) {
+      leaving = true
+      return history.back()
+    }
+    if (moved || opened) history.pushState({ overlays: !moved }, "", `?${query}`)
+    else history.replaceState(history.state, "", `?${query}`)
     written = query
     last = place
-    travelled = false
   }
 }

@@ -40,14 +40,27 @@ export const focused = (element) =>
   /** @type {ShadowRoot} */ (element.getRootNode()).activeElement === element
 
 /**
+ * All the HTML elements inside one, in the page's order, with those in shadow roots.
+ * @param {Element} element
+ * @returns {HTMLElement[]}
+ */
+export const descendants = (element) =>
+  [...(element.shadowRoot ?? element).children].filter((child) => child instanceof HTMLElement)
+    .flatMap((child) => [child, ...descendants(child)])
+
+/**
  * Whether an element's pane was given one of these names, which are its CSS classes after "shw-".
  * @param {Element} element
  * @param {string[]} names
  */
-export function isNamed(element, ...names) {
-  const { host } = /** @type {ShadowRoot} */ (element.getRootNode())
-  return names.some((name) => host?.classList.contains(`shw-${name}`))
-}
+export const isNamed = (element, ...names) =>
+  names.some((name) => hostOf(element)?.classList.contains(`shw-${name}`))
+
+/**
+ * The Panel component that an element is in, if it is on the page.
+ * @type {(element: Element) => Element | undefined}
+ */
+export const hostOf = (element) => /** @type {ShadowRoot} */ (element.getRootNode()).host
 
 /**
  * How many times its usual size type is here: 1, except in an enlarged panel.

@@ -1,8 +1,11 @@
 // A panel that fills the window, with type for the back of a room. A dialog lies above any notebook's layout.
 
-/** @import { Control } from "./types.d.ts" */
+/** @import { Control, Model } from "./types.d.ts" */
 /** @import { Store } from "./store.js" */
 import * as texts from "../../texts/page/controls.js"
+import { selected } from "../../texts/page/statistic.js"
+import { caseOf } from "./case.js"
+import { contentOf } from "./content.js"
 import { h, isNamed, write } from "./dom.js"
 import { build } from "./forms/fields.js"
 import { clamp } from "./numbers.js"
@@ -11,25 +14,60 @@ import { hideTip } from "./tooltip.js"
 const PLAIN_SIZE = [800, 450] // of a window that gets the usual type
 const OF_NO_ONE_SKY = ["curves", "response"]
 
+/** @type {WeakMap<Store, HTMLElement>} A notebook may have several panels of one name, and one is enlarged. */
+const enlarged = new WeakMap()
+
 /**
- * Gives a panel its button. Returns the function that brings the enlarged control up to date.
- * @param {HTMLElement} panel
- * @param {HTMLElement} root the pane in it
+ * The bar under an enlarged panel, with all that the panel hides and needs: the sky's name and credit, the
+ * selected case, and its sliders.
+ * @param {HTMLElement} root the pane
  * @param {Store} store
+ * @param {Model} model
  */
-export function enlarger(panel, root, store) {
-  const about = { "aria-label": texts.ENLARGE, "data-tip": texts.ENLARGE_TIP }
-  const button = h("button", { class: "enlarge", ...about, onclick: open })
+function barBelow(root, store, model) {
   const [heading, source, sliders] = [h("div"), h("div", { class: "source" }), h("div", { class: "sliders" })]
-  const close = h("button", { autofocus: true, onclick: () => dialog.close() }, texts.CLOSE)
-  const dialog = h(
-    "dialog",
-    { class: "enlarged", "aria-label": texts.ENLARGED, "data-lm-suppress-shortcuts": true },
-    h("div", { class: "bar-below" }, source, sliders, close),
-  )
+  const [notice, about] = [h("div", { class: "warning" }), h("div", { class: "shw-case" })]
+  const close = h("button", { autofocus: true, onclick: () => store.set({ enlarged: "" }) }, texts.CLOSE)
   /** @type {Control[]} */
   let controls = []
   let described = ""
+  function update() {
+    const ofSky = model.kind !== "text" && !isNamed(root, ...OF_NO_ONE_SKY)
+    const ofCase = ofSky && (model.kind !== "figure" || contentOf(model).live) && !isNamed(root, "no-case")
+    write(heading, ofSky && store.sky?.heading || "")
+    const unsaid = [...heading.querySelectorAll("h2, .faint")].filter((line) =>
+      !root.textContent.includes(line.textContent.trim())
+    )
+    write(source, unsaid.map((line) => line.outerHTML).join(""))
+    const chosen = ofCase && caseOf(store)
+    write(about, chosen ? selected(chosen) : "")
+    write(notice, store.notice)
+    const wanted = ofCase ? store.sliders : []
+    if (described !== (described = JSON.stringify(wanted))) {
+      controls = wanted.map((field) => build(store, field, { element: sliders, controls }))
+      sliders.replaceChildren(...controls.map((control) => control.element))
+    }
+    controls.forEach((control) => control.update?.())
+  }
+  return { element: h("div", { class: "bar-below" }, notice, source, about, sliders, close), update }
+}
+
+/**
+ * Gives a panel its button. Returns the function that enlarges the panel for as long as the store names it.
+ * @param {HTMLElement} panel
+ * @param {HTMLElement} root the pane in it
+ * @param {Store} store
+ * @param {Model} model
+ */
+export function enlarger(panel, root, store, model) {
+  const button = h("button", { class: "enlarge", "aria-label": texts.ENLARGE, "data-tip": texts.ENLARGE_TIP })
+  const bar = barBelow(root, store, model)
+  const dialog = h(
+    "dialog",
+    { class: "enlarged", "aria-label": texts.ENLARGED, "data-lm-suppress-shortcuts": true },
+    bar.element,
+  )
+  const isOpen = () => enlarged.get(store) === panel
 
   function fit() {
     const room = Math.min(innerWidth / PLAIN_SIZE[0], innerHeight / PLAIN_SIZE[1])
@@ -37,6 +75,7 @@ export function enlarger(panel, root, store) {
   }
 
   function open() {
+    enlarged.set(store, panel)
     hideTip()
     panel.style.minHeight = `${panel.offsetHeight}px`
     dialog.prepend(root)
@@ -44,35 +83,36 @@ export function enlarger(panel, root, store) {
     fit()
     addEventListener("resize", fit)
     dialog.showModal()
-    update()
   }
 
-  dialog.onclose = () => {
+  function shut() {
+    enlarged.delete(store)
     removeEventListener("resize", fit)
+    dialog.close()
     panel.style.minHeight = ""
     panel.prepend(root)
     dialog.remove()
+    button.focus()
+    store.notify() // another panel may be waiting for its turn
   }
 
-  /** The enlarged panel names and credits its sky, and repeats the sliders that it hides. */
-  function update() {
-    if (!dialog.open) return
-    const fixed = isNamed(panel, ...OF_NO_ONE_SKY) || root.matches(".text")
-    write(heading, !fixed && store.sky?.heading || "")
-    const unsaid = [...heading.querySelectorAll("h2, .faint")].filter((line) =>
-      !root.textContent.includes(line.textContent.trim())
-    )
-    write(source, unsaid.map((line) => line.outerHTML).join(""))
-    const wanted = fixed || isNamed(panel, "alarms", "ladder") ? [] : store.sliders
-    if (described !== (described = JSON.stringify(wanted))) {
-      controls = wanted.map((field) => build(store, field, { element: sliders, controls }))
-      sliders.replaceChildren(...controls.map((control) => control.element))
-    }
-    controls.forEach((control) => control.update?.())
+  button.onclick = () => {
+    open()
+    store.set({ enlarged: model.panel })
   }
-
+  dialog.onclose = () => isOpen() && !dialog.open && store.set({ enlarged: "" })
   // A dialog that is hidden with its tab would leave the page deaf to every click.
-  new ResizeObserver(() => panel.offsetWidth || dialog.close()).observe(panel)
+  new ResizeObserver(() => isOpen() && !panel.offsetWidth && shut()).observe(panel)
   panel.append(button)
-  return update
+  return () => {
+    const named = store.values.enlarged === model.panel
+    if (named && !enlarged.has(store) && panel.offsetWidth) open()
+    if (!isOpen()) return
+    if (!named) return shut()
+    if (dialog.open && !dialog.matches(":modal")) { // Panel has moved the pane, which takes a dialog off the top
+      dialog.close()
+      dialog.showModal()
+    }
+    bar.update()
+  }
 }

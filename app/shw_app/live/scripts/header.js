@@ -6,6 +6,7 @@ import * as texts from "../../texts/page/controls.js"
 import { keepAddress } from "./address.js"
 import { contentOf } from "./content.js"
 import { h, write } from "./dom.js"
+import { reveal } from "./reveal.js"
 import { tourBar } from "./tour.js"
 
 /**
@@ -16,7 +17,11 @@ function tabList(store, tabs) {
   /** @type {Record<string, number>} */
   const moves = { ArrowRight: 1, ArrowLeft: tabs.length - 1 }
   const buttons = tabs.map(({ label, value, tip }) =>
-    h("button", { role: "tab", "data-tip": tip, onclick: () => store.set({ view: value }) }, label)
+    h(
+      "button",
+      { role: "tab", "data-tip": tip, onclick: () => store.set({ enlarged: "", view: value }) },
+      label,
+    )
   )
   buttons.forEach((button, at) => {
     button.onkeydown = ({ key }) => {
@@ -43,17 +48,21 @@ export function header(root, store, model) {
   const [tabs, tour] = [tabList(store, contentOf(model).tabs), tourBar(store)]
   const question = h("span")
   const title = h("h1", {}, h("b", {}, "shw"), " ", question)
-  const start = h("button", { class: "start", onclick: () => store.act("tour", 1) }, texts.START_TOUR)
   const reload = h("button", { onclick: () => location.reload() }, texts.RELOAD)
   const lost = h("div", { class: "warning shw-lost", role: "alert" }, texts.LOST, " ", reload)
   const notice = h("span", { class: "shw-notice" })
   const dismiss = h("button", { onclick: () => store.act("dismiss") }, texts.DISMISS)
   const told = h("div", { class: "warning", role: "alert" }, notice, " ", dismiss)
-  root.append(h("div", { class: "top" }, title, tabs.element, start), h("div", {}, lost, told), tour.element)
+  root.append(
+    h("div", { class: "top" }, title, tabs.element, tour.start),
+    h("div", {}, lost, told),
+    tour.element,
+  )
   // Panel's plain page lacks this, and a phone would then shrink a desktop's layout.
   const viewport = { name: "viewport", content: "width=device-width, initial-scale=1" }
   if (contentOf(model).query) document.head.append(h("meta", viewport))
   const address = contentOf(model).query && keepAddress(store)
+  let view = store.values.view
   return () => {
     const content = contentOf(model)
     tabs.update()
@@ -61,7 +70,13 @@ export function header(root, store, model) {
     lost.hidden = !store.lost
     told.hidden = !content.notice
     write(notice, content.notice)
+    if (store.notice !== (store.notice = content.notice)) {
+      store.notify()
+      if (address) reveal(told)
+    }
     tour.update(content.tour)
+    // A tab opens at its top, also when Python opens it to show a result. A step of the tour finds its own place.
+    if (view !== (view = store.values.view) && address && !store.lit) scrollTo(0, 0)
     if (address) address(content.query, content.place)
   }
 }

@@ -2,10 +2,11 @@
 
 /** @import { Model } from "./types.d.ts" */
 import { STYLES } from "#shared"
-import { h, isNamed } from "./dom.js"
+import { h } from "./dom.js"
 import { enlarger } from "./enlarge.js"
+import { keepFocus } from "./focus.js"
 import { muteEchoes } from "./internals.js"
-import { PANELS, PANES } from "./panes.js"
+import { PANES } from "./panes.js"
 import { Store } from "./store.js"
 import { watchForTips } from "./tooltip.js"
 import { spotlight } from "./tour.js"
@@ -14,6 +15,7 @@ import { spotlight } from "./tour.js"
 const stores = new Map()
 
 watchForTips()
+keepFocus()
 
 /**
  * @param {Model} model a link, or a pane
@@ -35,10 +37,8 @@ export function join(model, el) {
  */
 function mount(model, el, store) {
   const root = h("div", { class: `pane ${model.kind}` })
-  const panel = PANELS.has(model.kind) || isNamed(el, "method", "provenance")
-    ? h("div", { class: "panel" }, root)
-    : null
-  const extras = panel ? [spotlight(panel, store), enlarger(panel, root, store)] : []
+  const panel = model.panel ? h("div", { class: "panel" }, root) : null
+  const extras = panel ? [spotlight(panel, store), enlarger(panel, root, store, model)] : []
   el.replaceChildren(h("style", {}, STYLES), panel ?? root)
   el.className = ""
   el.style.height = "100%"

@@ -31,14 +31,3 @@ export const PANES = {
   text,
   verdict,
 }
-
-/** The kinds that are panels, which the tour can light and the user can enlarge. */
-export const PANELS = new Set([
-  "calculation",
-  "coefficients",
-  "figure",
-  "picture",
-  "sky",
-  "statistics",
-  "verdict",
-])

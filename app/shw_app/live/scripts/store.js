@@ -6,10 +6,14 @@ import { LABELS, SELECTION, WITHIN } from "#shared"
 import { unpack } from "./content.js"
 import { h } from "./dom.js"
 import { inNotebook, onConnection, tell } from "./internals.js"
+import { revealNamed } from "./reveal.js"
 
-const LOCAL = new Set([...SELECTION, ...Object.values(WITHIN), "do:hello", "do:saved"])
+const LOCAL = new Set([...SELECTION, ...Object.values(WITHIN), "drivers", "enlarged", "do:hello", "do:saved"])
 /** @param {string} name */
 const needsAnswer = (name) => !LOCAL.has(name) && !name.startsWith(LABELS)
+/** The angle has a new master, or Python is asked to act on the one that is shown. @param {string} name */
+const stopsPlay = (name) => name === "angle" || (name.startsWith("do:") && needsAnswer(name))
+const OF_THE_CASE = ["sky", "family", ...SELECTION]
 const PATIENCE = 10_000 // milliseconds after which nobody is taken to be listening
 
 export class Store {
@@ -31,6 +35,10 @@ export class Store {
   lit = null
   /** @type {Field[]} The sliders of the selection, among the controls that are shown. */
   sliders = []
+  /** The dashboard's notice, as HTML. */
+  notice = ""
+  /** The timer of Play, or 0. See `play.js`. */
+  player = 0
 
   #client = Math.random().toString(36).slice(2)
   #count = 0
@@ -62,18 +70,40 @@ export class Store {
    * @param {boolean} rest false during a drag, when Python is not told yet
    */
   set(changes, rest = true) {
-    for (const [outer, inner] of Object.entries(WITHIN)) {
-      if (outer in changes && changes[outer] !== this.values[outer]) changes = { [inner]: null, ...changes }
-    }
-    for (const [name, value] of Object.entries(changes)) {
+    for (const [name, value] of Object.entries({ ...this.#outdatedBy(changes), ...changes })) {
       this.values[name] = value
-      if (rest) {
-        this.#moving.delete(name)
-        this.#unanswered.set(name, [++this.#count, value])
-      } else this.#moving.add(name)
+      this.#moving.delete(name) // so that it comes last
+      this.#moving.add(name)
     }
-    if (rest) this.#send()
+    if (rest && Object.keys(changes).some(stopsPlay)) this.pause()
+    if (rest) this.rest()
     this.notify()
+  }
+
+  /** Tell Python of all that has moved, in the order in which it did. */
+  rest() {
+    if (!this.#moving.size) return
+    for (const name of this.#moving) this.#unanswered.set(name, [++this.#count, this.values[name]])
+    this.#moving.clear()
+    this.#send()
+  }
+
+  pause() {
+    clearInterval(this.player)
+    this.player = 0
+    this.notify()
+  }
+
+  /**
+   * What belonged to the values that some changes replace: a cell to its scale, and the drivers to their case.
+   * @param {Record<string, Loose>} changes
+   */
+  #outdatedBy(changes) {
+    /** @param {string} name */
+    const changed = (name) => name in changes && changes[name] !== this.values[name]
+    const dropped = Object.keys(WITHIN).filter(changed).map((outer) => [WITHIN[outer], null])
+    const searched = this.values.drivers && (OF_THE_CASE.some(changed) || changes.cell === null)
+    return Object.fromEntries(searched ? [...dropped, ["drivers", false]] : dropped)
   }
 
   /**
@@ -114,6 +144,7 @@ export class Store {
     this.links.add(link)
     link.on(["values", "sky", "test"], () => this.#receive(link))
     link.on("file", () => link === this.#newestLink && this.#save(link.file))
+    link.on("revealed", () => link === this.#newestLink && revealNamed(JSON.parse(link.revealed).name))
     link.on("remove", () => this.links.delete(link))
     onConnection(link, (connected) => {
       this.lost = !connected
@@ -166,6 +197,9 @@ export class Store {
     if (answered > this.#answered) {
       this.#stopWaiting()
       this.deaf = false
+    } else if (this.player && values.angle !== this.#confirmed.angle) { // Python has set an angle of its own
+      this.pause()
+      this.#moving.delete("angle")
     }
     this.#answered = answered
     this.#confirmed = values

@@ -141,7 +141,9 @@ export interface Step {
   left: string
   /** The values that its words depend on. */
   pinned: Record<string, Label>
+  /** The panel that it lights, and the others that its words ask for. */
   panel: string
+  beside: string[]
 }
 
 /** A line on a map, with any words under it. */

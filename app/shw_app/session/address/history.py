@@ -1,4 +1,4 @@
-"""The browser's Back and Forward, which move through tabs and steps of the tour."""
+"""The browser's Back and Forward, which move through tabs, steps of the tour and enlarged panels."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,9 +10,9 @@ from ..request.settings import defaults_for
 from . import url
 
 
-def place_of(state: Parameters) -> str:
-    """The tab and the step of the tour, as text. Each change of it is an entry in the browser's history."""
-    return f"{state.view} {state.tour}"
+def place_of(state: Parameters) -> dict[str, Any]:
+    """Where a visitor is. Each new place is an entry in the browser's history."""
+    return {"view": state.view, "tour": state.tour, "enlarged": state.enlarged}
 
 
 def restore(state: Parameters, query: Mapping[str, Sequence[bytes]]) -> None:

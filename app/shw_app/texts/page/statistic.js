@@ -100,6 +100,16 @@ export function readout(chosen) {
   return `${head}<p>${withUnit(chosen, places.statistic)}${counted(chosen)}${placed}</p>`
 }
 
+/**
+ * The whole of the selected case, for a panel that is seen without the controls.
+ * @param {Case} chosen
+ */
+export function selected({ test, can, places, angle }) {
+  const [name, ...labels] = test.dimensions.map(({ name, long }) => escaped(long[places[name]]))
+  const where = [...labels, ...can.turns ? [`${angle}°`] : []].join(", ")
+  return `${escaped(test.title)}: <b>${name}</b>${where && ` at ${where}`}`
+}
+
 /** @param {Case} chosen */
 export function familyHead(chosen) {
   const { test: { title, summary }, can, angle } = chosen

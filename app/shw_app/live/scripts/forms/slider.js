@@ -15,7 +15,7 @@ export function slider(store, { name, label, tip, options }) {
   const about = { "aria-label": label, "aria-description": tip }
   const input = h("input", { type: "range", min: 0, max: options.length - 1, ...about })
   input.oninput = () => store.set({ [name]: options[input.valueAsNumber].value }, false)
-  input.onchange = input.onpointerup = () => store.set({ [name]: store.values[name] })
+  input.onchange = input.onpointerup = () => store.rest()
   const caption = h("span", {}, `${label}: `, output)
   return {
     element: h(

@@ -9,7 +9,7 @@ import { number } from "../forms/number.js"
 import { pointIn } from "../maps/healpix.js"
 import { landmarkNear, origin } from "../maps/turned.js"
 import { lonlat } from "../maps/vectors.js"
-import { cellCount, driversOf, findDrivers, pickedCell } from "./cells.js"
+import { cellCount, driversOf, pickedCell } from "./cells.js"
 import { levelsOf, nsideOf } from "./pyramid.js"
 
 /**
@@ -35,6 +35,7 @@ export function calculation(root, store) {
   const field = { ...cellField, low: 0, high: 0 }
   const input = number(store, field)
   const find = h("button", { "data-tip": GLOSSARY.drivers }, texts.FIND_DRIVERS)
+  find.onclick = () => store.set({ drivers: true, cell: null })
   write(head, texts.CALCULATION)
   root.append(head, picture, words, h("div", { class: "foot inline" }, input.element, find))
   return () => {
@@ -47,9 +48,10 @@ export function calculation(root, store) {
       write(picture, "")
       return write(words, chosen && !chosen.can.cells ? texts.NO_CELLS : "")
     }
-    find.onclick = () => findDrivers(store, chosen)
     const [m, cell, nside] = [Number(chosen.labels.m), pickedCell(store, chosen), nsideOf(chosen)]
+    const drivers = driversOf(store, chosen)
     if (cell === null) {
+      if (drivers.length) return store.set({ cell: drivers[0].cell })
       write(picture, cellPicture(STENCILS[m]))
       return write(words, texts.nonePicked(m))
     }
@@ -57,7 +59,7 @@ export function calculation(root, store) {
     const detail = levels[0].details[chosen.places.m][cell]
     const at = origin(chosen, pointIn(nside, cell))
     const near = landmarkNear(chosen.sky, at, 0.75 * BASE_CELL_DEGREES / nside)
-    const driver = driversOf(store, chosen).find((driver) => driver.cell === cell)
+    const driver = drivers.find((driver) => driver.cell === cell)
     write(picture, cellPicture(STENCILS[m], children))
     write(
       words,

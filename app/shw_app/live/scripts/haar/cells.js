@@ -1,6 +1,6 @@
 // The picked cell, and those that drive the selected statistic.
 
-/** @import { Case, Numbers, Outline, Test } from "../types.d.ts" */
+/** @import { Case, Numbers, Outline } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { caseOf } from "../case.js"
 import { pixelOf } from "../maps/healpix.js"
@@ -14,9 +14,6 @@ import { usualValue, withoutEachCell } from "./removal.js"
  */
 
 const MOST_DRIVERS = 5
-
-/** @type {WeakMap<Store, {test: Test, index: number, drivers: Driver[]}>} */
-const lastSearch = new WeakMap()
 
 /** @param {Case} chosen */
 export const cellCount = (chosen) => 12 * nsideOf(chosen) ** 2
@@ -37,27 +34,18 @@ export function pickCell(store, direction, labels = {}) {
 }
 
 /**
- * Find the cells whose removal takes the selected statistic furthest towards the usual, and pick the first.
- * @param {Store} store
- * @param {Case} chosen
- */
-export function findDrivers(store, chosen) {
-  const [value, without] = [chosen.test.value[chosen.index], withoutEachCell(store, chosen)]
-  const shares = without.map((reduced) => (value - reduced) / (value - usualValue(chosen)))
-  const cells = [...shares.keys()].filter((cell) => Number.isFinite(shares[cell]))
-    .sort((first, second) => shares[second] - shares[first]).slice(0, MOST_DRIVERS)
-  const drivers = cells.map((cell, rank) => ({ cell, rank, share: shares[cell], without: without[cell] }))
-  lastSearch.set(store, { test: chosen.test, index: chosen.index, drivers })
-  store.set({ cell: cells[0] ?? null })
-}
-
-/**
- * The drivers that were last found, while they belong to the selected case.
+ * The cells whose removal takes the selected statistic furthest towards the usual, if they are asked for.
  * @type {(store: Store, chosen: Case) => Driver[]}
  */
-export function driversOf(store, { test, index }) {
-  const last = lastSearch.get(store)
-  return last?.test === test && last.index === index ? last.drivers : []
+export function driversOf(store, chosen) {
+  if (!store.values.drivers) return []
+  return store.remembered("drivers", [chosen.test, chosen.index], () => {
+    const [value, without] = [chosen.test.value[chosen.index], withoutEachCell(store, chosen)]
+    const shares = without.map((reduced) => (value - reduced) / (value - usualValue(chosen)))
+    const cells = [...shares.keys()].filter((cell) => Number.isFinite(shares[cell]))
+      .sort((first, second) => shares[second] - shares[first]).slice(0, MOST_DRIVERS)
+    return cells.map((cell, rank) => ({ cell, rank, share: shares[cell], without: without[cell] }))
+  })
 }
 
 /** @type {(store: Store, chosen: Case) => Outline[]} */
