@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import parse_qs
 
+from shw_core.base import Advice
+
 from ..request.keys import KEYS
 from ..request.parameters import Parameters
 from ..request.settings import defaults_for
@@ -22,8 +24,9 @@ def restore(state: Parameters, query: Mapping[str, Sequence[bytes]]) -> None:
     usual = {key: Parameters.param[key].default for key in KEYS}
     usual |= {"sky": sky, **defaults_for(state, sky), "options": {}, "labels": {}}
     usual |= {"family": state.catalogue.first, "families": list(state.catalogue.together)}
-    state.param.update(usual | values)
-    state.param.update(usual | values | {"notice": notice})  # a new sky or family resets what stayed the same
+    state.param.update(usual | values | {"notice": ""})
+    if notice:  # a new sky has just written its own
+        state.notice = Advice(notice, " " if state.notice else "", state.notice)
 
 
 def revisit(state: Parameters, query: Any) -> None:

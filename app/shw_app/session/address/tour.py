@@ -25,7 +25,7 @@ def go_to_step(state: Parameters, number: Any) -> None:
         return
     values = values_of(int(number), state.catalogue)
     state.param.update(defaults_for(state, values["sky"]) | values)
-    state.param.update(cell=values["cell"], notice="")  # a new j drops a cell that has not changed with it
+    state.notice = ""
 
 
 def pinned(number: int) -> dict[str, Any]:
