@@ -130,6 +130,18 @@ def test_what_a_step_asks_for_is_in_view(app, size):
     tab.until(tab.button("What drives it?"), _UNCOVERED)
 
 
+def test_on_a_phone_what_appears_comes_into_view(app):
+    tab = app("sky=wmap&angle=0&cut=30&n_skies=200", **PHONE)
+    tab.map().tap(position={"x": 200, "y": 40})
+    tab.shows("sum", "l, b")
+    tab.until(tab.part("sum"), _UNCOVERED)
+    tab.choose("Sky", "WMAP 7-year")  # which leaves the cut behind, and says so
+    expect(tab.part("notice")).to_be_in_viewport(ratio=1)
+    tab.part("histogram").scroll_into_view_if_needed()
+    tab.hurry("Method")  # which does not scroll
+    expect(tab.part("method").get_by_text("The question")).to_be_in_viewport()
+
+
 def test_the_keyboard_keeps_its_place_through_the_tour_and_when_a_control_goes(app):
     tab = app("sky=wmap&j=x")
     keys, start = tab.page.keyboard, tab.button("Take the tour")

@@ -39,13 +39,13 @@ def rows_for(can: Abilities) -> list[Sequence[Card]]:
         Card(SkyMap, 13, 0, 0): True,
         Card(CoefficientMaps, 11, 1, 3): can.maps,
         Card(Picture, 19 if can.anomalies else 13, 1, 3): can.picture,
-        Card(Calculation, 6, 4, 5): can.cells,
+        Card(Calculation, 6, 4, 4): can.cells,
         Card(Profile, 6, 4, 5): can.profile,
     }
     lower_if = {
         Card(Histogram, 9, 5, 6): can.maps,
         Card(Distribution, 11, 2, 1): True,
-        Card(AngleCurve, 10, 3, 4): can.turns,
+        Card(AngleCurve, 10, 3, 5 if can.cells else 4): can.turns,
     }
     upper, lower = ([card for card, suits in row.items() if suits] for row in (upper_if, lower_if))
     lower += [Card(ScaleCurve, 10, 3, 4, dim) for dim in can.curves if not can.cells]

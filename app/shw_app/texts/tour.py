@@ -39,7 +39,7 @@ STEPS = (
         _HAAR | {"angle": 0, "cell": 9},
         _ANY_CASE,
         "calculation",
-        ("sky",),
+        ("sky", "histogram"),
     ),
     Step(
         "A detection?",

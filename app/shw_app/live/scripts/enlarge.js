@@ -13,6 +13,7 @@ import { hideTip } from "./tooltip.js"
 
 const PLAIN_SIZE = [800, 450] // of a window that gets the usual type
 const OF_NO_ONE_SKY = ["curves", "response"]
+const OF_NO_ONE_CASE = ["no-case", "panels"] // on tabs that have no controls for one
 
 /** @type {WeakMap<Store, HTMLElement>} A notebook may have several panels of one name, and one is enlarged. */
 const enlarged = new WeakMap()
@@ -33,7 +34,8 @@ function barBelow(root, store, model) {
   let described = ""
   function update() {
     const ofSky = model.kind !== "text" && !isNamed(root, ...OF_NO_ONE_SKY)
-    const ofCase = ofSky && (model.kind !== "figure" || contentOf(model).live) && !isNamed(root, "no-case")
+    const ofCase = ofSky && (model.kind !== "figure" || contentOf(model).live) &&
+      !isNamed(root, ...OF_NO_ONE_CASE)
     write(heading, ofSky && store.sky?.heading || "")
     const unsaid = [...heading.querySelectorAll("h2, .faint")].filter((line) =>
       !root.textContent.includes(line.textContent.trim())
@@ -49,7 +51,7 @@ function barBelow(root, store, model) {
     }
     controls.forEach((control) => control.update?.())
   }
-  return { element: h("div", { class: "bar-below" }, notice, source, about, sliders, close), update }
+  return { element: h("div", { class: "bar-below" }, notice, source, about, close, sliders), update }
 }
 
 /**

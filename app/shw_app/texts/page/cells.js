@@ -31,7 +31,7 @@ export const childValue = (value) => Number.isNaN(value) ? "masked" : digits(val
 
 /** @param {number} m */
 export const nonePicked = (m) =>
-  `<p>Detail m = ${m} is ${STENCIL_TEXTS[m]}. <b>Click a map</b> to pick a cell.</p>`
+  `<p>Detail m = ${m} is ${STENCIL_TEXTS[m]}. <b>Click a map</b> or type a cell's number.</p>`
 
 /** @type {(signs: Numbers, children: Float32Array, detail: number, sky: Sky) => string} */
 export function sum(signs, children, detail, { unit, coverage }) {

@@ -3,8 +3,10 @@
 /** @import { Case, Numbers, Outline } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { caseOf } from "../case.js"
+import { inNotebook } from "../internals.js"
 import { pixelOf } from "../maps/healpix.js"
 import { pixelOutline } from "../maps/mollweide.js"
+import { revealNamed } from "../reveal.js"
 import { nsideOf } from "./pyramid.js"
 import { usualValue, withoutEachCell } from "./removal.js"
 
@@ -14,6 +16,7 @@ import { usualValue, withoutEachCell } from "./removal.js"
  */
 
 const MOST_DRIVERS = 5
+const ONE_COLUMN = 700 // the width of window below which the cards stand in one
 
 /** @param {Case} chosen */
 export const cellCount = (chosen) => 12 * nsideOf(chosen) ** 2
@@ -30,7 +33,11 @@ export function pickedCell({ values: { cell } }, chosen) {
  */
 export function pickCell(store, direction, labels = {}) {
   const chosen = caseOf(store)
-  if (chosen?.can.cells) store.set({ cell: direction && pixelOf(nsideOf(chosen), direction), ...labels })
+  if (!chosen?.can.cells) return
+  store.set({ cell: direction && pixelOf(nsideOf(chosen), direction), ...labels })
+  // In one column the calculation is far below the sky, unless the tour has brought it up.
+  const isFar = innerWidth < ONE_COLUMN && !inNotebook() && !store.lit && !store.values.enlarged
+  if (direction && isFar) revealNamed("calculation")
 }
 
 /**

@@ -201,7 +201,8 @@ export class MapCanvas {
     for (const line of lines) {
       line.forEach((point, at) => {
         const [[x, y], before] = [point, line[at - 1]?.[0]]
-        const seam = x * before < 0 && Math.abs(x - before) > 1.5 * Math.sqrt(1 - y * y)
+        const leap = Math.max(0.1, 1.5 * Math.sqrt(1 - y * y)) // a mere step over a pole is none
+        const seam = x * before < 0 && Math.abs(x - before) > leap
         const [across, down] = this.toCanvas(point)
         if (at && !seam) layer.lineTo(across, down)
         else layer.moveTo(across, down)
