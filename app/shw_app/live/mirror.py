@@ -14,7 +14,7 @@ from ..session.request.selection import LABELS, as_sent
 from ..session.request.settings import choice_of, defaults_for, family_of, simple_options
 from ..session.state import State
 from ..texts import refusals, status
-from . import library
+from . import library, offline
 from .link import Link
 from .payloads import payloads
 
@@ -30,6 +30,7 @@ def waiting(state: State) -> str:
 def link_of(state: State) -> Link:
     """The link of a State, which all its views share."""
     if (link := _links.get(id(state))) is None:
+        offline.use_local_stylesheets()
         link = _links[id(state)] = _mirror(state)
     return link
 

@@ -4,8 +4,10 @@ from typing import Any
 from urllib.parse import quote
 
 import panel as pn
+from panel.io.resources import use_cdn
 
 from ..dashboard.shell import Dashboard
+from ..live import offline
 from ..live.mirror import check_enlarged
 from ..session.address import url
 from ..session.request.catalogue import Catalogue, installed
@@ -21,6 +23,8 @@ _ICON = "data:image/svg+xml," + quote(
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2">'
     f'<path d="M1 0 0 1 1 2z" fill="{DIVERGING[-30]}"/><path d="M1 0 2 1 1 2z" fill="{DIVERGING[30]}"/></svg>'
 )
+# Some browsers do not count a WebSocket to the page's own server as 'self'.
+_TEMPLATE = "{% block preamble %}" + offline.policy("'self'", "ws:", "wss:") + "{{ super() }}{% endblock %}"
 
 
 def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) -> Any:
@@ -30,6 +34,8 @@ def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) 
     """
     collector.skip_what_is_loaded()
     pn.state.curdoc.template_variables["app_favicon"] = _ICON
+    if not use_cdn():  # which whoever runs the server may ask for, through BOKEH_RESOURCES
+        pn.state.curdoc.template = _TEMPLATE
     own_sky, name = (first, OWN) if isinstance(first, OwnSky) else (None, first)
     values, notice = url.parse(pn.state.session_args, own_sky, catalogue, name)
     state = State(

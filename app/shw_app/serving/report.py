@@ -19,6 +19,7 @@ from shw_core.sky.sky import sources_of
 from ..dashboard.tabs import explore
 from ..live.link import Link
 from ..live.mirror import link_of
+from ..live.offline import policy
 from ..live.panes import ScriptPane, box
 from ..plots import export, lock
 from ..session.background.paper import at_paper_angles
@@ -117,4 +118,4 @@ def write(result: shw.Result | shw.JointResult, path: str | Path, execution: Exe
             sheet for sheet in model.stylesheets if not isinstance(sheet, ImportedStyleSheet)
         ]
     save(document, buffer := io.StringIO(), title=texts.title(result), resources=INLINE)
-    files.write_output(path, _ICONS.sub(_HEAD, buffer.getvalue(), 1).encode(errors="replace"))
+    files.write_output(path, _ICONS.sub(policy() + _HEAD, buffer.getvalue(), 1).encode(errors="replace"))

@@ -42,6 +42,7 @@ def serve(
             port=port,
             prefix=prefix,
             websocket_origin=allowed,
+            location=False,  # it would move the stylesheets of later widgets out from under the prefix
             start=False,
             show=False,
             verbose=False,
