@@ -74,7 +74,7 @@ def _mirror(state: State) -> Link:
         "dismiss": lambda _: state.param.update(notice=""),
         "reset": lambda _: state.param.update(defaults_for(state, state.sky), options={}),
         "new_sky": lambda _: state.param.update(sky="gaussian", sky_seed=(state.sky_seed + 1) % 2**31),
-        "together": lambda _: _test_together(state, names_for(state)),
+        "together": lambda _: _test_together(state, list(dict.fromkeys([*names_for(state), state.family]))),
         "everything": lambda _: _test_together(state, list(state.catalogue.everything)),
         "apart": lambda _: state.param.update(families=[]),
         "tour": lambda number: tour.go_to_step(state, number),

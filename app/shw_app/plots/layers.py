@@ -109,6 +109,11 @@ def points(
     return styled(element, bokeh, {"s": (0.7 * size) ** 2, "marker": _MARKERS[marker]}, color=colour)
 
 
+def hollow(dots: Any, edge: str) -> Any:
+    """Make `points` white, with a coloured edge."""
+    return styled(dots, {"fill_color": "white"}, {"facecolors": "white", "edgecolors": edge})
+
+
 def words(
     x: Any, y: Any, texts: Iterable[str], side: str, dims: Sequence[str], colour: str = theme.INK
 ) -> Any:
@@ -263,7 +268,8 @@ def figure(
     bokeh, matplotlib = titles(title)
     for name in ("xticks", "yticks"):
         if isinstance(ticks := options.get(name), list) and ticks and isinstance(ticks[0], tuple):
-            bokeh[name] = options.pop(name)
+            del options[name]
+            bokeh[name] = sorted(ticks) if name == "xticks" else ticks  # or NoOverlap drops all but the first
             matplotlib[name] = [(at, text.replace("$", r"\$")) for at, text in ticks]
     bokeh |= {
         "width": size[0],
@@ -283,6 +289,7 @@ def figure(
         bokeh,
         matplotlib | shape,
         show_legend=legend,
+        legend_limit=len(marks),  # HoloViews would drop the legend of more than 25 marks
         legend_position="right",
         **options,
     )

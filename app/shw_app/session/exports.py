@@ -139,7 +139,7 @@ def figure_file(
             "spectra": lambda: plot.spectra(normalise=normalise, title=title),
             "mask": lambda: plots.model.mask_map(sky, title),
             "noise": lambda: plots.model.noise_map(sky, result.model, title),
-            "ladder": lambda: joint.plot.ladder(title=title),
+            "ladder": lambda: plots.joint.ladder(joint, title, shown=result),
             "power": lambda: shw.plot_power(curves, title=title),
             "response": lambda: plots.power.response(curves, telling_amplitude(curves), title),
         }

@@ -2,13 +2,20 @@
 
 from typing import Any
 
+import shw_core as shw
+
 from .. import plots
 from ..live import fields
 from ..live.panes import box
 from ..session.background.joint import names_for
 from ..texts import joint as texts
 from ..texts import status
+from ..texts.advice import warnings_html
 from .base import View
+
+
+class _Drawn:
+    """The key under which a ladder is kept that visitors do not share."""
 
 
 class Ladder(View):
@@ -25,7 +32,7 @@ class Ladder(View):
         The height in pixels.
     """
 
-    watches = ("joint", "lacking", "families", "scene", "progress", "ahead", "problem")
+    watches = ("joint", "lacking", "families", "scene", "result", "progress", "ahead", "problem")
 
     def _build(self) -> Any:
         self._figure_pane = self._figure("ladder")
@@ -54,6 +61,12 @@ class Ladder(View):
             fields.button(texts.RUN, "together", primary=True),
         ]
 
+    def _untold_warnings(self, joint: shw.JointResult) -> list[str]:
+        """The warnings behind the joint test's conclusion that `Verdict` does not give."""
+        state = self.state
+        told = joint if state.families and state.family in joint.families else state.result
+        return [warning for warning in joint.warnings if not told or warning not in told.warnings]
+
     def _draw(self, changed: set[str]) -> None:
         state, joint = self.state, self.state.joint
         self._figure_pane.visible = joint is not None
@@ -61,13 +74,23 @@ class Ladder(View):
             self._drawn = None
             self._paint(self._figure_pane, None, None, None, head="", key="")
             return self._form.show(fields=[fields.html(texts.TITLE, "head"), *self._why_not()])
-        if joint is not self._drawn:
-            self._drawn, make = joint, lambda: [plots.joint.ladder(joint, remarks=False)]
-            self._paint(self._figure_pane, joint, "ladder", make, head=texts.head(joint), key=texts.KEY)
+        shown = state.result
+        apart = [shown] if shown and plots.joint.is_apart(joint, shown) else []
+        if [joint, *apart] != self._drawn:
+            self._drawn = [joint, *apart]
+            self._paint(
+                self._figure_pane,
+                _Drawn() if apart else joint,
+                "ladder",
+                lambda: [plots.joint.ladder(joint, shown=shown, remarks=False)],
+                head=texts.head(joint),
+                key=texts.KEY + texts.KEY_APART * len(apart),
+            )
         others = set(state.catalogue.choices) - set(names_for(state))
-        buttons = []
+        buttons = [fields.button(texts.JOIN, "together")] if apart else []
         if any(not state.catalogue.choices[name].kind.is_built_in() for name in others):
             buttons.append(fields.button(texts.EVERYTHING, "everything"))
         if state.families:
             buttons.append(fields.button(texts.APART, "apart"))
-        self._form.show(fields=[fields.html(texts.remarks_html(joint), "remarks"), *buttons])
+        remarks = warnings_html(self._untold_warnings(joint)) + texts.remarks_html(joint, *apart)
+        self._form.show(fields=[fields.html(remarks, "remarks"), *buttons])
