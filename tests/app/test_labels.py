@@ -165,5 +165,5 @@ def test_the_most_extreme_of_some_ordinary_statistics_has_the_smallest_local_p(h
 
 def test_the_distribution_of_a_count_has_no_gaps_between_its_values():
     order = np.sort(np.random.default_rng(0).poisson(20, 2000)).astype(np.float32)
-    heights = cases.density(order, np.arange(1, 2001), (12, 28))
+    heights = cases.density(order, np.arange(1, 2001), np.linspace(12, 28, 37))
     assert heights.min() > 0.1 and np.abs(np.diff(heights)).max() < 0.3

@@ -11,14 +11,19 @@ from ..plots import lock
 
 
 def documents(make: Callable[[], Sequence[Any]]) -> list[str]:
-    """Draw the figures that `make` returns, as JSON: the first in full, and the others as changes to it.
+    """Draw the figures that `make` returns, as JSON: each as changes to an earlier one, or else in full.
 
-    The others may differ in their data, title and ranges. HoloViews would take 0.3 s to draw each in full.
+    Changes are to the data, the title and the ranges, but not to the kind of axis. HoloViews would take 0.3 s
+    to draw each figure in full.
     """
     with lock.DRAWING:
         plots.layers.load("bokeh")
-        first, *others = make()
-        return [json.dumps(content) for content in (document(first), *map(_changes, others))]
+        first_of: dict[bool, int] = {}
+        contents = []
+        for at, overlay in enumerate(make()):
+            like = first_of.setdefault(bool(overlay.opts.get("plot", backend="bokeh").kwargs.get("logx")), at)
+            contents.append(document(overlay) if like == at else _changes(overlay) | {"like": like})
+        return [json.dumps(content) for content in contents]
 
 
 def document(overlay: Any, *, legend: bool = False) -> dict[str, Any]:

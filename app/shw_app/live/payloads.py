@@ -103,14 +103,17 @@ def _judged(result: shw.Result, table: Any, spans: Array) -> dict[str, Any]:
     order = result.null["order"]
     order = order.sortby("angle") if "angle" in order.dims else order
     columns, positions = order.values.reshape(-1, len(spans), order.shape[-1]), order["position"].values
+    log_spans = cases.log_ranges(table).reshape(-1, 2)
+    bins = list(map(cases.bin_edges, spans, log_spans))
     density = [
-        [cases.density(column, positions, span) for column, span in zip(row, spans, strict=True)]
+        [cases.density(column, positions, edges) for column, edges in zip(row, bins, strict=True)]
         for row in columns
     ]
     content: dict[str, Any] = {name: packed(table[name]) for name in ("lower", "upper")}
     content |= {"percentile": packed(table["percentile"], "f8"), "outside": packed(table["outside"], "u1")}
     content |= {"density": packed(np.round(255 * np.array(density)), "u1"), "bins": cases.DENSITY_BINS}
     content |= {"consistent": result.global_p > LEVEL}
+    content["logSpan"] = packed(log_spans)
     content["chance"] = chance_text(result.chance_of_any_outside_99)
     content["called"] = nulls.skies(result)
     if abilities(result.family).floods:

@@ -69,8 +69,9 @@ def _parity(sky: shw.Sky, family: Any, null: xr.Dataset | None) -> Picture:
     )
     for name, remainder, colour, marker in (("even", 0, theme.DATA, "circle"), ("odd", 1, _OTHER, "square")):
         kept = ell % 2 == remainder
+        mean, label = [power[kept].mean()] * 2, f"mean of {name} l"
         marks.append(
-            line(f"{name}_mean", ends, [power[kept].mean()] * 2, colour, width=1.5, dash="dashed", dims=dims)
+            line(f"{name}_mean", ends, mean, colour, width=1.5, dash="dashed", label=label, dims=dims)
         )
         marks.append(
             points(name, ell[kept], power[kept], colour, marker=marker, label=f"{name} l", dims=dims)

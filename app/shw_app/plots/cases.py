@@ -25,6 +25,7 @@ MOST_PANELS = 30
 KEYWORDS = ("title", "along")  # of the figures: a dimension of such a name takes an underscore
 _SEPARATE = 3  # bins between values that are drawn apart
 _TIED = 0.1  # of the stored samples
+_WIDE, _LOPSIDED = 50, 5  # see `log_ranges`
 HISTOGRAM_EDGES = np.linspace(-6, 6, 37)  # in standard deviations; more bins join them as needed
 
 
@@ -72,18 +73,39 @@ def value_ranges(table: xr.Dataset, margin: float = 0.1) -> Array:
     return np.stack([low - pad, high + pad], axis=-1)
 
 
-def density(order: Array, positions: Array, span: Any) -> Array:
+def log_ranges(table: xr.Dataset) -> Array:
+    """As `value_ranges`, but as powers of ten, and NaN for a statistic that needs no logarithmic axis.
+
+    One needs it if, at every angle, it is positive, its 99% envelope spans a factor of 50, and that envelope
+    reaches five times further above the 68% one than below. A linear axis would hide its lower tail.
+    """
+    (low, _, lowest), (high, _, highest) = (table[end].values.astype(float) for end in ("lower", "upper"))
+    suits = (lowest > 0) & (highest >= _WIDE * lowest) & (highest - high >= _LOPSIDED * (low - lowest))
+    suits &= ~(table["value"].values <= 0)
+    suits = suits.all(axis=0) if "angle" in table.dims else suits
+    columns = {name: table[name] for name in ("value", "lower", "upper")}
+    logs = {name: (column.dims, np.log10(np.where(suits, column, 1))) for name, column in columns.items()}
+    return np.where(suits[..., None], value_ranges(xr.Dataset(logs)), np.nan)
+
+
+def bin_edges(span: Any, log_span: Any) -> Array:
+    """The edges of a distribution's bins: even in the logarithm across `log_span`, unless that is NaN."""
+    low, high = span if math.isnan(log_span[0]) else log_span
+    even = low + (high - low) / DENSITY_BINS * np.arange(DENSITY_BINS + 1)
+    return even if math.isnan(log_span[0]) else 10**even
+
+
+def density(order: Array, positions: Array, edges: Array) -> Array:
     """The number of simulated skies in each of DENSITY_BINS bins, as a share of the fullest bin's.
 
-    `order` holds the null's sorted values, `positions` their ranks, and `span` the two ends of the bins.
+    `order` holds the null's sorted values, `positions` their ranks, and `edges` those of `bin_edges`.
     """
     if not np.isfinite(order[0]):
         return np.zeros(DENSITY_BINS)
-    edges = span[0] + (span[1] - span[0]) / DENSITY_BINS * np.arange(DENSITY_BINS + 1)
     if np.mean(np.diff(order) == 0) > _TIED:  # counts, say, which take no values in between
         values, groups = np.unique(order, return_inverse=True)
         weights, step = np.bincount(groups, np.gradient(positions)), np.diff(values).min(initial=np.inf)
-        if step > _SEPARATE * (edges[1] - edges[0]):
+        if step > _SEPARATE * (edges[-1] - edges[-2]):
             skies = np.histogram(values, edges, weights=weights)[0]
         else:  # bins that took one value or two in turn would make a comb
             skies = np.diff(

@@ -17,7 +17,7 @@ from ..texts import figures as titles
 from ..texts import keys
 from ..texts import labels as words
 from . import cases, statistic
-from .layers import NOTHING, bands, boxes, clipped, figure, line, padded, points, styled, ticks_of
+from .layers import NOTHING, bands, boxes, clipped, figure, hollow, line, padded, points, styled, ticks_of
 
 SPACING = 0.28  # between the orientations of one scale
 _PANEL = (300, 210)
@@ -56,7 +56,7 @@ def _panels(result: shw.Result) -> list[Any]:
     size = (900 // columns + 10, 260 if columns < 3 else 210)
     panels = []
     for at, case in enumerate(shown):
-        options = {"size": size, "legend": at == min(columns, len(shown)) - 1}
+        options: dict[str, Any] = {"size": size, "legend": at == min(columns, len(shown)) - 1, "panel": True}
         title = ", ".join(words.where(family, cases.without(case, *constant)))
         if abilities(family).curves:
             panels.append(
@@ -82,12 +82,14 @@ def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) ->
         marks = bands(
             panel["lower"].values, panel["upper"].values, x - 0.42 * SPACING, x + 0.42 * SPACING, dims
         )
-        marks.append(points("mean", x.ravel(), panel["mean"].values.ravel(), "#ffffff", size=4, dims=dims))
+        means = panel["mean"].values.ravel()
+        dots = points("mean", x.ravel(), means, theme.BAND_EDGE, size=5, label="simulated mean", dims=dims)
+        marks.append(hollow(dots, theme.BAND_EDGE))
         for at, (angle, key) in enumerate(zip(angles, theme.ORIENTATIONS, strict=False)):
             _, colour, marker = theme.ORIENTATIONS[key]
             values, label = panel["value"].values[at], keys.orientation(key, angle)
             marks.append(points(key, x[at], values, colour, marker=marker, size=7, label=label, dims=dims))
-        marks.append(boxes("chosen", (NOTHING,) * 4, None, theme.INK, dims=dims, width=1.5))
+        marks.append(statistic.frame(dims))
         options = {"xlim": (1.5, scales[-1] + 0.5), "xticks": scales.tolist()}
         options["ylim"] = padded(*(row[column].values for column in ("value", "lower", "upper")))
         title = f"m = {m}" if all_titled or name == labels["statistic"][0] else ""
@@ -95,8 +97,19 @@ def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) ->
     return panels
 
 
-def heat_map(result: shw.Result, title: str = "") -> Any:
-    """Colour every case by the envelope that it lies outside. Columns and rows stand at their indices."""
+def heat_key(result: shw.Result) -> list[str]:
+    """A sentence for each dimension of the heat map's rows that its axis does not name."""
+    family, unnamed = result.family, list(cases.heat_rows(result)[1][0])[len(cases.heat_bands(result)) :]
+    return [
+        titles.within_bands(dim, words.ticks(family, dim)) for dim in unnamed if len(family.labels[dim]) > 1
+    ]
+
+
+def heat_map(result: shw.Result, title: str = "", *, keyed: bool = True) -> Any:
+    """Colour every case by the envelope that it lies outside. Columns and rows stand at their indices.
+
+    If `keyed`, the key to the rows stands under the figure.
+    """
     (across, rows), family = cases.heat_rows(result), result.family
     table = result.table[["value", "percentile", "outside"]]
     table = (table.sortby(across) if across == "angle" else table).transpose(..., across)
@@ -140,13 +153,14 @@ def heat_map(result: shw.Result, title: str = "") -> Any:
     chosen = boxes("chosen", (NOTHING,) * 4, None, "#000000", dims=dims, width=2.5)
     texts = [words.tick(family, across, label) for label in columns.tolist()]
     xticks = list(enumerate(texts))[::15] if across == "angle" and len(texts) >= 45 else ticks_of(texts, 70)
+    axis = titles.ANGLE if across == "angle" else words.axis_title(family, across)
     yticks = [(float(np.mean(group)), clipped(name, 30)) for name, group in groups.items()]
     return figure(
         [image, rules, chosen],
         title,
         size=size,
         legend=False,
-        xlabel=titles.ANGLE if across == "angle" else words.axis_title(family, across),
+        xlabel="\n".join([axis, *(heat_key(result) if keyed else ())]),
         ylabel="",
         xticks=xticks,
         yticks=yticks[:: 1 + len(groups) // 31],

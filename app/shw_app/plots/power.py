@@ -75,7 +75,7 @@ def response(measured: xr.Dataset, amplitude: float, title: str = "") -> Any:
         title,
         size=(380, 380),
         legend=False,
-        xlabel="",
+        xlabel=titles.response(measured.attrs["kind"], amplitude),
         ylabel="",
         xlim=(-0.5, columns - 0.5),
         ylim=(-0.5, rows - 0.5),

@@ -32,17 +32,34 @@ def _axis(result: shw.Result, case: Case) -> str:
     return words.statistic_axis(result.family, case["statistic"], words.map_unit(result.sky))
 
 
+def frame(dims: tuple[str, str], width: float = 1.5) -> Any:
+    """An empty box, which the page puts round the selected case."""
+    return boxes("chosen", (NOTHING,) * 4, None, theme.INK, dims=dims, width=width)
+
+
 def distribution(
-    result: shw.Result | None = None, case: Case | None = None, title: str = "", **options: Any
+    result: shw.Result | None = None,
+    case: Case | None = None,
+    title: str = "",
+    *,
+    panel: bool = False,
+    **options: Any,
 ) -> Any:
+    """Draw one statistic on its simulated distribution. A `panel` is one of many, and can be selected."""
     x = y = NOTHING
     row, span, name = None, (0.0, 1.0), "statistic"
     if result and case:
         row, name = result.table.sel(case), _axis(result, case)
-        span = tuple(cases.value_ranges(result.table.sel(cases.without(case, "angle"))))
-        x = np.repeat(np.linspace(*span, cases.DENSITY_BINS + 1), 2)[1:-1]
+        at_every_angle = result.table.sel(cases.without(case, "angle"))
+        log_span = cases.log_ranges(at_every_angle)
+        edges = cases.bin_edges(cases.value_ranges(at_every_angle), log_span)
+        x, span, options["logx"] = (
+            np.repeat(edges, 2)[1:-1],
+            (edges[0], edges[-1]),
+            bool(np.isfinite(log_span[0])),
+        )
         order = result.null["order"].values[cases.places(result.table, case)]
-        y = np.repeat(cases.density(order, result.null["position"].values, span), 2)
+        y = np.repeat(cases.density(order, result.null["position"].values, edges), 2)
     dims = axes_of(name, "simulated skies")
     lower, upper, value = _columns(row, "lower", "upper", "value")
     value = np.ravel(value)
@@ -51,15 +68,24 @@ def distribution(
         line("density", x, y, theme.INK, width=1.5, label="simulated", dims=dims),
         line("stem", np.repeat(value, 2), np.tile([0, 1.05], value.size), theme.DATA, width=3, dims=dims),
         points("point", value, np.full(value.size, 1.05), theme.DATA, size=12, label="this sky", dims=dims),
+        *([frame(dims, 5)] if panel else []),  # it goes round the whole panel, whose edge hides half of it
     ]
     return figure(marks, title, xlim=span, ylim=(0, TOP), yticks=[(0, "")], **options)
 
 
-def _curve(x: Array, table: xr.Dataset | None, dims: tuple[str, str], *, joined: bool = True) -> list[Any]:
-    """The marks of a curve within its envelopes. Unless `joined`, the envelopes step and there is no line."""
+def _curve(
+    x: Array, table: xr.Dataset | None, dims: tuple[str, str], *, joined: bool = True, keyed: bool = False
+) -> list[Any]:
+    """The marks of a curve within its envelopes. Unless `joined`, the envelopes step and there is no line.
+
+    If `keyed`, a legend shows the outliers' mark even if there is none.
+    """
     lower, upper, value, outside = _columns(table, "lower", "upper", "value", "outside")
     size = 9 if not joined else 3 if x.size > 20 or not x.size else 6
     steps = np.add.outer(x, [-0.5, 0.5]).ravel()
+    outliers = x[outside == 99], value[outside == 99]
+    if keyed and not outliers[0].size:
+        outliers = np.zeros(1), np.full(1, np.nan)
     if not joined:
         lower, upper = np.repeat([lower, upper], 2, axis=-1)
     return [
@@ -68,8 +94,7 @@ def _curve(x: Array, table: xr.Dataset | None, dims: tuple[str, str], *, joined:
         points("dots", x, value, theme.DATA, size=size, label="" if joined else "this sky", dims=dims),
         points(
             "outliers",
-            x[outside == 99],
-            value[outside == 99],
+            *outliers,
             theme.INK,
             size=10,
             marker="diamond",
@@ -125,20 +150,26 @@ def scale_curve(
     along: str = "",
     *,
     room: int = 70,
+    panel: bool = False,
     **options: Any,
 ) -> Any:
-    """Draw one statistic `along` a dimension, whose labels stand evenly spaced at their indices."""
+    """Draw one statistic `along` a dimension, whose labels stand evenly spaced at their indices.
+
+    A `panel` is one of many: a case in it can be selected, and its legend speaks for the others too.
+    """
     if not (result and case):
         dims = ("scale", "statistic")
         marks = [*_curve(NOTHING, None, dims), _formula(NOTHING, 0, dims), *_cursor(dims)]
         return figure(marks, title, xlim=(-0.4, 0.4), ylim=(0, 1), xticks=[(0, "")])
     family, table = result.family, result.table.sel(cases.without(case, along))
     labels, dims = table[along].values.tolist(), axes_of(words.axis_title(family, along), _axis(result, case))
-    marks = _curve(np.arange(len(labels), dtype=float), table, dims, joined=is_ordered(labels))
+    marks = _curve(np.arange(len(labels), dtype=float), table, dims, joined=is_ordered(labels), keyed=panel)
     ends, spans = 0.4 if is_ordered(labels) else 0.5, cases.value_ranges(table, 0)[table["value"].notnull()]
     if abilities(family).floods and along == "threshold":
         at = cases.places(result.table, case | {along: labels[0]})[:-1]
         marks.append(_formula(minkowski.formulas(result)[at], len(labels) - 1, dims))
+    if panel:
+        marks.append(frame(dims))
     options["ylim"] = padded(spans)
     options["xticks"] = ticks_of([words.tick(family, along, label) for label in labels], room)
     return figure(marks, title, xlim=(-ends, len(labels) - 1 + ends), **options)

@@ -1,12 +1,12 @@
 """The titles and captions of the printed figures, and of a notebook's summaries. These are plain text."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import shw_core as shw
 from shw_core import families, sphere
 from shw_core.inference.power import METHODS
-from shw_core.model.signals import PURE_AMPLITUDES
+from shw_core.model.signals import PURE_AMPLITUDES, amplitude_text
 
 from ..families import Case, abilities
 from . import labels, nulls
@@ -100,6 +100,16 @@ def method(name: str) -> str:
 
 def amplitude(kind: str) -> str:
     return f"amplitude of the injected {kind} signal ({PURE_AMPLITUDES.get(kind, 'µK')})"
+
+
+def response(kind: str, amplitude: float) -> str:
+    return f"trials outside 99% at 0°\n({kind}, {amplitude_text(kind, amplitude)})"
+
+
+def within_bands(dim: str, ticks: Sequence[str]) -> str:
+    """The key to those rows of the heat map that its axis does not name."""
+    some = ticks if len(ticks) <= 8 else [*ticks[:3], "…", ticks[-1]]
+    return f"Each band has {dim} = {', '.join(some)} from the top."
 
 
 def false_alarms(result: shw.Result) -> str:

@@ -46,9 +46,3 @@ def methods(names: Sequence[str]) -> str:
         symbol(colour, theme.MARKS[mark], escape(figures.method(name)))
         for name, (colour, mark) in theme.method_styles(names).items()
     )
-
-
-def within_bands(dim: str, ticks: Sequence[str]) -> str:
-    """The key to those rows of the heat map that its axis does not name."""
-    some = ticks if len(ticks) <= 8 else [*ticks[:3], "…", ticks[-1]]
-    return remark(escape(f"Each band has {dim} = {', '.join(some)} from the top."))

@@ -1,12 +1,13 @@
 """The look-elsewhere effect: every statistic at every angle, and the chance of a false detection."""
 
+from html import escape
 from typing import Any
 
 from .. import plots
 from ..families import labels_of
 from ..plots import cases
-from ..texts import keys, labels
 from ..texts import overview as texts
+from ..texts.markup import remark
 from .base import View
 
 
@@ -31,17 +32,14 @@ class HeatMap(View):
         result = self.state.result
         if result is None:
             return self._paint(self.layout, None, None, None, head=self._waiting, key="")
-        (across, rows), family = cases.heat_rows(result), result.family
-        known, unnamed = labels_of(family), list(rows[0])[len(cases.heat_bands(result)) :]
+        (across, rows), known = cases.heat_rows(result), labels_of(result.family)
         self._paint(
             self.layout,
             result,
             "heat",
-            lambda: [plots.overview.heat_map(result)],
+            lambda: [plots.overview.heat_map(result, keyed=False)],
             head=texts.heat_map(result),
-            key="".join(
-                keys.within_bands(dim, labels.ticks(family, dim)) for dim in unnamed if len(known[dim]) > 1
-            ),
+            key="".join(remark(escape(text)) for text in plots.overview.heat_key(result)),
             along=across,
             rows=[{dim: known[dim].index(label) for dim, label in row.items()} for row in rows],
         )

@@ -31,7 +31,7 @@ def _clickable(result: shw.Result) -> dict[str, Any]:
     return {
         "panels": list(map(places, panels)),
         "stops": [{"x": x, "places": places(case)} for x, case in stops],
-        "half": plots.overview.SPACING / 2 if abilities(result.family).cells else 0.0,
+        "half": plots.overview.SPACING / 2 if abilities(result.family).cells else 0.25,
     }
 
 

@@ -62,6 +62,8 @@ export interface Judged {
   /** `bins` heights for each statistic, across its span. */
   density: Uint8Array
   bins: number
+  /** As the test's `span`, in powers of ten, for a statistic whose bins are logarithmic. NaN for the others. */
+  logSpan: Float32Array
   consistent: boolean
   chance: string
   /** What to call the skies. */

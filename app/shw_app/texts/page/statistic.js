@@ -14,6 +14,12 @@ const NEAR = 5 // degrees, within which a fluke comes and goes
 /** @type {(outside: number, the?: string) => string} */
 const side = (outside, the = "") => outside ? `outside ${the}${outside}%` : `inside ${the}68%`
 
+/** @param {number} power */
+export function powerOfTen(power) {
+  const raised = [...String(power)].map((digit) => digit === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)])
+  return `10${raised.join("")}`
+}
+
 /** @param {number} percentile */
 const percentileText = (percentile) => Math.min(Math.max(percentile, 0.01), 99.99).toFixed(2)
 

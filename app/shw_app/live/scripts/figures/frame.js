@@ -29,7 +29,7 @@ export class Frame {
 
   /**
    * Resolves to whether new figures are now open.
-   * @param {string[]} figures each a document, or else what to change in a copy of the first
+   * @param {string[]} figures each a document, or else what to change in a copy of the one that it is `like`
    * @param {number} columns
    * @param {RegExp} [moving]
    */
@@ -45,9 +45,9 @@ export class Frame {
     this.element.replaceChildren(...places)
     if (rows > 3) this.element.tabIndex = 0 // it may scroll
     const fresh = await Promise.all(figures.map((json, at) => {
-      const changes = json.startsWith('{"marks"')
-      const plot = new Plot(changes ? figures[0] : json, places[at])
-      if (changes) plot.become(JSON.parse(json))
+      const changes = json.startsWith('{"marks"') && JSON.parse(json)
+      const plot = new Plot(changes ? figures[changes.like] : json, places[at])
+      if (changes) plot.become(changes)
       return plot.show(moving)
     }))
     if (this.#opened !== figures) {

@@ -1,7 +1,9 @@
 // A figure that HoloViews drew. It arrives as a Bokeh document of its own, which no server watches.
 
 /** @import { Loose, Numbers } from "../types.d.ts" */
+import { powerOfTen } from "../../../texts/page/statistic.js"
 import { clickedAt, readFigure, showFigure } from "../internals.js"
+import { steps } from "../numbers.js"
 import { magnify } from "./magnify.js"
 
 /** @type {Record<string, string[]>} */
@@ -32,6 +34,11 @@ export class Plot {
   async show(moving) {
     for (const mark of this.figure.renderers) if (moving?.test(mark.name)) mark.level = "overlay"
     return Object.assign(this, await showFigure(this.figure, this.element))
+  }
+
+  /** @returns {Numbers} the two ends of the x axis */
+  get width() {
+    return [this.figure.x_range.start, this.figure.x_range.end]
   }
 
   /** @returns {Numbers} the two ends of the y axis */
@@ -84,6 +91,17 @@ export class Plot {
       axis.ticker.ticks = ticks.map(([at]) => at)
       axis.major_label_overrides = new Map(ticks.map(([at, text]) => [at, plain(text)]))
     }
+  }
+
+  /**
+   * Say whether x is the logarithm of what the axis names. If so, its ticks are at the powers of ten.
+   * @param {boolean} logarithmic
+   */
+  powersOfTen(logarithmic) {
+    const [[axis], [start, end]] = [this.figure.below, this.width.map(Math.floor)]
+    const powers = logarithmic ? steps(end - start, start, end).map(Math.round) : []
+    axis.ticker.min_interval = logarithmic ? 1 : 0
+    axis.major_label_overrides = new Map(powers.map((power) => [power, powerOfTen(power)]))
   }
 
   /**

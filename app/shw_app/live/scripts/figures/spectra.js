@@ -1,5 +1,6 @@
 // The panels of every statistic arrive drawn, and a click selects a case. The content has the places of the
 // labels of each of the `panels`, and its `stops`: each x at which a case stands, with its other places.
+// A box of twice the width `half` marks the selected stop. A panel that has no stops is marked as a whole.
 
 /** @import { Case, Loose } from "../types.d.ts" */
 /** @import { Live } from "./figure.js" */
@@ -21,11 +22,11 @@ export const spectra = {
   },
   keeps: true,
   turn(plot, { places }, { content: { panels, stops, half }, panel }) {
-    if (!half) return
-    const stop = among(panels[panel], places) &&
-      stops.find((/** @type {Loose} */ stop) => among(stop.places, places))
-    const [x, [low, high]] = [stop ? stop.x : NaN, plot.height]
-    plot.place("chosen", x - half, low, x + half, high)
+    if (!panels[panel]) return
+    const [here, [low, high]] = [among(panels[panel], places), plot.height]
+    const x = stops.find((/** @type {Loose} */ stop) => among(stop.places, places))?.x ?? NaN
+    const [left, right] = stops.length ? [x - half, x + half] : plot.width
+    plot.place("chosen", here ? left : NaN, low, right, high)
   },
   click(x, _y, { test }, { store, content: { panels, stops }, panel }) {
     const stop = stops[nearest(stops.map((/** @type {Loose} */ stop) => stop.x), x)]
