@@ -44,6 +44,8 @@ _STAGE = """
 :host { grid-area: stage; height: 100% !important; overflow: hidden auto; min-height: 0; }
 @media (max-width: 699px) { :host(.shw-flat) { display: contents !important; } }
 """
+# A closed tab stays in the page, so that its form, and an upload that is under way, are not lost.
+_SLOT = ":host { display: none !important; } :host(.shw-open) { display: contents !important; }"
 
 
 class Dashboard(View):
@@ -84,7 +86,8 @@ class Dashboard(View):
     def _build(self) -> Any:
         state = self.state
         self.tab = state.view = self._first_tab
-        self._tabs: dict[str, tuple[Any, list[View]]] = {}
+        self._slots = {name: box(_SLOT) for name in TABS}
+        self._views: dict[str, list[View]] = {}
         tabs = [fields.option(name, caption) for name, caption in TABS.items()]
         self._header, self._verdict = self._pane("header", tabs=tabs), Verdict(state).layout
         self._header.styles, self._verdict.styles = {"grid-area": "head"}, {"grid-area": "answer"}
@@ -95,7 +98,7 @@ class Dashboard(View):
         side = [controls, TabInjection(state).layout, Status(state).layout]
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
-        self._stage = box(_STAGE)
+        self._stage = box(_STAGE, *self._slots.values())
         self.layout = box(_SHELL % self._height, self._header, self._verdict, box(_SIDE, *side), self._stage)
         self._open()
         self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
@@ -135,12 +138,13 @@ class Dashboard(View):
 
     def _open(self, *events: Any) -> None:
         self.tab = tab = self.state.view
-        if tab not in self._tabs:
-            self._tabs[tab] = contents(self.state, tab)
-        for name, (_, views) in self._tabs.items():
+        if tab not in self._views:
+            layout, self._views[tab] = contents(self.state, tab)
+            self._slots[tab].objects = [layout]
+        for name, views in self._views.items():
+            self._slots[name].css_classes = ["shw-open"] if name == tab else []
             for view in views:
                 view.active = name == tab
         self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
         self._verdict.visible = tab in _WITH_VERDICT
         self._verdict.css_classes = [] if tab in WITH_CASE else ["shw-no-case"]
-        self._stage.objects = [self._tabs[tab][0]]
