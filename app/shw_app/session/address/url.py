@@ -34,6 +34,8 @@ def _value(parameter: param.Parameter, text: str) -> Any:
     if isinstance(parameter, param.String):
         return text
     assert isinstance(parameter, param.Number)
+    if not text and parameter.allow_None:
+        return None
     number = int(text) if isinstance(parameter, param.Integer) else float(text)
     low, high = parameter.bounds or (None, None)
     if not (-math.inf if low is None else low) <= number <= (2**31 if high is None else high):
@@ -182,8 +184,8 @@ def query_of(state: Parameters) -> str:
     always = ("signal_lon", "signal_lat") if state.signal in PLACED else ()
     for key in KEYS:
         unusual = key not in ("family", *SELECTION) and getattr(state, key) != defaults[key]
-        if (value := getattr(state, key)) is not None and (key in always or unusual):
-            shown[key] = value
+        if key in always or unusual:
+            shown[key] = "" if (value := getattr(state, key)) is None else value
     for name, choice in catalogue.choices.items():
         given, now = simple_options(choice), choice_of(state, name).simple
         for option, (_, value, _) in now.items():
