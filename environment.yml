@@ -14,7 +14,7 @@ dependencies:
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
-  - panel>=1.9,<2
+  - panel>=1.9.6,<2
   - param>=2.2
   - platformdirs>=4.0
   - pooch>=1.8

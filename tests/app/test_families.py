@@ -14,6 +14,7 @@ import pytest
 import odd
 import shw_app
 import shw_core as shw
+from forms import Form
 from shw_app import State
 from shw_app.families import labels_of
 from shw_app.live.mirror import link_of
@@ -129,11 +130,14 @@ def test_options_reach_the_family_and_arrays_are_compared_by_value(small):
 
 def test_the_page_can_set_only_simple_options_and_only_to_their_own_type(small):
     state = State(small, family=odd.tangled(), simulate=False)
-    changes = {"gain": 2.5, "squared": 1, "shares": [0.3], "nside": 8}
-    sent = {f"options.tangled.{name}": setting for name, setting in changes.items()}
-    sent |= {"options.os.path": 1, "family": "os", "labels.nothing": "1", "labels.level": "2"}
-    for at, (name, value) in enumerate([*sent.items(), ("options.tangled.gain", 3)], 1):
+    sent = {"options.tangled.gain": 2, "family": "os", "labels.nothing": "1", "labels.level": "2"}
+    for at, (name, value) in enumerate(sent.items(), 1):
         link_of(state).sent = json.dumps({"client": "a", "changes": {name: [at, value]}})
+    form = Form(shw_app.ModelEditor(state))
+    assert not {"Shares", "Nside"} & set(form.labels())
+    form.type("Gain", "2.5")
+    assert (state.options, "a whole number" in form.remark("Gain")) == ({}, True)
+    form.type("Gain", "3")
     assert (state.wait().family, state.options, state.case["level"]) == ("tangled", {"tangled.gain": 3}, 2)
 
 

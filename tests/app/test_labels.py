@@ -143,19 +143,6 @@ def test_what_the_mask_hides_is_not_folded_away():
     assert "If the mask has small holes" in shw_app.Verdict(State(holed, simulate=False)).layout.content
 
 
-def test_the_power_of_one_signal_does_not_stay_beside_another():
-    view = shw_app.Power(state := State("wmap"))
-    view.request.param.update(trials=48, families=dict.fromkeys(state.catalogue.choices, False))
-    for change in (
-        lambda: view.request.param.update(kind="string"),
-        lambda: state.param.update(signal="string", signal_size=20),
-    ):
-        view.measure()
-        assert state.wait().power is not None
-        change()
-        assert view.curves is state.power is None
-
-
 def test_the_most_extreme_of_some_ordinary_statistics_has_the_smallest_local_p(haar):
     for j in (2, 3, 4):
         distances = abs(haar.table["percentile"].sel(angle=0, statistic="skewness", j=j) - 50)

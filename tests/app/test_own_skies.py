@@ -14,6 +14,7 @@ import faults
 import missions
 import shw_app
 import shw_core as shw
+from forms import Form
 from shw_app import State
 from shw_app.live.mirror import link_of
 from shw_app.live.panes import ScriptPane
@@ -208,8 +209,10 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
     for tab in TABS:
         board.tab = tab
         text += shown(board) if tab != "method" else shown(shw_app.Method(state)).split("This sky")[1]
-        if tab == "model":
-            assert not {"spectrum", "noise", "n_skies"} & set(re.findall(r'"name": "(\w+)"', shown(board)))
+    offered = set(Form(shw_app.ModelEditor(state)).labels())
+    assert offered & {"Spectrum", "Beam FWHM (°)", "Noise (µK a pixel)", "Simulated skies"} == {
+        "Beam FWHM (°)"
+    }
     power = shw_app.Power(state)
     power.request.families = dict.fromkeys(state.catalogue.choices, False) | {"hat": True}
     power.measure()

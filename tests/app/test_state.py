@@ -17,8 +17,6 @@ import xarray as xr
 import shw_app
 import shw_core as shw
 from shw_app import State
-from shw_app.live.files import FileField
-from shw_app.live.link import Link
 from shw_app.live.mirror import link_of
 from shw_app.live.panes import ScriptPane
 from shw_app.session import exports, uploads
@@ -258,43 +256,16 @@ def test_uploads_stay_in_their_folder_and_within_their_size():
     slot = uploads.Slot()
     slot.begin("../../escape.fits", 4)
     slot.append(0, b"ab")
-    assert (slot.path, slot.incomplete) == (None, True)
+    assert slot.incomplete
     for offset, content in ((0, b"ab"), (2, b"cde")):
         with pytest.raises(shw.ShwError, match="broke off"):
             slot.append(offset, content)
     slot.append(2, b"cd")
-    path = slot.path
+    path = slot.upload.path
     assert (path.read_bytes(), path.resolve().parent.name[:11]) == (b"abcd", "shw-upload-")
     with pytest.raises(shw.ShwError, match="limit"):
         slot.begin("large.fits", uploads.MAX_UPLOAD_BYTES + 1)
     assert not path.parent.exists()
-
-
-def test_the_shown_skys_file_outlives_a_refused_upload_and_all_go_when_the_state_closes(state, tmp_path):
-    layout = shw_app.Upload(state).layout
-    field = layout.select(FileField)[0]  # the map's
-    (form,) = (pane for pane in layout.select(ScriptPane) if pane.kind == "form")
-    (link,) = (link for link in layout.select(Link) if "load" in link.actions)
-
-    def analyse(name, content):
-        field.slot.begin(name, len(content))
-        field.slot.append(0, content)
-        link.actions["load"](None)
-        state.wait()
-        return field.slot.path
-
-    original = write_fits(tmp_path / "map.fits", {"T": gaussian_map(8)})
-    shown = analyse("map.fits", original.read_bytes())
-    refused = analyse("short.fits", original.read_bytes()[:7000])
-    assert "short.fits is truncated" in str(form.shown)
-    assert (state.scene.sky.name, shown.exists(), refused.exists()) == ("map.fits", True, True)
-
-    state.param.update(cut=30, n_skies=200)
-    assert state.wait().problem == ""
-    np.testing.assert_array_equal(state.result.sky.observed, shw.load_sky(original, cut=30).observed)
-
-    state.close()
-    assert (shown.parent.exists(), refused.parent.exists()) == (False, False)
 
 
 def test_power_is_measured_with_the_current_null_after_a_change_of_sky(state):
@@ -320,14 +291,6 @@ def test_advice_names_controls_and_leaves_file_names_alone(tmp_path, cache):
     assert "“Remove monopole and dipole”" in shown
     assert path.name in shown
     assert " --" not in shown.replace(path.name, "")
-
-
-def test_an_amplitude_that_arrives_with_a_new_signal_is_kept():
-    request = shw_app.Power(State("wmap")).request
-    request.param.update(kind="string", reach=123)
-    assert request.reach == 123
-    request.kind = "quadratic"
-    assert request.reach < 10
 
 
 def test_a_simulation_does_not_hold_up_pythons_exit(cache):
@@ -370,17 +333,12 @@ def test_the_table_carries_the_model_and_the_answer():
 
 
 def test_a_tab_has_only_the_controls_that_change_something_on_it():
-    def names(fields):
-        return [
-            name for field in fields for name in (field.get("name"), *names(field.get("fields", ()))) if name
-        ]
-
     board = shw_app.Dashboard(State("wmap", signal="spot"))
-    signal = ["signal", "amplitude", "signal_lon", "signal_lat", "signal_size"]
-    everything = ["sky", "family", "angle", "j", "m", "statistic", *signal]
+    controls, injection, _ = board.layout[2]
+    everything = ["sky", "family", "angle", "j", "m", "statistic"]
     expected = dict.fromkeys(("explore", "elsewhere", "download"), everything)
-    expected |= {tab: ["sky", "family", *signal] for tab in ("spectra", "model")}
-    expected |= {"power": ["sky", "signal", "signal_size"], "upload": ["sky"], "method": ["sky"]}
+    expected |= {tab: ["sky", "family"] for tab in ("spectra", "model")}
     for tab in TABS:
         board.tab = tab
-        assert [name for pane in board.layout[2] for name in names(pane.shown["fields"])] == expected[tab]
+        names = [field["name"] for field in controls.shown["fields"] if "name" in field]
+        assert (names, injection.visible) == (expected.get(tab, ["sky"]), tab in expected)

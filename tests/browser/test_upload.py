@@ -20,7 +20,7 @@ def mirror(tmp_path):
 def upload(tab, **files):
     for role, path in files.items():
         tab.part(f"file-{role}").locator("input").set_input_files(path)
-        tab.shows(f"file-{role}", "Uploaded")
+        tab.shows(f"file-{role}", "is uploaded")
 
 
 def analyse(tab, sky):
@@ -108,7 +108,7 @@ def test_every_companion_and_its_options_go_through_upload(app):
         tab.type(label, value)
     tab.type("Galactic cut (°)", 95)
     tab.press("Analyse this map")
-    expect(tab.field("Galactic cut (°)")).to_be_focused()
+    tab.shows("upload", "First mend “Galactic cut (°)”")
     tab.type("Galactic cut (°)", "")
     tab.press("Analyse this map")
     tab.shows("upload", "Loaded noisy_nobs.fits: Nside 32, 70% of the sky")

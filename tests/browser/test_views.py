@@ -118,12 +118,12 @@ def test_a_value_out_of_range_is_refused_beside_its_field(app):
         ("Noise (µK a pixel)", "1,5", "a number from 0 to 1,000,000"),
     ):
         tab.type(label, value)
-        expect(tab.field(label).locator("..")).to_contain_text(f"Not used. Give {text}")
+        expect(tab.part("field").filter(has_text=label)).to_contain_text(f"Not used. Give {text}")
     tab.press("Needlet")
     expect(tab.page).to_have_url(re.compile(r"family=needlet&scale=4&statistic=\w+$"))
     tab.shows("status", "10,000 simulated skies")
     tab.press("Reset the model")
-    expect(tab.page.get_by_text("Not used")).to_have_count(0)
+    expect(tab.page.get_by_text("Not used").locator("visible=true")).to_have_count(0)
 
 
 def is_idle(pid):
@@ -153,7 +153,7 @@ def test_a_simulation_sharpens_leaves_the_page_live_and_can_be_cancelled(app, se
 def test_an_injected_signal_is_marked_and_updates_the_views(app):
     tab = app("sky=wmap&j=3")
     tab.choose("Inject a signal", "Hot or cold spot")
-    tab.slider("amplitude").press("End")
+    tab.type("Amplitude (µK)", 500)
     tab.shows(
         "readout", expected_value(shw.inject(WMAP, shw.Signal("spot", (60, 55)), 500), 0, "kurtosis", 3, 3)
     )
@@ -172,8 +172,11 @@ def test_an_injected_signal_is_marked_and_updates_the_views(app):
     tab.shows("readout", expected_value(shw.inject(WMAP, "sources", 500), 30, "kurtosis", 3, 3))
     assert len(tab.marks()) == 50
     tab.choose("Inject a signal", "Quadratic (local) term")
-    tab.shows("amplitude", "Amplitude (f)")
-    tab.slider("amplitude").press("Home")
+    expect(tab.field("Amplitude (f)")).to_have_value("0")
+    tab.page.get_by_role("slider", name="Amplitude").drag_to(
+        tab.field("Sky"), target_position={"x": 0, "y": 0}
+    )
+    expect(tab.field("Amplitude (f)")).to_have_value("-2")
     tab.shows("readout", expected_value(shw.inject(WMAP, "quadratic", -2), 30, "kurtosis", 3, 3))
 
 
@@ -219,7 +222,7 @@ def test_the_power_view_matches_the_core_and_everything_downloads(app, tmp_path)
     assert download("PDF").read_bytes().startswith(b"%PDF")
     tab.press("What can it see?")
     tab.choose("Sky", "Simulated Gaussian sky")
-    expect(tab.part("curves").locator("canvas")).to_have_count(0)
+    tab.shows("power", "out of date")
 
 
 @pytest.mark.parametrize("tilted", [False, True])

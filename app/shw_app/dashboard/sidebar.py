@@ -1,7 +1,8 @@
 """The controls beside the tabs. Each tab has only those that change something on it."""
 
 from ..live import fields
-from ..views.controls import Controls, Injection
+from ..views.controls import Controls
+from ..views.injection import Injection
 
 WITH_CASE = ("explore", "elsewhere", "download")
 _WITH_FAMILY = (*WITH_CASE, "spectra", "model")  # and with the injected signal
@@ -18,13 +19,10 @@ class TabControls(Controls):
 
 
 class TabInjection(Injection):
-    """Those controls of the injected signal that matter to the open tab."""
+    """The controls of the injected signal, on the tabs that show it."""
 
     watches = (*Injection.watches, "view")
 
-    def _fields(self) -> list[fields.Field]:
-        if self.state.view in _WITH_FAMILY:
-            return super()._fields()
-        if self.state.view == "power" and (size := self._size()):  # it measures a signal of the injected size
-            return [self._kind(), *size]
-        return []
+    def _draw(self, changed: set[str]) -> None:
+        self.layout.visible = self.state.view in _WITH_FAMILY
+        super()._draw(changed)

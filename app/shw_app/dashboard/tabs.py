@@ -13,7 +13,8 @@ from ..views.downloads import Downloads
 from ..views.elsewhere import FalseAlarms, HeatMap
 from ..views.joint import Ladder
 from ..views.method import Method
-from ..views.model import ModelEditor, ModelPictures
+from ..views.model import ModelPictures
+from ..views.model_editor import ModelEditor
 from ..views.picture import Picture
 from ..views.power import Power
 from ..views.spectra import Spectra

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import param
-
 from ..texts.glossary import GLOSSARY
 from ..texts.markup import Caption
 
@@ -20,14 +18,6 @@ def option(value: Any, caption: Caption, **more: Any) -> Field:
     return {"value": value, **caption._asdict(), **more}
 
 
-def number(owner: param.Parameterized, name: str, caption: Caption, **more: Any) -> Field:
-    """A box for a number, with the bounds of the `owner`'s parameter of that name."""
-    parameter = owner.param[name]
-    limits = dict(zip(("low", "high"), parameter.bounds, strict=True))
-    limits |= {"whole": isinstance(parameter, param.Integer), "optional": parameter.allow_None}
-    return field("number", name, caption, **limits, **more)
-
-
 def select(name: str, caption: Caption, labels: Mapping[Any, str]) -> Field:
     return field(
         "select", name, caption, options=[option(value, Caption(text)) for value, text in labels.items()]
@@ -41,7 +31,3 @@ def button(caption: Caption, action: str = "", **more: Any) -> Field:
 def html(markup: str, classes: str = "", **more: Any) -> Field:
     """A stretch of markup that shw wrote. Any text from a user must be escaped first."""
     return {"kind": "html", "html": markup, "classes": classes, **more}
-
-
-def group(*fields: Field, **more: Any) -> Field:
-    return {"kind": "group", "fields": fields, **more}

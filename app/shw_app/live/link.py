@@ -53,7 +53,7 @@ class Link(JSComponent):
         self._tables = tables or {}
         self._heard: dict[str, int] = {}
         self._listening = False
-        self._file_token = ""
+        self._files: dict[str, str] = {}  # those that the browser has yet to save, by their tokens
         self._edition = 0  # of everything but the values
         self.panes: WeakSet[Any] = WeakSet()
         self.actions |= {"hello": self._greet, "saved": self._saved}
@@ -130,11 +130,11 @@ class Link(JSComponent):
         self.revealed = json.dumps({"token": secrets.token_hex(8), "name": name})
 
     def send_file(self, name: str, content: bytes) -> None:
-        """Have the browser save a file."""
-        self._file_token = secrets.token_hex(8)
-        packed = {"type": "u1", "base64": base64.b64encode(content).decode()}
-        self.file = json.dumps({"token": self._file_token, "name": name, "content": packed})
+        """Have the browser save a file, once it has saved those that came before."""
+        token, packed = secrets.token_hex(8), {"type": "u1", "base64": base64.b64encode(content).decode()}
+        self._files[token] = json.dumps({"token": token, "name": name, "content": packed})
+        self.file = next(iter(self._files.values()))
 
     def _saved(self, token: Any) -> None:
-        if token == self._file_token:
-            self.file = ""
+        self._files.pop(str(token), None)
+        self.file = next(iter(self._files.values()), "")

@@ -11,7 +11,7 @@ from ..session.address import history, tour
 from ..session.background.joint import names_for
 from ..session.request.keys import KEYS
 from ..session.request.selection import LABELS, as_sent
-from ..session.request.settings import choice_of, defaults_for, family_of, simple_options
+from ..session.request.settings import family_of
 from ..session.state import State
 from ..texts import refusals, status
 from . import library, offline
@@ -44,10 +44,9 @@ def check_enlarged(state: State) -> None:
 
 def _shown(state: State) -> dict[str, Any]:
     """The values that the page is sent beside the State's settable parameters."""
-    family, options = family_of(state), choice_of(state, state.family).simple
+    family = family_of(state)
     selected = as_sent(family, state.case) if family else {}
     values = {name: label for name, label in selected.items() if name.startswith(LABELS)}
-    values |= {f"options.{state.family}.{name}": option.value for name, option in options.items()}
     return values | {"waiting": waiting(state)}
 
 
@@ -55,11 +54,6 @@ def _label(state: State, dim: str, text: Any) -> str:
     if not (isinstance(text, str) and dim in state.case):
         raise KeyError(dim)
     return text
-
-
-def _option(state: State, key: str, value: Any) -> Any:
-    option = simple_options(state.catalogue.choices[key.rpartition(".")[0]])[key]
-    return None if value is None is option.value else option.taken(value)
 
 
 def _test_together(state: State, names: list[str]) -> None:
@@ -72,15 +66,14 @@ def _mirror(state: State) -> Link:
         "cancel": lambda _: state.cancel(),
         "retry": lambda _: state.work.retry(),
         "dismiss": lambda _: state.param.update(notice=""),
-        "reset": lambda _: state.param.update(defaults_for(state, state.sky), options={}),
-        "new_sky": lambda _: state.param.update(sky="gaussian", sky_seed=(state.sky_seed + 1) % 2**31),
         "together": lambda _: _test_together(state, list(dict.fromkeys([*names_for(state), state.family]))),
+        "ping": lambda _: None,  # its answer tells the page that Python is there
         "everything": lambda _: _test_together(state, list(state.catalogue.everything)),
         "apart": lambda _: state.param.update(families=[]),
         "tour": lambda number: tour.go_to_step(state, number),
         "revisit": lambda query: history.revisit(state, query),
     }
-    tables = {"labels": partial(_label, state), "options": partial(_option, state)}
+    tables = {"labels": partial(_label, state)}
     link = Link(state, ("sky", *KEYS), actions, partial(_shown, state), tables)
     link.publish(code=library.code(), **payloads(state.scene, state.result))
     state.param.watch(

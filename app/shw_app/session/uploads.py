@@ -53,23 +53,19 @@ class UploadedFile:
 
 
 class Slot:
-    """A file input's present upload, which may still be arriving."""
+    """A file input's present upload, which may still be arriving; or the name of one that was refused."""
 
     def __init__(self) -> None:
         self.upload: UploadedFile | None = None
-        self.received = 0
-
-    @property
-    def path(self) -> Path | None:
-        """The file, once all of it is here."""
-        return self.upload.path if self.upload and self.received == self.upload.size else None
+        self.name, self.refusal, self.received = "", "", 0
 
     @property
     def incomplete(self) -> bool:
-        return self.upload is not None and self.path is None
+        return self.upload is not None and self.received < self.upload.size
 
     def begin(self, name: str, size: int) -> None:
         self.clear()
+        self.name = name[-200:]
         self.upload = UploadedFile(name, size)
 
     def append(self, offset: int, content: bytes) -> None:
@@ -79,7 +75,18 @@ class Slot:
             file.write(content)
         self.received += len(content)
 
+    def take(self, upload: UploadedFile | None) -> None:
+        """Hold a file that has arrived before, or none."""
+        self.clear()
+        if upload:
+            self.upload, self.name, self.received = upload.hold(), upload.path.name, upload.size
+
+    def refuse(self, why: str) -> None:
+        name = self.name
+        self.clear()
+        self.name, self.refusal = name, why
+
     def clear(self) -> None:
         if self.upload:
             self.upload.release()
-        self.upload, self.received = None, 0
+        self.upload, self.name, self.refusal, self.received = None, "", "", 0

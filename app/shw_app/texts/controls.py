@@ -21,9 +21,19 @@ SIGNALS = {
     "modulation": "Dipole modulation",
 }
 NO_SIGNAL = "None"
+AMPLITUDE = Caption("Amplitude")
 SIGNAL_LON = Caption("l (°)", GLOSSARY["signal_place"])
 SIGNAL_LAT = Caption("b (°)", GLOSSARY["signal_place"])
 SIGNAL_SIZE = Caption("Size (°)")
+
+
+def refusal(low: float, high: float, still: str, *, whole: bool) -> str:
+    wanted = f"{'a whole number' if whole else 'a number'} from {low:,.10g} to {high:,.10g}"
+    return f"Not used. Give {wanted}; it is still {still or 'empty'}."
+
+
+def mend_first(labels: list[str]) -> str:
+    return f"Nothing was started. First mend {' and '.join(f'“{label}”' for label in labels)}."
 
 
 def own_sky(name: str, *, named: bool) -> str:

@@ -43,5 +43,9 @@ def curve(dim: str) -> str:
     return f"The statistic against {dim}"
 
 
-def making(filename: str) -> str:
-    return f"Making {filename}…"
+def outdated(figure: str) -> str:
+    return f"{figure} (out of date)"
+
+
+def making(filenames: list[str]) -> str:
+    return f"Making {', '.join(filenames)}…"

@@ -10,9 +10,6 @@ from .markup import Caption
 
 INTRODUCTION = "<h2>Model</h2>A change simulates the null again."
 OF_SIMULATIONS = "<h2>Model</h2>The null is of your own simulations. A change measures them again."
-SIGNALS_BEAM = Caption(
-    MODEL_LABELS["beam"], "The blur of an injected signal. The simulations have their own."
-)
 CAPTIONS = {name: Caption(label) for name, label in MODEL_LABELS.items()} | {
     "axis_lon": Caption("Axis longitude (°)", GLOSSARY["axis"]),
     "axis_lat": Caption(MODEL_LABELS["axis"], GLOSSARY["axis"]),
@@ -27,6 +24,17 @@ SPECTRA = {"own": "The sky's own"} | _SPECTRA
 UNCHANGED = "the sky's own"
 RESET = Caption("Reset the model", "Goes back to the model that this sky comes with.")
 NEW_SKY = Caption("New Gaussian sky", "Draws another simulated sky of the paper's model.")
+
+# Why a setting does nothing.
+AT_THE_POLE = "No effect: at a pole, every longitude is the same axis."
+BEAM_IN_FIT = "No effect: a fitted spectrum already holds the beam. Choose another spectrum to use it."
+BEAM_OF_SIGNALS = "This blurs only an injected signal. Your simulations have their own beam."
+CUT_WITHIN_MASK = "No effect: the mask is the same without this cut."
+COVERAGE_UNUSED = "No effect: no pixel or cell of this test is partly masked."
+
+
+def unused_by(family: type[shw.Family]) -> str:
+    return f"No effect: the {family.title} test does not use this."
 
 
 def variances(sky: shw.Sky | None) -> str:

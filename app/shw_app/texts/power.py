@@ -1,20 +1,24 @@
 """The view of what the test can detect."""
 
+from html import escape
+
 import shw_core as shw
 
-from . import advice
+from . import advice, labels
 from .controls import amplitude_unit
+from .glossary import GLOSSARY
 from .markup import Caption, progress
 
 BESIDE = "Set beside Haar:"
 SIGNAL = Caption("Signal", "The kind of feature to hide in each trial sky.")
+SIZE = Caption("Size (°)", GLOSSARY["signal_size"])
 TRIALS = Caption(advice.TRIALS, "More trials give smoother curves.")
 MEASURE = Caption("Measure power")
 STOP = Caption("Stop")
 
 READY = "Choose a signal and press Measure power."
-NOT_READY = "Power can be measured once the null is simulated."
-REFUSED = "Give a largest amplitude other than 0, once the null is simulated."
+NO_REACH = "Give a largest amplitude other than 0."
+OUTDATED = "This result is out of date: the form, the sky or its model has changed since. Measure again."
 STOPPED = "Stopped."
 
 
@@ -37,6 +41,11 @@ def introduction(model: shw.Model | None) -> str:
         "Choose a family here, before you look at your data; or choose their joint test, which allows for "
         "trying them all."
     )
+
+
+def measured_on(sky: shw.Sky, model: shw.Model) -> str:
+    mask = f"the mask of {sky.name} ({labels.observed(sky)} of the sky)"
+    return f'<p class="faint">The trials had {escape(mask)} and this model: {escape(model.description)}.</p>'
 
 
 def advanced(trials: bool, done: int, total: int, refining: int = 0) -> str:

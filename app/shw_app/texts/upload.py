@@ -25,6 +25,10 @@ MORE = {
 }
 NOT_GIVEN = "not given"
 ANALYSE = Caption("Analyse this map")
+UNDO = Caption("Undo the changes", "Fills the form again with the files and options that were analysed.")
+EARLIER = Caption(
+    "Go back to an earlier map", "The last few maps are kept, each with its files and its model."
+)
 READING = "Reading the files and making the model…"
 INCOMPLETE = "Wait until the upload is complete."
 NO_MAP = "Choose a map file first."
@@ -32,6 +36,8 @@ THE_FILE = "The file"
 EMPTY = "The file is empty."
 NO_ROOM = "The server has no room for this file now. Try again later."
 BROKE_OFF = "The upload broke off. Choose the file again."
+UNREADABLE = "The browser could not read the file."
+TWO_BEAMS = "There is both a beam file and a “Beam FWHM (°)”. Remove one of them."
 NOT_STORED = "The server could not store the file."
 
 ABOUT_COBE = (
@@ -76,6 +82,43 @@ def option(name: str) -> Caption:
 def unchosen(name: str, finest: int) -> str:
     """What an option's empty choice means."""
     return {"nside": f"Only if above {finest}", "pixels": "As the map looks"}.get(name, "As the file states")
+
+
+def use(role: str, *, shown: bool, replaced: bool) -> str:
+    """What a file of the analysed map does now."""
+    if replaced:
+        return f"is not in use: the {role} that is set under Model replaces it."
+    return "is in use." if shown else "belongs to your map, which is not the sky shown."
+
+
+def arriving(received: int, size: int) -> str:
+    return (
+        f"is uploading: {100 * received // size}%."
+        if received < size
+        else "is uploaded, and not analysed yet."
+    )
+
+
+def still_used(name: str, use: str) -> str:
+    return f"Until you analyse, {name} {use}"
+
+
+def file_refused(role: str) -> str:
+    return f"The {role} file was refused. Choose another, or remove it."
+
+
+def edited(name: str) -> str:
+    return f"The changes to this form are not analysed yet. The page still shows {name} as it was."
+
+
+def not_shown(name: str) -> str:
+    return f"<p>The page shows another sky now. Your map, {escape(name)}, is in the list under Sky.</p>"
+
+
+def kept(place: int, sky: shw.Sky, others: list[str]) -> str:
+    """An entry in the list of analysed maps. `others` are the names of the files that came with the map."""
+    files = f"{sky.name} with {', '.join(others)}" if others else sky.name
+    return f"{place + 1}. {files} (Nside {sky.nside}, {sky.mask.mean():.0%} of the sky)"
 
 
 def loaded(sky: shw.Sky, model: shw.Model) -> str:

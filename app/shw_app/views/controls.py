@@ -1,17 +1,16 @@
-"""The controls for the selected case, for the injected signal, and for a running simulation."""
+"""The controls for the selected case, and for a running simulation."""
 
 from typing import Any, ClassVar
 
 import shw_core as shw
 from shw_core.datasets.named import available
-from shw_core.model.signals import DEFAULT_SIZES
 from shw_core.results.extremes import most_extreme
 
 from ..families import abilities, labels_of
 from ..live import fields
-from ..session.request.keys import OWN, PLACED
+from ..session.request.keys import OWN
 from ..session.request.selection import as_sent, sent_labels
-from ..session.request.settings import amplitude_reach, family_of
+from ..session.request.settings import family_of
 from ..style import stencils, theme
 from ..texts import controls as texts
 from ..texts import labels, status
@@ -123,47 +122,6 @@ class Controls(Form):
         if (scene := self.state.scene) is not None:
             self._last[scene.family.name] = scene.family
         self.layout.show(fields=self._fields(), selects=True)
-
-
-class Injection(Form):
-    """The controls that add a signal to the sky and set its amplitude. `SkyMap` circles where it is.
-
-    Parameters
-    ----------
-    state
-        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
-        `JointResult` gets a state of its own.
-    height
-        The height in pixels.
-    """
-
-    watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")
-
-    def _size(self) -> list[fields.Field]:
-        if usual := DEFAULT_SIZES.get(self.state.signal):
-            return [fields.number(self.state, "signal_size", texts.SIGNAL_SIZE, placeholder=f"{usual:g}")]
-        return []
-
-    def _kind(self) -> fields.Field:
-        return fields.select("signal", texts.SIGNAL, {"none": texts.NO_SIGNAL} | texts.SIGNALS)
-
-    def _fields(self) -> list[fields.Field]:
-        state, kind, shown = self.state, self.state.signal, [self._kind()]
-        if kind != "none" and state.scene is not None:
-            reach = max(amplitude_reach(state, kind), abs(state.amplitude))
-            ends = {"low": -reach, "high": reach, "step": reach / 100}
-            caption = texts.amplitude(kind, state.scene.sky.unit)
-            shown.append(fields.field("range", "amplitude", caption, classes="shw-amplitude", **ends))
-        if kind in PLACED:
-            place = [
-                fields.number(state, "signal_lon", texts.SIGNAL_LON),
-                fields.number(state, "signal_lat", texts.SIGNAL_LAT),
-            ]
-            shown.append(fields.group(*place, *self._size()))
-        return shown
-
-    def _draw(self, changed: set[str]) -> None:
-        self.layout.show(fields=self._fields(), asks=False)
 
 
 class Status(Form):

@@ -1,13 +1,14 @@
 """The figures, the table, the null and the maps, as files."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import param
 
 from ..families import abilities
-from ..live import fields
-from ..live.link import Link
-from ..live.panes import ScriptPane, box
+from ..live import widgets
+from ..live.mirror import link_of
 from ..plots import cases
 from ..session import exports
 from ..session.background.tasks import DRAWING
@@ -42,7 +43,8 @@ def _available(state: State, names: dict[str, str]) -> dict[str, str]:
                 key = name if dim == family.scale_dim else exports.ALONG + dim
                 available[key] = texts.curve(labels.noun(family, dim))
         elif exists.get(name, True):
-            available[name] = text
+            outdated = name in ("power", "response") and state.power_is_outdated
+            available[name] = texts.outdated(text) if outdated else text
     return available
 
 
@@ -58,61 +60,75 @@ class Downloads(View):
         The height in pixels.
     """
 
-    watches = ("result", "problem", "power", "joint")
+    watches = ("result", "problem", "power", "power_is_outdated", "joint")
 
     def _build(self) -> Any:
-        self._order, self._message = Order(), ""
-        self._link = Link(self._order, ("figure", "title"), {"save": self._save})
-        self._form = ScriptPane(self._link, "form", fields=[], asks=True)
-        return box(":host { max-width: 760px; }", self._link, self._form)
-
-    def _save(self, what: Any) -> None:
-        state, name, title = self.state, self._order.figure, self._order.title[:200]
-        result, case = state.result, state.case
-        if result is None or not isinstance(what, str):
-            return
-        power = None if state.power is None else (state.power, result.model)
-        options = {"normalise": state.normalise, "power": power, "joint": state.joint}
-        files = exports.data_files(state)
-        if what in texts.FORMATS and name in _available(state, texts.FIGURES):
-            files[what] = (
-                f"{name.partition(':')[0].replace('_', '-')}.{what}",
-                lambda: exports.figure_file(result, case, name, what, title, **options),
-            )
-        if what in files and what in texts.FORMATS | _available(state, texts.NUMBERS):
-            filename, make = f"shw-{files[what][0]}", files[what][1]
-
-            def send(content: bytes) -> None:
-                self._link.send_file(filename, content)
-                self._say("")
-
-            self._say(texts.making(filename))
-            state.work.tasks.start(DRAWING, lambda _: make(), send, self._say)
-
-    def _say(self, message: str) -> None:
-        self._message = advice_html(message)
-        self._draw(set())
-
-    def _buttons(self, named: dict[str, str]) -> fields.Field:
-        buttons = (
-            fields.button(Caption(label), "save", argument=what, disabled=not self.state.result)
-            for what, label in named.items()
+        self._order = Order()
+        self._making: list[str] = []
+        self._refusal = ""
+        self._figures = widgets.Menu(self._order, "figure", texts.FIGURE, {})
+        self._buttons = {
+            what: widgets.button(Caption(label), partial(self._save, what))
+            for what, label in (texts.FORMATS | texts.NUMBERS).items()
+        }
+        self._status = self._pane("text", "download", html="", status=True)
+        return widgets.form(
+            link_of(self.state),
+            self._pane("text", html=texts.ABOUT_FIGURES),
+            widgets.column(self._figures, widgets.Text(self._order, "title", texts.TITLE, texts.NO_TITLE)),
+            widgets.grid(*map(self._buttons.get, texts.FORMATS), narrowest=110),
+            self._pane("text", html=texts.ABOUT_NUMBERS),
+            widgets.grid(*map(self._buttons.get, texts.NUMBERS)),
+            self._status,
+            css=":host { max-width: 760px; }",
         )
-        return fields.group(*buttons, classes="fields")
+
+    def _figure_file(self, ending: str) -> tuple[str, Callable[[], bytes]]:
+        state, name, power = self.state, self._order.figure, self.state.power
+        make = partial(
+            exports.figure_file,
+            state.result,
+            state.case,
+            name,
+            ending,
+            self._order.title,
+            normalise=state.normalise,
+            power=power and (power.curves, power.model),
+            joint=state.joint,
+        )
+        return f"{name.partition(':')[0].replace('_', '-')}.{ending}", make
+
+    def _save(self, what: str) -> None:
+        """Make a file in the background, and hand it to the browser whichever tab is open by then."""
+        if self.state.result is None:
+            return
+        name, make = (
+            self._figure_file(what) if what in texts.FORMATS else exports.data_files(self.state)[what]
+        )
+        filename = f"shw-{name}"
+
+        def ended(refusal: str) -> None:
+            self._making.remove(filename)
+            self._refusal = refusal
+            self._draw(set())
+
+        def send(content: bytes) -> None:
+            link_of(self.state).send_file(filename, content)
+            ended("")
+
+        self._making.append(filename)
+        self._draw(set())
+        self.state.work.tasks.start(DRAWING, lambda _: make(), send, ended)
 
     def _draw(self, changed: set[str]) -> None:
         state, figures = self.state, _available(self.state, texts.FIGURES)
         self._order.param.figure.objects = list(figures)
         if self._order.figure not in figures:
             self._order.figure = next(iter(figures))
-        self._form.show(
-            fields=[
-                fields.html(texts.ABOUT_FIGURES),
-                fields.select("figure", texts.FIGURE, figures),
-                fields.field("text", "title", texts.TITLE, placeholder=texts.NO_TITLE),
-                self._buttons(texts.FORMATS),
-                fields.html(texts.ABOUT_NUMBERS),
-                self._buttons(_available(state, texts.NUMBERS)),
-                fields.html(self._message if state.result else self._waiting, "shw-download", status=True),
-            ]
-        )
+        self._figures.offer(figures)
+        offered = texts.FORMATS | _available(state, texts.NUMBERS)
+        for what, button in self._buttons.items():
+            button.visible = what in offered
+            widgets.mark(button, "idle", on=state.result is None)
+        message = texts.making(self._making) if self._making else self._refusal
+        self._status.show(html=advice_html(message) if state.result else self._waiting)

@@ -6,6 +6,7 @@ import { write } from "./dom.js"
 import { figure } from "./figures/figure.js"
 import { file } from "./forms/file.js"
 import { form } from "./forms/form.js"
+import { watch } from "./forms/watch.js"
 import { calculation } from "./haar/calculation.js"
 import { header } from "./header.js"
 import { coefficients } from "./maps/coefficients.js"
@@ -14,8 +15,14 @@ import { picture } from "./picture.js"
 import { statistics } from "./statistics.js"
 import { verdict } from "./verdict.js"
 
-/** @type {ScriptPane} */
-const text = (root, _store, model) => () => write(root, contentOf(model).html)
+/**
+ * Markup. A screen reader announces the changes of one that is a `status`.
+ * @type {ScriptPane}
+ */
+function text(root, _store, model) {
+  if (contentOf(model).status) root.role = "status"
+  return () => write(root, contentOf(model).html)
+}
 
 /** @type {Record<string, ScriptPane>} */
 export const PANES = {
@@ -30,4 +37,5 @@ export const PANES = {
   statistics,
   text,
   verdict,
+  watch,
 }

@@ -183,7 +183,6 @@ export interface Field {
 export interface Control {
   element: HTMLElement
   update?(): void
-  reset?(): void
 }
 
 export interface Form {

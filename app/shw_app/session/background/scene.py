@@ -116,7 +116,13 @@ class Subject:
     def __init__(self, settings: Settings, given: Mapping[Choice, shw.Result] | None = None) -> None:
         self.settings, self.given = settings, given or {}
         self._lock = threading.Lock()
-        self._opened: tuple[shw.Sky, shw.Model] | None = None
+        self.opened: tuple[shw.Sky, shw.Model] | None = None
+
+    def open(self) -> tuple[shw.Sky, shw.Model]:
+        """The sky and its model, which are loaded now if they have not been."""
+        with self._lock:
+            self.opened = self.opened or self.settings.opened()
+            return self.opened
 
     def is_ready(self, choice: Choice) -> bool:
         """Whether a family's null for this sky and model ships with shw."""
@@ -134,8 +140,7 @@ class Subject:
 
     def _request(self, choices: Sequence[Choice]) -> Request:
         """The request to test some families at every degree. If none of them turns, the axis is left out."""
-        with self._lock:
-            sky, model = self._opened = self._opened or self.settings.opened()
+        sky, model = self.open()
         sampling = Sampling(self.settings.n_skies, seed=self.settings.seed)
         if any(choice.kind.turns for choice in choices):
             angles = limits.EVERY_DEGREE if abs(sky.axis[1]) == 90 else (*limits.EVERY_DEGREE, 90.0)

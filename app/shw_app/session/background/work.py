@@ -88,6 +88,12 @@ class Work:
         """The sky and the model that are asked for, whatever the family."""
         return self._subject
 
+    @property
+    def opened(self) -> tuple[shw.Sky, shw.Model] | None:
+        """The sky before any signal, and its model, once they are loaded. A refused family has them too."""
+        scenes = (test.scene for test in self._plain.values() if isinstance(test, Tested))
+        return self._subject.opened or next(((scene.sky, scene.model) for scene in scenes), None)
+
     def want_joint(self, wanted: bool) -> None:
         """Say whether a view shows the joint test.
 

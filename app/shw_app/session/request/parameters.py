@@ -67,6 +67,7 @@ class Parameters(param.Parameterized):
     scene = _outcome("the sky as the family has measured it")
     lacking = _outcome("the families whose nulls the joint test waits for", [])
     power = _outcome("the power that was last measured")
+    power_is_outdated = _outcome("whether the settings have changed since", False)
     progress = _outcome("skies simulated so far, or None if no simulation is running")
     ahead = _outcome("how many runs the simulation waits behind", 0)
     problem = _outcome("why there is no scene, or no finished null", "")

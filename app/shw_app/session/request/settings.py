@@ -27,24 +27,31 @@ def list_skies(state: Parameters) -> None:
     state.param.sky.objects = sky_names(has_own=state.own is not None)
 
 
-def show_own(state: Parameters, own_sky: OwnSky) -> None:
+def show_own(state: Parameters, own_sky: OwnSky, **settings: Any) -> None:
+    """Show a user's sky, with these model `settings` and otherwise those that it last had."""
     state.param.sky.objects = sky_names(has_own=True)
-    state.param.update(own=own_sky, sky=OWN, **_defaults(state, own_sky))
+    state.param.update(own=own_sky, sky=OWN, **settings)
 
 
 def defaults_for(state: Parameters, sky: str) -> dict[str, Any]:
     """The model parameters that leave a sky as it came."""
     if sky == OWN:
-        return _defaults(state, state.own)
+        return defaults_of(state.own)
     named = None if sky in BUNDLED else available().get(sky)
-    return _defaults(state, None) | ({"min_coverage": named.min_coverage} if named else {})
+    return defaults_of(None) | ({"min_coverage": named.min_coverage} if named else {})
 
 
-def _defaults(state: Parameters, own_sky: OwnSky | None) -> dict[str, Any]:
-    defaults = {name: type(state).param[name].default for name in MODEL}
+def defaults_of(own_sky: OwnSky | None) -> dict[str, Any]:
+    """The model parameters as a user's sky was loaded, so that the controls show what is in force."""
+    defaults = {name: Parameters.param[name].default for name in MODEL}
     if own_sky is None:
         return defaults
     sky = own_sky.sky
+    given = own_sky.sky_request.given() | (own_sky.model_request.given() if own_sky.model_request else {})
+    for name in ("cut", "beam"):
+        low, high = Parameters.param[name].bounds
+        if isinstance(number := given.get(name), int | float) and low <= number <= high:
+            defaults[name] = number
     defaults |= {"min_coverage": max(sky.min_coverage, 0.05), "remove_dipole": sky.remove_dipole}
     defaults |= {"axis_lon": sky.axis[0], "axis_lat": sky.axis[1]}
     if count := own_sky.count:
@@ -133,8 +140,8 @@ def signal_of(state: Parameters) -> shw.Signal | None:
     return None if state.signal == "none" else shw.Signal(state.signal)
 
 
-def amplitude_reach(state: Parameters, kind: str) -> float:
+def amplitude_reach(sky: shw.Sky, kind: str) -> float:
     """A round amplitude at which a signal is usually obvious on this sky."""
-    if kind in PURE_AMPLITUDES or state.scene is None:
+    if kind in PURE_AMPLITUDES:
         return 0.5 if kind == "modulation" else 2.0
-    return float(f"{np.nanstd(state.scene.sky.without_injection.observed) * 8:.1g}")
+    return float(f"{np.nanstd(sky.without_injection.observed) * 8:.1g}")

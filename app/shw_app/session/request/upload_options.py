@@ -1,15 +1,17 @@
 """A visitor's uploaded files, with what they say about them, as a sky and its model."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import param
 
-from shw_core import sphere
+from shw_core import ShwError, sphere
 from shw_core.inputs.keywords import ModelRequest, SkyRequest
 from shw_core.inputs.noise import KINDS as NOISE_KINDS
 from shw_core.model.pixel_kinds import KINDS as PIXEL_KINDS
 
+from ...texts import upload as texts
 from .sources import OwnSky
 
 
@@ -37,13 +39,19 @@ class Options(param.Parameterized):
     spectrum_lmin = _one_of(0, 2)
     beam_fwhm = param.Number(None, bounds=(0, 30))
 
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS}
+
 
 OPTIONS = [name for name in Options.param if name != "name"]
+SHARED = {"cut": "cut", "min_coverage": "min_coverage", "beam_fwhm": "beam"}  # and their names in a State
 
 
-def load_upload(paths: dict[str, Path | None], options: dict[str, Any]) -> OwnSky:
+def load_upload(paths: Mapping[str, Path | None], options: dict[str, Any]) -> OwnSky:
     """Read a visitor's files. Only `paths`, which the server chose, are opened, and never typed text."""
-    given = {"beam" if name == "beam_fwhm" else name: value for name, value in options.items()}
+    given = {SHARED.get(name, name): value for name, value in options.items() if value not in (None, "")}
+    if "beam" in given and paths.get("beam"):
+        raise ShwError(texts.TWO_BEAMS)
     given |= {"source" if role == "map" else role: path for role, path in paths.items() if path}
     of_model = {name: given.pop(name) for name in ModelRequest().keywords() if name in given}
     return OwnSky.read(SkyRequest().changed(**given), ModelRequest().changed(**of_model))

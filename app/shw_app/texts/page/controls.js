@@ -32,11 +32,3 @@ export function refusal(low, high, integer, still) {
 }
 
 export const REMOVE = "Remove"
-export const UPLOADING = "Uploading…"
-export const UNREADABLE = "The browser could not read the file."
-
-/** @type {(bytes: number, size: number) => string} */
-export function uploaded(bytes, size) {
-  if (bytes < size) return `${UPLOADING} ${Math.floor(100 * bytes / size)}%`
-  return `Uploaded ${(size / 2 ** 20).toFixed(1)} MB`
-}

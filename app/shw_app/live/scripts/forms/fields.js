@@ -3,24 +3,13 @@
 /** @import { Control, Field, Form } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { escaped } from "../../../texts/page/format.js"
-import { focused, h, write } from "../dom.js"
+import { h, write } from "../dom.js"
 import { angle } from "./angle.js"
 import { code } from "./code.js"
 import { explained, labelled } from "./label.js"
-import { number } from "./number.js"
 import { slider } from "./slider.js"
 
 /** @typedef {(store: Store, field: Field, form: Form) => Control} Builder */
-
-/** @type {Builder} */
-function text(store, field) {
-  const input = h("input", { type: "text", maxlength: 200, placeholder: field.placeholder })
-  input.onchange = () => store.set({ [field.name]: input.value })
-  function update() {
-    if (!focused(input)) input.value = store.values[field.name]
-  }
-  return { element: labelled(field, input), update }
-}
 
 /** @type {Builder} */
 function select(store, field) {
@@ -64,14 +53,8 @@ function choice(store, field) {
  * A button that `sets` values in the page, or asks Python for an `action`.
  * @type {Builder}
  */
-function button(store, field, form) {
+function button(store, field) {
   function onclick() {
-    const refused = field.submits && form.element.querySelector("[aria-invalid=true]")
-    if (refused instanceof HTMLElement) {
-      refused.closest("details")?.setAttribute("open", "")
-      return refused.focus()
-    }
-    if (field.resets) form.controls.forEach((control) => control.reset?.())
     if (field.sets) store.set(field.sets)
     else store.act(field.action, field.argument)
   }
@@ -79,41 +62,15 @@ function button(store, field, form) {
   return { element: h("button", { ...looks, ...explained(field.tip), onclick }, field.label) }
 }
 
-/**
- * A slider whose every move Python answers.
- * @type {Builder}
- */
-function range(store, field) {
-  const input = h("input", { type: "range", min: field.low, max: field.high, step: field.step })
-  const output = h("span", { class: "value" })
-  input.oninput = () => store.set({ [field.name]: input.valueAsNumber })
-  const update = () => output.textContent = input.value = store.values[field.name]
-  return { element: labelled(field, input, output), update }
-}
-
 /** @type {Builder} */
 function html(_store, field) {
-  const element = h("div", { class: field.classes, role: field.status && "status" })
+  const element = h("div", { class: field.classes })
   write(element, field.html)
   return { element }
 }
 
-/**
- * Fields side by side, or with a `summary` folded away.
- * @type {Builder}
- */
-function group(store, field, form) {
-  const parts = /** @type {Field[]} */ (field.fields).map((inner) => build(store, inner, form))
-  const row = h("div", { class: field.classes ?? "row" }, ...parts.map((part) => part.element))
-  return {
-    element: field.summary ? h("details", {}, h("summary", {}, field.summary), row) : row,
-    update: () => parts.forEach((part) => part.update?.()),
-    reset: () => parts.forEach((part) => part.reset?.()),
-  }
-}
-
 /** @type {Record<string, Builder>} */
-const KINDS = { angle, button, checkbox, choice, code, group, html, number, range, select, slider, text }
+const KINDS = { angle, button, checkbox, choice, code, html, select, slider }
 
 /** @type {Builder} */
 export function build(store, field, form) {

@@ -1,7 +1,8 @@
-// Sends a file one chunk at a time, each after the server has confirmed the last. See `files.py`.
+// Sends a file one chunk at a time, each after the server has confirmed the last. The name and the words
+// beside it come from the server, so they are those of the file that it holds. See `files.py`.
 
 /** @import { ScriptPane } from "../types.d.ts" */
-import * as texts from "../../../texts/page/controls.js"
+import { REMOVE } from "../../../texts/page/controls.js"
 import { contentOf } from "../content.js"
 import { h } from "../dom.js"
 
@@ -9,25 +10,19 @@ const CHUNK = 2 * 1024 * 1024
 
 /** @type {ScriptPane} */
 export function file(root, _store, model) {
-  const input = h("input", { type: "file" })
-  const status = h("span", { role: "status" })
-  const remove = h("button", { hidden: true }, texts.REMOVE)
-  root.append(h("label", {}, contentOf(model).label, input), status, remove)
+  const input = h("input", { type: "file", title: "" })
+  const name = h("b")
+  const words = h("span")
+  const remove = h("button", {}, REMOVE)
+  root.append(
+    h("label", {}, contentOf(model).label, input),
+    remove,
+    h("div", { role: "status" }, name, " ", words),
+  )
   /** @type {File | undefined} */
   let chosen
   let upload = 0 // tells its replies from those to an earlier file
   let confirmed = -1
-
-  function choose() {
-    chosen = input.files?.[0]
-    upload = Math.random()
-    confirmed = -1
-    remove.hidden = !chosen
-    status.textContent = chosen ? texts.UPLOADING : ""
-    model.send_msg(
-      chosen ? { kind: "begin", upload, name: chosen.name, size: chosen.size } : { kind: "clear" },
-    )
-  }
 
   /**
    * @param {File} source
@@ -35,31 +30,41 @@ export function file(root, _store, model) {
    */
   function sendChunk(source, offset) {
     const reader = new FileReader()
-    reader.onerror = () => status.textContent = texts.UNREADABLE
-    reader.onload = () => {
+    reader.onloadend = () => {
+      if (source !== chosen) return
       const url = String(reader.result)
       const content = url.slice(url.lastIndexOf(",") + 1)
-      if (source === chosen) model.send_msg({ kind: "chunk", upload, offset, content })
+      model.send_msg(
+        reader.error ? { kind: "unreadable", upload } : { kind: "chunk", upload, offset, content },
+      )
     }
     reader.readAsDataURL(source.slice(offset, offset + CHUNK))
   }
 
-  input.onchange = choose
+  input.onchange = () => {
+    if (!input.files?.length) return
+    chosen = input.files[0]
+    input.value = "" // so that the same file can be chosen again
+    upload = Math.random()
+    confirmed = -1
+    model.send_msg({ kind: "begin", upload, name: chosen.name, size: chosen.size })
+  }
   remove.onclick = () => {
-    input.value = ""
-    choose()
+    chosen = undefined
+    model.send_msg({ kind: "clear" })
+    input.focus()
   }
   model.on("content", () => {
     const { reply } = contentOf(model)
-    if (!chosen || reply?.upload !== upload) return
-    if (reply.error) {
-      status.textContent = reply.error
-      input.value = ""
-    } else if (reply.received > confirmed) {
-      confirmed = reply.received
-      status.textContent = texts.uploaded(confirmed, chosen.size)
-      if (confirmed < chosen.size) sendChunk(chosen, confirmed)
-    }
+    if (!chosen || reply?.upload !== upload || reply.received <= confirmed) return
+    confirmed = reply.received
+    if (confirmed < chosen.size) sendChunk(chosen, confirmed)
   })
-  return () => {}
+  return () => {
+    const shown = contentOf(model)
+    name.textContent = shown.filename
+    words.textContent = shown.words
+    words.className = shown.refused ? "refusal" : ""
+    remove.hidden = !shown.removable
+  }
 }

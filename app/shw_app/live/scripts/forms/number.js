@@ -54,7 +54,6 @@ export function number(store, field) {
   }
   return {
     element: labelled(field, input, error),
-    reset: () => last = undefined,
     update() {
       if (shown() === last || (dirty && focused(input))) return
       input.value = last = shown()

@@ -1,0 +1,69 @@
+"""The controls for the injected signal."""
+
+from typing import Any, ClassVar
+
+from shw_core.model.signals import DEFAULT_SIZES
+
+from ..live import widgets
+from ..live.mirror import link_of
+from ..live.panes import box
+from ..session.request.keys import PLACED
+from ..session.request.settings import amplitude_reach
+from ..texts import controls as texts
+from .base import View
+
+_ROW = ":host { flex-direction: row !important; gap: 3px !important; } .shw-field { flex: 1 1 0 !important; }"
+
+
+class Injection(View):
+    """The controls that add a signal to the sky and set its amplitude. `SkyMap` circles where it is.
+
+    Parameters
+    ----------
+    state
+        A `State`, which views share in order to move together. A sky's name, a `Sky`, a `Result` or a
+        `JointResult` gets a state of its own.
+    height
+        The height in pixels.
+    """
+
+    watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")
+
+    def _build(self) -> Any:
+        kind = widgets.Menu(self.state, "signal", texts.SIGNAL, {"none": texts.NO_SIGNAL} | texts.SIGNALS)
+        self._details = box(":host { gap: 3px !important; }")  # filled at the first signal, for a quick start
+        self._usual_reach = 0.0
+        return widgets.form(
+            link_of(self.state), widgets.column(kind, self._details), width=250, sizing_mode=None
+        )
+
+    def _build_details(self) -> None:
+        state = self.state
+        self._amplitude = widgets.Number(state, "amplitude", texts.AMPLITUDE)
+        widgets.mark(self._amplitude.widget, "beside", on=True)
+        self._slider = widgets.Slider(state, "amplitude", texts.AMPLITUDE)
+        self._size = widgets.Number(state, "signal_size", texts.SIGNAL_SIZE)
+        self._place = box(
+            _ROW,
+            widgets.Number(state, "signal_lon", texts.SIGNAL_LON),
+            widgets.Number(state, "signal_lat", texts.SIGNAL_LAT),
+            self._size,
+        )
+        self._details.objects = [self._amplitude.layout, self._slider.layout, self._place]
+
+    def _draw(self, changed: set[str]) -> None:
+        state, kind = self.state, self.state.signal
+        self._details.visible = kind != "none"
+        if kind == "none":
+            return
+        if not self._details.objects:
+            self._build_details()
+        self._place.visible, self._size.layout.visible = kind in PLACED, kind in DEFAULT_SIZES
+        if "signal" in changed:
+            self._size.show(placeholder=f"{DEFAULT_SIZES.get(kind, 0):g}")
+        if opened := state.work.opened:
+            self._amplitude.widget.label = texts.amplitude(kind, opened[0].unit).label
+            usual = amplitude_reach(opened[0], kind)
+            if usual != self._usual_reach or abs(state.amplitude) > self._slider.widget.end:
+                self._usual_reach = usual  # the ends stay as they are during a drag
+                self._slider.reach(max(usual, abs(state.amplitude)))
