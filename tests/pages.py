@@ -6,9 +6,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 import shw_core as shw
-from shw_app.dashboard.sidebar import WITH_CASE
+from shw_app.dashboard.sidebar import has_case
 from shw_app.style import projection
-from shw_app.texts.tabs import TABS
 
 _POLL = 50  # milliseconds; Playwright's default would make the page draw a frame for each look
 
@@ -50,7 +49,7 @@ class Tab:
     def ready(self, statistic="Skewness"):
         """A tab on which no case is selected has no statistics to choose from."""
         (view,) = parse_qs(urlsplit(self.page.url).query).get("view", ["explore"])
-        without = view in TABS and view not in WITH_CASE
+        without = not has_case(view)
         expect(self.field("Sky") if without else self.button(statistic).first).to_be_visible()
         return self
 

@@ -193,3 +193,9 @@ def archive(folder, faults=None, ranges="served", starts=None):
         finally:
             over.set()
             server.shutdown()
+
+
+def own_view_example():
+    """The program under “A view of your own” in the manual."""
+    section = (ROOT / "docs/python.md").read_text().partition("## A view of your own")[2]
+    return section.partition("```python\n")[2].partition("```")[0]

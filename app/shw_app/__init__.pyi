@@ -1,6 +1,7 @@
 from .dashboard.shell import Dashboard as Dashboard
 from .serving.report import write_report as write_report
 from .session.state import State as State
+from .views.base import View as View
 from .views.controls import Controls as Controls
 from .views.downloads import Downloads as Downloads
 from .views.elsewhere import FalseAlarms as FalseAlarms

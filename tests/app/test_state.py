@@ -51,7 +51,7 @@ def state(cache):
     state.close()
 
 
-@pytest.mark.parametrize("name", sorted(set(shw_app.__all__) - {"State", "write_report"}))
+@pytest.mark.parametrize("name", sorted(set(shw_app.__all__) - {"State", "View", "write_report"}))
 def test_each_view_stands_alone(name, state):
     assert getattr(shw_app, name)(state).__panel__().get_root().children
 

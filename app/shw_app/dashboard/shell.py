@@ -1,5 +1,6 @@
 """The dashboard's frame: its header, the answer, the controls and the open tab."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import param
@@ -8,22 +9,23 @@ from ..live import fields
 from ..live.panes import box
 from ..session.address import history, tour, url
 from ..session.request.keys import KEYS
-from ..texts import nulls
+from ..texts import nulls, refusals
 from ..texts import tour as tour_texts
 from ..texts.advice import advice_html
+from ..texts.markup import Caption
 from ..texts.tabs import TABS
 from ..views.base import StateLike, View
 from ..views.controls import Status
 from ..views.verdict import Verdict
-from .sidebar import WITH_CASE, TabControls, TabInjection
-from .tabs import contents
+from .sidebar import TabControls, TabInjection, has_case
+from .tabs import contents, own_tab
 
 _WITH_VERDICT = ("explore", "elsewhere", "model")
 
 # Below 900 px the page is one column that scrolls. Above, it fills the window, and its two columns scroll.
 _SHELL = """
 :host {
-  display: grid !important; height: %s !important;
+  display: grid !important; %s
   grid-template: "head head" auto "side answer" auto "side stage" minmax(0, 1fr) / 244px minmax(0, 1fr);
 }
 @media (max-width: 899px) {
@@ -65,6 +67,11 @@ class Dashboard(View):
         ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
     whole_page
         Whether to fill the browser's window and keep the state in its address, as ``shw serve`` does.
+    tabs
+        Tabs of your own, by their titles, which `tab` also takes. Each is a subclass of `View`, or another
+        function of the dashboard's `State` that returns something for Panel to show; or such a thing itself.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     tab = param.Selector(objects=list(TABS))
@@ -77,18 +84,25 @@ class Dashboard(View):
         height: int | None = None,
         tab: str = "explore",
         whole_page: bool = False,
+        tabs: Mapping[str, Any] | None = None,
+        **params: Any,
     ) -> None:
+        self._own_tabs = dict(tabs or {})
+        for title in self._own_tabs.keys() & {*TABS, *(caption.label for caption in TABS.values())}:
+            raise refusals.tab_taken(title)
         self._first_tab, self._whole_page = tab, whole_page
         self._question = nulls.GAUSSIAN
-        self._height = "100dvh" if whole_page else f"{height or 760}px"
-        super().__init__(state)
+        super().__init__(state, height=height, **params)
 
     def _build(self) -> Any:
         state = self.state
+        captions = TABS | {title: Caption(title) for title in self._own_tabs}
+        self.param.tab.objects = list(captions)
+        state.param.view.objects = list(dict.fromkeys([*state.param.view.objects, *captions]))
         self.tab = state.view = self._first_tab
-        self._slots = {name: box(_SLOT) for name in TABS}
+        self._slots = {name: box(_SLOT) for name in captions}
         self._views: dict[str, list[View]] = {}
-        tabs = [fields.option(name, caption) for name, caption in TABS.items()]
+        tabs = [fields.option(name, caption) for name, caption in captions.items()]
         self._header, self._verdict = self._pane("header", tabs=tabs), Verdict(state).layout
         self._header.styles, self._verdict.styles = {"grid-area": "head"}, {"grid-area": "answer"}
         docked = ["shw-docked"] if self._whole_page else []
@@ -99,7 +113,8 @@ class Dashboard(View):
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
         self._stage = box(_STAGE, *self._slots.values())
-        self.layout = box(_SHELL % self._height, self._header, self._verdict, box(_SIDE, *side), self._stage)
+        css = _SHELL % ("height: 100dvh !important;" if self._whole_page else "")
+        self.layout = box(css, self._header, self._verdict, box(_SIDE, *side), self._stage, height=760)
         self._open()
         self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
         state.param.watch(self._open, "view")
@@ -137,14 +152,19 @@ class Dashboard(View):
         }
 
     def _open(self, *events: Any) -> None:
+        if self.state.view not in self._slots:  # it is a tab of another dashboard of this state
+            return
         self.tab = tab = self.state.view
         if tab not in self._views:
-            layout, self._views[tab] = contents(self.state, tab)
+            own = self._own_tabs
+            layout, self._views[tab] = (
+                (own_tab(self.state, own[tab]), []) if tab in own else contents(self.state, tab)
+            )
             self._slots[tab].objects = [layout]
         for name, views in self._views.items():
             self._slots[name].css_classes = ["shw-open"] if name == tab else []
             for view in views:
                 view.active = name == tab
         self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
-        self._verdict.visible = tab in _WITH_VERDICT
-        self._verdict.css_classes = [] if tab in WITH_CASE else ["shw-no-case"]
+        self._verdict.visible = tab in _WITH_VERDICT or tab in self._own_tabs
+        self._verdict.css_classes = [] if has_case(tab) else ["shw-no-case"]

@@ -1,11 +1,19 @@
 """The controls beside the tabs. Each tab has only those that change something on it."""
 
 from ..live import fields
+from ..texts.tabs import TABS
 from ..views.controls import Controls
 from ..views.injection import Injection
 
-WITH_CASE = ("explore", "elsewhere", "download")
-_WITH_FAMILY = (*WITH_CASE, "spectra", "model")  # and with the injected signal
+
+def has_case(tab: str) -> bool:
+    """Whether a case is selected on a tab. A user's own tab has all the controls."""
+    return tab in ("explore", "elsewhere", "download") or tab not in TABS
+
+
+def _has_family(tab: str) -> bool:
+    """Whether a tab shows a family's test, and so the injected signal."""
+    return has_case(tab) or tab in ("spectra", "model")
 
 
 class TabControls(Controls):
@@ -14,8 +22,8 @@ class TabControls(Controls):
     watches = (*Controls.watches, "view")
 
     def _fields(self) -> list[fields.Field]:
-        family = self._family() if self.state.view in _WITH_FAMILY else []
-        return self._sky() + family + (self._case() if self.state.view in WITH_CASE else [])
+        family = self._family() if _has_family(self.state.view) else []
+        return self._sky() + family + (self._case() if has_case(self.state.view) else [])
 
 
 class TabInjection(Injection):
@@ -24,5 +32,5 @@ class TabInjection(Injection):
     watches = (*Injection.watches, "view")
 
     def _draw(self, changed: set[str]) -> None:
-        self.layout.visible = self.state.view in _WITH_FAMILY
+        self.layout.visible = _has_family(self.state.view)
         super()._draw(changed)

@@ -1,7 +1,11 @@
 """How each tab lays out its views."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
+
+import panel as pn
+import param
 
 from ..families import Abilities, abilities
 from ..live.panes import box
@@ -118,6 +122,17 @@ def contents(state: State, tab: str) -> tuple[Any, list[View]]:
         return views[-1]
 
     return explore(state, "shw-flat", views=views) if tab == "explore" else _layout(tab, make), views
+
+
+def own_tab(state: State, given: Any) -> Any:
+    """The layout of a user's tab. A class, or a function of one argument, is first called with the state."""
+    makes = inspect.isclass(given) or (inspect.isfunction(given) and _takes_one(given))
+    return pn.panel(given(state) if makes else given)
+
+
+def _takes_one(function: Callable[..., Any]) -> bool:
+    """Whether a function awaits an argument. One from `pn.bind` or `param.depends` has its own already."""
+    return bool(inspect.signature(function).parameters) and not param.parameterized.resolve_ref(function)
 
 
 def _elsewhere(make: Callable[[type[View]], Any]) -> Any:

@@ -83,6 +83,14 @@ def no_spectrum() -> ShwError:
     return ShwError("The null is of your own simulations, so it has no spectrum or noise to show.")
 
 
+def no_control(unknown: Iterable[str], known: Iterable[str]) -> ShwError:
+    return ShwError(f"There is no control for {', '.join(map(repr, unknown))}. There are {', '.join(known)}.")
+
+
+def tab_taken(title: str) -> ShwError:
+    return ShwError(f"The dashboard has a tab {title!r} already. Give yours another title.")
+
+
 def no_dimension(dim: str, dims: Iterable[Any]) -> ShwError:
     return ShwError(f"These statistics have no {dim}: they have {', '.join(map(str, dims))}.")
 

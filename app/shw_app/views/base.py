@@ -16,13 +16,15 @@ from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
 
 StateLike = State | shw.Sky | shw.Result | shw.JointResult | str | None
+# Panel's layout parameters, which a view passes on to the box that holds it.
+_LAYOUT = [name for name in pn.viewable.Layoutable.param if name not in ("name", "design", "tags")]
+_STRETCHED = ("stretch_height", "stretch_both")
 
 
-class View(pn.viewable.Viewer):
+class View(pn.viewable.Viewer, pn.viewable.Layoutable):
     """The base of every view: a Panel component that shows a `State`.
 
-    The page draws the selection by itself. Python redraws when the parameters that the view `watches` change,
-    but only while it is `active`.
+    To make a view of your own, subclass it and define `content`.
 
     Parameters
     ----------
@@ -31,38 +33,86 @@ class View(pn.viewable.Viewer):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        Panel's layout parameters, such as ``width``, ``sizing_mode``, ``margin`` and ``visible``, and any
+        parameters of a subclass. All can be changed later.
+
+    Examples
+    --------
+    >>> import param
+    >>> class Percentile(shw_app.View):
+    ...     @param.depends("state.angle", "state.result")
+    ...     def content(self):
+    ...         case = self.state.result.table.sel(self.state.case)
+    ...         return f"Percentile {case['percentile'].item():.0f} at {self.state.angle}°"
+    >>> view = Percentile("wmap", width=300)
+    >>> view.state.angle = 30
+    >>> view.content().endswith("at 30°")
+    True
     """
 
-    active = param.Boolean(True, precedence=-1)
+    state = param.ClassSelector(class_=State, constant=True, precedence=-1)
+    active = param.Boolean(True, precedence=-1, doc="whether it redraws; a closed tab's views do not")
+    # shw's own views are drawn by the page, which follows the selection by itself. `_build` makes their
+    # layout once, and `_draw` updates it when one of the parameters that they watch has changed.
     watches: ClassVar[tuple[str, ...]] = ()
     needs_null: ClassVar[bool] = True
 
-    def __init__(self, state: StateLike = None, *, height: int | None = None) -> None:
+    def __init__(self, state: StateLike = None, *, height: int | None = None, **params: Any) -> None:
         load_once(pn.extension)
-        super().__init__()
-        self.state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
+        state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
+        super().__init__(state=state, **params, **({} if height is None else {"height": height}))
         self._stale = {"scene", "result", *self.watches}
         self._drawings: dict[ScriptPane, Task] = {}
+        self._frame: pn.Column | None = None
         self.layout = self._build()
-        if height is not None:
-            self.layout.param.update(height=height, sizing_mode="stretch_width")
         self._redraw()
         if self.watches:
             self.state.param.watch(self._redraw, list(self.watches), precedence=1)
         self.param.watch(lambda _: self._redraw(), "active")
 
+    def content(self) -> Any:
+        """Return what a view of your own shows: a HoloViews plot, text, or anything else that Panel can.
+
+        Decorate it with `param.depends`, as in ``@param.depends("state.angle", "state.result")``, and it is
+        called again whenever one of those changes. ``state.result`` is None while there is no null.
+        """
+        raise NotImplementedError(
+            f"{type(self).__name__} needs a method `content` that returns what to show."
+        )
+
     def __panel__(self) -> Any:
         """The view with its state's link, which the views inside a dashboard share."""
-        return box(
-            "", link_of(self.state), self.layout, width=self.layout.width, sizing_mode=self.layout.sizing_mode
-        )
+        if self._frame is None:
+            self._frame = box("", link_of(self.state), self.layout)
+            self._usual = {name: getattr(self.layout, name) for name in ("width", "height", "sizing_mode")}
+            self._lay_out()
+            self.param.watch(self._lay_out, _LAYOUT)
+        return self._frame
+
+    def _lay_out(self, *events: Any) -> None:
+        """Give the frame the layout parameters, and let the view fill it.
+
+        A height goes to the view itself, and the frame follows, since a view may be taller on a phone.
+        """
+        assert self._frame is not None
+        stretches = self.sizing_mode in _STRETCHED
+        if self.width is None and self.sizing_mode is None:
+            outer = {"width": self._usual["width"], "sizing_mode": self._usual["sizing_mode"]}
+            inner = dict(outer)
+        else:
+            outer = {"sizing_mode": None if self.sizing_mode == "fixed" else self.sizing_mode}
+            inner = {"width": None, "sizing_mode": "stretch_both" if stretches else "stretch_width"}
+        self.layout.param.update(inner, height=None if stretches else self.height or self._usual["height"])
+        outer |= {"height": None, "stylesheets": [self._frame.stylesheets[0], *self.stylesheets]}
+        self._frame.param.update({name: getattr(self, name) for name in _LAYOUT} | outer)
 
     @property
     def _waiting(self) -> str:
         return waiting(self.state)
 
     def _build(self) -> Any:
-        raise NotImplementedError
+        return pn.param.ParamMethod(self.content, sizing_mode="stretch_width", margin=0)
 
     def _draw(self, changed: set[str]) -> None:
         """Bring the view up to date, given the names of the parameters that changed."""

@@ -1,5 +1,6 @@
 """The controls for the selected case, and for a running simulation."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import shw_core as shw
@@ -8,12 +9,12 @@ from shw_core.results.extremes import most_extreme
 
 from ..families import abilities, labels_of
 from ..live import fields
-from ..session.request.keys import OWN
-from ..session.request.selection import as_sent, sent_labels
-from ..session.request.settings import family_of
+from ..session.request.keys import OWN, SELECTION
+from ..session.request.selection import LABELS, as_sent, sent_labels
+from ..session.request.settings import family_of, sample_on, source_of
 from ..style import stencils, theme
 from ..texts import controls as texts
-from ..texts import labels, status
+from ..texts import labels, refusals, status
 from ..texts.markup import Caption
 from .base import StateLike, View
 
@@ -75,14 +76,36 @@ class Controls(Form):
         The height in pixels.
     offline
         Whether to leave out the controls that need a running Python, which are the sky and the family.
+    parameters
+        The controls to show, in their order, as in ``["angle", "j", "m", "statistic"]``. Each is ``"sky"``,
+        ``"family"``, ``"angle"`` or a dimension of a family, which is shown while that family is. The default
+        is all of them.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches: ClassVar[tuple[str, ...]] = ("scene", "result", "sky", "own", "family", "catalogue")
 
-    def __init__(self, state: StateLike = None, *, height: int | None = None, offline: bool = False) -> None:
-        self._offline = offline
+    def __init__(
+        self,
+        state: StateLike = None,
+        *,
+        height: int | None = None,
+        offline: bool = False,
+        parameters: Sequence[str] | None = None,
+        **params: Any,
+    ) -> None:
+        self._offline, self._chosen = offline, None if parameters is None else list(parameters)
         self._last: dict[str, shw.Family] = {}  # while the next scene is prepared, its labels stay
-        super().__init__(state, height=height)
+        super().__init__(state, height=height, **params)
+
+    def _build(self) -> Any:
+        known = [*([] if self._offline else ["sky", "family"]), *SELECTION]
+        for choice in self.state.catalogue.choices.values() if self._chosen else ():
+            known += labels_of(family) if (family := sample_on(choice, source_of(self.state))) else ()
+        if unknown := [name for name in self._chosen or () if name not in known]:
+            raise refusals.no_control(unknown, dict.fromkeys(known))
+        return super()._build()
 
     def _sky(self) -> list[fields.Field]:
         state = self.state
@@ -116,7 +139,11 @@ class Controls(Form):
         return [*self._selection(), jump]
 
     def _fields(self) -> list[fields.Field]:
-        return self._case() if self._offline else [*self._sky(), *self._family(), *self._case()]
+        every = self._case() if self._offline else [*self._sky(), *self._family(), *self._case()]
+        if self._chosen is None:
+            return every
+        named = {field["name"].removeprefix(LABELS): field for field in every if "name" in field}
+        return [named[name] for name in self._chosen if name in named]
 
     def _draw(self, changed: set[str]) -> None:
         if (scene := self.state.scene) is not None:

@@ -58,6 +58,8 @@ class Downloads(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("result", "problem", "power", "power_is_outdated", "joint")

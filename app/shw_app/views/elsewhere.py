@@ -21,6 +21,8 @@ class HeatMap(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("result", "problem")
@@ -55,6 +57,8 @@ class FalseAlarms(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("result", "problem")

@@ -25,6 +25,8 @@ class Injection(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")

@@ -30,6 +30,8 @@ class Ladder(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("joint", "lacking", "families", "scene", "result", "progress", "ahead", "problem")

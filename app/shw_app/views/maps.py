@@ -15,6 +15,8 @@ class SkyMap(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
 
     Examples
     --------
@@ -42,6 +44,8 @@ class CoefficientMaps(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     needs_null = False
@@ -62,6 +66,8 @@ class Calculation(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     needs_null = False

@@ -30,6 +30,8 @@ class ModelEditor(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("family", "catalogue", "options", "scene", "problem", "sky", "own", *MODEL)

@@ -77,14 +77,18 @@ class Picture(View):
     offline
         Whether to draw the pictures of the most extreme cases beforehand, for a page with no running Python.
         Otherwise each is drawn when the selection comes to rest.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("scene", "result", "labels", *SELECTION)
 
-    def __init__(self, state: StateLike = None, *, height: int | None = None, offline: bool = False) -> None:
+    def __init__(
+        self, state: StateLike = None, *, height: int | None = None, offline: bool = False, **params: Any
+    ) -> None:
         self._offline = offline
         self._asked: Any = None
-        super().__init__(state, height=height)
+        super().__init__(state, height=height, **params)
 
     def _build(self) -> Any:
         missing = texts.NOT_IN_REPORT if self._offline else texts.DRAWING

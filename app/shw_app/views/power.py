@@ -47,6 +47,8 @@ class Power(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("scene", "problem", "power", "power_is_outdated", *_ASKED)

@@ -16,6 +16,8 @@ class Distribution(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     def _build(self) -> Any:
@@ -38,6 +40,8 @@ class AngleCurve(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     def _build(self) -> Any:
@@ -56,13 +60,15 @@ class ScaleCurve(View):
         The height in pixels.
     along
         Another of the family's dimensions to take in place of the scale, such as ``"threshold"``.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     def __init__(
-        self, state: StateLike = None, *, height: int | None = None, along: str | None = None
+        self, state: StateLike = None, *, height: int | None = None, along: str | None = None, **params: Any
     ) -> None:
         self._along = along
-        super().__init__(state, height=height)
+        super().__init__(state, height=height, **params)
 
     def _build(self) -> Any:
         pane = self._blank("scale_curve", "scales", live="curve", key=keys.CURVE, along=self._along)
@@ -87,6 +93,8 @@ class Histogram(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     needs_null = False
@@ -105,6 +113,8 @@ class Profile(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     needs_null = False

@@ -78,6 +78,8 @@ class Upload(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("sky", "own", "scene", "problem", "spectrum", "beam", "noise")

@@ -22,6 +22,8 @@ class Verdict(View):
         `JointResult` gets a state of its own.
     height
         The height in pixels.
+    **params
+        The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
     watches = ("scene", "result", "problem", "joint", "families")
