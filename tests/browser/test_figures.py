@@ -66,3 +66,8 @@ def test_a_click_under_which_scale_marks_its_case(app, family, panel, x, y, word
     (left,), (right,) = (tab.data("panels", "chosen", side, panel) for side in ("left", "right"))
     assert left < x < right < x + 1
     assert [tab.data("panels", "chosen", "left", other).size for other in (0, 2, 3)] == [0, 0, 0]
+
+
+def test_a_phone_names_every_column_of_the_anomalies_heat_map(server, visit):
+    tab = visit(f"{server.url}?view=elsewhere&family=anomalies", width=390, height=800).ready("S½")
+    assert tab._read("heat", _PAINTED) == ["S½", "parity", "northern variance", "asymmetry", "alignment"]

@@ -205,7 +205,8 @@ def _quiet(plot: Any, element: Any) -> None:
         if isinstance(axis.formatter, BasicTickFormatter):  # or 200000 is 2.000e+5
             axis.formatter.power_limit_high = 7
     for axis in figure.xaxis:
-        axis.major_label_policy = NoOverlap(min_distance=3)
+        if axis.major_label_orientation in (0, "horizontal"):  # the boxes of slanted labels overlap, not they
+            axis.major_label_policy = NoOverlap(min_distance=3)
     figure.title.update(text_font_size="13px", text_font_style="normal")
 
 
