@@ -9,6 +9,8 @@ import numpy as np
 from .. import plots
 from ..plots import lock
 
+_FONT = "Helvetica, Arial, sans-serif"
+
 
 def documents(make: Callable[[], Sequence[Any]]) -> list[str]:
     """Draw the figures that `make` returns, as JSON: each as changes to an earlier one, or else in full.
@@ -30,7 +32,7 @@ def document(overlay: Any, *, legend: bool = False) -> dict[str, Any]:
     """A figure as a Bokeh document that fills the room it is given, with no toolbar."""
     import holoviews as hv
     from bokeh.document import Document
-    from bokeh.models import DataRange1d
+    from bokeh.models import DataRange1d, Glyph
 
     page = Document()
     bare = overlay.clone().opts(
@@ -45,6 +47,9 @@ def document(overlay: Any, *, legend: bool = False) -> dict[str, Any]:
     if any(mark.name == "outline" for mark in figure.renderers):  # a map keeps its shape
         ranges = {name: DataRange1d(range_padding=0.12) for name in ("x_range", "y_range")}
         figure.update(match_aspect=True, **ranges)
+    for part in figure.references():  # Bokeh names Helvetica alone, and without it Firefox takes a serif
+        font = {"value": _FONT} if isinstance(part, Glyph) else _FONT
+        part.update(**{name: font for name in part.properties() if name.endswith("text_font")})
     page.add_root(figure)
     content: dict[str, Any] = {**page.to_json(deferred=False)}
     return {key: content[key] for key in ("version", "title", "roots")}
