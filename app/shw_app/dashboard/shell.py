@@ -31,7 +31,7 @@ _SHELL = """
 @media (max-width: 899px) {
   :host { grid-template: "head" "answer" "side" "stage" / minmax(0, 1fr); }
   :host(.shw-stage-first) { grid-template-areas: "head" "answer" "stage" "side"; }
-  :host { height: auto !important; padding-bottom: 60px; }
+  :host { height: auto !important; flex: none !important; padding-bottom: 60px; }
   :host(.shw-touring) { padding-bottom: 260px; }
 }
 @media (max-width: 699px) { :host(:not(.shw-stage-first)) { display: flex !important; } }
@@ -113,7 +113,7 @@ class Dashboard(View):
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
         self._stage = box(_STAGE, *self._slots.values())
-        css = _SHELL % ("height: 100dvh !important;" if self._whole_page else "")
+        css = _SHELL % ("height: 100dvh !important; flex: none !important;" if self._whole_page else "")
         self.layout = box(css, self._header, self._verdict, box(_SIDE, *side), self._stage, height=760)
         self._open()
         self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
