@@ -30,7 +30,10 @@ ROLES = ("map", "mask", "spectrum")
 
 def write_files(folder):
     ell, files = np.arange(2, 200), {}
-    files["map"] = [write_fits(folder / f"map{seed}.fits", {"T": gaussian_map(16, seed)}) for seed in (1, 2)]
+    files["map"] = [
+        write_fits(folder / f"map{seed}.fits", {"T": gaussian_map(16, seed)}, units={"T": "uK"})
+        for seed in (1, 2)
+    ]
     files["mask"] = [
         write_fits(folder / f"mask{cut}.fits", {"M": masks.galactic_cut(16, cut)}, form="B")
         for cut in (12, 24)

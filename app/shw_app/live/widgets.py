@@ -90,7 +90,7 @@ class Text(Field):
     """A line of text."""
 
     def __init__(self, owner: param.Parameterized, key: str, caption: Caption, placeholder: str = "") -> None:
-        look = _look(tip=_tip(key, caption))
+        look = _look("typed", tip=_tip(key, caption))
         super().__init__(
             owner,
             key,

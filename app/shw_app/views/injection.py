@@ -12,7 +12,11 @@ from ..session.request.settings import amplitude_reach
 from ..texts import controls as texts
 from .base import View
 
-_ROW = ":host { flex-direction: row !important; gap: 3px !important; } .shw-field { flex: 1 1 0 !important; }"
+# Three boxes in a row. Their remarks go below it, at its full width.
+_ROW = """
+:host { flex-flow: row wrap !important; gap: 0 3px !important; --box: 1 1 0; --remark: 0 0 100%; }
+.shw-field { display: contents; }
+"""
 
 
 class Injection(View):
@@ -60,7 +64,7 @@ class Injection(View):
             return
         if not self._details.objects:
             self._build_details()
-        self._place.visible, self._size.layout.visible = kind in PLACED, kind in DEFAULT_SIZES
+        self._place.visible, self._size.widget.visible = kind in PLACED, kind in DEFAULT_SIZES
         if "signal" in changed:
             self._size.show(placeholder=f"{DEFAULT_SIZES.get(kind, 0):g}")
         if opened := state.work.opened:

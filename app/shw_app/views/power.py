@@ -85,7 +85,8 @@ class Power(View):
             self._beside,
             widgets.grid(self._start, self._stop),
         )
-        return box("", form, box("", self._status, self._caption, css_classes=["shw-power"]), self._figures)
+        words = box("", self._status, self._caption, css_classes=["shw-power"])
+        return box("", form, box("", words, self._figures, css_classes=["shw-measured"]))
 
     @property
     def curves(self) -> xr.Dataset | None:
@@ -199,3 +200,4 @@ class Power(View):
         )
         self._end("")
         publish(self.state, power=measured, power_is_outdated=measured.question != self._question())
+        link_of(self.state).reveal("measured")

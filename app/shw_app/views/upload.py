@@ -97,6 +97,7 @@ class Upload(View):
             for names in [[name for name in OPTIONS if name.startswith(starts)]]
         ]
         self._earlier = widgets.Menu(self._maps, "chosen", texts.EARLIER, {})
+        self._awaits_outcome = False  # of a press of Analyse, which is then scrolled to
         self._undo = widgets.button(texts.UNDO, self._undo_edits)
         self._outcome = self._pane("text", "upload", html="", status=True)
         self._maps.param.watch(lambda _: self._show_fields(), "chosen")
@@ -140,6 +141,7 @@ class Upload(View):
 
     def _analyse(self) -> None:
         self._unfold()
+        self._awaits_outcome = True
         if refused := [field.widget.label for field in self._fields.values() if field.refusal]:
             return self._maps.refuse(controls.mend_first(refused))
         self._maps.analyse()
@@ -159,6 +161,9 @@ class Upload(View):
         widgets.mark(self._undo, "idle", on=not maps.is_edited)
         self._undo.visible = maps.chosen is not None
         self._outcome.show(html=texts.READING if maps.is_reading else self._standing())
+        if self._awaits_outcome and not maps.is_reading:
+            self._awaits_outcome = False
+            link_of(self.state).reveal("upload")
 
     def _about(self, role: str) -> str:
         """The words after a file's name: how far it has come, and which file the results have."""
