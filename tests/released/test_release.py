@@ -64,7 +64,9 @@ def test_every_flag_is_still_taken(command, flags, capsys):
     assert set(flags) <= set(capsys.readouterr().out.replace(",", " ").split())
 
 
-@pytest.mark.parametrize(("link", "view"), [(one["link"], view) for one in SURFACES for view in one["views"]])
+@pytest.mark.parametrize(
+    ("link", "view"), [(surface["link"], view) for surface in SURFACES for view in surface["views"]]
+)
 def test_every_key_of_a_link_is_still_read(link, view):
     query = dict(parse_qsl(link)) | {"view": view}
     values, notice = url.parse({key: [text.encode()] for key, text in query.items()}, False)

@@ -9,5 +9,5 @@ project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text
 extras = project["optional-dependencies"]
 for line in (*project["dependencies"], *extras["dask"], *extras["notebooks"]):
     wanted = Requirement(line)
-    (lowest,) = (one.version for one in wanted.specifier if one.operator == ">=")
+    (lowest,) = (bound.version for bound in wanted.specifier if bound.operator == ">=")
     print(f"{wanted.name}=={lowest}" + (f"; {wanted.marker}" if wanted.marker else ""))
