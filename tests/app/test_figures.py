@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
+import shw_app
 import shw_core as shw
 from shw_app.plots import cases, export, power
 from shw_app.plots.layers import name_of
@@ -27,7 +28,7 @@ def test_the_power_of_every_family_keeps_its_legend_in_both_back_ends():
     assert [name for name in names if f"<!-- {name} -->" not in drawn] == []
     (legend,) = hv.render(shw.plot_power(curves), backend="bokeh").legend
     assert [item.label.value for item in legend.items] == names
-    assert "(spot, 400 µK)" in svg(power.response(curves, 400))
+    assert "(spot, 400 µK)" in svg(power.response(curves, 400, keyed=True))
 
 
 @pytest.mark.parametrize(
@@ -94,3 +95,14 @@ def test_the_ladder_says_when_its_conclusion_hangs_on_the_choice_of_skies():
     joint = shw.analyse(MASKED, family="all", angles=range(90), progress=False)
     (borderline,) = (finding for finding in joint.findings if finding.code == "joint-borderline")
     assert borderline.message in texts.remarks(joint)
+
+
+def test_the_ladder_gives_the_warnings_unless_the_answer_above_it_does(small):
+    misread = shw.load_sky(100 * small.values, ordering="nested", unit="uK")
+    model = shw.make_model(misread, spectrum="lcdm")
+    joint = shw.analyse(misread, family="haar,hat", model=model, n=200, progress=False)
+    ladder = shw_app.Ladder(state := shw_app.State(joint, simulate=False))
+    assert 'class="warning"' not in str(ladder._form.shown)
+    state.family = "needlet"
+    state.wait()
+    assert str(ladder._form.shown).count('class="warning"') == len(joint.warnings) > 0

@@ -150,13 +150,14 @@ def heat_map(result: shw.Result, title: str = "", *, keyed: bool = True) -> Any:
         width=0.7,
         dims=dims,
     )
+    halo = boxes("halo", (NOTHING,) * 4, None, "#ffffff", dims=dims, width=5)  # for the darkest colours
     chosen = boxes("chosen", (NOTHING,) * 4, None, "#000000", dims=dims, width=2.5)
     texts = [words.tick(family, across, label) for label in columns.tolist()]
     xticks = list(enumerate(texts))[::15] if across == "angle" and len(texts) >= 45 else ticks_of(texts, 70)
     axis = titles.ANGLE if across == "angle" else words.axis_title(family, across)
     yticks = [(float(np.mean(group)), clipped(name, 30)) for name, group in groups.items()]
     return figure(
-        [image, rules, chosen],
+        [image, rules, halo, chosen],
         title,
         size=size,
         legend=False,

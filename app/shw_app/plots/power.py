@@ -51,8 +51,8 @@ def curves(measured: xr.Dataset, title: str = "") -> Any:
     return figure(marks, title, size=(760, 380), xlim=ends, ylim=(0, 104))
 
 
-def response(measured: xr.Dataset, amplitude: float, title: str = "") -> Any:
-    """How often each Haar statistic is outside 99% at 0°."""
+def response(measured: xr.Dataset, amplitude: float, title: str = "", *, keyed: bool = False) -> Any:
+    """How often each Haar statistic is outside 99% at 0°. If `keyed`, the figure says so itself."""
     shares = measured["response"].sel(amplitude=amplitude).to_series().dropna().unstack("m", sort=False)[::-1]
     rows, columns = shares.shape
     image = hv.Image(
@@ -75,7 +75,7 @@ def response(measured: xr.Dataset, amplitude: float, title: str = "") -> Any:
         title,
         size=(380, 380),
         legend=False,
-        xlabel=titles.response(measured.attrs["kind"], amplitude),
+        xlabel=titles.response(measured.attrs["kind"], amplitude) if keyed else "",
         ylabel="",
         xlim=(-0.5, columns - 0.5),
         ylim=(-0.5, rows - 0.5),

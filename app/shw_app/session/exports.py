@@ -141,7 +141,7 @@ def figure_file(
             "noise": lambda: plots.model.noise_map(sky, result.model, title),
             "ladder": lambda: plots.joint.ladder(joint, title, shown=result),
             "power": lambda: shw.plot_power(curves, title=title),
-            "response": lambda: plots.power.response(curves, telling_amplitude(curves), title),
+            "response": lambda: plots.power.response(curves, telling_amplitude(curves), title, keyed=True),
         }
         if name in others:
             figure = others[name]()
