@@ -16,6 +16,7 @@ CELLS = (
     "Distribution(state, height=220)",
     "AngleCurve(state, height=220)",
     "SkyMap(state, height=260)",
+    "Injection(state, width=300)",
 )
 
 
@@ -75,6 +76,10 @@ def test_views_are_live_and_legible_inside_a_dark_jupyterlab(visit, tmp_path):
         tab.page.keyboard.press("Control+Enter")
         expect(tab.page.get_by_text("angle 53")).to_be_visible()
         tab.shows("readout", "7°")
+        tab.choose("Inject a signal", "Hot or cold spot")
+        tab.type("Amplitude (µK)", 600)
+        expect(tab.page.get_by_text("injected spot (600 µK)").first).to_be_visible()
+        expect(tab.field("Amplitude (µK)")).to_have_css("color", "rgb(28, 39, 51)")
         sent = []  # at rest, the cells must not go on echoing each other
         for socket in sockets:
             socket.on("framesent", lambda frame: sent.append(frame))
@@ -102,5 +107,6 @@ def test_an_exported_notebook_keeps_its_slider_and_says_what_needs_a_kernel(visi
     tab.page.clock.install()
     tab.choose("Sky", "Simulated Gaussian sky")
     tab.page.clock.fast_forward(11_000)
-    tab.shows("deaf", "needs a running Python kernel")
+    for form in ("deaf#0", "deaf#1"):  # the page's own controls, and Panel's widgets
+        tab.shows(form, "needs a running Python kernel")
     expect(tab.field("Sky")).to_have_value("WMAP, with foregrounds")

@@ -71,7 +71,6 @@ class ModelEditor(View):
         entry.param.watch(take, held)
         if option.kind is bool:
             return widgets.Tick(entry, held, caption)
-        entry.param[held].bounds = (-option.largest, option.largest)
         entry.param[held].allow_None = option.value is None
         return widgets.Number(entry, held, caption)
 
@@ -83,6 +82,8 @@ class ModelEditor(View):
                 if (key, option.kind) not in self._options:
                     self._options[key, option.kind] = self._option(key, option)
                 fields.append(field := self._options[key, option.kind])
+                if option.kind is not bool:
+                    field.owner.param[field.key].bounds = (-current.largest, current.largest)
                 setattr(field.owner, field.key, current.value)
         return fields
 
