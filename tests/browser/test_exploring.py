@@ -6,11 +6,24 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
+from harness import free_port, listening
+
 PHONE = {"width": 390, "height": 664, "is_mobile": True, "has_touch": True}  # less the browser's own bars
 _UNCOVERED = """[0.02, 0.98].every((share) => {
   const {x, y, width, height} = element.getBoundingClientRect()
   return element.contains(element.getRootNode().elementFromPoint(x + width / 2, y + share * height))
 })"""
+_OWN_PAGE = """
+import sys
+import panel as pn
+import shw_app
+
+def page():
+    return shw_app.Dashboard("wmap", whole_page=True, tabs={"Cold & hot": shw_app.SkyMap})
+
+port = int(sys.argv[1])
+pn.serve(page, address="127.0.0.1", port=port, websocket_origin=f"127.0.0.1:{port}", show=False)
+"""
 
 
 def asked(tab):
@@ -114,6 +127,24 @@ def test_a_link_tells_what_it_cannot_give_also_over_an_enlarged_panel(app, serve
     tab = app("view=method&enlarged=sky")
     tab.shows("notice", "no such panel")
     expect(tab.page).not_to_have_url(re.compile("enlarged"))
+
+
+def test_a_users_own_page_opens_as_its_link_says_and_back_finds_their_tab(visit):
+    with listening(["-c", _OWN_PAGE, str(port := free_port())], port):
+        tab = visit(
+            f"http://127.0.0.1:{port}/?view=Cold+%26+hot&sky=gaussian&angle=30&enlarged=sky", height=600
+        )
+        expect(tab.page.get_by_role("dialog")).to_contain_text(re.compile(r"Gaussian.*turned\s30°"))
+        tab.press("Close")
+        for _ in range(2):  # a tab opens at its top, however it was left
+            tab.press("Method")
+            expect(tab.part("method").get_by_text("The question")).to_be_in_viewport()
+            has_address(tab, "view=method")
+            tab.part("method").get_by_text("Why the angle matters").scroll_into_view_if_needed()
+            tab.page.go_back()
+            expect(tab.map()).to_be_in_viewport(ratio=1)
+        assert asked(tab)["view"] == "Cold & hot"
+        tab.close()
 
 
 @pytest.mark.parametrize("size", [PHONE, {"width": 1024, "height": 768}], ids=["phone", "projector"])

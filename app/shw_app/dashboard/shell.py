@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import panel as pn
 import param
 
 from ..live import fields
+from ..live.mirror import check_enlarged
 from ..live.panes import box
 from ..session.address import history, tour, url
 from ..session.request.keys import KEYS
@@ -100,6 +102,8 @@ class Dashboard(View):
         self.param.tab.objects = list(captions)
         state.param.view.objects = list(dict.fromkeys([*state.param.view.objects, *captions]))
         self.tab = state.view = self._first_tab
+        if self._whole_page:
+            self._read_address()
         self._slots = {name: box(_SLOT) for name in captions}
         self._views: dict[str, list[View]] = {}
         tabs = [fields.option(name, caption) for name, caption in captions.items()]
@@ -118,7 +122,14 @@ class Dashboard(View):
         self._open()
         self.param.watch(lambda _: setattr(state, "view", self.tab), "tab")
         state.param.watch(self._open, "view")
+        if self._whole_page:
+            check_enlarged(state)
         return self.layout
+
+    def _read_address(self) -> None:
+        """Let a link, or a reload, replace what the State was made with."""
+        if set(query := pn.state.session_args) & {"sky", *KEYS}:
+            history.restore(self.state, {"view": [self._first_tab.encode()]} | query)
 
     def _draw(self, changed: set[str]) -> None:
         state = self.state

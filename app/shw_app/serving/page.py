@@ -8,7 +8,6 @@ from panel.io.resources import use_cdn
 
 from ..dashboard.shell import Dashboard
 from ..live import offline
-from ..live.mirror import check_enlarged
 from ..session.address import url
 from ..session.request.catalogue import Catalogue, installed
 from ..session.request.keys import OWN, SELECTION
@@ -27,6 +26,11 @@ _ICON = "data:image/svg+xml," + quote(
 _TEMPLATE = "{% block preamble %}" + offline.policy("'self'", "ws:", "wss:") + "{{ super() }}{% endblock %}"
 
 
+class _Page(Dashboard):
+    def _read_address(self) -> None:
+        """Its State was made from the address, so that no other sky is prepared first."""
+
+
 def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) -> Any:
     """Build a visitor's dashboard from the query in their address.
 
@@ -43,6 +47,4 @@ def page(first: OwnSky | str | None = None, catalogue: Catalogue | None = None) 
     )
     if (result := state.result) is not None and not set(values) & {*SELECTION, "labels", "cell"}:
         state.param.update(as_parameters(result.family, opening_case(result)))
-    dashboard = Dashboard(state, tab=state.view, whole_page=True)
-    check_enlarged(state)
-    return dashboard.__panel__()
+    return _Page(state, tab=state.view, whole_page=True).__panel__()

@@ -5,7 +5,7 @@
 import * as texts from "../../texts/page/controls.js"
 import { keepAddress } from "./address.js"
 import { contentOf } from "./content.js"
-import { h, write } from "./dom.js"
+import { h, hostOf, write } from "./dom.js"
 import { reveal } from "./reveal.js"
 import { tourBar } from "./tour.js"
 
@@ -43,6 +43,14 @@ function tabList(store, tabs) {
   return { element, update }
 }
 
+/**
+ * A narrow page scrolls as a whole, and a wide one in the columns under its header.
+ * @param {HTMLElement} header
+ */
+function scrollToTop(header) {
+  for (const part of [globalThis, ...hostOf(header)?.parentNode?.children ?? []]) part.scrollTo(0, 0)
+}
+
 /** @type {ScriptPane} */
 export function header(root, store, model) {
   const [tabs, tour] = [tabList(store, contentOf(model).tabs), tourBar(store)]
@@ -76,7 +84,7 @@ export function header(root, store, model) {
     }
     tour.update(content.tour)
     // A tab opens at its top, also when Python opens it to show a result. A step of the tour finds its own place.
-    if (view !== (view = store.values.view) && address && !store.lit) scrollTo(0, 0)
+    if (view !== (view = store.values.view) && address && !store.lit) scrollToTop(root)
     if (address) address(content.query, content.place)
   }
 }
