@@ -44,6 +44,9 @@ def test_a_page_whose_session_expired_and_whose_server_then_stops(browser, tmp_p
             for view in reversed(TABS):
                 tab.press(TABS[view].label)
                 page.wait_for_url(f"**view={view}**", wait_until="commit")
+            tab.press("Model")  # its widgets are Panel's own, and were made after the page had loaded
+            expect(tab.field("Simulated skies")).to_be_visible()
+            tab.press("Explore")
             tab.figures("distribution")
         expect(tab.part("lost")).to_be_visible()
         tab.press("B")

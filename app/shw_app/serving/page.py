@@ -23,7 +23,9 @@ _ICON = "data:image/svg+xml," + quote(
     f'<path d="M1 0 0 1 1 2z" fill="{DIVERGING[-30]}"/><path d="M1 0 2 1 1 2z" fill="{DIVERGING[30]}"/></svg>'
 )
 # Some browsers do not count a WebSocket to the page's own server as 'self'.
-_TEMPLATE = "{% block preamble %}" + offline.policy("'self'", "ws:", "wss:") + "{{ super() }}{% endblock %}"
+_POLICY = offline.policy("'self'", "ws:", "wss:")
+_WHITE = "<style>html { background: white }</style>"  # the page has no dark theme, whatever Panel's is
+_TEMPLATE = "{% block preamble %}" + _POLICY + _WHITE + "{{ super() }}{% endblock %}"
 
 
 class _Page(Dashboard):
