@@ -205,10 +205,10 @@ def test_every_view_works_with_a_few_simulations_and_none_calls_them_gaussian(tm
     state = State(sky, model := shw.make_model(sky, simulations=sims), family="haar,hat")
     result, board = state.wait().result, shw_app.Dashboard(state)
     assert (state.n_skies, result.global_p) == (40, shw.analyse(sky, model, angles=range(90)).global_p)
-    text = ""
-    for tab in TABS:
+    text = shown(shw_app.Method(state)).split("This sky")[1]
+    for tab in (tab for tab in TABS if tab != "method"):
         board.tab = tab
-        text += shown(board) if tab != "method" else shown(shw_app.Method(state)).split("This sky")[1]
+        text += shown(board)
     offered = set(Form(shw_app.ModelEditor(state)).labels())
     assert offered & {"Spectrum", "Beam FWHM (°)", "Noise (µK a pixel)", "Simulated skies"} == {
         "Beam FWHM (°)"
