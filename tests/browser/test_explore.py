@@ -313,7 +313,7 @@ def test_the_isotropic_wavelets(app):
             x, y = (tab.data("profile", "profile", column) for column in "xy")
             assert np.abs(x[y > 0]).max() == pytest.approx(2**0.5 * 2.5, abs=0.2)
     tab.press("Haar")
-    tab.shows("readout", expected_value(WMAP, 0, "kurtosis", 4, 3))
+    tab.shows("readout", expected_value(WMAP, 0, "correlation", 4, 3))
     assert tab.data("curve", "cursor", "x") == [0]
 
 
