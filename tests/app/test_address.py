@@ -1,4 +1,4 @@
-"""The address is the request: a link, and Back, give just what it says or tell what they cannot."""
+"""The address is the request: a link gives just what it says, or tells what it cannot."""
 
 from urllib.parse import parse_qs
 
@@ -8,8 +8,12 @@ from shw_app import State
 from shw_app.session.address import history, tour, url
 
 
+def arguments(query):
+    return {key: [text.encode()] for key, (text,) in parse_qs(query).items()}
+
+
 def parsed(query):
-    return url.parse({key: [text.encode()] for key, (text,) in parse_qs(query).items()}, None)
+    return url.parse(arguments(query), None)
 
 
 @pytest.mark.parametrize(
@@ -22,13 +26,15 @@ def parsed(query):
     ],
     ids="+".join,
 )
-def test_back_restores_just_what_the_address_says(since):
+def test_back_keeps_the_settings_but_from_the_tour_restores_just_what_the_address_says(since):
     asked = {"sky_seed": 3, "family": "hat", "scale": 300, "cut": 30, "signal": "spot", "amplitude": 200}
     state = State("gaussian", simulate=False, **asked).wait()
     before = url.query_of(state)
     state.param.update(since)
     history.revisit(state.wait(), before)
-    assert (url.query_of(state.wait()), state.notice) == (before, "")
+    assert {name: getattr(state, name) for name in since} == since | {
+        name: usual for name, usual in (("view", "explore"), ("enlarged", "")) if name in since
+    }
     tour.go_to_step(state, 5)
     history.revisit(state.wait(), before)
     assert url.query_of(state.wait()) == before
@@ -41,7 +47,7 @@ def test_the_model_of_a_refused_sky_is_refused_with_it(sky):
     assert values == {"angle": 7}
     assert all(part in notice for part in query.split("&")[:4])
     state = State("wmap", simulate=False)
-    history.revisit(state, query)
+    history.restore(state, arguments(query))
     assert (state.cut, state.remove_dipole, state.angle, state.notice) == (None, False, 7, notice)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import shw_core as shw
 from shw_app import State
+from shw_app.session import code, exports
 from shw_app.session.background import tasks, work
 from shw_app.views.controls import Status
 from support import until
@@ -96,3 +97,23 @@ def test_a_queued_run_says_how_many_are_ahead(cache, monkeypatch):
         until(lambda words=words: state.work.tasks._deliver() or words in str(status.shown))
         gate.set()
     assert (state.wait().ahead, "behind" in str(status.shown), state.result.n_simulations) == (0, False, 200)
+
+
+def test_nothing_is_taken_away_under_the_name_of_a_signal_that_was_not_tested(monkeypatch):
+    state = State("wmap", signal="spot", amplitude=100)
+    state.amplitude = 900
+    assert (state.result.sky.injected, code.shown_by(state), exports.data_files(state)) == (
+        "spot (100 µK)",
+        None,
+        {},
+    )
+    assert "900" in code.python(code.shown_by(state.wait()))
+
+    def refuse(*_):
+        raise shw.ShwError("Too strong.")
+
+    monkeypatch.setattr(work, "with_signal", refuse)
+    state.amplitude = 1e6
+    assert (state.wait().result, state.problem) == (None, "Too strong.")
+    state.amplitude = 0
+    assert (state.wait().result.sky.injected, state.problem) == ("", "")

@@ -61,6 +61,8 @@ def test_the_first_screen_of_a_laptop_needs_no_scrolling(app, query):
         <= 769
     )
     assert tab.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    tab.page.set_viewport_size({"width": 1920, "height": 1080})  # and a larger window is filled
+    tab.until(tab.part("distribution"), "element.getBoundingClientRect().bottom > 1070")
 
 
 def test_controls_and_symbols_explain_themselves_on_hover_focus_and_touch(app):

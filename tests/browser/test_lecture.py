@@ -49,7 +49,7 @@ def test_back_and_forward_move_through_tabs_and_steps_and_a_step_can_be_left(app
         expect(page).to_have_url(re.compile(f"view=explore.*angle={angle}"))
     page.go_forward()
     tab.shows("method", "east − north")
-    expect(page).to_have_url(re.compile("view=method.*angle=0"))
+    expect(page).to_have_url(re.compile("view=method.*angle=20"))
     assert page.evaluate("history.length") == entries + 1
 
     tab.press("Take the tour")

@@ -21,7 +21,7 @@ class FileField(ScriptPane):
 
     def __init__(self, link: Link, role: str, label: str, slot: Slot, changed: Callable[[], None]) -> None:
         super().__init__(link, "file", f"file-{role}", label=label, reply=None)
-        self.min_height, self.slot, self._changed = 92, slot, changed
+        self.slot, self._changed = slot, changed
         self._arriving: tuple[Any, Any] = (None, None)  # the page's token for the upload, and the file
         self.on_msg(self._hear)
 

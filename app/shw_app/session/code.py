@@ -98,7 +98,7 @@ class Shown(NamedTuple):
 
 def shown_by(state: State) -> Shown | None:
     """The request that reproduces a page's answer, or None while that answer is not final."""
-    if state.result is None or state.progress is not None:
+    if state.result is None or state.progress is not None or state.work.lags:
         return None
     return None if state.family in state.families and state.joint is None else shown_so_far(state)
 

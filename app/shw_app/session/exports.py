@@ -42,9 +42,10 @@ _OF_THE_CASE = (
 def data_files(state: State) -> dict[str, tuple[str, Callable[[], bytes]]]:
     """For each download that is not a figure, its file's name and a function that makes its bytes.
 
-    The state is read now, so the functions may run later, in any thread. With no result there are no files.
+    The state is read now, so the functions may run later, in any thread. Until the result is that of the
+    request, there are no files.
     """
-    if (result := state.result) is None:
+    if (result := state.result) is None or state.work.lags:
         return {}
     shown = code.shown_so_far(state)
     joint = state.joint if shown.is_joint else None

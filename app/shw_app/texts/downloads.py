@@ -28,8 +28,8 @@ TITLE = Caption("Title", "The source of the data stands in a corner, with or wit
 NO_TITLE = "none"
 FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG"}
 ABOUT_NUMBERS = (
-    "<h2>Numbers</h2>The table has every statistic with its percentile, the model and the global p. "
-    "The null is for xarray or a later test."
+    "<h2>Numbers</h2>The table has every statistic with its percentile, the conclusion, any warnings and all "
+    "that was asked. The null is for xarray or a later test."
 )
 NUMBERS = {
     "table": "Table (CSV)",
@@ -37,6 +37,7 @@ NUMBERS = {
     "sky": "Sky (FITS)",
     "coefficients": "Coefficients (FITS)",
 }
+NOT_YET = "There is no result to save yet."
 
 
 def curve(dim: str) -> str:

@@ -102,8 +102,8 @@ class Downloads(View):
 
     def _save(self, what: str) -> None:
         """Make a file in the background, and hand it to the browser whichever tab is open by then."""
-        if self.state.result is None:
-            return
+        if self.state.result is None or self.state.work.lags:
+            return self._status.show(html=f"{texts.NOT_YET} {self._waiting if self.state.problem else ''}")
         name, make = (
             self._figure_file(what) if what in texts.FORMATS else exports.data_files(self.state)[what]
         )

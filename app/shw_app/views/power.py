@@ -28,7 +28,8 @@ _BESIDE = """
 @media (max-width: 699px) { :host { grid-template-columns: minmax(0, 1fr); } }
 """
 _TICKS = """
-:host { flex-flow: row wrap !important; gap: 0 14px !important; }
+:host { flex-flow: row wrap !important; gap: 0 14px !important; padding-left: 8px; }
+:host > .shw-lead { margin-left: -8px !important; }
 :host > :not(style, link) { flex: none !important; width: auto !important; align-self: center !important; }
 """
 _ASKED = ("sky", "own", "sky_seed", "catalogue", "family", "families", "options", "scales", *MODEL)
@@ -61,7 +62,7 @@ class Power(View):
         self._size = widgets.Number(request, "size", texts.SIZE)
         self._trials = widgets.Menu(request, "trials", texts.TRIALS, {})
         self._ticks: dict[str, widgets.Tick] = {}
-        self._beside = box(_TICKS, self._pane("text", html=texts.BESIDE))
+        self._beside = box(_TICKS, self._pane("text", "lead", html=texts.BESIDE))
         self._start = widgets.button(texts.MEASURE, self.measure, primary=True)
         self._stop = widgets.button(texts.STOP, lambda: self._end(texts.STOPPED) if self._task else None)
         self._head = self._pane("text", html="")

@@ -30,7 +30,20 @@ def restore(state: Parameters, query: Mapping[str, Sequence[bytes]]) -> None:
 
 
 def revisit(state: Parameters, query: Any) -> None:
-    """Go back or forward to the entry whose `query` the page has sent."""
-    if isinstance(query, str):
-        asked = parse_qs(query, keep_blank_values=True).items()
-        restore(state, {key: [text.encode(errors="replace") for text in texts] for key, texts in asked})
+    """Go back or forward to the entry whose `query` the page has sent.
+
+    If only the tab or the enlarged panel differs, the settings made since are kept, so that Back from Model
+    shows what the change did. Another step of the tour restores the whole state.
+    """
+    if not isinstance(query, str):
+        return
+    asked = {
+        key: [text.encode(errors="replace") for text in texts]
+        for key, texts in parse_qs(query, keep_blank_values=True).items()
+    }
+    values, _ = url.parse(asked, state.own, state.catalogue, state.sky, list(state.param.view.objects))
+    place = {key: values.get(key, Parameters.param[key].default) for key in place_of(state)}
+    if place["tour"] == state.tour:
+        state.param.update(place)
+    else:
+        restore(state, asked)

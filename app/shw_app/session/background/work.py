@@ -45,7 +45,7 @@ class Work:
     """
 
     _plain: Outcomes  # with no signal
-    _injected: dict[Choice, tuple[Tested, Any, Tested]]  # the plain test, the signal, and the test with it
+    _injected: dict[Choice, tuple[Tested, Any, Tested | str]]  # the plain test, a signal, the outcome
     _preparing: list[Choice]
     _running: list[Choice]  # in the simulation
 
@@ -93,6 +93,11 @@ class Work:
         """The sky before any signal, and its model, once they are loaded. A refused family has them too."""
         scenes = (test.scene for test in self._plain.values() if isinstance(test, Tested))
         return self._subject.opened or next(((scene.sky, scene.model) for scene in scenes), None)
+
+    @property
+    def lags(self) -> bool:
+        """Whether the result is still that of an earlier signal, as it is for a moment during a drag."""
+        return self._current(self._shown) is None
 
     def want_joint(self, wanted: bool) -> None:
         """Say whether a view shows the joint test.
@@ -284,20 +289,16 @@ class Work:
         stale = {self._shown: stale[self._shown]} if self._shown in stale else stale
         signal = self._signal()
 
-        def done(tests: Mapping[Choice, Tested]) -> None:
+        def done(tests: Mapping[Choice, Tested | str]) -> None:
             self._signal_task = None
             self._injected |= {choice: (stale[choice], signal, test) for choice, test in tests.items()}
             self._advance()
-
-        def failed(message: str) -> None:
-            self._state.notice = message
-            done(stale)
 
         self._signal_task = self.tasks.start(
             PREPARING,
             lambda _: {choice: with_signal(plain, *signal) for choice, plain in stale.items()},
             done,
-            failed,
+            lambda why: done(dict.fromkeys(stale, why)),
         )
 
     def _latest(self) -> Tested | str | None:
