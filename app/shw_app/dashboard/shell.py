@@ -104,7 +104,7 @@ class Dashboard(View):
         self.tab = state.view = self._first_tab
         if self._whole_page:
             self._read_address()
-        self._slots = {name: box(_SLOT) for name in captions}
+        self._slots: dict[str, Any] = {}
         self._views: dict[str, list[View]] = {}
         tabs = [fields.option(name, caption) for name, caption in captions.items()]
         self._header, self._verdict = self._pane("header", tabs=tabs), Verdict(state).layout
@@ -116,7 +116,7 @@ class Dashboard(View):
         side = [controls, TabInjection(state).layout, Status(state).layout]
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
-        self._stage = box(_STAGE, *self._slots.values())
+        self._stage = box(_STAGE)
         css = _SHELL % ("height: 100dvh !important; flex: none !important;" if self._whole_page else "")
         self.layout = box(css, self._header, self._verdict, box(_SIDE, *side), self._stage, height=760)
         self._open()
@@ -163,7 +163,7 @@ class Dashboard(View):
         }
 
     def _open(self, *events: Any) -> None:
-        if self.state.view not in self._slots:  # it is a tab of another dashboard of this state
+        if self.state.view not in self.param.tab.objects:  # it is a tab of another dashboard of this state
             return
         self.tab = tab = self.state.view
         if tab not in self._views:
@@ -171,11 +171,13 @@ class Dashboard(View):
             layout, self._views[tab] = (
                 (own_tab(self.state, own[tab]), []) if tab in own else contents(self.state, tab)
             )
-            self._slots[tab].objects = [layout]
+            self._slots[tab] = box(_SLOT, layout, css_classes=["shw-open"])
         for name, views in self._views.items():
             self._slots[name].css_classes = ["shw-open"] if name == tab else []
             for view in views:
                 view.active = name == tab
+        if len(self._stage) < len(self._slots):
+            self._stage.append(self._slots[tab])
         self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
         self._verdict.visible = tab in _WITH_VERDICT or tab in self._own_tabs
         self._verdict.css_classes = [] if has_case(tab) else ["shw-no-case"]
