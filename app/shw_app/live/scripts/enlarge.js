@@ -46,7 +46,7 @@ function barBelow(root, store, model) {
     write(notice, store.notice)
     const wanted = ofCase ? store.sliders : []
     if (described !== (described = JSON.stringify(wanted))) {
-      controls = wanted.map((field) => build(store, field, { element: sliders, controls }))
+      controls = wanted.map((field) => build(store, field))
       sliders.replaceChildren(...controls.map((control) => control.element))
     }
     controls.forEach((control) => control.update?.())

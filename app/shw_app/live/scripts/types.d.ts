@@ -184,8 +184,3 @@ export interface Control {
   element: HTMLElement
   update?(): void
 }
-
-export interface Form {
-  element: HTMLElement
-  controls: Control[]
-}

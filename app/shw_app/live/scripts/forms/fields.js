@@ -1,6 +1,6 @@
 // Controls, built from the descriptions that `fields.py` sends.
 
-/** @import { Control, Field, Form } from "../types.d.ts" */
+/** @import { Control, Field } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { escaped } from "../../../texts/page/format.js"
 import { h, write } from "../dom.js"
@@ -9,7 +9,7 @@ import { code } from "./code.js"
 import { explained, labelled } from "./label.js"
 import { slider } from "./slider.js"
 
-/** @typedef {(store: Store, field: Field, form: Form) => Control} Builder */
+/** @typedef {(store: Store, field: Field) => Control} Builder */
 
 /** @type {Builder} */
 function select(store, field) {
@@ -73,6 +73,6 @@ function html(_store, field) {
 const KINDS = { angle, button, checkbox, choice, code, html, select, slider }
 
 /** @type {Builder} */
-export function build(store, field, form) {
-  return KINDS[field.kind](store, field, form)
+export function build(store, field) {
+  return KINDS[field.kind](store, field)
 }

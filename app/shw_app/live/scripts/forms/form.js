@@ -1,7 +1,7 @@
 // A column of controls. Its content has `fields`, and says whether it `asks` things of Python, and whether it
 // `selects` the case.
 
-/** @import { Control, Field, Form, ScriptPane } from "../types.d.ts" */
+/** @import { Control, Field, ScriptPane } from "../types.d.ts" */
 import { UNANSWERED } from "../../../texts/page/controls.js"
 import { contentOf } from "../content.js"
 import { h } from "../dom.js"
@@ -9,28 +9,26 @@ import { build } from "./fields.js"
 
 /** @type {ScriptPane} */
 export function form(root, store, model) {
-  /** @type {Form} */
-  const column = { element: h("div", { class: "controls" }), controls: [] }
+  const column = h("div", { class: "controls" })
   const deaf = h("div", { class: "warning shw-deaf", role: "alert" }, UNANSWERED)
   /** @type {Map<string, Control>} */
   let kept = new Map()
   /** @type {Field[]} */
   let described = []
-  root.append(column.element, deaf)
+  root.append(column, deaf)
 
   /** A field whose description is unchanged stays where it is, with its focus and what was typed. */
   function arrange() {
     kept = new Map(described.map((field) => {
       const description = JSON.stringify(field)
-      return [description, kept.get(description) ?? build(store, field, column)]
+      return [description, kept.get(description) ?? build(store, field)]
     }))
-    column.controls = [...kept.values()]
     /** @type {Element[]} */
-    const elements = column.controls.map((control) => control.element)
-    const { children } = column.element
+    const elements = [...kept.values()].map((control) => control.element)
+    const { children } = column
     for (const old of [...children]) if (!elements.includes(old)) old.remove()
     elements.forEach((element, at) => {
-      if (children[at] !== element) column.element.insertBefore(element, children[at] ?? null)
+      if (children[at] !== element) column.insertBefore(element, children[at] ?? null)
     })
   }
 
@@ -44,7 +42,7 @@ export function form(root, store, model) {
         store.notify()
       }
     }
-    column.controls.forEach((control) => control.update?.())
+    kept.forEach((control) => control.update?.())
     deaf.hidden = !(store.deaf && !store.lost && asks)
   }
 }
