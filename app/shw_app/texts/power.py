@@ -19,6 +19,7 @@ STOP = Caption("Stop")
 READY = "Choose a signal and press Measure power."
 NO_REACH = "Give a largest amplitude other than 0."
 OUTDATED = "This result is out of date: the form, the sky or its model has changed since. Measure again."
+OUTDATED_TAG = '<span class="tag">out of date</span>'
 STOPPED = "Stopped."
 
 

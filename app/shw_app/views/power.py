@@ -178,6 +178,14 @@ class Power(View):
                 + f"<p>{advice_html(found)}</p>{texts.measured_on(measured.sky, measured.model)}"
             )
             widgets.mark(self._figures, "outdated", on=outdated)
+            tag, curves = (
+                texts.OUTDATED_TAG if outdated else "",
+                measured.curves,
+            )  # an enlarged panel shows it too
+            self._curves.show(head=tag)
+            self._response.show(
+                head=power_results.response(curves.attrs["kind"], telling_amplitude(curves)) + tag
+            )
 
     def _queued(self, ahead: int) -> None:
         self._status.show(
@@ -194,11 +202,8 @@ class Power(View):
     def _show(self, measured: power.Measured) -> None:
         self._measured, curves = measured, measured.curves
         amplitude, key = telling_amplitude(curves), keys.methods(curves["approach"].values.tolist())
-        head = power_results.response(curves.attrs["kind"], amplitude)
         self._paint(self._curves, measured, "curves", lambda: [plots.power.curves(curves)], key=key)
-        self._paint(
-            self._response, measured, "response", lambda: [plots.power.response(curves, amplitude)], head=head
-        )
+        self._paint(self._response, measured, "response", lambda: [plots.power.response(curves, amplitude)])
         self._end("")
         publish(self.state, power=measured, power_is_outdated=measured.question != self._question())
         link_of(self.state).reveal("measured")
