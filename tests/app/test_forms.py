@@ -1,6 +1,7 @@
 """The forms show what was tested, lose no work, and act or say why they cannot."""
 
 import tempfile
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from shw_app import State
 from shw_app.live.mirror import link_of
 from shw_app.session import own_maps
 from shw_app.session.address import history, url
+from shw_app.session.request.sources import OwnSky
 from shw_core.sphere import masks
 from support import gaussian_map, write_fits
 
@@ -264,3 +266,14 @@ def test_files_that_are_ready_together_are_all_saved_in_turn():
         assert name in link.file
         link.actions["saved"](next(iter(link._files)))
     assert (link.file, state.notice) == ("", "")
+
+
+def test_the_link_of_an_upload_never_opens_the_servers_own_sky_in_its_place(state, upload, files, small):
+    upload.upload(map=files["first"])
+    upload.press(ANALYSE)
+    state.cut = 25
+    query = {key: [text.encode()] for key, text in parse_qsl(url.query_of(state))}
+    values, notice = url.parse(query, state.own)
+    assert (values["sky"], values["cut"], notice) == ("own", 25, "")
+    values, notice = url.parse(query, OwnSky.of(small))
+    assert ({"sky", "cut"} & set(values), "sky=own" in notice) == (set(), True)

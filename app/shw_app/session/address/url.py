@@ -135,7 +135,8 @@ def parse(
     labels: dict[str, Any] = {}
     asked.take("tour", values, "tour", _value, Parameters.param["tour"])
     step = tour.values_of(values["tour"], catalogue) if values.get("tour") and "sky" not in query else {}
-    asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own_sky)))
+    upload_is_gone = asked.unread.pop("uploaded", None) and not getattr(own_sky, "uploaded", False)
+    asked.take("sky", values, "sky", _one_of, sky_names(has_own=bool(own_sky) and not upload_is_gone))
     values |= {"sky": step["sky"]} if step else {}
     if step and not {"family", "wavelet"} & set(query):
         asked.unread["family"] = step["family"]
@@ -171,6 +172,8 @@ def query_of(state: Parameters) -> str:
     defaults = {key: Parameters.param[key].default for key in KEYS} | defaults_for(state, state.sky)
     case, family, catalogue = case_of(state), family_of(state), state.catalogue
     shown: dict[str, Any] = {"view": state.view, "sky": state.sky}
+    if state.sky == OWN and state.own.uploaded:  # so that the server's own sky never stands in for it
+        shown["uploaded"] = True
     if state.families or catalogue.together:
         shown["families"] = (
             "all" if tuple(state.families) == catalogue.everything else ",".join(state.families)

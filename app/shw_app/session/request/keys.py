@@ -44,7 +44,7 @@ def has_parameter(dim: str, labels: list[Any]) -> bool:
 
 def link_key(dim: str, labels: list[Any]) -> str:
     """A dimension's key in a link: its name, with an underscore if that means something else there."""
-    taken = dim in (*KEYS, "sky", "wavelet", "families") and not has_parameter(dim, labels)
+    taken = dim in (*KEYS, "sky", "uploaded", "wavelet", "families") and not has_parameter(dim, labels)
     return f"{dim}_" if taken else dim
 
 

@@ -36,6 +36,7 @@ class OwnSky:
     sky_request: SkyRequest
     model_request: ModelRequest | None = None
     result: shw.Result | shw.JointResult | None = None
+    uploaded: bool = False  # by a visitor, and so not the sky that the server was given
 
     @classmethod
     def read(cls, of_sky: SkyRequest, of_model: ModelRequest) -> "OwnSky":

@@ -1,6 +1,7 @@
 """A visitor's uploaded files, with what they say about them, as a sky and its model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,4 +55,5 @@ def load_upload(paths: Mapping[str, Path | None], options: dict[str, Any]) -> Ow
         raise ShwError(texts.TWO_BEAMS)
     given |= {"source" if role == "map" else role: path for role, path in paths.items() if path}
     of_model = {name: given.pop(name) for name in ModelRequest().keywords() if name in given}
-    return OwnSky.read(SkyRequest().changed(**given), ModelRequest().changed(**of_model))
+    own_sky = OwnSky.read(SkyRequest().changed(**given), ModelRequest().changed(**of_model))
+    return replace(own_sky, uploaded=True)
