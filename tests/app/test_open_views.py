@@ -80,6 +80,6 @@ def test_a_tab_may_be_a_view_a_function_or_any_panel_object():
         state.view = title
     dashboard.__panel__().get_root()
     shown = [pane.object for pane in dashboard.layout.select(pn.pane.Markdown)]
-    assert shown == ["given wmap", "made wmap", "bound wmap", "plain wmap"]
+    assert shown == ["plain wmap", "given wmap", "made wmap", "bound wmap"]
     with pytest.raises(shw.ShwError, match="already"):
         Dashboard(state, tabs={"Model": "mine"})

@@ -10,16 +10,20 @@
  * @param {Store} store
  */
 export function keepAddress(store) {
-  /** @type {Place | null} That of the open entry; null until it has been written after arriving there. */
+  /** @type {Place | null} That of the open entry; null until the first has been written. */
   let last = null
   let written = ""
   /** A closed panel's entry is being left, so that Back does not open the panel again. */
   let leaving = false
   addEventListener("popstate", () => {
-    last = null
+    const asked = new URLSearchParams(location.search)
+    const enlarged = asked.get("enlarged") ?? ""
+    // It is known at once, so a place that is chosen before Python has answered still gets its own entry.
+    last = { view: asked.get("view") ?? "", tour: Number(asked.get("tour")), enlarged }
+    written = ""
     if (leaving) store.notify()
     else {
-      store.set({ enlarged: new URLSearchParams(location.search).get("enlarged") ?? "" })
+      store.set({ enlarged })
       store.act("revisit", location.search.slice(1))
     }
     leaving = false
