@@ -1,11 +1,12 @@
 from .analysis import analyse as analyse
 from .analysis import compare as compare
+from .arrays import rotate as rotate
 from .base.advice import ShwError as ShwError
+from .coefficients import Coefficients as Coefficients
+from .coefficients import inverse as inverse
+from .coefficients import transform as transform
 from .families.family import Family as Family
 from .families.family import Wavelet as Wavelet
-from .families.haar.pyramid import Coefficients as Coefficients
-from .families.haar.pyramid import inverse as inverse
-from .families.haar.pyramid import transform as transform
 from .findings.finding import Finding as Finding
 from .inference.envelopes import chance_of_any_outside_99 as chance_of_any_outside_99
 from .inference.envelopes import envelopes as envelopes
@@ -27,4 +28,3 @@ from .sky.injection import inject as inject
 from .sky.measure import statistics as statistics
 from .sky.sky import Sky as Sky
 from .sky.tables import save_statistics as save_statistics
-from .sphere.rotation import rotate as rotate

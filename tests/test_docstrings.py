@@ -22,6 +22,7 @@ FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction
     f"{kind.__name__}.{name}": getattr(kind, name)
     for kind, names in (
         (shw.Sky, ("coefficients", "to_healpy", "save", "plot")),
+        (shw.Coefficients, ("copy", "orthonormal", "to_xarray", "plot")),
         (shw.Family, ("measure", "picture")),
         (shw_app.State, ("wait", "cancel", "close")),
     )

@@ -1,5 +1,7 @@
 """Whether a map, a mask or a noise map was read in the wrong pixel order."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..findings import Finding, of_skies
@@ -19,16 +21,22 @@ def renumbered(pixels: Array, nside: int, taken_as: str) -> Array:
     return scheme.nest2ring(pixels) if taken_as == "nested" else scheme.ring2nest(pixels)
 
 
+@lru_cache(maxsize=4)
+def _neighbours(nside: int, taken_as: str, count: int) -> tuple[tuple[Array, Array], ...]:
+    """Draw about `count` pixels, each with its neighbours: as the map was read, and in the other ordering."""
+    drawn = np.sort(np.random.default_rng(0).integers(12 * nside**2, size=count))
+    pixels = drawn[np.diff(drawn, prepend=-1) > 0]  # np.unique hashes, and takes ten times as long
+    neighbours = grid.base(nside).neighbors(pixels)[:, 0::2]  # the four that share an edge
+    return (neighbours, pixels), (
+        renumbered(neighbours, nside, taken_as),
+        renumbered(pixels, nside, taken_as),
+    )
+
+
 def check_ordering(nested: Array, taken_as: str, role: str = "map") -> list[Finding]:
     """Warn if neighbouring pixels are clearly more alike under the other ordering."""
     nside, is_mask = grid.nside_of(nested.size), nested.dtype == bool
-    drawn = np.sort(np.random.default_rng(0).integers(nested.size, size=_SAMPLE * (10 if is_mask else 1)))
-    pixels = drawn[np.diff(drawn, prepend=-1) > 0]  # np.unique hashes, and takes ten times as long
-    neighbours = grid.base(nside).neighbors(pixels)[:, 0::2]  # the four that share an edge
-    pairs = (
-        (neighbours, pixels),
-        (renumbered(neighbours, nside, taken_as), renumbered(pixels, nside, taken_as)),
-    )
+    pairs = _neighbours(nside, taken_as, _SAMPLE * (10 if is_mask else 1))
     steps = [np.abs(nested[there].astype(float) - nested[here][:, None]) for there, here in pairs]
     steps = [step[np.isfinite(step)] for step in steps]
     fewest = min(step.size for step in steps)

@@ -104,38 +104,7 @@ def _nearest_pixels(nside: int, angle: float, axis: Axis) -> Array:
 
 
 def rotate(values: ArrayLike | SkyLike, angle: float, *, axis: Axis = POLE) -> Array:
-    r"""Turn a map about an axis, under the fixed HEALPix grid.
-
-    About the north pole, a positive angle α moves features to higher longitude. Each ring of n pixels shifts
-    cyclically by a whole number of them,
-
-    .. math:: s = \left\lfloor \frac{\alpha n}{360^\circ} + \frac12 \right\rfloor
-
-    so that no value is smoothed, doubled or lost. For a rotation R about an axis that is not polar, the pixel
-    at x takes the value of the pixel that holds :math:`R^{-1} x`. That doubles some values and loses others.
-
-    Parameters
-    ----------
-    values
-        A NESTED map, an array with such maps along its last axis, or a `Sky`. A sky's masked pixels are NaN,
-        and turn with it.
-    angle
-        The angle in degrees, from -360 to 360. It is right-handed about the axis.
-    axis
-        The longitude and latitude of the axis, in degrees. The default is the north pole.
-
-    Returns
-    -------
-    numpy.ndarray
-        The turned map, in NESTED order.
-
-    Examples
-    --------
-    At Nside 1 each ring has four pixels, so a quarter turn shifts it by one.
-
-    >>> shw.rotate(np.arange(12), 90).tolist()
-    [3, 0, 1, 2, 7, 4, 5, 6, 11, 8, 9, 10]
-    """
+    """Turn NESTED maps along the last axis, as `shw_core.rotate` describes."""
     pixels = np.asanyarray(getattr(values, "observed", values))
     (angle,) = check_angles([angle])
     return pixels[..., source_pixels(grid.nside_of(pixels.shape[-1]), angle, check_axis(axis))]

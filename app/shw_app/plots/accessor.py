@@ -35,6 +35,21 @@ def sky_map(sky: shw.Sky, angle: float = 0, *, title: str | None = None) -> hv.O
     return maps.sky_map(sky, angle, _title(title, sky))
 
 
+def haar_coefficients(
+    coefficients: shw.Coefficients, j: int, m: int | None, *, title: str | None = None
+) -> hv.Overlay:
+    _load()
+    sky = coefficients.origin and coefficients.origin.sky
+    what, unit = titles.haar_coefficients(
+        j, m, sky.unit if sky else "", orthonormal=coefficients.is_orthonormal
+    )
+    values = coefficients.approximations[j] if m is None else coefficients.details[j][m - 1]
+    default, coordinates = (
+        (titles.heading(sky, what), maps.coordinates_of(sky)) if sky else (what, titles.GRID)
+    )
+    return maps.mollweide(values, coordinates, unit, default if title is None else title)
+
+
 def power_curves(curves: xr.Dataset, *, title: str | None = None) -> hv.Overlay:
     default = titles.power(curves.attrs["trials"])
     _load()

@@ -107,6 +107,8 @@ class State(Parameters):
         simulates = params.pop("simulate", True)  # a map alone needs no null
         if model is not None and not isinstance(sky, shw.Sky):
             raise refusals.model_without_sky()
+        if not isinstance(sky, str | shw.Sky | shw.Result | shw.JointResult | None):
+            raise refusals.no_sky(sky)
         super().__init__(own=params.pop("own", None))
         if isinstance(sky, shw.Sky | shw.Result | shw.JointResult):
             self.own = OwnSky.of(sky, model)

@@ -48,6 +48,19 @@ def heading(sky: shw.Sky, what: str = "") -> str:
     return "\n".join(filter(None, [what, textwrap.fill(f"{sky.label}. {sky.credit}".strip(), 80)]))
 
 
+GRID = "Longitude and latitude of the grid"
+
+
+def haar_coefficients(j: int, m: int | None, unit: str, *, orthonormal: bool) -> tuple[str, str]:
+    """The title of one map of the coefficients that `transform` gives, and their unit."""
+    what = f"approximation at j = {j}" if m is None else f"details at j = {j}, m = {m}"
+    unit = unit or "map units"
+    return (
+        f"{'Orthonormal ' if orthonormal else ''}Haar {what}",
+        unit if orthonormal or not m else f"{unit} sr",
+    )
+
+
 def judged(result: shw.Result, what: str = "") -> str:
     """The default title of a figure that shows how unusual the sky is."""
     return "\n".join(filter(None, [heading(result.sky, what), textwrap.fill(result.family.caveat, 90)]))

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from shw_core.base import Advice, Option, ShwError
@@ -81,6 +82,14 @@ def no_variances(name: str) -> ShwError:
 
 def no_spectrum() -> ShwError:
     return ShwError("The null is of your own simulations, so it has no spectrum or noise to show.")
+
+
+def no_sky(given: object) -> ShwError:
+    source = repr(str(given)) if isinstance(given, PurePath) else "values, ordering=…"
+    return ShwError(
+        f"A view takes a sky's name, a Sky, a Result or a State, not {type(given).__name__}. Load a map "
+        f"first: load_sky({source})."
+    )
 
 
 def no_control(unknown: Iterable[str], known: Iterable[str]) -> ShwError:

@@ -19,7 +19,7 @@ from ...sphere.grid import Array
 from .. import moments
 from ..family import Batch, Family, Measured, Orientation
 from . import sums
-from .pyramid import STENCILS, transform
+from .pyramid import STENCILS, descend, finest
 
 if TYPE_CHECKING:
     from ..block import Layout
@@ -86,8 +86,8 @@ class Haar(Family):
                 f"Haar coefficients need j from 1 to {self.labels['j'][-1]}, and m = 1, 2, 3 or none."
             )
         assert j is not None
-        pyramid = transform(values, min_coverage=footprint.min_coverage, j0=j)
-        return pyramid.approximations[j] if m is None else pyramid.details[j][m - 1] / grid.cell_area(j + 1)
+        *_, (level, details) = descend(finest(values, grid.scale_of(self.nside)), j, footprint.min_coverage)
+        return level.means if m is None else details[m - 1] / grid.cell_area(j + 1)
 
     def responses(self, size: int) -> Array:
         """Return, for each scale j, the power that the cells at j + 1 keep and those at j average away."""
