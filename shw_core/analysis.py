@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -15,12 +16,14 @@ from .files import check_output
 from .findings import Severity
 from .inference.comparison import compare_with_null
 from .inference.null_file import as_null, save_null
+from .inference.slices import is_selected, narrowed, selection_of
 from .model.model import Model
 from .nulls import find_nulls
 from .planning import model_for, plan_for, sky_for
 from .request import Execution, Families, Request, Sampling, Scheduler
 from .results.joint import JointResult
 from .results.result import Result
+from .selection import Select
 from .sky.injection import inject
 from .sky.measure import Measurement
 from .sky.sky import Sky, check_sky, sources_of
@@ -37,9 +40,12 @@ def run(request: Request, execution: Execution) -> Result | JointResult:
 
     if request.null is None:  # from the package, from the cache, or by simulating
         jobs = plan.jobs(sky, model, request.sampling)
-        nulls = find_nulls(jobs, execution, request.sampling.keep_samples, measurements, result_of)
+        samples = request.sampling.keep_samples or bool(request.select)
+        nulls = find_nulls(jobs, execution, samples, measurements, result_of)
     else:
         nulls = {name: entry.null for name, entry in plan.entries.items() if entry.null is not None}
+    if request.select:
+        nulls = {name: narrowed(nulls[name], plan.entries[name].family, plan.chosen[name]) for name in nulls}
 
     with shown("Checking the result", execution.progress):
         results = {name: result_of(measurements[name], null) for name, null in nulls.items()}
@@ -49,9 +55,13 @@ def run(request: Request, execution: Execution) -> Result | JointResult:
 def result_of(measurement: Measurement, null: xr.Dataset) -> Result:
     """Compare one family's statistics with their null, and check that. The Result then concludes."""
     sky, model, family, table, averaged = measurement
+    if selection := selection_of(null):
+        table = table.assign(
+            value=table["value"].where(np.broadcast_to(is_selected(family, selection), table["value"].shape))
+        )
     comparison = compare_with_null(table, null)
     of_average = None
-    if averaged is not None:
+    if averaged is not None and not selection:
         of_average = compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
     findings = check(measurement, null, comparison, of_average)
 
@@ -74,6 +84,7 @@ def analyse(
     average: bool = False,
     family: Families | None = None,
     wavelet: Families | None = None,
+    select: Select | None = None,
     keep_samples: bool = False,
     output: str | Path | None = None,
     workers: int | None = None,
@@ -103,6 +114,10 @@ def analyse(
     family, wavelet
         The family, under its present name or its older one, as in `statistics`. A list, or ``"all"``, tests
         several on the same skies.
+    select
+        The statistics to test, as labels by dimension: ``{"statistic": "kurtosis", "j": [2, 3]}``. The global
+        p is then of those alone, and the others are NaN in the result's table. The skies are simulated
+        afresh, and the result's null keeps the selected samples.
     keep_samples
         Whether the result's null keeps every simulated value. The skies are then always simulated afresh.
     output
@@ -129,7 +144,9 @@ def analyse(
     (0.41, 'consistent')
     """
     sampling = Sampling(n, angles, seed, average, keep_samples)
-    request = Request(check_sky(sky, "analyse"), model, either(family, wavelet), options, sampling)
+    request = Request(
+        check_sky(sky, "analyse"), model, either(family, wavelet), options, sampling, select=select
+    )
     if output is not None:
         check_output(output, sources_of(sky, model))
     result = run(request, Execution(workers, scheduler, progress))
@@ -139,7 +156,12 @@ def analyse(
 
 
 def compare(
-    sky: Sky, null: xr.Dataset, angles: ArrayLike | None = None, *, family: Families | None = None
+    sky: Sky,
+    null: xr.Dataset,
+    angles: ArrayLike | None = None,
+    *,
+    family: Families | None = None,
+    select: Select | None = None,
 ) -> Result | JointResult:
     """Test a sky against a null that you hold.
 
@@ -153,6 +175,8 @@ def compare(
         Some of the null's angles. The default is all of them.
     family
         One of the null's families, or a list of some. The default is all of them.
+    select
+        As in `analyse`. The null must have kept its samples.
 
     Returns
     -------
@@ -167,6 +191,10 @@ def compare(
     66
     """
     request = Request(
-        check_sky(sky, "compare"), family=family, sampling=Sampling(angles=angles), null=as_null(null)
+        check_sky(sky, "compare"),
+        family=family,
+        sampling=Sampling(angles=angles),
+        null=as_null(null),
+        select=select,
     )
     return run(request, Execution(progress=False))

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import xarray as xr
 
@@ -13,14 +13,15 @@ from .base.progress import share, shown
 from .checks.visibility import check_coverage
 from .families import Family
 from .findings import of_results
-from .inference import envelopes, joint_null, matching
-from .inference.null import family_of, labels_in, model_of, steps_of
+from .inference import envelopes, joint_null, matching, slices
+from .inference.null import family_of, model_of, steps_of
 from .inference.null_file import as_null
 from .inputs.keywords import ModelRequest, SkyRequest
 from .inputs.loading import open_sky
 from .inputs.modelling import open_model
 from .model.model import Model
 from .request import Request, Sampling
+from .selection import chosen_labels
 from .simulation.job import Job, check_model, make_job, source_of
 from .sky import measure
 from .sky.measure import Measurement
@@ -46,6 +47,7 @@ class Plan:
     several: bool
     entries: dict[str, Entry] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+    chosen: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # the labels that each is to test
 
     def leave_out(self, name: str, error: ShwError) -> None:
         if not self.several:
@@ -118,7 +120,21 @@ def sky_for(request: Request) -> Sky:
 
 def plan_for(sky: Sky, request: Request) -> Plan:
     """Choose the families and their angles: those that a request asks for, or those of its stored null."""
-    return _planned(sky, request) if request.null is None else _planned_from_null(sky, request, request.null)
+    plan = _planned(sky, request) if request.null is None else _planned_from_null(sky, request, request.null)
+    if request.select is not None:
+        _select(plan, request)
+    return plan
+
+
+def _select(plan: Plan, request: Request) -> None:
+    """Note the selected labels of each family, and leave out one that has none of them."""
+    if request.select and request.sampling.average:
+        raise ShwError("A selection has no orientation average. Leave out ", Option("average"), ".")
+    plan.chosen = chosen_labels(request.select or {}, [entry.family for entry in plan.entries.values()])
+    for name, labels in plan.chosen.items():
+        if not all(labels.values()):
+            plan.leave_out(name, ShwError("It has none of the selected statistics."))
+    plan.check_any_left()
 
 
 def _planned(sky: Sky, request: Request) -> Plan:
@@ -175,11 +191,13 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
         plan = Plan(families.is_several(wanted))
         given = {families.kind_of(asked).name: asked for asked in families.listed(wanted)}
         nulls = joint_null.select(stored, list(given))
+    held = [family_of(null, families.kind_of(given[name]) if given else None) for name, null in nulls.items()]
+    nulls = {
+        name: slices.whole(null, family) for (name, null), family in zip(nulls.items(), held, strict=True)
+    }
     for null in nulls.values():
         if reason := matching.mismatch(null, sky.footprint):
             raise ShwError(f"The null does not fit this sky: {reason}.")
-
-    held = [family_of(null, families.kind_of(given[name]) if given else None) for name, null in nulls.items()]
     shares = families.share_out(list(map(type, held)), request.options)
     nulls = envelopes.each_at_angles(nulls, sampling.angles)
     for family, options, (name, null) in zip(held, shares, nulls.items(), strict=True):
@@ -197,12 +215,6 @@ def _entry_of(null: xr.Dataset, held: Family, asked: Family) -> Entry:
     if not asked.same_as(held):
         raise ShwError(
             f"The null is of another wavelet or family ({held.name}, {held.settings}) than the options give."
-        )
-    stored = {dim: labels.tolist() for dim, labels in labels_in(null["order"]).items() if dim != "angle"}
-    present = {dim: list(labels) for dim, labels in held.labels.items()}
-    if stored != present or held.turns != ("angle" in null.dims):
-        raise ShwError(
-            f"The family {held.name} has other labels than it had when the null was made. Simulate again."
         )
     angles = tuple(null["angle"].values.tolist()) if held.turns else measure.UNTURNED
     return Entry(asked, angles, "average_order" in null, null)

@@ -13,6 +13,7 @@ from .inputs.keywords import ModelRequest, SkyRequest
 from .model.model import Model
 from .model.signals import Signal
 from .results.result import Result
+from .selection import Select
 from .sky.sky import Sky
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ class Request:
     signal: Signal | None = None
     amplitude: float = 0.0
     null: xr.Dataset | None = None
+    select: Select | None = None
 
 
 class Progress(NamedTuple):

@@ -103,6 +103,7 @@ EXAMPLES = [
     ("anomaly-undefined", ("asymmetry",), "8° discs|asymmetry is undefined", []),
     ("signal-hidden", ("spot", 1.0), "injected spot|All of the circle", []),
     ("signal-hidden", ("string", 0.8), "injected string|80% of the circle", []),
+    ("statistics-selected", ({"j": [2, 3]},), "j = 2, 3|after a look", []),
     ("few-skies", (40, 199), "40 skies|at least 199", []),
     ("run-stopped-early", (64, 1000), "first 64 of the 1,000", []),
     ("undefined-in-null", (7,), "7 of the map's statistics", []),

@@ -51,7 +51,7 @@ def test(args: Namespace) -> None:
         telling.heading(result.sky, result.model)
         show(f"Null: {telling.skies_text(result.n_simulations, result.model)}.\n")
         if isinstance(result, shw.Result):
-            tables.show_statistics(result.table, result.family)
+            tables.show_test(result)
         else:
             tables.show_families(result)
         show(f"\n{result.verdict}")

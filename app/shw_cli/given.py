@@ -41,6 +41,16 @@ def _signal(args: Namespace) -> shw.Signal | None:
     return shw.Signal(args.inject, args.position, args.size, **count)
 
 
+def _selection(args: Namespace) -> dict[str, list[str]] | None:
+    select: dict[str, list[str]] = {}
+    for text in getattr(args, "select", None) or ():
+        dim, _, labels = text.partition("=")
+        if not labels:
+            raise ShwError(f"--select takes a dimension and its labels, as in j=2,3, not {text}.")
+        select.setdefault(dim.strip(), []).extend(label.strip() for label in labels.split(","))
+    return select or None
+
+
 def request(args: Namespace) -> Request:
     """The request that any command's arguments spell. Its output, if it has one, is checked first."""
     if getattr(args, "output", None):
@@ -56,6 +66,7 @@ def request(args: Namespace) -> Request:
         _signal(args),
         getattr(args, "amplitude", None) or 0.0,
         shw.load_null(args.null) if _values(args, "null") else None,
+        _selection(args),
     )
 
 

@@ -226,6 +226,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         )
     for subparser in (test, report):
         subparser.add_argument("--null", metavar="FILE", help="use this stored null and do not simulate")
+    select_help = "test only these labels, as in j=2,3; repeatable"
+    test.add_argument("--select", metavar="DIM=A,B", action="append", help=select_help)
     for subparser in (simulate, report):
         subparser.add_argument("-o", "--output", metavar="FILE", required=True, help="the file to write")
     _angles_option(stats.add_argument)

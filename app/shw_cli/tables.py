@@ -10,7 +10,7 @@ from shw_core.inference.crossings import Crossing, as_given, crossings
 from shw_core.inference.power import METHODS, telling_amplitude
 from shw_core.model.signals import PURE_AMPLITUDES
 from shw_core.results.extremes import local_p, most_extreme
-from shw_core.results.rows import percentile_text, rows_of
+from shw_core.results.rows import percentile_text, rows_by_score, rows_of
 
 from .terminal import show, show_table
 
@@ -56,13 +56,9 @@ def _show_side_by_side(rows: list[dict[str, Any]], family: shw.Family) -> None:
 def show_statistics(table: xr.Dataset, family: shw.Family) -> None:
     """Print a line for each statistic, with any angles side by side.
 
-    With many angles only the most extreme cases are printed, and a long table gets a column for each
-    statistic.
+    A long table gets a column for each statistic.
     """
     rows, angles = rows_of(table), table["angle"].values.tolist() if family.turns else []
-    if "percentile" in table and len(angles) > _MOST_COLUMNS:
-        _show_outliers(rows, family)
-        return
     long = len(family.shape) == 3 and family.shape[0] <= _MOST_COLUMNS and len(rows) > _MOST_LINES
     if not family.turns and long and "lon" not in table:
         _show_side_by_side(rows, family)
@@ -85,8 +81,12 @@ def show_statistics(table: xr.Dataset, family: shw.Family) -> None:
         show(f"Each value with its count of {family.counted}.")
 
 
-def _show_outliers(rows: list[dict[str, Any]], family: shw.Family) -> None:
-    extreme = sorted(rows, key=lambda row: -abs(row["percentile"] - 50))[:_MOST_OUTLIERS]
+def show_test(result: shw.Result) -> None:
+    """Print a test's statistics; or, at many angles, the most extreme of them."""
+    if result.table.sizes.get("angle", 0) <= _MOST_COLUMNS:
+        return show_statistics(result.table, result.family)
+    rows, family = rows_by_score(result.table, result.null), result.family
+    extreme = rows[:_MOST_OUTLIERS]
     lines = [[_name(row, family), f"{row['angle']:g}°", _cell(row)] for row in extreme]
     show_table([["", "angle", "value, percentile  "], *lines])
     show(

@@ -12,6 +12,7 @@ from ..findings import Cause, Finding, Severity, distinct, of_results
 from ..findings.of_skies import SPIN_2
 from ..inference.comparison import LEVEL, Comparison, count_defined, count_outside_99
 from ..inference.null import model_of, steps_of
+from ..inference.slices import selection_of
 from ..model import fingerprints
 from ..model.model import Model
 from ..sky.measure import Measurement
@@ -95,6 +96,8 @@ def _check_null(sky: Sky, model: Model, null: xr.Dataset, table: xr.Dataset) -> 
         findings.append(of_results.run_stopped_early(n, null.attrs["n_planned"]))
     if lost := int(table["value"].notnull().sum()) - count_defined(table):
         findings.append(of_results.undefined_in_null(lost))
+    if selection := selection_of(null):
+        findings.append(of_results.statistics_selected(selection))
     if model.simulations:
         findings.append(of_results.smallest_p(n))
     if sky.steps and steps_of(null) is None:

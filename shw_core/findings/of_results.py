@@ -59,6 +59,15 @@ def few_skies(skies: int, needed: int) -> Sentence:
 
 
 @note
+def statistics_selected(selection: dict[str, list[str | float]]) -> Sentence:
+    chosen = "; ".join(f"{dim} = {', '.join(map(str, labels))}" for dim, labels in selection.items())
+    return (
+        f"Only some statistics were tested ({chosen}). The global p allows for those alone, and not for "
+        "choosing them after a look at the sky."
+    )
+
+
+@note
 def run_stopped_early(skies: int, planned: int) -> Sentence:
     return f"The null holds the first {skies:,} of the {planned:,} skies that were asked for."
 

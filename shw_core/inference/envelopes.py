@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..base.advice import Option, ShwError
 from ..sky import measure
 from ..sphere.rotation import check_angles
-from . import joint_null, ranks
+from . import joint_null, ranks, slices
 from .null import family_of, labels_in, level_dim
 from .null_file import as_null
 from .p_values import chance_in_any
@@ -81,7 +81,7 @@ def envelopes(
     >>> shw.envelopes(null, [0])["upper"].dims
     ('level', 'angle', 'statistic', 'j', 'm')
     """
-    chosen = at_angles(joint_null.one_of(as_null(null), family), angles)
+    chosen = at_angles(slices.in_order(joint_null.one_of(as_null(null), family)), angles)
     return bounds(chosen["order"]) if curve is None else _curve_bounds(chosen, curve)
 
 
@@ -102,7 +102,7 @@ def chance_of_any_outside_99(null: xr.Dataset, angles: ArrayLike | None = None) 
     Parameters
     ----------
     null
-        From `simulate` or `load_null`.
+        From `simulate` or `load_null`. One that has its samples may be a selection of statistics or skies.
     angles
         Some of its angles. The default is all of them.
 
@@ -117,7 +117,17 @@ def chance_of_any_outside_99(null: xr.Dataset, angles: ArrayLike | None = None) 
     >>> round(shw.chance_of_any_outside_99(null), 2)
     0.68
     """
-    return chance_in_any(each_at_angles(joint_null.split(as_null(null)), angles).values())
+    nulls = {name: _whole(part) for name, part in joint_null.split(as_null(null)).items()}
+    return chance_in_any(each_at_angles(nulls, angles).values())
+
+
+def _whole(null: xr.Dataset) -> xr.Dataset:
+    """Mend a sliced null. Without its family's code, there is no telling which labels it once had."""
+    try:
+        family = family_of(null)
+    except ShwError:
+        return slices.in_order(null)
+    return slices.whole(null, family)
 
 
 def count_statistics(null: xr.Dataset) -> int:

@@ -16,7 +16,10 @@ _SHARED_DIMS = (
     *(*_SHARED, "position", "moment", "side", "parameter", "ell", "pixel", "noise_pixel", "simulation"),
     *("fold", "part", "region", "noise_map", "rotation_component"),
 )
-_OWN_ATTRIBUTES = ("wavelet", "wavelet_settings", "probe", "frame", "variance_angle", "n_tail_simulations")
+_OWN_ATTRIBUTES = (
+    *("wavelet", "wavelet_settings", "probe", "frame"),
+    *("variance_angle", "n_tail_simulations", "selected"),
+)
 
 
 def is_joint(null: xr.Dataset) -> bool:

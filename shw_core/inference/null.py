@@ -30,7 +30,7 @@ _SETS = ("simulations", "noise_simulations")
 _PARTS = ("spectrum_source", "beam_source", "noise_source")
 
 
-def _summary(
+def summary(
     samples: Array, dims: tuple[str, ...], n: int, prefix: str, turns: bool, dealt: Array | slice
 ) -> dict[str, Any]:
     """Summarise samples (sky, angle, …) as order statistics, moments, fitted tails and each sky's scores.
@@ -81,6 +81,14 @@ def rotation_vectors(angles: ArrayLike, axis: Axis, dim: str = "angle") -> xr.Va
     return xr.Variable((dim, "rotation_component"), vectors.round(12))
 
 
+def stored_labels(family: Family) -> dict[str, list[Any]]:
+    """Give a family's labels in Python's own types, by the names that their dimensions have in a null."""
+    return {
+        f"{dim}_" if dim in _RESERVED else dim: np.array(list(labels)).tolist()
+        for dim, labels in family.labels.items()
+    }
+
+
 def build_null(
     job: Job, records: Array, *, keep_samples: bool = False, stored: int | None = None
 ) -> xr.Dataset:
@@ -89,13 +97,13 @@ def build_null(
     With `stored`, the null is that of so many skies, but its tails are fitted to all.
     """
     footprint, model, family, n = job.footprint, job.model, job.family, stored or len(records)
-    labels = {f"{dim}_" if dim in _RESERVED else dim: list(names) for dim, names in family.labels.items()}
+    labels = stored_labels(family)
     dims, noise_dim = tuple(labels), "pixel" if model.noise.shape == footprint.mask.shape else "noise_pixel"
     dealt = slice(None) if job.source.groups is None else tails.dealing(job.source.groups[:n])
-    variables = _summary(records["value"], dims, n, "", family.turns, dealt)
-    variables |= _summary(records["pixel"][:, None], ("moment",), n, "pixel_", False, dealt)
+    variables = summary(records["value"], dims, n, "", family.turns, dealt)
+    variables |= summary(records["pixel"][:, None], ("moment",), n, "pixel_", False, dealt)
     if job.average:
-        variables |= _summary(records["average"][:, None], dims, n, "average_", False, dealt)
+        variables |= summary(records["average"][:, None], dims, n, "average_", False, dealt)
     variables |= {
         "variance_order": ((*dims[1:], "position"), ranks.summarise(records["variance"][:n])[0]),
         "spectrum": ("ell", model.spectrum),

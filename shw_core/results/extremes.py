@@ -8,8 +8,7 @@ import xarray as xr
 
 from ..inference.p_values import scores_of
 from .result import Result
-
-_TAIL = 40  # percentiles from the middle, where the fitted tails begin
+from .rows import TAIL
 
 
 def extremeness(result: Result) -> xr.DataArray:
@@ -22,7 +21,7 @@ def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
     """Find the labels and the angle of the most extreme statistic, among those with the `fixed` labels."""
     chosen = {dim: [label] for dim, label in fixed.items()}
     scores, distances = extremeness(result).sel(chosen), abs(result.table["percentile"].sel(chosen) - 50)
-    if distances.max() < _TAIL:  # a score says little about a value in the middle
+    if distances.max() < TAIL:  # a score says little about a value in the middle
         scores = -distances.fillna(-1)
     at = scores[np.unravel_index(scores.values.argmin(), scores.shape)]
     return {str(dim): at[dim].item() for dim in scores.dims}

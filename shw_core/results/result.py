@@ -15,6 +15,7 @@ from ..inference.null import family_of, model_of
 from ..model.model import Model
 from ..sky.sky import Sky
 from . import wording
+from .rows import rows_by_score
 
 
 @takes_sentences
@@ -102,6 +103,16 @@ class Result(HasFindings):
         return count_outside_99(self.table)
 
     @property
+    def outliers(self) -> list[dict[str, Any]]:
+        """The statistics outside their 99% envelopes, the most extreme first.
+
+        Each is a dict of its labels, ``value`` and ``percentile``. Far out the percentiles tie, so the order
+        is that of the fitted tails, as in the global p.
+        """
+        rows = rows_by_score(self.table, self.null, "average_" if self.is_average else "")
+        return [row for row in rows if row["outside"] == 99]
+
+    @property
     def is_average(self) -> bool:
         """Whether this is the test of the statistics averaged over all angles."""
         return self.family.turns and "angle" not in self.table.dims
@@ -161,6 +172,7 @@ class Result(HasFindings):
 
     def __repr__(self) -> str:
         lines = [f"{self.sky.label}. {self.sky.credit}".strip(), self.verdict]
+        lines += wording.outliers(self.outliers, self.family)
         if self.average:
             lines.append(f"Averaged over all angles: global p = {self.average.p_text}.")
         return wording.report(lines, self.warnings, self.notes)

@@ -1,10 +1,15 @@
 """The sentences that report a result. They are made last, from numbers, and no code reads them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from ..families import Family
 from ..findings import Finding, Severity, of_results
 from ..inference.comparison import Conclusion
+from .rows import percentile_text
+
+_MOST_NAMED = 5
 
 
 def skies_text(*, simulations: bool, gaussian: bool) -> str:
@@ -64,6 +69,18 @@ def p_text(p: float, error: float, n: int) -> str:
         digits = max(digits, math.ceil(-math.log10(low)))
         return f"{p:.{digits}f} (from {low:.{digits}f} to {high:.{digits}f})"
     return f"{p:.{digits}f} ± {error:.{digits}f}"
+
+
+def outliers(rows: Sequence[Mapping[str, Any]], family: Family) -> list[str]:
+    """Write a line for each of the first few statistics outside 99%."""
+    lines = [
+        f"  {family.case_text({dim: row[dim] for dim in family.labels})}"
+        + (f", {row['angle']:g}°" if "angle" in row else "")
+        + f": {row['value']:.4g}, percentile {percentile_text(row['percentile'])}"
+        for row in rows[:_MOST_NAMED]
+    ]
+    more = [f"  and {len(rows) - _MOST_NAMED:,} more"] if len(rows) > _MOST_NAMED else []
+    return ["Outside 99%, the most extreme first:", *lines, *more] if rows else []
 
 
 def report(lines: Sequence[str], warnings: Sequence[str], notes: Sequence[str]) -> str:

@@ -58,7 +58,8 @@ CONTROLS |= {
 COMMANDS = {
     **dict.fromkeys(("simulations", "noise_simulations", "scales", "port"), "serve"),
     **{f"simulations_{fact}": "serve" for fact in ("column", "ordering", "unit", "frame")},
-    **dict.fromkeys(("angles", "average"), "test"),
+    **dict.fromkeys(("angles", "average", "select"), "test"),
+    "keep_samples": "simulate",
 }
 
 
