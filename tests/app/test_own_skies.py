@@ -61,7 +61,7 @@ def test_every_option_that_advice_can_name_is_a_control_or_a_command():
     named -= {"source", "sky", "base", "seed", "curve"}  # no work of the app's is refused by these
     assert named - {*advice.CONTROLS, *advice.COMMANDS} == set()
     for name, command in advice.COMMANDS.items():
-        assert name in vars(parse([command, "wmap"]))
+        assert name in vars(parse([command, "wmap", *(["-o", "null.nc"] if command == "simulate" else [])]))
     assert set(advice.UPLOAD_LABELS) - {"mask", "noise"} <= set(OPTIONS)
     assert advice.advice_text(Advice(Fetch("cobe"))).startswith("“Download COBE-DMR”")
     assert advice.advice_text(Advice(Fetch("planck", True))).startswith("“shw fetch planck --from FOLDER”")
