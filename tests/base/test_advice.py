@@ -42,4 +42,5 @@ def test_every_option_in_the_cores_advice_is_a_flag():
     }
     assert len(named) > 15
     flags = vars(parse(["test", "wmap"])) | vars(parse(["power", "--inject", "spot", "--amplitudes", "1"]))
+    flags |= vars(parse(["simulate", "wmap", "-o", "null.nc"]))
     assert named - {"scale", "curve"} <= set(flags)  # those two pick from a result, in Python alone
