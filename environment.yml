@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - astropy>=6.1
-  - bokeh>=3.8,<4
+  - bokeh>=3.9.2,<4
   - ducc0>=0.39
   - h5netcdf>=1.6
   - h5py>=3.11
