@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .base.advice import Option, ShwError
-from .families import Family
+from .families import Family, labels_of
 
 Select: TypeAlias = Mapping[str, Any]  # for each dimension, a label or several
 
@@ -28,10 +28,7 @@ def chosen_labels(select: Select, families: Iterable[Family]) -> dict[str, dict[
         raise ShwError(
             Option("select"), ' takes labels by dimension, as in {"statistic": "kurtosis", "j": [2, 3]}.'
         )
-    known = {
-        family.name: {dim: np.array(list(labels)).tolist() for dim, labels in family.labels.items()}
-        for family in families
-    }
+    known = {family.name: labels_of(family) for family in families}
     chosen: dict[str, dict[str, list[Any]]] = {name: {} for name in known}
     for dim, given in select.items():
         having = {name: labels[dim] for name, labels in known.items() if dim in labels}

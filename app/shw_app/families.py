@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 import shw_core as shw
 from shw_core import families
+from shw_core.families import labels_of as labels_of
 
 Case = dict[str, Any]  # one label for each dimension of a result's table
 Labels = dict[str, list[Any]]
@@ -77,11 +76,6 @@ def abilities(family: shw.Family | None) -> Abilities:
         anomalies=kind.measure is families.Anomalies.measure,
         curves=tuple(dim for dim, size in zip(dims, sizes, strict=True) if size > 1),
     )
-
-
-def labels_of(family: shw.Family) -> Labels:
-    """A family's labels along each dimension, as a result's table has them but in Python's own types."""
-    return {dim: np.array(list(labels)).tolist() for dim, labels in family.labels.items()}
 
 
 def longest_dim(family: shw.Family) -> str:

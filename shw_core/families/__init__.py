@@ -1,7 +1,7 @@
 """Families of statistics: their base class, their registry, and shw's own five with their fast paths."""
 
 from .anomalies import Anomalies
-from .family import BUILT_IN, FAMILIES, Family
+from .family import BUILT_IN, FAMILIES, Family, labels_of
 from .haar import Haar
 from .haar.pyramid import CHILDREN, STENCILS, stencil_text
 from .isotropic import Isotropic, pixel_arcminutes

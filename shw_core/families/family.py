@@ -396,4 +396,9 @@ class Family(ABC):
         return measure_block
 
 
+def labels_of(family: Family) -> dict[str, list[Any]]:
+    """A family's labels along each dimension, as a result's table has them but in Python's own types."""
+    return {dim: np.array(list(labels)).tolist() for dim, labels in family.labels.items()}
+
+
 Wavelet = Family

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..base.advice import ShwError
-from ..families import Family, choose, registry, settings
+from ..families import Family, choose, labels_of, registry, settings
 from ..findings import Finding, of_models
 from ..model.model import Model, Pixels
 from ..model.sets import SkySet
@@ -83,10 +83,7 @@ def rotation_vectors(angles: ArrayLike, axis: Axis, dim: str = "angle") -> xr.Va
 
 def stored_labels(family: Family) -> dict[str, list[Any]]:
     """Give a family's labels in Python's own types, by the names that their dimensions have in a null."""
-    return {
-        f"{dim}_" if dim in _RESERVED else dim: np.array(list(labels)).tolist()
-        for dim, labels in family.labels.items()
-    }
+    return {f"{dim}_" if dim in _RESERVED else dim: labels for dim, labels in labels_of(family).items()}
 
 
 def build_null(

@@ -13,7 +13,7 @@ import xarray as xr
 
 from ..base import limits
 from ..base.advice import Option, ShwError
-from ..families import Family
+from ..families import Family, labels_of
 from . import ranks, tails
 from .null import stored_labels, summary
 
@@ -168,7 +168,7 @@ def narrowed(null: xr.Dataset, family: Family, chosen: Mapping[str, Sequence[Any
         dim: [
             label for label in labels if label in chosen.get(dim, labels) and label in before.get(dim, labels)
         ]
-        for dim, labels in zip(family.labels, stored_labels(family).values(), strict=True)
+        for dim, labels in labels_of(family).items()
     }
     selection = {dim: labels for dim, labels in kept.items() if len(labels) < len(family.labels[dim])}
     if selection == before:
@@ -192,6 +192,6 @@ def narrowed(null: xr.Dataset, family: Family, chosen: Mapping[str, Sequence[Any
 
 def is_selected(family: Family, selection: Mapping[str, Sequence[Any]]) -> np.ndarray:
     """Mark the selected statistics, in the shape of the family's table."""
-    labels = zip(family.labels, stored_labels(family).values(), strict=True)
+    labels = labels_of(family).items()
     along = [[label in selection.get(dim, known) for label in known] for dim, known in labels]
     return np.logical_and.reduce(np.meshgrid(*along, indexing="ij"))

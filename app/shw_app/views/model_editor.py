@@ -116,8 +116,8 @@ class ModelEditor(View):
             for field in fields.values():
                 field.show()
         fits = not state.catalogue.choices[state.family].kind.needs_spectrum or state.spectrum == "fit"
-        fields["spectrum"].show(
-            options={text: name for name, text in texts.SPECTRA.items() if fits or name != "fit"}
+        fields["spectrum"].offer(
+            {name: text for name, text in texts.SPECTRA.items() if fits or name != "fit"}
         )
         needless = self._needless(simulations=simulations)
         for name, field in fields.items():
