@@ -1,5 +1,6 @@
 """The forms show what was tested, lose no work, and act or say why they cannot."""
 
+import base64
 import tempfile
 from urllib.parse import parse_qsl
 
@@ -14,6 +15,7 @@ from shw_app.live.mirror import link_of
 from shw_app.session import own_maps
 from shw_app.session.address import history, url
 from shw_app.session.request.sources import OwnSky
+from shw_app.texts.upload import INCOMPLETE
 from shw_core.sphere import masks
 from support import gaussian_map, write_fits
 
@@ -57,6 +59,15 @@ def model(state):
 def shows(state, source, **keywords):
     expected = shw.load_sky(source, **keywords).observed
     return np.array_equal(state.wait().scene.sky.observed, expected, equal_nan=True)
+
+
+def test_the_request_to_wait_for_an_upload_goes_when_the_file_has_come(upload, files):
+    content = files["first"].read_bytes()
+    upload.send("map", kind="begin", upload=1, name="first.fits", size=len(content))
+    upload.press(ANALYSE)
+    assert INCOMPLETE in upload.text()
+    upload.send("map", kind="chunk", upload=1, offset=0, content=base64.b64encode(content))
+    assert INCOMPLETE not in upload.text()
 
 
 def test_each_file_in_use_is_named_until_it_is_removed_and_the_rest_analysed(state, upload, files):

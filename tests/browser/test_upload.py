@@ -20,7 +20,7 @@ def mirror(tmp_path):
 def upload(tab, **files):
     for role, path in files.items():
         tab.part(f"file-{role}").locator("input").set_input_files(path)
-        tab.shows(f"file-{role}", "is uploaded")
+        tab.shows(f"file-{role}", f"{path.name} is uploaded")
 
 
 def analyse(tab, sky):

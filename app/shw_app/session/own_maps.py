@@ -53,6 +53,7 @@ class OwnMaps(param.Parameterized):
         self.options, self.slots = Options(), {role: Slot() for role in texts.FILES}
         self.kept: list[Analysed] = [self.chosen] if self.chosen else []
         self.refusal = ""
+        self._files_refused = False  # whether the refusal is about the state of the file inputs
         self._reading: Task | None = None
         self._held: dict[str, UploadedFile] = {}  # while they are read
         self._follow_model()
@@ -86,7 +87,9 @@ class OwnMaps(param.Parameterized):
         """Read the form's files in the background, and show their sky; or set `refusal` to why not."""
         self._stop_reading()
         if why := self._why_not():
-            return self.refuse(why)
+            self._files_refused = True
+            self.refusal = why
+            return self.changed()
         self._held = {role: file.hold() for role, file in self._files().items()}
         paths, options = {role: file.path for role, file in self._held.items()}, self.options.values()
         self._reading = self.state.work.tasks.start(
@@ -95,6 +98,13 @@ class OwnMaps(param.Parameterized):
             lambda own_sky: self._arrived(own_sky, options),
             self.refuse,
         )
+        self.changed()
+
+    def follow_files(self) -> None:
+        """Take note that a file input has changed. A refusal that was about the inputs lasts while it holds."""
+        if self._files_refused:
+            self.refusal = self._why_not()
+            self._files_refused = bool(self.refusal)
         self.changed()
 
     def refuse(self, why: str) -> None:
@@ -125,7 +135,7 @@ class OwnMaps(param.Parameterized):
         if self._reading:
             self._reading.cancel()
         _release(self._held)
-        self._reading, self.refusal = None, ""
+        self._reading, self.refusal, self._files_refused = None, "", False
 
     def _arrived(self, own_sky: OwnSky, options: dict[str, Any]) -> None:
         analysed, self._held = Analysed(own_sky, self._held, options), {}

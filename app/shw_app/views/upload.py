@@ -87,7 +87,7 @@ class Upload(View):
     def _build(self) -> Any:
         link, self._maps = link_of(self.state), OwnMaps(self.state, self._show)
         self._files = {
-            role: FileField(link, role, label, self._maps.slots[role], self._show)
+            role: FileField(link, role, label, self._maps.slots[role], self._maps.follow_files)
             for role, label in texts.FILES.items()
         }
         self._fields = {name: self._field(name) for name in OPTIONS}
