@@ -101,7 +101,7 @@ class OwnMaps(param.Parameterized):
         self.changed()
 
     def follow_files(self) -> None:
-        """Take note that a file input has changed. A refusal that was about the inputs lasts while it holds."""
+        """Follow a change of a file input. A refusal that was about the inputs lasts only while it holds."""
         if self._files_refused:
             self.refusal = self._why_not()
             self._files_refused = bool(self.refusal)
