@@ -56,7 +56,7 @@ function choice(store, field) {
 function button(store, field) {
   function onclick() {
     if (field.sets) store.set(field.sets)
-    else store.act(field.action, field.argument)
+    else store.act(field.action)
   }
   const looks = { class: field.primary ? "primary" : null, disabled: field.disabled }
   return { element: h("button", { ...looks, ...explained(field.tip), onclick }, field.label) }

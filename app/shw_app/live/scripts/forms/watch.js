@@ -2,12 +2,7 @@
 
 /** @import { ScriptPane } from "../types.d.ts" */
 import { UNANSWERED } from "../../../texts/page/controls.js"
-import { h } from "../dom.js"
-
-/** @param {Element} element */
-const hostOf = (
-  element,
-) => /** @type {HTMLElement} */ (/** @type {ShadowRoot} */ (element.getRootNode()).host)
+import { h, hostOf } from "../dom.js"
 
 /**
  * Bokeh gives a slider's handle no name, so a screen reader gets that of its title.
@@ -22,7 +17,7 @@ function nameSliders({ shadowRoot }) {
 /** @type {ScriptPane} */
 export function watch(root, store) {
   const deaf = h("div", { class: "warning shw-deaf", role: "alert" }, UNANSWERED)
-  const form = hostOf(hostOf(root))
+  const form = /** @type {HTMLElement} */ (hostOf(/** @type {Element} */ (hostOf(root))))
   root.append(deaf)
   for (const name of ["click", "input"]) form.addEventListener(name, () => store.act("ping"))
   new ResizeObserver(() => nameSliders(form)).observe(form)
