@@ -17,7 +17,7 @@ const ARROWS = { ArrowUp: 1, ArrowDown: -1 }
  */
 export function number(store, field) {
   const inputmode = field.low < 0 ? null : "decimal"
-  const input = h("input", { type: "text", inputmode, placeholder: field.placeholder, autocomplete: "off" })
+  const input = h("input", { type: "text", inputmode, autocomplete: "off" })
   const error = h("div", { class: "refusal", role: "alert" })
   const shown = () => String(store.values[field.name] ?? "")
   /** @type {string | undefined} */
@@ -27,9 +27,7 @@ export function number(store, field) {
   /** @param {boolean} refused */
   function refuse(refused) {
     input.setAttribute("aria-invalid", String(refused))
-    error.textContent = refused
-      ? refusal(field.low, field.high, field.whole, shown() || field.placeholder)
-      : ""
+    error.textContent = refused ? refusal(field.low, field.high, field.whole, shown()) : ""
   }
 
   function take() {
@@ -44,11 +42,12 @@ export function number(store, field) {
   }
 
   input.oninput = () => dirty = true
-  input.onchange = take
+  input.onchange = () => dirty && take()
   input.onkeydown = (event) => {
+    if (event.key === "Enter" && dirty) take() // JupyterLab cancels the change that Enter would make
     if (!(event.key in ARROWS)) return
     event.preventDefault()
-    const moved = (Number(input.value) || 0) + ARROWS[event.key] * (field.step ?? 1)
+    const moved = (Number(input.value) || 0) + ARROWS[event.key]
     input.value = String(clamp(Number(moved.toPrecision(12)), field.low, field.high))
     take()
   }
