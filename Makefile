@@ -47,8 +47,9 @@ docs: .venv/docs.stamp
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 	@echo "Open build/docs/index.html"
 
+# JupyterLab serves the whole checkout, because the lessons link to the manual.
 lessons: .venv/lessons.stamp
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir="$(CURDIR)" --LabApp.default_url=/lab/tree/notebooks
 
 # Runs the lessons again and stores their figures, and redraws the manual's. It needs Chromium.
 figures: .venv/dev.stamp
