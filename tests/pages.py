@@ -40,10 +40,13 @@ class Tab:
         """It would run on for seconds, beside the other tests."""
         self.page.locator("button:text-is('Cancel')").evaluate_all("(all) => all[0]?.click()")
 
+    def stop_listening(self):
+        while self._listeners:
+            self.page.remove_listener(*self._listeners.popitem())
+
     def close(self):
         self.cancel_any_simulation()
-        for event, listener in self._listeners.items():
-            self.page.remove_listener(event, listener)
+        self.stop_listening()
         self.page.close()
 
     def ready(self, statistic="Skewness"):

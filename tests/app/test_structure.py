@@ -16,7 +16,7 @@ def test_the_page_is_sent_every_script_after_those_that_it_imports():
         if defined:
             sent.append(path)
     everything = {"#shared", *(script.relative_to(APP).as_posix() for script in SCRIPTS)}
-    assert {*sent, "live/scripts/loader.js"} == everything
+    assert {*sent, "live/scripts/loader.js", "plots/notebook.js"} == everything
     assert re.findall(r"^(?:import|export) \S+", code, re.M) == ["export default"], (
         "a form that is not linked"
     )

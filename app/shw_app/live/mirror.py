@@ -47,7 +47,11 @@ def _shown(state: State) -> dict[str, Any]:
     family = family_of(state)
     selected = as_sent(family, state.case) if family else {}
     values = {name: label for name, label in selected.items() if name.startswith(LABELS)}
-    return values | {"waiting": waiting(state)}
+    return values | {
+        "waiting": waiting(state),
+        "skyLabel": state.scene.sky.label if state.scene else "",
+        "unfinished": state.progress is not None or state.work.lags,
+    }
 
 
 def _label(state: State, dim: str, text: Any) -> str:

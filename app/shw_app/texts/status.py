@@ -13,6 +13,10 @@ CANCELLED = "The simulation was cancelled."
 BUSY = "The server is busy with other visitors' work. Try again in a minute."
 FAULT = "Something went wrong in shw itself. The server's log says what."
 FAULT_LOGGED = "A dashboard task failed"
+UNDRAWN = (
+    "This view is not drawn, because its scripts are missing or may not run here. "
+    "Open the notebook in JupyterLab, restart the kernel and run all cells."
+)
 
 
 def queued(ahead: int) -> str:

@@ -1,5 +1,6 @@
 """What every view shares."""
 
+import contextlib
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, ClassVar
 
@@ -11,7 +12,7 @@ import shw_core as shw
 from ..live import drawing, sharing
 from ..live.mirror import link_of, waiting
 from ..live.panes import ScriptPane, box
-from ..plots.notebook import load_once
+from ..plots.notebook import kernel_shell, load_once
 from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
 
@@ -83,12 +84,24 @@ class View(pn.viewable.Viewer, pn.viewable.Layoutable):
 
     def __panel__(self) -> Any:
         """The view with its state's link, which the views inside a dashboard share."""
+        if kernel_shell() is not None:
+            self._catch_up()
         if self._frame is None:
             self._frame = box("", link_of(self.state), self.layout)
             self._usual = {name: getattr(self.layout, name) for name in ("width", "height", "sizing_mode")}
             self._lay_out()
             self.param.watch(self._lay_out, _LAYOUT)
         return self._frame
+
+    def _catch_up(self) -> None:
+        """Wait for the sky and the signal that are asked for, since a notebook saves what it is first shown.
+
+        That takes moments. A simulation does not, and is left to go on.
+        """
+        while self.state.work.lags:
+            with contextlib.suppress(TimeoutError):
+                self.state.wait(0.02)
+                return
 
     def _lay_out(self, *events: Any) -> None:
         """Give the frame the layout parameters, and let the view fill it.

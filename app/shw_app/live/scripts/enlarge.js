@@ -15,9 +15,6 @@ const PLAIN_SIZE = [800, 450] // of a window that gets the usual type
 const OF_NO_ONE_SKY = ["curves", "response"]
 const OF_NO_ONE_CASE = ["no-case", "panels"] // on tabs that have no controls for one
 
-/** @type {WeakMap<Store, HTMLElement>} A notebook may have several panels of one name, and one is enlarged. */
-const enlarged = new WeakMap()
-
 /**
  * The bar under an enlarged panel, with all that the panel hides and needs: the sky's name and credit, the
  * selected case, and its sliders.
@@ -69,7 +66,7 @@ export function enlarger(panel, root, store, model) {
     { class: "enlarged", "aria-label": texts.ENLARGED, "data-lm-suppress-shortcuts": true },
     bar.element,
   )
-  const isOpen = () => enlarged.get(store) === panel
+  const isOpen = () => store.enlargedPanel === panel
 
   function fit() {
     const room = Math.min(innerWidth / PLAIN_SIZE[0], innerHeight / PLAIN_SIZE[1])
@@ -77,7 +74,7 @@ export function enlarger(panel, root, store, model) {
   }
 
   function open() {
-    enlarged.set(store, panel)
+    store.enlargedPanel = panel
     hideTip()
     panel.style.minHeight = `${panel.offsetHeight}px`
     dialog.prepend(root)
@@ -88,7 +85,7 @@ export function enlarger(panel, root, store, model) {
   }
 
   function shut() {
-    enlarged.delete(store)
+    store.enlargedPanel = null
     removeEventListener("resize", fit)
     dialog.close()
     panel.style.minHeight = ""
@@ -108,7 +105,7 @@ export function enlarger(panel, root, store, model) {
   panel.append(button)
   return () => {
     const named = store.values.enlarged === model.panel
-    if (named && !enlarged.has(store) && panel.offsetWidth) open()
+    if (named && !store.enlargedPanel && panel.offsetWidth) open()
     if (!isOpen()) return
     if (!named) return shut()
     if (dialog.open && !dialog.matches(":modal")) { // Panel has moved the pane, which takes a dialog off the top

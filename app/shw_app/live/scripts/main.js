@@ -1,18 +1,17 @@
 // How a component joins the store of its Python object.
 
 /** @import { Model } from "./types.d.ts" */
+/** @import { Store } from "./store.js" */
 import { STYLES } from "#shared"
 import { h } from "./dom.js"
 import { enlarger } from "./enlarge.js"
 import { keepFocus } from "./focus.js"
-import { muteEchoes } from "./internals.js"
+import { inNotebook, muteEchoes } from "./internals.js"
+import { outputOf } from "./output.js"
 import { PANES } from "./panes.js"
-import { Store } from "./store.js"
+import { storeNamed } from "./store.js"
 import { watchForTips } from "./tooltip.js"
 import { spotlight } from "./tour.js"
-
-/** @type {Map<string, Store>} */
-const stores = new Map()
 
 watchForTips()
 keepFocus()
@@ -22,10 +21,11 @@ keepFocus()
  * @param {HTMLElement} el
  */
 export function join(model, el) {
-  const store = stores.get(model.key) ?? new Store()
-  stores.set(model.key, store)
+  const output = inNotebook() ? outputOf(model) : null
+  const store = output?.store ?? storeNamed(model.key)
   muteEchoes(model)
   if (model.kind) mount(model, el, store)
+  else if (output) output.attach(model, el)
   else store.attach(model)
 }
 

@@ -7,29 +7,17 @@ const STEP_MILLISECONDS = 100
 const STEPS_UNTOLD = 5 // Python hears of every fifth, so that the address and the code keep up
 const EVERY_DEGREE = steps(90, 0, 90)
 
-/** @type {WeakMap<Store, Set<Element>>} */
-const buttons = new WeakMap()
-
 /** @param {Store} store */
 export const stopsOf = (store) => store.test?.stops ?? EVERY_DEGREE
 
 /** @param {Store} store */
 export const stepOf = (store) => nearest(stopsOf(store), store.values.angle)
 
-/**
- * Note a button that can pause. Play ends by itself when none is left in sight.
- * @param {Store} store
- * @param {Element} button
- */
-export function pausedBy(store, button) {
-  buttons.set(store, (buttons.get(store) ?? new Set()).add(button))
-}
-
 /** @param {Store} store */
 export function togglePlay(store) {
   let count = 0
   function advance() {
-    const known = buttons.get(store) ?? new Set()
+    const known = store.pauseButtons
     for (const button of known) if (!button.checkVisibility()) known.delete(button)
     if (!known.size) return togglePlay(store)
     store.set({ angle: stopsOf(store)[(stepOf(store) + 1) % stopsOf(store).length] }, false)

@@ -5,7 +5,7 @@
 import { LABELS, SELECTION, WITHIN } from "#shared"
 import { unpack } from "./content.js"
 import { h } from "./dom.js"
-import { inNotebook, onConnection, tell } from "./internals.js"
+import { onConnection, tell } from "./internals.js"
 import { revealNamed } from "./reveal.js"
 
 const LOCAL = new Set([...SELECTION, ...Object.values(WITHIN), "drivers", "enlarged", "do:hello", "do:saved"])
@@ -15,6 +15,19 @@ const needsAnswer = (name) => !LOCAL.has(name) && !name.startsWith(LABELS)
 const stopsPlay = (name) => name === "angle" || (name.startsWith("do:") && needsAnswer(name))
 const OF_THE_CASE = ["sky", "family", ...SELECTION]
 const PATIENCE = 10_000 // milliseconds after which nobody is taken to be listening
+
+/** @type {Map<string, Store>} */
+const stores = new Map()
+
+/**
+ * A store is kept for as long as something on the page uses it.
+ * @param {string} name
+ */
+export function storeNamed(name) {
+  for (const [other, { links, listeners }] of stores) if (!links.size && !listeners.size) stores.delete(other)
+  if (!stores.has(name)) stores.set(name, new Store())
+  return /** @type {Store} */ (stores.get(name))
+}
 
 export class Store {
   /** @type {Record<string, Loose>} */
@@ -39,6 +52,10 @@ export class Store {
   notice = ""
   /** The timer of Play, or 0. See `play.js`. */
   player = 0
+  /** @type {Set<Element>} Play ends by itself when none of these is left in sight. */
+  pauseButtons = new Set()
+  /** @type {HTMLElement | null} A notebook may have several panels of one name, and one is enlarged. */
+  enlargedPanel = null
 
   #client = Math.random().toString(36).slice(2)
   #count = 0
@@ -142,7 +159,7 @@ export class Store {
   /** @param {Model} link */
   attach(link) {
     this.links.add(link)
-    link.on(["values", "sky", "test"], () => this.#receive(link))
+    link.on(["values", "sky", "test"], () => this.links.has(link) && this.#receive(link))
     link.on("file", () => link === this.#newestLink && this.#save(link.file))
     link.on("revealed", () => link === this.#newestLink && revealNamed(JSON.parse(link.revealed).name))
     link.on("remove", () => this.links.delete(link))
@@ -153,8 +170,6 @@ export class Store {
       this.notify()
     })
     this.#receive(link)
-    // In a notebook, Python may have moved on since this output was made.
-    if (inNotebook()) this.act("hello", JSON.parse(link.values).edition)
   }
 
   get #newestLink() {

@@ -11,6 +11,14 @@ export const LOST = "The connection to the server is lost. The angle, scale and 
   "nothing else will until it is back."
 export const UNANSWERED = "That change needs a running Python kernel or server, and none has answered. " +
   "The angle, scale and statistic work without one."
+export const UNFINISHED =
+  "The work was not finished when this cell ran, and it goes on only with a kernel. " +
+  "To save the finished view, call state.wait() before you show it."
+
+/** @param {string} sky its label, if it was loaded */
+export const ofOneMoment = (sky) =>
+  `${sky ? `Sky: ${sky}. ` : ""}This is the state as it was when this cell ran. ` +
+  "Some cells show it before or after a change, and do not move with this one."
 
 export const ENLARGE = "Enlarge"
 export const ENLARGE_TIP = "Fill the window with this panel. Escape closes it."
@@ -25,7 +33,7 @@ export const NOT_COPIED = "The browser did not allow that. Select the text, and 
 export const PLAY = "Play"
 export const PAUSE = "Pause"
 
-/** @type {(low: number, high: number, integer: boolean, still: string | undefined) => string} */
+/** @type {(low: number, high: number, integer: boolean, still: string) => string} */
 export function refusal(low, high, integer, still) {
   const range = `${integer ? "a whole number" : "a number"} from ${whole(low)} to ${whole(high)}`
   return `Not used. Give ${range}; it is still ${still || "empty"}.`

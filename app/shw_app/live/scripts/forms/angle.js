@@ -5,7 +5,7 @@
 import { GLOSSARY } from "#shared"
 import { PAUSE, PLAY } from "../../../texts/page/controls.js"
 import { h, write } from "../dom.js"
-import { pausedBy, stepOf, stopsOf, togglePlay } from "../play.js"
+import { stepOf, stopsOf, togglePlay } from "../play.js"
 import { explained } from "./label.js"
 
 const KEYS_AT_REST = 250
@@ -52,7 +52,7 @@ export function angle(store, field) {
     element: h("div", { class: "field turning" }, slider, h("div", { class: "row" }, play, ...named)),
     update() {
       write(play, store.player ? PAUSE : PLAY)
-      if (store.player) pausedBy(store, play)
+      if (store.player) store.pauseButtons.add(play)
       input.max = String(stops().length - 1)
       input.value = String(stepOf(store))
       output.textContent = `${stops()[stepOf(store)]}°`
