@@ -102,11 +102,14 @@ def _sky_options(parser: argparse.ArgumentParser) -> None:
     add("--remove-dipole", action="store_const", const=True, help="remove monopole and dipole on the cut sky")
     add("--axis", metavar="LON,LAT", type=_pair, help="turn about this axis, not the pole")
     add("--sky-seed", metavar="S", type=int, help="which 'gaussian' sky to draw (0)")
+    add("--label", metavar="TEXT", help="the sky's name in titles, tables and files")
 
 
 def _model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model options").add_argument
     add("--spectrum", metavar="scdm|lcdm|fit|FILE", help="default: a named sky's own, and fit for a file")
+    add("--spectrum-q", metavar="MICROKELVIN", type=float, help="standard CDM with this quadrupole Q (18)")
+    add("--spectrum-n", metavar="INDEX", type=float, help="standard CDM with this spectral index (1)")
     add("--beam", metavar="FWHM_DEGREES|FILE", help="a Gaussian beam's width, or a file of b_l")
     add("--noise", metavar="MICROKELVIN|COLUMN|FILE", help="a pixel's noise, or a map of it")
     add(

@@ -80,13 +80,15 @@ class Steps:
 
 @dataclass(frozen=True)
 class SpectrumFile:
-    """A spectrum's name or file, and what that does not say."""
+    """A spectrum's name or file, and what that does not say; or the parameters of standard CDM."""
 
     source: Any = None
     column: ColumnName | None = None
     kind: str | None = None
     lmin: int | None = None
     unit: str | None = None
+    q: float | None = None
+    n: float | None = None
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,11 @@ class SkyRequest(_Keywords):
     mask: MaskFile = MaskFile()
     steps: Steps = Steps()
     seed: int | None = None
+    label: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.label is not None and not (isinstance(self.label, str) and self.label.strip()):
+            raise ShwError(Option("label"), f" must be some text, not {self.label!r}.")
 
 
 @dataclass(frozen=True)

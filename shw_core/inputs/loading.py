@@ -45,6 +45,7 @@ def load_sky(
     mask_threshold: float | None = None,
     smooth: float | None = None,
     pixels: str | None = None,
+    label: str | None = None,
 ) -> Sky:
     """Load a map and prepare it for a test. It is analysed as it is, unless the options say otherwise.
 
@@ -88,6 +89,8 @@ def load_sky(
         The longitude and latitude about which the sky turns, in place of the pole.
     seed
         Which ``"gaussian"`` sky to draw.
+    label
+        The sky's name in titles, tables and files. It keeps its credit.
 
     Returns
     -------
@@ -109,6 +112,7 @@ def load_sky(
             MaskFile(mask, mask_column, mask_ordering, mask_frame, mask_threshold),
             Steps(cut, nside, smooth, pixels, min_coverage, remove_dipole, axis),
             seed,
+            label,
         )
     )
 
@@ -146,7 +150,8 @@ def open_sky(request: SkyRequest, largest_nside: int | None = None) -> Sky:
     sky = _without_artefacts(presets.described(sky), nside)
     sky = in_microkelvin(resolution.lowered(sky, nside, steps.smooth or 0))
     sky = _forget(sky, of_skies.dipole_left_in)
-    return replace(sky, findings=distinct(sky.findings, artefacts.check_dipole(sky)))
+    findings = distinct(sky.findings, artefacts.check_dipole(sky))
+    return replace(sky, name=request.label or sky.name, findings=findings)
 
 
 def _forget(sky: Sky, *kinds: Kind[...]) -> Sky:

@@ -47,7 +47,9 @@ def load_member(member: Member, request: SkyRequest) -> Sky:
     """Load one map of a set, as a request says."""
     row = {} if member.row is None else {"column": member.row}
     sky = open_sky(request.changed(source=member.source, **row))
-    return replace(sky, name=member.name) if member.name else sky
+    if not member.name:
+        return sky
+    return replace(sky, name=f"{request.label}: {member.name}" if request.label else member.name)
 
 
 def load_skies(sources: SetSource, **options: Any) -> Iterator[Sky]:
@@ -58,7 +60,7 @@ def load_skies(sources: SetSource, **options: Any) -> Iterator[Sky]:
     sources
         A pattern, a folder or a stack (a file or an array), or a list of any of these or of maps.
     **options
-        Those of `load_sky`, for every map.
+        Those of `load_sky`, for every map. A `label` stands before the name of each map of a set.
 
     Returns
     -------

@@ -15,7 +15,7 @@ from ..files.curves import MultipoleTable
 from ..files.reading import Reading
 from ..files.spectra import read_beam, read_spectrum
 from ..findings import Finding, of_models
-from ..model import pixel_kinds
+from ..model import pixel_kinds, tilted
 from ..model.model import Model, noise_checksum, on_grid, resized
 from ..sky.sky import Sky, check_sky
 from ..sphere import harmonics, masks
@@ -42,6 +42,8 @@ def make_model(
     spectrum: CurveSource | None = None,
     beam: float | CurveSource | None = None,
     noise: float | MapSource | None = None,
+    spectrum_q: float | None = None,
+    spectrum_n: float | None = None,
     spectrum_kind: str | None = None,
     spectrum_lmin: int | None = None,
     spectrum_unit: str | None = None,
@@ -78,6 +80,9 @@ def make_model(
         A pixel's standard deviation in µK before any smoothing, or a map of it: a column of the sky's own
         file, a file, an array or a `Sky`. A map with no unit of its own is in the sky's, and one with no
         ordering takes the sky's option.
+    spectrum_q, spectrum_n
+        Standard CDM with this quadrupole Q_rms-ps in µK, and this spectral index from 0 to 2. One that is
+        left out is the paper's: 18 µK, or 1.
     spectrum_kind, spectrum_lmin, spectrum_unit
         For a spectrum that does not say: ``"cl"`` or ``"dl"``; its first l; and ``"K"``, ``"mK"``, ``"uK"``
         or ``"dimensionless"``.
@@ -112,9 +117,13 @@ def make_model(
     --------
     >>> shw.make_model(shw.load_sky("wmap"), spectrum="scdm", beam=7, noise=20).description
     'standard CDM spectrum; 7° beam; 20 µK noise'
+    >>> shw.make_model(shw.load_sky("gaussian"), spectrum_q=15.3, spectrum_n=1.2).parts[0]
+    'standard CDM spectrum with Q = 15.3 µK and n = 1.2'
     """
     request = ModelRequest(
-        SpectrumFile(spectrum, spectrum_column, spectrum_kind, spectrum_lmin, spectrum_unit),
+        SpectrumFile(
+            spectrum, spectrum_column, spectrum_kind, spectrum_lmin, spectrum_unit, spectrum_q, spectrum_n
+        ),
         BeamFile(beam, beam_column),
         NoiseFile(noise, noise_column, noise_kind, noise_sigma0, noise_unit, noise_ordering, noise_frame),
         SimulationFiles(
@@ -129,6 +138,8 @@ def make_model(
 def open_model(analysed: Sky, request: ModelRequest) -> Model:
     """Make a model of the user's simulations, of a fitted spectrum, or of a given one."""
     sky, base = analysed.without_injection.without_smoothing, request.base or analysed.model
+    if request.simulations.source is None:
+        request = replace(request, spectrum=_named_by_parameters(request.spectrum))
     spectrum, noise_file = request.spectrum.source, request.noise
     if request.simulations.source is None:
         if request.noise_simulations is None:
@@ -149,6 +160,17 @@ def open_model(analysed: Sky, request: ModelRequest) -> Model:
         refuse_idle("spectrum", request.spectrum, "column")
         return _fitted(sky, noise, beam_given=request.beam.source is not None)
     return _of_spectrum(sky, noise, request, base)
+
+
+def _named_by_parameters(file: SpectrumFile) -> SpectrumFile:
+    """Take Q or n to ask for standard CDM, and refuse them beside any other spectrum."""
+    if file.q is None and file.n is None:
+        return file
+    if file.source is not None and not (isinstance(file.source, str) and file.source == "scdm"):
+        option = Option("spectrum_n" if file.q is None else "spectrum_q")
+        raise ShwError(option, " is a parameter of standard CDM, so leave out ", Option("spectrum"), ".")
+    refuse_idle("spectrum", file, "kind", "lmin", "unit")
+    return replace(file, source="scdm")
 
 
 class _Part(NamedTuple):
@@ -174,6 +196,8 @@ def _spectrum(file: SpectrumFile, base: Model | None) -> _Part:
         refuse_idle("spectrum", file, "column")
     if base and file.source is None:
         return _Part(base.spectrum, base.parts[0], inputs=_inputs_of(base, "spectrum"))
+    if file.q is not None or file.n is not None:
+        return _Part(*tilted.standard_cdm(file.q, file.n))
     if name in shipped.SPECTRA:
         return _Part(shipped.spectrum(name), shipped.SPECTRA[name])
     if name is not None and not _is_file(name):
@@ -231,7 +255,7 @@ def _with_noise_maps(noise: Noise, maps: OpenedSet) -> Noise:
 
 
 def _of_simulations(sky: Sky, skies: OpenedSet, noise_maps: OpenedSet | None, request: ModelRequest) -> Model:
-    for idle in ("spectrum", "noise", "noise_column"):
+    for idle in ("spectrum", "spectrum_q", "spectrum_n", "noise", "noise_column"):
         if idle in request.given():
             raise ShwError("The simulations are the whole null, so leave out ", Option(idle), ".")
     beam, noise = _beam(request.beam, None, 3 * sky.nside), Noise(np.zeros(()), "")
