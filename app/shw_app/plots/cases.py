@@ -188,11 +188,11 @@ def _limit(values: Array) -> float:
 
 
 def colour_range(values: Array) -> tuple[float, float]:
-    """The two ends of a map's colours. They centre on zero, or on the median if that is far from zero."""
+    """The two ends of a map's colours. They centre on its mean."""
     finite = values[np.isfinite(values)]
-    middle = float(np.median(finite)) if finite.size else 0.0
-    middle = middle if abs(middle) > 0.5 * _limit(finite - middle) else 0.0
+    middle = float(finite.mean(dtype=float)) if finite.size else 0.0
     limit = _limit(finite - middle)
+    middle = round(middle, 2 - math.floor(math.log10(limit)))  # to less than one shade
     return middle - limit, middle + limit
 
 

@@ -15,7 +15,7 @@ import { levelsOf, nsideOf, transform } from "./pyramid.js"
 const sorted = (values) => values.filter((value) => !Number.isNaN(value)).sort()
 
 /**
- * A round range that a few bright cells do not stretch. It is about zero, unless the middle is far from that.
+ * A round range that a few bright cells do not stretch.
  * @param {Float32Array} values
  * @param {number} middle
  * @returns {Numbers}
@@ -23,8 +23,7 @@ const sorted = (values) => values.filter((value) => !Number.isNaN(value)).sort()
 function colourRange(values, middle = 0) {
   const sizes = sorted(values.map((value) => Math.abs(value - middle)))
   const limit = Number((sizes[Math.floor(0.995 * (sizes.length - 1))] || 1).toPrecision(2))
-  const centre = Math.abs(middle) > limit / 2 ? middle : 0
-  return [centre - limit, centre + limit]
+  return [middle - limit, middle + limit]
 }
 
 /**
@@ -37,7 +36,8 @@ function rangesOf(store, chosen) {
   return store.remembered("ranges", [sky, nside], () => {
     const [{ means, details }] = transform(sky.values, nside, sky.coverage)
     const known = sorted(means)
-    return [colourRange(means, known[known.length >> 1]), ...details.map((detail) => colourRange(detail))]
+    const mean = known.reduce((sum, value) => sum + value, 0) / (known.length || 1)
+    return [colourRange(means, mean), ...details.map((detail) => colourRange(detail))]
   })
 }
 
