@@ -4,7 +4,6 @@ import io
 from pathlib import Path
 from typing import cast
 
-import holoviews as hv
 from PIL import Image
 
 import shw_core as shw
@@ -29,14 +28,7 @@ def cold_spot() -> None:
     pair = hat.plot.coefficients(title="The Mexican hat at R = 300′") + hat.plot.scale_curve(
         title="Its coldest point"
     )
-    save(
-        "cold-spot",
-        export.render(
-            pair.opts(hv.opts.Layout(sublabel_format="", fig_inches=5.5, backend="matplotlib")),
-            "png",
-            credit(cast(shw.Result, hat)),
-        ),
-    )
+    save("cold-spot", export.render(pair, "png", credit(cast(shw.Result, hat))))
 
 
 def tutorial() -> None:

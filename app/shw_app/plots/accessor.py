@@ -8,13 +8,14 @@ import holoviews as hv
 import xarray as xr
 
 import shw_core as shw
+from shw_core.base.limits import check_whole
 
 from ..families import Case, abilities
 from ..texts import figures as titles
 from ..texts import joint as joint_texts
 from ..texts import refusals
 from ..texts.labels import case_text
-from . import cases, joint, layers, maps, model, overview, pictures, power, statistic
+from . import cases, joint, layers, maps, model, overview, paper, pictures, power, statistic
 from .notebook import load_once
 
 Label = str | float | None
@@ -163,7 +164,39 @@ class ResultPlots:
         holoviews.Layout
         """
         panels, columns = overview.spectra(self._result, normalise), cases.spectra_columns(self._result)
-        return layers.panels(panels, columns, self._judged(title), 900 // columns)
+        return layers.panels(panels, columns, self._judged(title))
+
+    def paper(self, number: int, *, title: str | None = None) -> hv.Layout | hv.Overlay:
+        """Draw one of the five figures of Barreiro et al. (2000), for this sky.
+
+        Parameters
+        ----------
+        number
+            Which figure. The second and the third need a result of the Haar family.
+
+            1. The map, and how its mask cuts the twelve base pixels.
+            2. Every statistic against the scale, as `spectra` draws them.
+            3. The statistics of m = 2 against the angle, at j = 3 and 5 or the nearest scales that the map
+               has. The envelopes stand at the angles of the second figure.
+            4. The map, with its approximation and its three details at the finest scale.
+            5. How four pixels give those coefficients, worked for one cell of the map.
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Layout or holoviews.Overlay
+            The fifth figure is an Overlay.
+        """
+        result, sky = self._result, self._result.sky
+        check_whole("The number of the paper's figure", number, 1, 5)
+        if number in (2, 3) and not abilities(result.family).cells:
+            raise refusals.not_haar(number, result.family.name)
+        if number == 2:
+            return self.spectra(title=title)
+        if number == 3:
+            return paper.orientations(result, self._judged(title))
+        return {1: paper.cut, 4: paper.decomposition, 5: paper.procedure}[number](sky, _title(title, sky))
 
     def heat_map(self, *, title: str | None = None) -> hv.Overlay:
         """Draw the percentile of every statistic at every angle, or at every scale if there is no angle.

@@ -16,6 +16,8 @@ def render(figure: Any, file_format: str, credit: str) -> bytes:
     import matplotlib
     import matplotlib.pyplot as plt
 
+    from .on_paper import wrap
+
     buffer = io.BytesIO()
     with _lock, matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
         if threading.current_thread() is not threading.main_thread():
@@ -23,7 +25,7 @@ def render(figure: Any, file_format: str, credit: str) -> bytes:
         drawn = hv.renderer("matplotlib").get_plot(figure).state  # hv.render would draw it twice
         try:
             corner = drawn.get_tightbbox().transformed(drawn.dpi_scale_trans + drawn.transFigure.inverted())
-            drawn.text(
+            note = drawn.text(
                 corner.x1,
                 corner.y0 - 0.01,
                 credit,
@@ -33,6 +35,7 @@ def render(figure: Any, file_format: str, credit: str) -> bytes:
                 color=theme.FAINT,
                 parse_math=False,
             )
+            wrap(note, max(corner.width * drawn.get_figwidth(), 5.5))
             drawn.savefig(buffer, format=file_format, dpi=200, bbox_inches="tight")
         finally:
             plt.close(drawn)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -14,9 +14,11 @@ from shw_core.inference.ranks import LEVELS
 from shw_core.sphere import Array
 
 from ..style import theme
+from .names import Name
+from .names import name_of as name_of
 
 NOTHING = np.empty(0)
-_MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
+_MODULES = {"bokeh": ".on_screen", "matplotlib": ".on_paper"}
 _MARKERS = {
     "circle": "o",
     "square": "s",
@@ -33,7 +35,7 @@ def load(*backends: str) -> None:
     """Load HoloViews' back ends. A mark is styled only for those loaded, and Matplotlib's is slow to load."""
     first = not hv.Store.renderers
     for backend in backends:
-        import_module(_MODULES[backend])
+        import_module(_MODULES[backend], __package__).register()
     if first:
         hv.Store.set_current_backend(backends[0])
     if "matplotlib" in backends:
@@ -60,21 +62,8 @@ def styled(element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any], **bo
     return element
 
 
-class _Name(NamedTuple):
-    """A hook that names a mark. The live views find it by that, and fill it in the browser."""
-
-    name: str
-
-    def __call__(self, plot: Any, element: Any) -> None:
-        plot.handles["glyph_renderer"].name = self.name
-
-
 def _named(name: str) -> dict[str, Any]:
-    return {"hooks": [_Name(name)]}
-
-
-def name_of(mark: Any) -> str:
-    return mark.opts.get("plot", backend="bokeh").kwargs["hooks"][0].name
+    return {"hooks": [Name(name)]}
 
 
 def line(
@@ -207,20 +196,35 @@ def _quiet(plot: Any, element: Any) -> None:
     for axis in figure.xaxis:
         if axis.major_label_orientation in (0, "horizontal"):  # the boxes of slanted labels overlap, not they
             axis.major_label_policy = NoOverlap(min_distance=3)
-    figure.title.update(text_font_size="13px", text_font_style="normal")
+    figure.title.update(text_font_size="10pt", text_font_style="normal")  # a theme would override 13px
 
 
 def _shaped(plot: Any, element: Any) -> None:
     """A Matplotlib hook that restores the aspect of logarithmic axes, and tidies their ticks and text."""
     axes = plot.handles["axis"]
-    axes.set_aspect("auto")
-    axes.set_box_aspect(1 / plot.aspect)
+    if isinstance(plot.aspect, int | float):
+        axes.set_aspect("auto")
+        axes.set_box_aspect(1 / plot.aspect)
     axes.minorticks_off()
     if hasattr(formatter := axes.xaxis.get_major_formatter(), "set_powerlimits"):
         formatter.set_powerlimits((-4, 5))  # long numbers would run together
     legend = axes.get_legend()
     for text in (axes.xaxis.label, axes.yaxis.label, *(legend.get_texts() if legend else ())):
         text.set_parse_math(False)
+
+
+def fit_on_paper(plot: Any, element: Any) -> None:
+    """A figure's last hook in Matplotlib, which is loaded by then."""
+    from .on_paper import fit
+
+    fit(plot)
+
+
+def fit_on_screen(size: tuple[int, int], ranges: Any = None) -> list[Any]:
+    """A figure's hooks in Bokeh. One that must keep its shape gives its `ranges`, and its frame's `size`."""
+    from .on_screen import Fit
+
+    return [_quiet, Fit(*size, ranges)]
 
 
 def plain(text: str) -> str:
@@ -262,7 +266,6 @@ def figure(
     *,
     size: tuple[int, int] = (640, 340),
     legend: bool = True,
-    hooks: Sequence[Any] = (),
     **options: Any,
 ) -> Any:
     """Marks on one pair of axes. `options` are HoloViews options that both back ends know."""
@@ -275,7 +278,7 @@ def figure(
     bokeh |= {
         "width": size[0],
         "height": size[1],
-        "hooks": [_quiet, *hooks],
+        "hooks": fit_on_screen(size),
         "active_tools": ["pan"],
         "shared_axes": False,
     }
@@ -284,7 +287,7 @@ def figure(
         "fig_inches": size[0] / _DPI,
         "fontsize": {"title": 10},
     }
-    shape |= {"legend_opts": {"frameon": False, "fontsize": 9}, "hooks": [_shaped]}
+    shape |= {"legend_opts": {"frameon": False, "fontsize": 9}, "hooks": [_shaped, fit_on_paper]}
     return styled(
         hv.Overlay(list(marks)),
         bokeh,
@@ -296,15 +299,6 @@ def figure(
     )
 
 
-def panels(figures: Sequence[Any], columns: int, title: str, width: int) -> Any:
-    """Lay figures out in a grid. Its rows stand further apart if those after the first have titles."""
-    titled = any(panel.opts.get("plot", backend="bokeh").kwargs.get("title") for panel in figures[columns:])
-    bokeh, matplotlib = titles(title, html=True)
-    spacing = {
-        "sublabel_format": "",
-        "hspace": 0.28,
-        "vspace": 0.5 if titled else 0.3,
-        "fig_inches": width / _DPI,
-        "fontsize": {"title": 11},
-    }
-    return styled(hv.Layout(list(figures)).cols(columns), bokeh, matplotlib | spacing, shared_axes=False)
+def panels(figures: Sequence[Any], columns: int, title: str) -> Any:
+    """Lay figures out in a grid, under one title."""
+    return styled(hv.Layout(list(figures)).cols(columns), *titles(title, html=True), shared_axes=False)

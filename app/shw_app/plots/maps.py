@@ -1,6 +1,5 @@
 """A map in Mollweide projection, for notebooks and print. The live views paint theirs in the browser."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -15,9 +14,9 @@ from ..style import projection, theme
 from ..texts import figures as titles
 from ..texts.labels import map_unit
 from .cases import colour_range
-from .layers import figure, line, styled, words
+from .layers import figure, fit_on_paper, fit_on_screen, line, styled, words
 
-_DIMS = ("mollweide x", "mollweide y")
+DIMS = ("mollweide x", "mollweide y")
 _RING = 11  # degrees
 
 
@@ -56,11 +55,11 @@ def _outlines(circles: Sequence[Circle]) -> list[Any]:
     marks = []
     for circle in circles:
         x, y = projection.circles([circle[:3]])
-        marks.append(line("circle", x, y, circle.colour, dims=_DIMS))
+        marks.append(line("circle", x, y, circle.colour, dims=DIMS))
         if circle.words:
             at = np.nanargmin(y)
             marks.append(
-                words([x[at].clip(-1.7, 1.7)], [y[at] - 0.06], [circle.words], "center", _DIMS, circle.colour)
+                words([x[at].clip(-1.7, 1.7)], [y[at] - 0.06], [circle.words], "center", DIMS, circle.colour)
             )
     return marks
 
@@ -72,7 +71,7 @@ def _grid_labels() -> list[Any]:
     texts += [f"{degrees:+}°".replace("-", "−").replace("+0", "0") for degrees in lat]
     data = np.append(x, left - 0.16 - np.abs(up) ** 3 / 6), np.append(y + 0.06, up * 1.04), texts
     bokeh = {"text_font_size": "11px", "text_color": theme.INK}
-    return [styled(hv.Labels(data, list(_DIMS), "text"), bokeh, {"size": 8, "color": theme.INK})]
+    return [styled(hv.Labels(data, list(DIMS), "text"), bokeh, {"size": 8, "color": theme.INK})]
 
 
 def _extremes(values: Array) -> dict[str, tuple[float, float]]:
@@ -102,40 +101,49 @@ def mollweide(
     grey = np.where(pixels >= 0, 1, np.nan).astype(np.float32)
     marks = [
         styled(
-            hv.Image(grey, list(_DIMS), "masked", bounds=bounds), {}, {}, cmap=[theme.MASK] * 2, clim=(0, 2)
+            hv.Image(grey, list(DIMS), "masked", bounds=bounds), {}, {}, cmap=[theme.MASK] * 2, clim=(0, 2)
         ),
         styled(
-            hv.Image(image, list(_DIMS), "value", bounds=bounds),
+            hv.Image(image, list(DIMS), "value", bounds=bounds),
             {"colorbar_opts": {"width": 10}},
             {"cbar_width": 0.025},
             **options | colours,
         ),
-        line("graticule", *projection.graticule(), theme.INK, width=0.6, dash="dotted", dims=_DIMS),
-        line("outline", *projection.outline(), theme.INK, width=1, dims=_DIMS),
+        line("graticule", *projection.graticule(), theme.INK, width=0.6, dash="dotted", dims=DIMS),
+        line("outline", *projection.outline(), theme.INK, width=1, dims=DIMS),
         *_grid_labels(),
         *_outlines(outlines),
     ]
     if len(circles):
-        marks.append(line("injected", *projection.circles(circles), theme.SIGNAL, dims=_DIMS))
-    axes = {
-        "xlim": (-2.35, 2.05),
-        "ylim": (-1.1, 1.1),
-        "xticks": [(99, "")],
-        "yaxis": None,
-        "show_frame": False,
-    }
+        marks.append(line("injected", *projection.circles(circles), theme.SIGNAL, dims=DIMS))
     circled = _extremes(values) if extremes else {}
     if circled:
         rings = projection.circles((*place, _RING) for place in circled.values())
-        marks.append(line("extremes", *rings, theme.INK, dims=_DIMS))
+        marks.append(line("extremes", *rings, theme.INK, dims=DIMS))
     masked, injected = bool(np.isnan(values).any()), bool(len(circles))
     caption = titles.map_caption(coordinates, masked=masked, injected=injected, circled=circled)
-    caption = "\n".join([caption, *textwrap.wrap(about, 85)])
-    drawn = figure(marks, title, size=(700, 350), legend=False, hooks=[_no_axis_line], xlabel=caption, **axes)
+    caption = f"{caption}\n{about}".strip()
+    return bare(marks, title, caption, frame=(600, 300), inches=7.3, xlim=(-2.35, 2.05), ylim=(-1.1, 1.1))
+
+
+def bare(
+    marks: Sequence[Any],
+    title: str,
+    caption: str,
+    *,
+    frame: tuple[int, int],
+    inches: float,
+    xlim: Any,
+    ylim: Any,
+) -> Any:
+    """Marks with no axes, which keep their shape. Their size is `frame` in Bokeh, `inches` in Matplotlib."""
+    axes = {"xlim": xlim, "ylim": ylim, "xticks": [(99, "")], "yaxis": None, "show_frame": False}
+    drawn = figure(marks, title, size=frame, legend=False, xlabel=caption, **axes)
+    bokeh = {"width": None, "height": None, "frame_width": frame[0], "frame_height": frame[1]}
     return styled(
         drawn,
-        {"width": None, "height": None, "frame_width": 600, "frame_height": 300},
-        {"hooks": [_no_spines]},
+        bokeh | {"hooks": [*fit_on_screen(frame, (xlim, ylim)), _no_axis_line]},
+        {"fig_inches": inches, "hooks": [_no_spines, fit_on_paper]},
     )
 
 
@@ -146,7 +154,7 @@ def _no_axis_line(plot: Any, element: Any) -> None:
 def _no_spines(plot: Any, element: Any) -> None:
     axes = plot.handles["axis"]
     axes.spines[:].set_visible(False)
-    axes.set(xticks=[], xlim=(-2.35, 2.05))
+    axes.set(xticks=[], xlim=plot.xlim)
 
 
 def marked(shown: Marked, coordinates: str, title: str, about: str) -> Any:

@@ -28,13 +28,23 @@ def spectra_table(result: shw.Result, normalise: bool) -> xr.Dataset:
     angles = cases.paper_angles(result)
     null, table = result.null[["mean", "std"]].sel(angle=angles), result.table.sel(angle=angles)
     table = table[["value", "lower", "upper"]].assign(mean=null["mean"])
-    return table / null["std"].where(null["statistic"] != "correlation", 1) if normalise else table
+    table = table / null["std"].where(null["statistic"] != "correlation", 1) if normalise else table
+    return table.assign(outside=result.table["outside"].sel(angle=angles))
 
 
 def _paper_x(result: shw.Result) -> Array:
     """The x of each case in a panel of the paper's figure, by orientation and then by j."""
     count = len(cases.paper_angles(result))
     return result.table["j"].values + SPACING * (np.arange(count)[:, None] - (count - 1) / 2)
+
+
+def _rings(x: Array, panel: xr.Dataset, dims: tuple[str, str]) -> Any:
+    """Rings round the values that are outside 99%. One that is nowhere keeps their place in the legend."""
+    outside = panel["outside"].values == 99
+    at = np.append(x[outside], x.min()), np.append(panel["value"].values[outside], np.nan)
+    rings = points("outliers", *at, theme.OUTLIER, size=17, label="outside 99%", dims=dims)
+    bokeh = {"fill_color": None, "line_width": 2}
+    return styled(rings, bokeh, {"facecolors": "none", "edgecolors": theme.OUTLIER, "linewidth": 1.5})
 
 
 def spectra_cases(result: shw.Result) -> tuple[list[Case], list[tuple[float, Case]]]:
@@ -54,9 +64,9 @@ def _panels(result: shw.Result) -> list[Any]:
     family, (shown, _), columns = result.family, cases.spectra_panels(result), cases.spectra_columns(result)
     constant = [dim for dim, labels in family.labels.items() if len(labels) == 1]
     size = (900 // columns + 10, 260 if columns < 3 else 210)
-    panels = []
+    panels, keyed = [], len(shown) - 1 - len(shown) % min(columns, len(shown))  # the last of the last column
     for at, case in enumerate(shown):
-        options: dict[str, Any] = {"size": size, "legend": at == min(columns, len(shown)) - 1, "panel": True}
+        options: dict[str, Any] = {"size": size, "legend": at == keyed, "panel": True}
         title = ", ".join(words.where(family, cases.without(case, *constant)))
         if abilities(family).curves:
             panels.append(
@@ -67,7 +77,7 @@ def _panels(result: shw.Result) -> list[Any]:
     return panels
 
 
-def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) -> list[Any]:
+def spectra(result: shw.Result, normalise: bool) -> list[Any]:
     """The panels of every statistic, row by row. For Haar they are the paper's 3×3, at three orientations."""
     if not abilities(result.family).cells:
         return _panels(result)
@@ -77,23 +87,23 @@ def spectra(result: shw.Result, normalise: bool, *, all_titled: bool = False) ->
     x = _paper_x(result)
     for name, m in product(labels["statistic"], labels["m"]):
         row, panel = table.sel(statistic=name), table.sel(statistic=name, m=m)
-        has_legend = (name, m) == (labels["statistic"][:2][-1], labels["m"][-1])
+        has_legend = (name, m) == (labels["statistic"][-1], labels["m"][-1])
         dims = ("scale j", f"{name} / σ" if normalise and name != "correlation" else name)
         marks = bands(
             panel["lower"].values, panel["upper"].values, x - 0.42 * SPACING, x + 0.42 * SPACING, dims
         )
         means = panel["mean"].values.ravel()
-        dots = points("mean", x.ravel(), means, theme.BAND_EDGE, size=5, label="simulated mean", dims=dims)
+        dots = points("mean", x.ravel(), means, theme.BAND_EDGE, size=5, label=titles.MEAN, dims=dims)
         marks.append(hollow(dots, theme.BAND_EDGE))
+        marks.append(_rings(x, panel, dims))
         for at, (angle, key) in enumerate(zip(angles, theme.ORIENTATIONS, strict=False)):
             _, colour, marker = theme.ORIENTATIONS[key]
             values, label = panel["value"].values[at], keys.orientation(key, angle)
             marks.append(points(key, x[at], values, colour, marker=marker, size=7, label=label, dims=dims))
         marks.append(statistic.frame(dims))
         options = {"xlim": (1.5, scales[-1] + 0.5), "xticks": scales.tolist()}
-        options["ylim"] = padded(*(row[column].values for column in ("value", "lower", "upper")))
-        title = f"m = {m}" if all_titled or name == labels["statistic"][0] else ""
-        panels.append(figure(marks, title, size=_PANEL, legend=has_legend, **options))
+        options["ylim"] = padded(*(row[column].values for column in ("value", "lower", "upper")), margin=0.09)
+        panels.append(figure(marks, f"m = {m}", size=_PANEL, legend=has_legend, **options))
     return panels
 
 

@@ -14,6 +14,7 @@ from ..texts import figures as titles
 from ..texts import refusals
 from . import anomalies, cases, layers, maps, minkowski
 from .maps import Marked, Picture
+from .wrapping import ems, wrapped
 
 
 def _is_map(values: sphere.Array) -> bool:
@@ -54,10 +55,11 @@ def figure(picture: Picture, sky: shw.Sky, angle: float, title: str) -> Any:
     title = titles.turned(sky.turned + angle, title) if picture.maps else title
     if len(picture.maps) > 1:
         return layers.panels(
-            [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps], 1, title, 700
+            [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps], 1, title
         )
     if picture.maps:
         return maps.marked(picture.maps[0], axes, title, picture.about)
+    title = wrapped(title, 45, ems)  # a family's own figure has none of our hooks
     titled = layers.titles(title, html=isinstance(picture.figure, hv.Layout | hv.NdLayout))
     return layers.styled(picture.figure.clone(), *titled) if title else picture.figure
 

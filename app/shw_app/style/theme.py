@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import cycle
 
-from bokeh.palettes import RdBu11, interp_palette
+from bokeh.palettes import RdBu11, Set3_12, interp_palette
 
 INK = "#1c2733"
 FAINT = "#55616d"
@@ -11,6 +11,7 @@ MASK = "#9aa0a6"
 PIXEL = "#d5d9dd"
 DATA = "#c75400"
 SIGNAL = "#00794f"  # marks what was injected
+OUTLIER = "#d0021b"  # rings a value that is outside 99%
 BANDS = {68: "#8fbcdb", 95: "#bcd8ec", 99: "#e2eef7"}
 BAND_EDGE = "#5b8db3"  # around the widest band, which is too pale to stand out alone
 DIVERGING = list(interp_palette(RdBu11, 255))
@@ -19,6 +20,7 @@ FLOOD_SIGMAS = 4
 SEA = list(interp_palette(("#08306b", "#08306b", "#1c5ba6", "#4f9bcb"), 256))  # up to the shore
 LAND = list(interp_palette(("#fde9c9", "#e58a44", "#7f2704", "#4a1602", "#4a1602"), 256))  # from the shore
 SIGNS = {1: "#f4a582", -1: "#92c5de", 0: "#ffffff"}
+BASE_PIXELS = [*Set3_12[:8], "#e5c494", *Set3_12[9:]]  # less its grey, which is the mask's
 # Percentile classes, from below the 99% envelope to above it.
 CLASSES = ("#08306b", "#4292c6", "#d3e5f3", "#fafafa", "#fde3c8", "#f08c3a", "#7f2704")
 # The paper's orientations: angle, colour and marker.

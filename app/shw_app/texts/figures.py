@@ -1,5 +1,6 @@
 """The titles and captions of the printed figures, and of a notebook's summaries. These are plain text."""
 
+import math
 import textwrap
 from collections.abc import Mapping, Sequence
 
@@ -17,6 +18,10 @@ DETECTED = "simulated skies detected (%)"
 WITH_AN_OUTLIER = "skies with an outlier (%)"
 FORMULA = "Gaussian formula"
 ANGLE = "angle of rotation (°)"
+MEAN = "simulations' mean"
+THE_MAP = "The map"
+BASE_PIXELS = "The twelve base pixels (j = 1), and the share of each that is observed"
+FACTORS = "Each coefficient is the sum of the four children times these factors. μ is the area of a child."
 FROM_THE_CENTRE = "degrees from the centre"
 _COORDINATES = {"galactic": "Galactic l, b", "ecliptic": "ecliptic λ, β", "equatorial": "equatorial α, δ"}
 
@@ -45,7 +50,7 @@ def variance_axis(result: shw.Result) -> str:
 
 def heading(sky: shw.Sky, what: str = "") -> str:
     """The default title. It says whose data these are, or that they are simulated."""
-    return "\n".join(filter(None, [what, textwrap.fill(f"{sky.label}. {sky.credit}".strip(), 80)]))
+    return "\n".join(filter(None, [what, f"{sky.label}. {sky.credit}".strip()]))
 
 
 GRID = "Longitude and latitude of the grid"
@@ -61,9 +66,45 @@ def haar_coefficients(j: int, m: int | None, unit: str, *, orthonormal: bool) ->
     )
 
 
+def at_scale(j: int) -> str:
+    return f"The map, at j = {j}"
+
+
+def finest_coefficients(j: int, m: int | None) -> str:
+    return f"Approximation λ at j = {j}" if m is None else f"Details γ/μ at j = {j}, m = {m}"
+
+
+def short(number: float) -> str:
+    return f"{number:.4g}".replace("-", "−") if math.isfinite(number) else "masked"
+
+
+def children(j: int) -> str:
+    return f"children, j = {j}"
+
+
+def of_cell(cell: int, unit: str) -> str:
+    return f"those of cell {cell},\nin {unit}"
+
+
+def worked(j: int, m: int | None, letters: str, result: float) -> tuple[str, str]:
+    """The name of a cell's approximation or detail, and its formula with the `result` before any factor μ."""
+    if m is None:
+        return f"approximation λ, j = {j}", f"({' + '.join(letters)}) / 4\n= {short(result)}"
+    terms = sorted(zip(families.STENCILS[m], letters, strict=True), key=lambda term: -term[0])
+    formula = " ".join(f"{'+' if sign > 0 else '−'} {letter}" for sign, letter in terms if sign)
+    return f"detail γ, m = {m}", f"μ ({formula.removeprefix('+ ')})\n= {short(result)} μ"
+
+
+def no_font(letters: Sequence[str]) -> str:
+    return (
+        f"No installed font has {''.join(letters)!r}, so the figure spells each by its Unicode number. "
+        "Install a font for that script, such as one of the Noto family, and start Python again."
+    )
+
+
 def judged(result: shw.Result, what: str = "") -> str:
     """The default title of a figure that shows how unusual the sky is."""
-    return "\n".join(filter(None, [heading(result.sky, what), textwrap.fill(result.family.caveat, 90)]))
+    return "\n".join(filter(None, [heading(result.sky, what), result.family.caveat]))
 
 
 def credit(result: shw.Result, case: Case | None = None) -> str:

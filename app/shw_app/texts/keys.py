@@ -38,7 +38,8 @@ def orientations(angles: Iterable[float]) -> str:
         symbol(colour, theme.MARKS[mark], orientation(name, at))
         for at, (name, (_, colour, mark)) in zip(angles, theme.ORIENTATIONS.items(), strict=False)
     )
-    return "".join(marks) + remark("White dots are the means of the simulations.")
+    ring = symbol(theme.OUTLIER, "○", "outside 99%")
+    return "".join(marks) + ring + remark("White dots are the means of the simulations.")
 
 
 def methods(names: Sequence[str]) -> str:

@@ -48,6 +48,12 @@ def _no_orientation(name: str, what: str) -> ShwError:
     return ShwError(f"The family {name} has no orientation, and so no {what}. Try spectra().")
 
 
+def not_haar(number: int, name: str) -> ShwError:
+    return ShwError(
+        f"The paper's Figure {number} shows Haar statistics, and this result has the family {name}."
+    )
+
+
 def no_profile(name: str) -> ShwError:
     return ShwError(f"The family {name} is not isotropic wavelets, so it has no profile.")
 

@@ -79,7 +79,7 @@ class Spectra(View):
             self._panels,
             result,
             ("spectra", normalise),
-            lambda: plots.overview.spectra(result, normalise, all_titled=True),  # a phone stacks them
+            lambda: plots.overview.spectra(result, normalise),
             key=key,
             **_clickable(result),
             columns=cases.spectra_columns(result),
