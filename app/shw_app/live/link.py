@@ -1,24 +1,28 @@
-"""The link between one Python object and the page."""
+"""The link between a State and the page."""
 
 import base64
 import contextlib
 import json
 import secrets
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import Any
 from weakref import WeakSet
 
 import param
 from panel.custom import JSComponent
 
+from ..session.request.keys import KEYS
 from ..session.request.offers import can_ask
+from ..session.request.selection import LABELS
+from ..session.state import State
 from .library import LOADER
 
 _MOST_CLIENTS = 20
+_SETTABLE = ("sky", *KEYS)
 
 
 class Link(JSComponent):
-    """Mirrors some parameters of `owner` in the page, and lets the page set them and run some actions.
+    """Mirrors a State's parameters in the page, and lets the page set them and run some actions.
 
     The page numbers its changes and sends all that are unanswered. It takes no value from Python for a name
     whose change is still under way, so a late answer never moves a control back.
@@ -27,30 +31,20 @@ class Link(JSComponent):
     key = param.String()
     values = param.String(doc="JSON: the values, and the last change that was heard from each page")
     sent = param.String(doc="JSON from a page")
-    sky = param.String(doc="JSON: the map, for a State")
-    test = param.String(doc="JSON: the tables, for a State")
-    code = param.String(doc="the page's scripts, for a State")
+    sky = param.String(doc="JSON: the map")
+    test = param.String(doc="JSON: the tables")
+    code = param.String(doc="the page's scripts")
     file = param.String(doc="JSON: a file for the browser to save")
     revealed = param.String(doc="JSON: a component for the browser to scroll to")
 
     _esm = LOADER
 
     def __init__(
-        self,
-        owner: param.Parameterized,
-        settable: Iterable[str],
-        actions: dict[str, Callable[[Any], None]],
-        shown: Callable[[], dict[str, Any]] = dict,
-        tables: Mapping[str, Callable[[str, Any], Any]] | None = None,
+        self, state: State, actions: dict[str, Callable[[Any], None]], shown: Callable[[], dict[str, Any]]
     ) -> None:
-        """Link the `settable` parameters of `owner`, and send the values that `shown` returns beside them.
-
-        `tables` are parameters that hold a dict, whose entries the page sets as PARAMETER.KEY. Each has a
-        function that checks a key and its value, and raises ValueError or KeyError to refuse them.
-        """
+        """Link a state, and send the values that `shown` returns beside its parameters."""
         super().__init__(key=secrets.token_hex(8), margin=0, styles={"display": "none"})
-        self._owner, self._settable, self._shown, self.actions = owner, list(settable), shown, actions
-        self._tables = tables or {}
+        self._state, self._shown, self.actions = state, shown, actions
         self._heard: dict[str, int] = {}
         self._listening = False
         self._files: dict[str, str] = {}  # those that the browser has yet to save, by their tokens
@@ -58,11 +52,11 @@ class Link(JSComponent):
         self.panes: WeakSet[Any] = WeakSet()
         self.actions |= {"hello": self._greet, "saved": self._saved}
         self.publish()
-        owner.param.watch(lambda *_: self.publish(), [*self._settable, *self._tables], precedence=2)
+        state.param.watch(lambda *_: self.publish(), [*_SETTABLE, "labels"], precedence=2)
         self.param.watch(self._hear, "sent")
 
     def publish(self, **payloads: str) -> None:
-        values = {name: getattr(self._owner, name) for name in self._settable} | self._shown()
+        values = {name: getattr(self._state, name) for name in _SETTABLE} | self._shown()
         self._edition += bool(payloads)
         if not self._listening:
             payloads["values"] = json.dumps(
@@ -83,8 +77,8 @@ class Link(JSComponent):
 
     def _usable(self, name: str, value: Any) -> bool:
         """Whether a parameter can take a value. Our page checks that first, but another client may not."""
-        parameter = self._owner.param[name]
-        if can_ask(self._owner, name, value):
+        parameter = self._state.param[name]
+        if can_ask(self._state, name, value):
             return True
         if isinstance(parameter, param.Selector):
             return any(value == allowed and type(value) is type(allowed) for allowed in parameter.objects)
@@ -109,18 +103,16 @@ class Link(JSComponent):
         try:
             waiting: dict[str, Any] = {}
             for name, value in fresh.items():
-                if name in self._settable and self._usable(name, value):
+                if name in _SETTABLE and self._usable(name, value):
                     waiting[name] = value
-                elif (table := name.partition(".")[0]) in self._tables:
-                    with contextlib.suppress(ValueError, KeyError):
-                        key = name.removeprefix(f"{table}.")
-                        entry = {key: self._tables[table](key, value)}
-                        waiting[table] = waiting.get(table, getattr(self._owner, table)) | entry
+                elif name.startswith(LABELS):
+                    if isinstance(value, str) and (dim := name.removeprefix(LABELS)) in self._state.case:
+                        waiting["labels"] = waiting.get("labels", self._state.labels) | {dim: value}
                 elif name.removeprefix("do:") in self.actions:
-                    self._owner.param.update(waiting)
+                    self._state.param.update(waiting)
                     waiting = {}
                     self.actions[name.removeprefix("do:")](value)
-            self._owner.param.update(waiting)
+            self._state.param.update(waiting)
         finally:
             self._listening = False
             self.publish()

@@ -9,7 +9,6 @@ from shw_core.base import Advice
 
 from ..session.address import history, tour
 from ..session.background.joint import names_for
-from ..session.request.keys import KEYS
 from ..session.request.selection import LABELS, as_sent
 from ..session.request.settings import family_of
 from ..session.state import State
@@ -54,12 +53,6 @@ def _shown(state: State) -> dict[str, Any]:
     }
 
 
-def _label(state: State, dim: str, text: Any) -> str:
-    if not (isinstance(text, str) and dim in state.case):
-        raise KeyError(dim)
-    return text
-
-
 def _test_together(state: State, names: list[str]) -> None:
     state.families = names
     state.work.retry()
@@ -77,8 +70,7 @@ def _mirror(state: State) -> Link:
         "tour": lambda number: tour.go_to_step(state, number),
         "revisit": lambda query: history.revisit(state, query),
     }
-    tables = {"labels": partial(_label, state)}
-    link = Link(state, ("sky", *KEYS), actions, partial(_shown, state), tables)
+    link = Link(state, actions, partial(_shown, state))
     link.publish(code=library.code(), **payloads(state.scene, state.result))
     state.param.watch(
         lambda *_: link.publish(**payloads(state.scene, state.result)),
