@@ -4,6 +4,8 @@ A Markdown cell's metadata may hold `quotes`, f-strings whose values its prose m
 expressions that must be true. The tests check those, after running any code in the cell's worked answer.
 """
 
+import base64
+import io
 import re
 import sys
 from pathlib import Path
@@ -11,9 +13,17 @@ from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
+from PIL import Image
 
 LESSONS = sorted(Path(__file__).parent.glob("*.ipynb"))
 LIVE = "application/vnd.holoviews_exec.v0+json"
+
+
+def compact(png: str) -> str:
+    """A PNG in base64, with its colours cut to 256. A noisy map then takes a third of the room."""
+    picture = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB")
+    picture.quantize(256, dither=Image.Dither.NONE).save(smaller := io.BytesIO(), "png", optimize=True)
+    return base64.b64encode(smaller.getvalue()).decode()
 
 
 def static(output: Any) -> Any:
@@ -21,7 +31,9 @@ def static(output: Any) -> Any:
     data = output.get("data", {})
     html = data.get("text/html", "")
     if picture := re.match(r"\s*<img src='data:image/png;base64,([^']+)'", html):
-        return nbformat.v4.new_output("display_data", {"image/png": picture[1], "text/plain": "A figure"})
+        return nbformat.v4.new_output(
+            "display_data", {"image/png": compact(picture[1]), "text/plain": "A figure"}
+        )
     if LIVE in data and output.output_type == "execute_result":
         return nbformat.v4.new_output("display_data", {"text/plain": "Run the lesson to see this live view."})
     if output.output_type == "stream":
