@@ -111,3 +111,13 @@ def test_each_kind_of_picture_renders_with_its_credit_and_caveat(results, family
     svg = exports.figure_file(result, case, "picture", "svg").decode()
     assert ("NASA / WMAP" in svg, "chosen after people" in svg) == (True, family == "anomalies")
     assert not caplog.records
+
+
+def test_the_wavelet_families_have_no_picture_as_lesson_6_says():
+    def has_picture(name):
+        family = families.choose(name, SKY.nside)
+        case = {dim: known[0] for dim, known in family.labels.items()}
+        return pictures.picture_of(SKY, family, case, None) is not None
+
+    five = ["haar", "hat", "needlet", "minkowski", "anomalies"]
+    assert list(filter(has_picture, five)) == ["minkowski", "anomalies"]
