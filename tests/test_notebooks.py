@@ -53,3 +53,19 @@ def test_a_lesson_and_its_answers_run_and_its_numbers_are_true(path):
     assert any("shwLive" in output.get("data", {}).get("text/html", "") for output in outputs), "no live view"
     errors = "".join(output.text for output in outputs if output.get("name") == "stderr")
     assert re.sub(r"[^\n]*\r", "", errors) == ""  # a slow machine shows progress bars, which erase themselves
+
+
+def test_each_cell_that_needs_the_scripts_carries_one_copy():
+    copies = {
+        "import shw_core as shw\nsky = shw.load_sky('wmap')\nunshown = sky.plot()": 0,
+        "from shw_app import Controls, State\nstate = State('wmap')\nControls(state)": 1,
+        "for _ in range(2):\n    display(Controls(state))": 1,
+        "import IPython\ndisplay(Controls(state))\nIPython.display.clear_output()\nControls(state)": 1,
+        "state.result.plot.distribution()": 1,
+        "import holoviews as hv\nhv.extension('matplotlib')\nstate.result.plot.distribution()": 0,
+    }
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, copies)))
+    NotebookClient(notebook, timeout=900, shutdown_kernel="immediate").execute()
+    found = [str(cell.outputs).count("data-shw-scripts=") for cell in notebook.cells]
+    assert found == list(copies.values())
+    assert notebook.cells[0].outputs == []
