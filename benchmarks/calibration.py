@@ -1,12 +1,13 @@
 """How often Gaussian maps that healpy made fail the test, and how far their statistics lie from the null's.
 
 python benchmarks/calibration.py [--nside 32] [--maps 200] [--nulls 200] [--skies 199] [--families all]
-[--models given,fitted,simulations] [ORIGIN ...]
+[--models given,fitted,simulations] [--orientations N] [ORIGIN ...]
 
 An ORIGIN says how a map's pixels were made, and is one of the names in histories.py.
 
 Each map is tested against one of `--nulls` nulls, which is made, and fitted, for the first map that uses it.
-With as many nulls as maps, that is what `shw test` does.
+With as many nulls as maps, that is what `shw test` does. With --orientations, Haar is tested at that
+many, and so is its average over them.
 """
 
 import argparse
@@ -21,12 +22,15 @@ import xarray as xr
 
 import histories
 import shw_core as shw
+from shw_core.inference import averages
 from shw_core.inference.comparison import compare_with_null
 from shw_core.inference.joint_null import split
+from shw_core.inference.null import family_of
+from shw_core.inference.p_values import global_p
 from shw_core.planning import plan_for, testable
-from shw_core.request import Request
+from shw_core.request import Request, Sampling
 
-JOINT, KINDS = "joint", "given,fitted,simulations"
+JOINT, AVERAGE, KINDS = "joint", "haar's average", "given,fitted,simulations"
 
 
 @dataclass
@@ -50,9 +54,9 @@ class Outcomes:
         return float(np.median(largest)) * math.sqrt(1 + len(deviations) / skies)
 
 
-def _measured(sky: shw.Sky, families: str) -> dict[str, xr.Dataset]:
-    plan = plan_for(sky, Request(sky, family=[families]))
-    return plan.each(lambda entry: testable(sky, entry.family, entry.angles))
+def _measured(sky: shw.Sky, families: str, orientations: int | None) -> dict[str, xr.Dataset]:
+    plan = plan_for(sky, Request(sky, family=[families], sampling=Sampling(orientations=orientations)))
+    return plan.each(lambda entry: testable(sky, entry.family, entry.orientations))
 
 
 def _results(
@@ -66,6 +70,11 @@ def _results(
         yield JOINT, shw.JointResult(results)
 
 
+def _p_of_average(measured: xr.Dataset, null: xr.Dataset) -> float:
+    (average,) = averages.of_fresh(measured["value"].values[None], null, family_of(null))
+    return global_p(average, null, "average_")[0]
+
+
 def outcomes(
     names: Sequence[str],
     nside: int,
@@ -74,6 +83,7 @@ def outcomes(
     skies: int,
     families: str = "all",
     kinds: str = KINDS,
+    orientations: int | None = None,
 ) -> dict[tuple[str, str, str], Outcomes]:
     """Outcomes by origin, kind of model and family. The maps of one seed are made from the same sky."""
     by_case: dict[tuple[str, str, str], Outcomes] = defaultdict(Outcomes)
@@ -81,15 +91,21 @@ def outcomes(
     for seed in range(maps):
         for origin in names:
             sky, models = histories.case(origin, nside, seed)
-            measured = _measured(sky, families)
+            measured = _measured(sky, families, orientations)
             for kind, options in models.items():
                 if kind not in kinds.split(","):
                     continue
                 if seed % (maps // nulls) == 0:
                     model = shw.make_model(sky, **options)
                     count = histories.SIMULATIONS if model.simulations else skies
-                    null = shw.simulate(sky, model, n=count, seed=seed, family=[families], progress=False)
+                    run: dict[str, Any] = {"orientations": orientations, "average": bool(orientations)}
+                    null = shw.simulate(
+                        sky, model, n=count, seed=seed, family=[families], progress=False, **run
+                    )
                     stored_nulls[origin, kind] = split(null)
+                if orientations:
+                    p = _p_of_average(measured["haar"], stored_nulls[origin, kind]["haar"])
+                    by_case[origin, kind, AVERAGE].p.append(p)
                 for family, result in _results(sky, measured, stored_nulls[origin, kind]):
                     by_case[origin, kind, family].p.append(result.global_p)
                     if family != JOINT:
@@ -132,9 +148,17 @@ def main() -> None:
     for name, default in (("nside", 32), ("maps", 200), ("nulls", 200), ("skies", 199), ("families", "all")):
         parser.add_argument(f"--{name}", type=type(default), default=default)
     parser.add_argument("--models", default=KINDS)
+    parser.add_argument("--orientations", type=int)
     args = parser.parse_args()
     by_case = outcomes(
-        args.histories, args.nside, args.maps, args.nulls, args.skies, args.families, args.models
+        args.histories,
+        args.nside,
+        args.maps,
+        args.nulls,
+        args.skies,
+        args.families,
+        args.models,
+        args.orientations,
     )
     show(by_case, args.maps, args.nulls * args.skies)
 

@@ -1,6 +1,6 @@
 """The engine beside a plain script and beside merely drawing the skies, for the preset `paper`.
 
-python benchmarks/engine.py [speed] [skies] [nside] [largest]
+python benchmarks/engine.py [speed] [orientations] [skies] [nside] [largest]
 """
 
 import argparse
@@ -104,6 +104,22 @@ def speed() -> None:
     print(f"two cores / one: {ms['one core'] / ms['two cores']:.2f}")
 
 
+def orientations() -> None:
+    sky = shw.load_sky("wmap-masked")
+    tilted = shw.load_sky("wmap-masked", axis=(0, 0))
+    engine(sky, 64, orientations=200, average=True)
+    runs: dict[str, Callable[[], float]] = {
+        "one orientation": lambda: engine(sky, 4000, workers=1, orientations=1),
+        "200 angles": lambda: engine(tilted, 4000, workers=1, angles=np.arange(200) * 1.8),
+        "200 orientations": lambda: engine(sky, 4000, workers=1, orientations=200),
+        "with their average": lambda: engine(sky, 4000, workers=1, orientations=200, average=True),
+    }
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(3)]
+    ms = {name: median(times[name] for times in rounds) for name in runs}
+    for name, value in ms.items():
+        print(f"{name:>18}: {value:7.3f} ms a sky, {value / ms['one orientation']:5.2f} × one orientation")
+
+
 def skies() -> None:
     sky = shw.load_sky("gaussian")
     engine(sky, 64)
@@ -157,4 +173,4 @@ def run_parts(parts: dict[str, Callable[[], None]], description: str | None) -> 
 
 
 if __name__ == "__main__":
-    run_parts({"speed": speed, "skies": skies, "nside": nside, "largest": largest}, __doc__)
+    run_parts({part.__name__: part for part in (speed, orientations, skies, nside, largest)}, __doc__)

@@ -48,7 +48,7 @@ def shared_work(sky: shw.Sky) -> Callable[[], float]:
     """Times what five runs do and one does not: four more draws, and all but the longest transform."""
     simulator = simulator_of(sky, FIVE)
     layout, blocks = simulator.layout, 8
-    batches = [job.family.batch(layout, job.orientations) for job in simulator.run.jobs]
+    batches = [job.family.batch(layout, job.turns) for job in simulator.run.jobs]
     transforms = [Transform(layout, [batch]) for batch in batches if isinstance(batch, FilteredBatch)]
     transforms.remove(max(transforms, key=lambda transform: transform.size))
 

@@ -14,11 +14,13 @@ import shw_core as shw
 from shw_core import simulation
 from shw_core.inference import p_values as overall
 from shw_core.inference.null import build_null
+from shw_core.sphere.orientations import Orientations
 
 
 def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles: slice) -> np.ndarray:
     """p and its error (2, null, fresh sky), against as many nulls of the job's size as the records hold."""
-    job, by_null = replace(job, angles=job.angles[angles], average=False), []
+    some = Orientations.about(job.footprint.axis, job.orientations.labels[angles])
+    job, by_null = replace(job, orientations=some, average=False), []
     for start in range(0, len(records) - job.n + 1, job.n):
         part = np.empty(job.n, job.record)
         for name in part.dtype.names or ():

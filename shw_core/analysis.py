@@ -14,6 +14,7 @@ from .checks.variance import is_fitted_to_another
 from .families import either
 from .files import check_output
 from .findings import Severity
+from .inference import averages
 from .inference.comparison import compare_with_null
 from .inference.null_file import as_null, save_null
 from .inference.slices import is_selected, narrowed, selection_of
@@ -27,6 +28,7 @@ from .selection import Select
 from .sky.injection import inject
 from .sky.measure import Measurement
 from .sky.sky import Sky, check_sky, sources_of
+from .sphere.orientations import Rotations, turn_dim
 
 
 def run(request: Request, execution: Execution) -> Result | JointResult:
@@ -61,6 +63,9 @@ def result_of(measurement: Measurement, null: xr.Dataset) -> Result:
         )
     comparison = compare_with_null(table, null)
     of_average = None
+    if averaged is None and "average_order" in null and turn_dim(null) == "orientation":
+        blank = table["value"].isel(orientation=0, drop=True)
+        averaged = blank.copy(data=averages.of_fresh(table["value"].values[None], null, family)[0])
     if averaged is not None and not selection:
         of_average = compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
     findings = check(measurement, null, comparison, of_average)
@@ -80,6 +85,7 @@ def analyse(
     *,
     n: int | None = None,
     angles: ArrayLike | None = None,
+    orientations: "Rotations | None" = None,
     seed: int = 0,
     average: bool = False,
     family: Families | None = None,
@@ -107,10 +113,14 @@ def analyse(
         grid; or all of your own simulations.
     angles
         The degrees by which each sky is turned. The default is the paper's 0, 30 and 60.
+    orientations
+        Any rotations, in place of the angles: as SciPy's `Rotation` objects, or a count for an even sample of
+        all rotations. A count always gives the same sample, whatever the seed.
     seed
         The seed of the simulated skies. It alone fixes them, whatever runs the simulation.
     average
-        Whether to add a test of the statistics averaged over all angles about the pole.
+        Whether to add a test of the statistics averaged over the `orientations`, or else over all angles
+        about the pole.
     family, wavelet
         The family, under its present name or its older one, as in `statistics`. A list, or ``"all"``, tests
         several on the same skies.
@@ -143,7 +153,7 @@ def analyse(
     >>> round(result.global_p, 2), str(result.conclusion)
     (0.41, 'consistent')
     """
-    sampling = Sampling(n, angles, seed, average, keep_samples)
+    sampling = Sampling(n, angles, seed, average, keep_samples, orientations)
     request = Request(
         check_sky(sky, "analyse"), model, either(family, wavelet), options, sampling, select=select
     )
@@ -172,7 +182,7 @@ def compare(
     null
         From `simulate` or `load_null`.
     angles
-        Some of the null's angles. The default is all of them.
+        Some of the null's angles. The default is all of its angles or orientations.
     family
         One of the null's families, or a list of some. The default is all of them.
     select

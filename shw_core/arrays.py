@@ -1,6 +1,7 @@
 """Maps that a user gives as bare arrays, in either pixel order; and turning them."""
 
 import warnings
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,11 @@ from .sky.sky import Sky
 from .sphere import grid, rotation
 from .sphere.grid import Array
 from .sphere.missing import as_pixels
+from .sphere.orientations import is_rotation, one_turn
 from .sphere.rotation import POLE, Axis
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 
 def ordering_of(values: ArrayLike | Sky, ordering: str | None) -> str:
@@ -44,7 +49,9 @@ def warn_if_scrambled(nested: Array, taken_as: str) -> None:
         warnings.warn(finding.message, stacklevel=3)
 
 
-def rotate(values: ArrayLike | Sky, angle: float, *, axis: Axis = POLE, ordering: str | None = None) -> Array:
+def rotate(
+    values: ArrayLike | Sky, angle: "float | Rotation", *, axis: Axis = POLE, ordering: str | None = None
+) -> Array:
     r"""Turn a map about an axis, under the fixed HEALPix grid.
 
     About the north pole, a positive angle α moves features to higher longitude. Each ring of n pixels shifts
@@ -61,7 +68,8 @@ def rotate(values: ArrayLike | Sky, angle: float, *, axis: Axis = POLE, ordering
         A map, an array with maps along its last axis, or a `Sky`. A sky's masked pixels are NaN, and turn
         with it.
     angle
-        The angle in degrees, from -360 to 360. It is right-handed about the axis.
+        The angle in degrees, from -360 to 360. It is right-handed about the axis. Or one of SciPy's
+        `Rotation` objects, which has an axis of its own.
     axis
         The longitude and latitude of the axis, in degrees. The default is the north pole.
     ordering
@@ -81,6 +89,9 @@ def rotate(values: ArrayLike | Sky, angle: float, *, axis: Axis = POLE, ordering
     [3, 0, 1, 2, 7, 4, 5, 6, 11, 8, 9, 10]
     """
     order = ordering_of(values, ordering)
+    if is_rotation(angle) and axis is not POLE:
+        raise ShwError("A Rotation has an axis of its own, so leave out ", Option("axis"), ".")
+    angle, axis = one_turn(angle, axis)
     if isinstance(values, Sky):
         return rotation.rotate(values, angle, axis=axis)
     nested = to_nested(np.asanyarray(values), order)

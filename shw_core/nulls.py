@@ -25,6 +25,7 @@ from .simulation.runs import Run
 from .sky.measure import Measurement
 from .sky.sky import Sky, check_sky, sources_of
 from .sphere.grid import Array
+from .sphere.orientations import Rotations
 
 
 class NotSimulated(Exception):
@@ -104,6 +105,7 @@ def simulate(
     *,
     n: int | None = None,
     angles: ArrayLike | None = None,
+    orientations: "Rotations | None" = None,
     seed: int = 0,
     average: bool = False,
     family: Families | None = None,
@@ -121,7 +123,7 @@ def simulate(
     ----------
     sky
         The sky whose grid, mask and steps the simulated ones get.
-    model, n, angles, seed, average, family, wavelet, workers, scheduler, progress, **options
+    model, n, angles, orientations, seed, average, family, wavelet, workers, scheduler, progress, **options
         As in `analyse`.
     keep_samples
         Whether the null keeps every simulated value, beside their summaries.
@@ -140,7 +142,7 @@ def simulate(
     >>> null["mean"].dims
     ('angle', 'statistic', 'j', 'm')
     """
-    sampling = Sampling(n, angles, seed, average, keep_samples)
+    sampling = Sampling(n, angles, seed, average, keep_samples, orientations)
     request = Request(check_sky(sky, "simulate"), model, either(family, wavelet), options, sampling)
     if output is not None:
         check_output(output, sources_of(sky, model))

@@ -26,16 +26,17 @@ from .simulation.job import Job, check_model, make_job, source_of
 from .sky import measure
 from .sky.measure import Measurement
 from .sky.sky import Sky
+from .sphere.orientations import Orientations, orientations_in
 
 Outcome = TypeVar("Outcome")
 _SLOW_NSIDE = 512
 
 
 class Entry(NamedTuple):
-    """One family of a test, with its angles, whether it is averaged over all angles, and any stored null."""
+    """One family of a test, with its orientations, whether it has their average, and any stored null."""
 
     family: Family
-    angles: tuple[float, ...]
+    orientations: Orientations
     average: bool
     null: xr.Dataset | None = None
 
@@ -77,20 +78,21 @@ class Plan:
 
         def measured(entry: Entry) -> Measurement:
             check_model(entry.family, model)
-            table = testable(sky, entry.family, entry.angles)
-            averaged = measure.averaged(sky, entry.family, table) if entry.average else None
+            table = testable(sky, entry.family, entry.orientations)
+            about_pole = entry.average and not entry.orientations.is_set
+            averaged = measure.averaged(sky, entry.family, table) if about_pole else None
             return Measurement(sky, model, entry.family, table, averaged)
 
         with shown("Measuring the map", progress):
             return self.each(measured)
 
     def check(self, sky: Sky, model: Model, progress: bool) -> None:
-        """Leave out the families that `measure` would, but mostly from one angle."""
+        """Leave out the families that `measure` would, but mostly from one orientation."""
 
         def glance(entry: Entry) -> None:
             check_model(entry.family, model)
-            if measure.table_of(sky, entry.family, entry.angles[:1])["value"].isnull().all():
-                testable(sky, entry.family, entry.angles)
+            if measure.table_of(sky, entry.family, entry.orientations.first)["value"].isnull().all():
+                testable(sky, entry.family, entry.orientations)
 
         with shown("Measuring the map", progress):
             self.each(glance)
@@ -99,14 +101,14 @@ class Plan:
         """Make the job for each family's null. They share one source, so that each sky is made once."""
         source, seed = source_of(model, sky.footprint, sampling.n), sampling.seed or 0
         return [
-            make_job(sky, model, sampling.n, angles, seed, average, family, source)
-            for family, angles, average, _ in self.entries.values()
+            make_job(sky, model, sampling.n, orientations, seed, average, family, source)
+            for family, orientations, average, _ in self.entries.values()
         ]
 
 
-def testable(sky: Sky, family: Family, angles: tuple[float, ...]) -> xr.Dataset:
+def testable(sky: Sky, family: Family, orientations: Orientations) -> xr.Dataset:
     """Measure a family's statistics of a sky, and refuse the sky if none of them is defined."""
-    table = measure.table_of(sky, family, angles)
+    table = measure.table_of(sky, family, orientations)
     if table["value"].isnull().all():
         cause = "too little is observed, or the map does not vary there."
         notes = (Advice(" ", note.message) for note in check_coverage(sky, table, family))
@@ -119,7 +121,7 @@ def sky_for(request: Request) -> Sky:
 
 
 def plan_for(sky: Sky, request: Request) -> Plan:
-    """Choose the families and their angles: those that a request asks for, or those of its stored null."""
+    """Choose the families and their orientations: those of the request, or those of its stored null."""
     plan = _planned(sky, request) if request.null is None else _planned_from_null(sky, request, request.null)
     if request.select is not None:
         _select(plan, request)
@@ -164,11 +166,13 @@ def _planned(sky: Sky, request: Request) -> Plan:
     any_turns = any(family.turns for family in chosen.values())
     for name, family in chosen.items():
         if family.turns or not any_turns:
-            angles = measure.angles_for(sky, family, sampling.angles, sampling.average)
-            plan.entries[name] = Entry(family, angles, measure.averages(sky, angles, sampling.average))
+            turns = measure.orientations_for(
+                sky, family, sampling.angles, sampling.orientations, sampling.average
+            )
+            plan.entries[name] = Entry(family, turns, measure.averages(turns, sampling.average))
             continue
-        try:  # the angles and the average are for the others
-            plan.entries[name] = Entry(family, measure.angles_for(sky, family, None), False)
+        try:  # the orientations and the average are for the others
+            plan.entries[name] = Entry(family, measure.orientations_for(sky, family), False)
         except ShwError as error:
             plan.leave_out(name, error)
     plan.check_any_left()
@@ -202,7 +206,9 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
     nulls = envelopes.each_at_angles(nulls, sampling.angles)
     for family, options, (name, null) in zip(held, shares, nulls.items(), strict=True):
         asked = given[name] if isinstance(given.get(name), Family) else family
-        plan.entries[name] = _entry_of(null, family, families.choose(asked, family.nside, **options))
+        plan.entries[name] = _entry_of(sky, null, family, families.choose(asked, family.nside, **options))
+    if sampling.orientations is not None:
+        _check_orientations(plan, Orientations.asked(sampling.orientations))
     if sampling.average and not any(family.turns for family in held):
         raise measure.refuse_turning(held[0], "average")
     if sampling.average and not any(entry.average for entry in plan.entries.values()):
@@ -210,14 +216,26 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
     return plan
 
 
-def _entry_of(null: xr.Dataset, held: Family, asked: Family) -> Entry:
+def _check_orientations(plan: Plan, asked: Orientations) -> None:
+    """Refuse a set of orientations that is not the stored null's."""
+    held = [entry.orientations for entry in plan.entries.values() if entry.family.turns]
+    if not held:
+        raise measure.refuse_turning(next(iter(plan.entries.values())).family, "orientations")
+    if not held[0].is_set or held[0].vectors != asked.vectors:
+        raise ShwError(
+            f"The null is of {len(held[0]):,} {held[0].dim}s, which are not those asked for. Leave out ",
+            Option("orientations"),
+            " to test the null's own.",
+        )
+
+
+def _entry_of(sky: Sky, null: xr.Dataset, held: Family, asked: Family) -> Entry:
     """Make the entry for one family's null, if the family `held` there is still the one `asked` for."""
     if not asked.same_as(held):
         raise ShwError(
             f"The null is of another wavelet or family ({held.name}, {held.settings}) than the options give."
         )
-    angles = tuple(null["angle"].values.tolist()) if held.turns else measure.UNTURNED
-    return Entry(asked, angles, "average_order" in null, null)
+    return Entry(asked, orientations_in(null, sky.axis), "average_order" in null, null)
 
 
 def model_for(sky: Sky, request: Request, progress: bool) -> Model:

@@ -15,6 +15,7 @@ from .model.signals import Signal
 from .results.result import Result
 from .selection import Select
 from .sky.sky import Sky
+from .sphere.orientations import Rotations
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -25,7 +26,7 @@ Scheduler: TypeAlias = "str | Client | None"
 
 @dataclass(frozen=True)
 class Sampling:
-    """The simulated skies and the angles of a test.
+    """The simulated skies and the orientations of a test.
 
     None stands for the default, or for a stored null's own.
     """
@@ -35,6 +36,7 @@ class Sampling:
     seed: int | None = None
     average: bool = False
     keep_samples: bool = False
+    orientations: "Rotations | None" = None  # in place of the angles
 
     def __post_init__(self) -> None:
         if self.n is not None:

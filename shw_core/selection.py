@@ -32,8 +32,10 @@ def chosen_labels(select: Select, families: Iterable[Family]) -> dict[str, dict[
     chosen: dict[str, dict[str, list[Any]]] = {name: {} for name in known}
     for dim, given in select.items():
         having = {name: labels[dim] for name, labels in known.items() if dim in labels}
-        if dim == "angle" and not having:
-            raise ShwError("Choose the angles with ", Option("angles"), ", not with ", Option("select"), ".")
+        if dim in ("angle", "orientation") and not having:
+            raise ShwError(
+                f"Choose the {dim}s with ", Option(f"{dim}s"), ", not with ", Option("select"), "."
+            )
         if not having:
             dims = ", ".join(dict.fromkeys(dim for labels in known.values() for dim in labels))
             raise ShwError(f"There is no dimension {dim!r} to select along. There are {dims}.")

@@ -17,9 +17,11 @@ from .model.signals import Signal, as_signal, check_amplitude
 from .nulls import find_nulls, log_findings
 from .planning import model_for, plan_for, sky_for
 from .request import Execution, Families, Request, Sampling, Scheduler
+from .simulation.job import make_job
 from .simulation.runner import progress_bar
 from .sky.sky import Sky, check_sky
 from .sphere.grid import Array
+from .sphere.orientations import Orientations, Rotations
 from .sphere.rotation import POLE, check_angles
 
 if TYPE_CHECKING:
@@ -57,12 +59,15 @@ def run_power(
         raise ShwError("Power is measured for turns about the pole; leave out ", Option("axis"), ".")
     chosen = () if request.sampling.angles is None else check_angles(request.sampling.angles)
     chosen = () if chosen == limits.PAPER_ANGLES else chosen
+    tilts = (
+        None if request.sampling.orientations is None else Orientations.asked(request.sampling.orientations)
+    )
 
     wanted = families.listed(request.family or "haar")
     haar: list[Any] = [asked for asked in wanted if isinstance(asked, families.Haar) and asked.is_built_in()]
     haar = haar or ["haar"]
     others = [asked for asked in wanted if asked not in (*haar, "haar", families.Haar)]
-    sampling = replace(request.sampling, angles=limits.EVERY_DEGREE + chosen)
+    sampling = replace(request.sampling, angles=limits.EVERY_DEGREE + chosen, orientations=None)
     plan = plan_for(sky, replace(request, family=[*haar, *others], sampling=sampling))
     model = model_for(sky, request, execution.progress)
     plan.check(sky, model, execution.progress)
@@ -70,9 +75,13 @@ def run_power(
         raise ShwError(plan.left_out.get("haar") or plan.left_out.popitem()[1])
     for name, entry in list(plan.entries.items())[1:]:  # another family that turns has the paper's angles
         if entry.family.turns:
-            plan.entries[name] = entry._replace(angles=limits.PAPER_ANGLES, average=False)
+            plan.entries[name] = entry._replace(
+                orientations=Orientations.about(POLE, limits.PAPER_ANGLES), average=False
+            )
 
     jobs = plan.jobs(sky, model, sampling)
+    first = jobs[0]
+    tilted = tilts and make_job(sky, model, first.n, tilts, first.seed, True, first.family, first.source)
     trials = min(jobs[0].n, DEFAULT_TRIALS) if trials is None else trials
     limits.check_whole("The number of trials", trials, 1, limits.MAX_SKIES)
     if model.simulations and trials > jobs[0].n:
@@ -82,6 +91,8 @@ def run_power(
     if execution.progress:
         log_findings(plan, jobs[0])
     nulls = dict(zip(jobs, find_nulls(jobs, execution).values(), strict=True))
+    if tilted:
+        nulls[tilted] = find_nulls([tilted], execution)[first.family.name]
     with progress_bar("Trials", trials, execution.progress) as bar:
 
         def advance(done: int, number: int) -> None:
@@ -112,6 +123,7 @@ def power(
     refine: bool = False,
     n: int | None = None,
     angles: ArrayLike | None = None,
+    orientations: "Rotations | None" = None,
     seed: int = 0,
     family: Families | None = None,
     wavelet: Families | None = None,
@@ -139,6 +151,9 @@ def power(
         The number of other skies, with no signal, that set the thresholds.
     angles
         Angles at which to try Haar too, as the approach ``"chosen"``.
+    orientations
+        A set of rotations, or a count as in `analyse`, at which to try Haar too. The approach ``"tilted"`` is
+        the global test over them, and ``"tilted_average"`` that of their average.
     family, wavelet
         Families to set beside Haar: one, a list or ``"all"``. Several that are given as `family` also get
         their joint test, with Haar at the paper's angles.
@@ -164,7 +179,7 @@ def power(
     >>> curves["power"].sel(approach="paper").item()
     1.0
     """
-    wanted, sampling = families.either(family, wavelet), Sampling(n, angles, seed)
+    wanted, sampling = families.either(family, wavelet), Sampling(n, angles, seed, orientations=orientations)
     request = Request(check_sky(sky, "power"), model, wanted, options, sampling, as_signal(signal))
     execution = Execution(workers, scheduler, progress)
     jointly = families.is_several(family)

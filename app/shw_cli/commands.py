@@ -10,6 +10,7 @@ import shw_core as shw
 from shw_core import analysis, families
 from shw_core.base import limits
 from shw_core.checks.results import input_findings
+from shw_core.inference import joint_null
 from shw_core.inference.crossings import as_given, crossing_table
 from shw_core.inference.envelopes import count_statistics
 from shw_core.inference.p_values import monte_carlo_error
@@ -17,7 +18,9 @@ from shw_core.nulls import run_simulation
 from shw_core.planning import model_for, plan_for, sky_for
 from shw_core.request import Request
 from shw_core.results.rows import rows_of
+from shw_core.results.wording import orientations_text
 from shw_core.sensitivity import run_power
+from shw_core.sphere.orientations import Orientations
 
 from . import given, tables, telling
 from .fetching import fetch as fetch
@@ -28,12 +31,20 @@ _COUNTS = ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p
 
 
 def _summary(result: shw.Result) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in _COUNTS} | {"rows": rows_of(result.table)}
+    content = {name: getattr(result, name) for name in _COUNTS}
+    if expected := result.expected_outside_99:
+        content["expected_outside_99"] = dict(zip(("mean", "std"), expected, strict=True))
+    return content | {"rows": rows_of(result.table)}
+
+
+def _each(result: shw.Result | shw.JointResult) -> list[shw.Result]:
+    return [result] if isinstance(result, shw.Result) else list(result.families.values())
 
 
 def _as_json(result: shw.Result | shw.JointResult) -> dict[str, Any]:
     content = telling.about(result.sky, result.model) | {"model": result.model.description}
     content |= {name: getattr(result, name) for name in ("n_simulations", "conclusion", "verdict")}
+    content |= telling.turned(result.sky, (alone.table for alone in _each(result)))
     content |= telling.findings_json(result.findings)
     if isinstance(result, shw.Result):
         average = result.average and _summary(result.average)
@@ -55,10 +66,11 @@ def test(args: Namespace) -> None:
         else:
             tables.show_families(result)
         show(f"\n{result.verdict}")
-        for alone in [result] if isinstance(result, shw.Result) else result.families.values():
+        for alone in _each(result):
             if average := alone.average:
                 counts = f"{average.n_outside_99} of {average.n_statistics} outside 99%"
-                show(f"Averaged over all angles about the pole: {counts}, global p = {average.p_text}.")
+                over = orientations_text(alone.tried) if alone.tried.is_set else "all angles about the pole"
+                show(f"Averaged over {over}: {counts}, global p = {average.p_text}.")
     telling.remarks(result.findings)
 
 
@@ -78,6 +90,7 @@ def simulate(args: Namespace) -> None:
     if args.json:
         content = {"n_simulations": n, "n_statistics": count, "chance_of_any_outside_99": chance}
         content |= {"chance_error": error, "model": model.description, "nside": sky.nside}
+        content |= telling.turned(sky, joint_null.split(null).values())
         show_json(content | telling.read(sky, model) | telling.findings_json(input_findings(sky, model)))
     else:
         telling.inputs(sky, model)
@@ -102,6 +115,8 @@ def power(args: Namespace) -> None:
         needed = crossing_table(curves).rename(approach="method").to_dataframe(["method", "sign"])
         rows["needed"] = needed.reset_index().replace({math.nan: None}).to_dict("records")
         content = {**curves.attrs, "simulated": True, **rows}
+        if args.orientations is not None:
+            content["orientations"] = Orientations.asked(args.orientations).vectors
         show_json(content | telling.read(sky, model) | telling.findings_json(input_findings(sky, model)))
     else:
         telling.inputs(sky, model)
@@ -122,7 +137,7 @@ def report(args: Namespace) -> None:
     from shw_app.serving.report import write
 
     request = given.request(args)
-    if request.null is None and args.angles is None and _any_turns(request):
+    if request.null is None and args.angles is None and args.orientations is None and _any_turns(request):
         request = replace(request, sampling=replace(request.sampling, angles=limits.EVERY_DEGREE))
     result = analysis.run(request, given.execution(args))
     write(result, args.output, given.execution(args) if request.null is None else None)

@@ -62,7 +62,7 @@ def request(args: Namespace) -> Request:
         _filled(ModelRequest(), args),
         families.either(args.family, args.wavelet) if named else None,
         _values(args, "scales", "min_energy") | (args.options or {}),
-        Sampling(**_values(args, "n", "angles", "seed", "average", "keep_samples")),
+        Sampling(**_values(args, "n", "angles", "orientations", "seed", "average", "keep_samples")),
         _signal(args),
         getattr(args, "amplitude", None) or 0.0,
         shw.load_null(args.null) if _values(args, "null") else None,

@@ -40,7 +40,7 @@ def _measure(request: Request, member: Member, progress: bool) -> _Measured:
         sky = shw.inject(sky, request.signal, request.amplitude)
     plan = plan_for(sky, request)
     with shown("Measuring the map", progress):
-        by_family = plan.each(lambda entry: testable(sky, entry.family, entry.angles))
+        by_family = plan.each(lambda entry: testable(sky, entry.family, entry.orientations))
     findings = [*sky.findings, *left_out_findings(plan.left_out), *check_signals(sky)]
     for name, entry in plan.entries.items():
         findings += check_coverage(sky, by_family[name], entry.family)
@@ -62,6 +62,7 @@ def _of_one(args: Namespace, request: Request, member: Member) -> None:
             name: telling.named(name) | {"rows": rows_of(table)} for name, table in measured.tables.items()
         }
         content: Any = {"families": each} if measured.plan.several else each.popitem()[1]
+        content |= telling.turned(measured.sky, measured.tables.values())
         show_json(telling.about(measured.sky) | content | telling.findings_json(measured.findings))
     else:
         _show(measured)
@@ -100,6 +101,7 @@ def _of_many(args: Namespace, request: Request, members: list[Member]) -> None:
         maps = table[["simulated", "injected", "credit"]].reset_coords().to_dataframe().reset_index()
         content = {"nside": first[0].nside, "maps": maps.to_dict("records"), "rows": rows_of(table)}
         content |= telling.named(table.attrs["wavelet"]) | telling.read(first[0], None)
+        content |= telling.turned(first[0], [table])
         show_json(content | telling.findings_json(findings))
     elif args.output:
         telling.inputs(first[0], None)

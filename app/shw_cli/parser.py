@@ -163,6 +163,12 @@ def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> No
 def _angles_option(add: Any, default: str = "0,30,60") -> None:
     text = f"in degrees; a range leaves STOP out ({default})"
     add("--angles", metavar="LIST|START:STOP:STEP", type=_numbers, help=text)
+    add(
+        "--orientations",
+        metavar="N",
+        type=int,
+        help="an even sample of all rotations, not angles about an axis",
+    )
 
 
 def _run_options(parser: argparse.ArgumentParser, *, angles: bool = True) -> None:
@@ -225,7 +231,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
     for subparser in (test, simulate):
         subparser.add_argument(
-            "--average", action="store_true", help="add statistics averaged over all angles"
+            "--average",
+            action="store_true",
+            help="add statistics averaged over all angles, or the orientations",
         )
     for subparser in (test, report):
         subparser.add_argument("--null", metavar="FILE", help="use this stored null and do not simulate")

@@ -11,12 +11,15 @@ from shw_core.inference.power import METHODS, telling_amplitude
 from shw_core.model.signals import PURE_AMPLITUDES
 from shw_core.results.extremes import local_p, most_extreme
 from shw_core.results.rows import percentile_text, rows_by_score, rows_of
+from shw_core.results.wording import turn_text
+from shw_core.sphere.orientations import COMPONENTS, turn_dim
 
 from .terminal import show, show_table
 
 _MOST_COLUMNS = 6  # side by side
 _MOST_LINES = 50
 _MOST_OUTLIERS = 20
+_VECTORS = "Each orientation has its number and its rotation vector."
 _STARS = {0: "   ", 68: "   ", 95: "*  ", 99: "** "}
 
 
@@ -33,6 +36,14 @@ def _cell(row: dict[str, Any]) -> str:
     if "percentile" in row:
         return f"{_number(row['value'], 3)} {percentile_text(row['percentile']):>6}%{_STARS[row['outside']]}"
     return _number(row["value"], 4) + (f" {'(' + str(row['count']) + ')':>8}" if "count" in row else "")
+
+
+def _turn(table: xr.Dataset, label: float) -> str:
+    """An angle; or an orientation's number, with its rotation vector."""
+    if turn_dim(table) == "angle":
+        return f"{label:g}°"
+    vector = (f"{table[name].sel(orientation=label).item():.0f}°" for name in COMPONENTS)
+    return f"{label} ({', '.join(vector)})"
 
 
 def _show_side_by_side(rows: list[dict[str, Any]], family: shw.Family) -> None:
@@ -54,27 +65,30 @@ def _show_side_by_side(rows: list[dict[str, Any]], family: shw.Family) -> None:
 
 
 def show_statistics(table: xr.Dataset, family: shw.Family) -> None:
-    """Print a line for each statistic, with any angles side by side.
+    """Print a line for each statistic, with any orientations side by side.
 
     A long table gets a column for each statistic.
     """
-    rows, angles = rows_of(table), table["angle"].values.tolist() if family.turns else []
+    rows, along = rows_of(table), turn_dim(table) or "angle"
+    angles = table[along].values.tolist() if family.turns else []
     long = len(family.shape) == 3 and family.shape[0] <= _MOST_COLUMNS and len(rows) > _MOST_LINES
     if not family.turns and long and "lon" not in table:
         _show_side_by_side(rows, family)
     elif not family.turns:
         places = [f"at l, b = {row['lon']:5.1f}°, {row['lat']:5.1f}°" if "lon" in row else "" for row in rows]
         show_table([[_name(row, family), _cell(row), place] for row, place in zip(rows, places, strict=True)])
-    cells = {(_name(row, family), row.get("angle")): _cell(row) for row in rows}
+    cells = {(_name(row, family), row.get(along)): _cell(row) for row in rows}
     in_order = sorted(
         rows, key=lambda row: [list(labels).index(row[dim]) for dim, labels in family.labels.items()]
     )
     for start in range(0, len(angles), _MOST_COLUMNS):
         some = angles[start : start + _MOST_COLUMNS]
-        lines = [["", *(f"at {angle:g}°   " for angle in some)]]
+        lines = [["", *(f"at {_turn(table, angle)}   " for angle in some)]]
         for name in dict.fromkeys(_name(row, family) for row in in_order):
             lines.append([name, *(cells.get((name, angle), "undefined   ") for angle in some)])
         show_table(lines)
+    if along == "orientation":
+        show(_VECTORS)
     if "percentile" in table:
         show("Each value with its percentile among the simulations. * outside 95%, ** outside 99%.")
     elif "count" in table:
@@ -82,13 +96,15 @@ def show_statistics(table: xr.Dataset, family: shw.Family) -> None:
 
 
 def show_test(result: shw.Result) -> None:
-    """Print a test's statistics; or, at many angles, the most extreme of them."""
-    if result.table.sizes.get("angle", 0) <= _MOST_COLUMNS:
+    """Print a test's statistics; or, at many orientations, the most extreme of them."""
+    if len(result.tried) <= _MOST_COLUMNS:
         return show_statistics(result.table, result.family)
     rows, family = rows_by_score(result.table, result.null), result.family
-    extreme = rows[:_MOST_OUTLIERS]
-    lines = [[_name(row, family), f"{row['angle']:g}°", _cell(row)] for row in extreme]
-    show_table([["", "angle", "value, percentile  "], *lines])
+    extreme, along = rows[:_MOST_OUTLIERS], result.tried.dim
+    lines = [[_name(row, family), _turn(result.table, row[along]), _cell(row)] for row in extreme]
+    show_table([["", along, "value, percentile  "], *lines])
+    if result.tried.is_set:
+        show(_VECTORS)
     show(
         f"The {len(extreme)} most extreme of {len(rows):,}; --json gives all. * outside 95%, ** outside 99%."
     )
@@ -99,7 +115,7 @@ def show_families(result: shw.JointResult) -> None:
     lines = [["family", "outside 99%", "most extreme", "local p", "global p"]]
     for name, alone in result.families.items():
         case = most_extreme(alone)
-        where = alone.family.case_text(case) + (f", {case['angle']:g}°" if "angle" in case else "")
+        where = alone.family.case_text(case) + turn_text(case, alone.family)
         outliers = f"{alone.n_outside_99} of {alone.n_statistics:,}"
         lines.append([name, outliers, where, f"{local_p(alone, case):.2g}", alone.p_text])
     show_table(lines)

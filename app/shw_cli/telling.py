@@ -1,13 +1,18 @@
 """What the commands say of their inputs, as text and as JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+import xarray as xr
 
 import shw_core as shw
 from shw_core.base import Advice
 from shw_core.findings import messages
+from shw_core.results.wording import axis_text
 from shw_core.sky.sky import readings
+from shw_core.sphere import POLE
+from shw_core.sphere.orientations import orientations_in, turn_dim
 
 from .terminal import show, tell, with_flags
 
@@ -25,6 +30,14 @@ def named(family: str) -> dict[str, str]:
     return {"family": family, "wavelet": family}
 
 
+def turned(sky: shw.Sky, tables: Iterable[xr.Dataset]) -> dict[str, Any]:
+    """The key `axis` or `orientations`, from the first of some families' tables or nulls that has either."""
+    for table in filter(turn_dim, tables):
+        tried = orientations_in(table, sky.axis)
+        return {"orientations": tried.vectors} if tried.is_set else {"axis": sky.axis}
+    return {}
+
+
 def skies_text(count: int, model: shw.Model) -> str:
     skies = "simulations" if model.simulations else "simulated Gaussian skies"
     return f"{count:,} {skies} ({model.description})"
@@ -33,6 +46,8 @@ def skies_text(count: int, model: shw.Model) -> str:
 def inputs(sky: shw.Sky, model: shw.Model | None) -> None:
     for reading in readings(sky, model):
         show(str(reading))
+    if sky.axis != POLE:
+        show(f"Turned about {axis_text(sky.axis)}.")
 
 
 def heading(sky: shw.Sky, model: shw.Model | None = None) -> None:

@@ -19,6 +19,7 @@ MAX_VALUE = 1e60  # the fourth power of a far larger number would overflow
 MIN_SKIES = 20
 MAX_SKIES = 1_000_000
 MAX_ANGLES = 360
+MAX_ORIENTATIONS = 1000
 MAX_SAMPLE_BYTES = 4 * 2**30
 MAX_WORKERS = 1024
 

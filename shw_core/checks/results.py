@@ -23,6 +23,7 @@ from .visibility import check_coverage, check_signals
 
 _FEWEST_FOR_ENVELOPE = 199  # skies, for that of 99%
 _FAR, _MANY = 0.1, 100  # the share of statistics outside 99%, or their count, that is far beyond chance
+_LEAST = 0.025  # the share that such a count must be at least, since chance gives 1%
 
 
 def input_findings(sky: Sky, model: Model) -> tuple[Finding, ...]:
@@ -137,7 +138,7 @@ def _check_detection(
     if cause:  # but skies that took none of the map's steps are not like those that it was set beside
         return [] if steps_of(null) is None else [cause]
     outside, defined = count_outside_99(comparison.table), count_defined(comparison.table)
-    far = comparison.global_p <= LEVEL and outside >= min(_FAR * defined, _MANY)
+    far = comparison.global_p <= LEVEL and outside >= min(_FAR * defined, max(_MANY, _LEAST * defined))
     well_read = all(finding.cause == Cause.OTHER for finding in known)
     if far and hot_and_cold_differ and model.fitted and well_read:
         return [of_results.far_from_gaussian(outside, defined)]

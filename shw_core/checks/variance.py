@@ -13,7 +13,7 @@ from ..files.spectra import KINDS
 from ..files.units import CMB_MICROKELVIN
 from ..findings import Finding, of_results
 from ..inference import ranks
-from ..inference.null import family_of, labels_in
+from ..inference.null import family_of, labels_in, variance_turn
 from ..model.model import Model, on_grid, resized, variance_by_degree
 from ..sky import measure
 from ..sky.sky import Sky
@@ -83,7 +83,7 @@ def _likeliest_mistake(sky: Sky, model: Model, family: Family, ratios: Array) ->
 def variance_table(sky: Sky, null: xr.Dataset, family: Family | None = None) -> xr.Dataset:
     """Tabulate the map's ``variance``, with the null's ``low`` (16%), ``median`` and ``high`` (84%)."""
     order, stored = null["variance_order"], null["position"].values
-    columns = {"variance": measure.variances(sky, family or family_of(null), null.attrs["variance_angle"])}
+    columns = {"variance": measure.variances(sky, family or family_of(null), variance_turn(null))}
     for name, fraction in (("low", 0.16), ("median", 0.5), ("high", 0.84)):
         columns[name] = ranks.quantile(order.values, stored, fraction)
     labels = labels_in(order)

@@ -14,13 +14,13 @@ from ..base.advice import ShwError
 from ..findings import Finding
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
-from ..sphere.rotation import Axis, source_pixels
+from ..sphere.rotation import Orientation as Orientation
+from ..sphere.rotation import source_pixels
 from . import settings
 
 if TYPE_CHECKING:
     from .block import Layout
 
-Orientation = tuple[float, Axis]
 Measured = Mapping[str, Array]
 Batch = Callable[[Array], tuple[Array, ...]]
 
@@ -360,6 +360,25 @@ class Family(ABC):
             self.measure(values.take(source_pixels(self.nside, angle, axis)) if angle else values, footprint)
             for angle, axis in progress.counted(orientations)
         ]
+
+    def invariants(self, standardised: Array) -> Array:
+        """Make the statistics fit to be averaged over all orientations.
+
+        A symmetry of the grid may change a statistic's sign, or swap it with another. Over all orientations
+        the first would average to zero, and the two others to the same number.
+
+        Parameters
+        ----------
+        standardised
+            The statistics less their null's mean, over its standard deviation. The last axes are those of
+            `labels`. The array may be changed.
+
+        Returns
+        -------
+        numpy.ndarray
+            Numbers in the same shape that no symmetry of the grid changes. By default they are those given.
+        """
+        return standardised
 
     def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
         """Build the function that measures a block of simulated skies.

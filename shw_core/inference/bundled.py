@@ -33,7 +33,9 @@ def _null(name: str) -> xr.Dataset:
 
 def matching_null(job: Job) -> xr.Dataset | None:
     """Find the bundled null of the skies that simulating the job would give, if there is one."""
-    if (job.n, job.seed) != (limits.DEFAULT_SKIES, 0) or not set(job.angles) <= set(limits.EVERY_DEGREE):
+    if (job.n, job.seed) != (limits.DEFAULT_SKIES, 0) or job.orientations.is_set:
+        return None
+    if not set(angles := job.orientations.labels) <= set(limits.EVERY_DEGREE):
         return None
     if job.footprint.steps or job.model.simulations or job.model.noise_simulations:
         return None
@@ -51,5 +53,5 @@ def matching_null(job: Job) -> xr.Dataset | None:
         ):
             if not job.average:
                 null = null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
-            return at_angles(null.copy(), job.angles if job.family.turns else None)
+            return at_angles(null.copy(), angles if job.family.turns else None)
     return None

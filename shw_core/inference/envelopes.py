@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..base.advice import Option, ShwError
 from ..sky import measure
+from ..sphere.orientations import turn_dim
 from ..sphere.rotation import check_angles
 from . import joint_null, ranks, slices
 from .null import family_of, labels_in, level_dim
@@ -19,6 +20,12 @@ def at_angles(null: xr.Dataset, angles: ArrayLike | None) -> xr.Dataset:
     """Select some of a null's angles, or all of them for None."""
     if angles is None:
         return null
+    if turn_dim(null) == "orientation":
+        raise ShwError(
+            "The null is of a set of orientations, so leave out ",
+            Option("angles"),
+            ". In Python, null.sel(orientation=[…]) takes some of them.",
+        )
     if "angle" not in null.dims:
         raise measure.refuse_turning(family_of(null), "angles")
     wanted, stored = list(check_angles(angles)), null["angle"].values
@@ -87,9 +94,9 @@ def envelopes(
 
 def each_at_angles(nulls: Mapping[str, xr.Dataset], angles: ArrayLike | None) -> dict[str, xr.Dataset]:
     """Select angles in each of several nulls. One with no orientation is left whole, if another has one."""
-    any_turns = any("angle" in null.dims for null in nulls.values())
+    any_turns = any(turn_dim(null) for null in nulls.values())
     return {
-        name: null if any_turns and "angle" not in null.dims else at_angles(null, angles)
+        name: null if any_turns and not turn_dim(null) else at_angles(null, angles)
         for name, null in nulls.items()
     }
 

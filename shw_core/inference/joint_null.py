@@ -18,7 +18,7 @@ _SHARED_DIMS = (
 )
 _OWN_ATTRIBUTES = (
     *("wavelet", "wavelet_settings", "probe", "frame"),
-    *("variance_angle", "n_tail_simulations", "selected"),
+    *("variance_angle", "variance_axis", "n_averaged", "n_tail_simulations", "selected"),
 )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from ..base.advice import ShwError
 from ..families import Family, choose, labels_of, registry, settings
@@ -14,10 +13,10 @@ from ..findings import Finding, of_models
 from ..model.model import Model, Pixels
 from ..model.sets import SkySet
 from ..simulation.job import Job
-from ..sphere import grid
 from ..sphere.grid import Array
-from ..sphere.rotation import Axis
-from . import ranks, tails
+from ..sphere.orientations import Orientations
+from ..sphere.rotation import Orientation
+from . import averages, ranks, tails
 
 FORMAT = "shw-null"
 FORMAT_VERSION = 4
@@ -31,12 +30,13 @@ _PARTS = ("spectrum_source", "beam_source", "noise_source")
 
 
 def summary(
-    samples: Array, dims: tuple[str, ...], n: int, prefix: str, turns: bool, dealt: Array | slice
+    samples: Array, dims: tuple[str, ...], n: int, prefix: str, along: str | None, dealt: Array | slice
 ) -> dict[str, Any]:
-    """Summarise samples (sky, angle, …) as order statistics, moments, fitted tails and each sky's scores.
+    """Summarise samples (sky, orientation, …) as order statistics, moments, tails and each sky's scores.
 
     Skies after the first `n` only sharpen the tails. `dealt` is the order in which the skies are dealt into
-    folds. Each variable's name starts with `prefix`, and it keeps its angle only if the family `turns`.
+    folds. Each variable's name starts with `prefix`, and `along` names the orientations' dimension.
+    With none, the samples have one orientation, and the variables lose that axis.
     """
     samples = np.where(np.isinf(samples), np.nan, samples) if np.isinf(samples).any() else samples
     flat, shape = samples.reshape(*samples.shape[:2], -1)[dealt], samples.shape[1:]
@@ -46,19 +46,22 @@ def summary(
         np.array, zip(*(ranks.summarise(stored[:, at]) for at in range(shape[0])), strict=True)
     )
     spreads = [stored[:, at].std(axis=0, dtype=float, ddof=1) for at in range(shape[0])]
-    dims = ("angle", *dims)
+    turn = along or "angle"
+    dims = (turn, *dims)
     variables = {
         "order": xr.Variable((*dims, "position"), order),
-        "score": xr.Variable(("angle", "simulation"), score),
+        "score": xr.Variable((turn, "simulation"), score),
         "mean": xr.Variable(dims, stored.mean(axis=0, dtype=float).astype(np.float32)),
         "std": xr.Variable(dims, np.array(spreads, np.float32)),
         "tail": xr.Variable(
             ("fold", *dims, "side", "parameter"), fitted.reshape(-1, *shape, *fitted.shape[-2:])
         ),
-        "tail_score": xr.Variable(("angle", "simulation"), scores),
+        "tail_score": xr.Variable((turn, "simulation"), scores),
     }
+    if along == "orientation":
+        variables["outlier_count"] = xr.Variable((turn, "simulation"), ranks.count_outliers(stored, order))
     return {
-        prefix + name: variable if turns else variable.isel(angle=0) for name, variable in variables.items()
+        prefix + name: variable if along else variable.isel(angle=0) for name, variable in variables.items()
     }
 
 
@@ -75,10 +78,9 @@ def described(job: Job) -> dict[str, Any]:
     return {"title": title, "skies": json.dumps(skies), **dict(zip(_PARTS, model.parts, strict=True))}
 
 
-def rotation_vectors(angles: ArrayLike, axis: Axis, dim: str = "angle") -> xr.Variable:
+def rotation_vectors(orientations: Orientations, dim: str) -> xr.Variable:
     """Write each orientation as SciPy takes it: the axis of its rotation times the angle, in degrees."""
-    vectors = np.outer(np.asarray(angles), grid.vector(*axis))
-    return xr.Variable((dim, "rotation_component"), vectors.round(12))
+    return xr.Variable((dim, "rotation_component"), np.array(orientations.vectors))
 
 
 def stored_labels(family: Family) -> dict[str, list[Any]]:
@@ -97,10 +99,18 @@ def build_null(
     labels = stored_labels(family)
     dims, noise_dim = tuple(labels), "pixel" if model.noise.shape == footprint.mask.shape else "noise_pixel"
     dealt = slice(None) if job.source.groups is None else tails.dealing(job.source.groups[:n])
-    variables = summary(records["value"], dims, n, "", family.turns, dealt)
-    variables |= summary(records["pixel"][:, None], ("moment",), n, "pixel_", False, dealt)
+    orientations, (variance_angle, variance_axis) = job.orientations, job.turns[0]
+    along, is_averaged_set = orientations.dim if family.turns else None, job.average and orientations.is_set
+    variables = summary(records["value"], dims, n, "", along, dealt)
+    variables |= summary(records["pixel"][:, None], ("moment",), n, "pixel_", None, dealt)
     if job.average:
-        variables |= summary(records["average"][:, None], dims, n, "average_", False, dealt)
+        moments = variables["mean"].values, variables["std"].values
+        means = (
+            averages.of_simulated(records["value"], *moments, family)
+            if is_averaged_set
+            else records["average"]
+        )
+        variables |= summary(means[:, None], dims, n, "average_", None, dealt)
     variables |= {
         "variance_order": ((*dims[1:], "position"), ranks.summarise(records["variance"][:n])[0]),
         "spectrum": ("ell", model.spectrum),
@@ -117,12 +127,12 @@ def build_null(
     elif (fingerprints := job.source.fingerprints()) is not None:
         variables["noise_fingerprint"] = (("noise_map", "region"), fingerprints)
     if family.turns:
-        variables["rotation_vector"] = rotation_vectors(job.angles, footprint.axis)
+        variables["rotation_vector"] = rotation_vectors(orientations, orientations.dim)
     if keep_samples:
-        samples = xr.Variable(("simulation", "angle", *dims), records["value"][:n])
+        samples = xr.Variable(("simulation", orientations.dim, *dims), records["value"][:n])
         variables["samples"] = samples if family.turns else samples.isel(angle=0)
     coords = {
-        **({"angle": list(job.angles)} if family.turns else {}),
+        **({orientations.dim: list(orientations.labels)} if family.turns else {}),
         **labels,
         "position": ranks.positions(n),
         "moment": ["skewness", "kurtosis"],
@@ -149,7 +159,9 @@ def build_null(
         "axis_lon": footprint.axis[0],
         "axis_lat": footprint.axis[1],
         "steps": json.dumps([step.record for step in footprint.steps]),
-        "variance_angle": job.angles[0],
+        "variance_angle": variance_angle,
+        **({"variance_axis": json.dumps(variance_axis)} if orientations.is_set else {}),
+        **({"n_averaged": len(orientations)} if is_averaged_set else {}),
         "fitted": int(model.fitted),
     }
     return xr.Dataset(variables, coords, attrs)
@@ -176,6 +188,17 @@ def labels_in(order: xr.DataArray) -> dict[str, Array]:
 def level_dim(dims: Iterable[Hashable]) -> str:
     """Name the dimension of the 68, 95 and 99% envelopes: "level", unless the family has one of that name."""
     return "envelope" if "level" in dims else "level"
+
+
+def variance_turn(null: xr.Dataset) -> Orientation:
+    """Read the orientation at which a null has the variances. It is the first that was simulated."""
+    attrs = null.attrs
+    lon, lat = (
+        json.loads(attrs["variance_axis"])
+        if "variance_axis" in attrs
+        else (attrs["axis_lon"], attrs["axis_lat"])
+    )
+    return float(attrs["variance_angle"]), (float(lon), float(lat))
 
 
 def steps_of(null: xr.Dataset) -> list[dict[str, Any]] | None:

@@ -12,6 +12,7 @@ from ..files import check_output, storage
 from ..findings.finding import other_note, other_warning
 from ..model.model import WINDOWED, noise_checksum
 from ..sphere import steps
+from ..sphere.orientations import Orientations
 from . import joint_null
 from .null import FORMAT, FORMAT_VERSION, model_of, rotation_vectors, steps_of
 
@@ -47,7 +48,9 @@ def _from_format_3(null: xr.Dataset) -> xr.Dataset:
     skies["findings"] = [finding.as_record() for finding in findings]
     axis = attrs["axis_lon"], attrs["axis_lat"]
     rotations = {
-        dim.removesuffix("angle") + "rotation_vector": rotation_vectors(null[dim].values, axis, dim)
+        dim.removesuffix("angle") + "rotation_vector": rotation_vectors(
+            Orientations.about(axis, null[dim].values), dim
+        )
         for dim in map(str, null.dims)
         if dim.rpartition(".")[2] == "angle"
     }

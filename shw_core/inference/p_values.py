@@ -32,6 +32,17 @@ def chance_in_any(nulls: Iterable[xr.Dataset]) -> float:
     return chance_from_scores(np.min([lowest_scores(null["score"]) for null in nulls], axis=0))
 
 
+def expected_outliers(null: xr.Dataset) -> tuple[float, float]:
+    """Compute the mean and the standard deviation of a fresh sky's number of statistics outside 99%.
+
+    They are those of the null's own skies, scaled a little. A whole number of those lies beyond each end of
+    an envelope, which is not quite the share of fresh skies that does.
+    """
+    counts, n = null["outlier_count"].sum("orientation").values, null.sizes["simulation"]
+    scale = max(ranks.tail(99), 1 / (n + 1)) / (ranks.rank_outside_99(n) / n)
+    return float(scale * counts.mean()), float(scale * counts.std(ddof=1))
+
+
 def scores_of(values: Array, null: xr.Dataset, prefix: str = "") -> Array:
     """Score each value in each fold of the null, which is one if it scores by rank. Lower is more extreme."""
     if null.attrs["scoring"] == "tails":

@@ -16,7 +16,7 @@ from ..simulation.job import Job
 from ..simulation.source import Block
 from ..sky.sky import Sky
 from ..sphere.grid import Array
-from . import p_values, tails
+from . import averages, p_values, tails
 from .comparison import LEVEL
 from .crossings import crossing_table, next_amplitudes
 from .envelopes import bounds
@@ -29,6 +29,8 @@ METHODS = {
     "average": "Haar's orientation average",
     "pixels": "plain pixels",
     "chosen": "Haar at the chosen angles",
+    "tilted": "Haar at the set of orientations",
+    "tilted_average": "Haar's average over that set",
     "hat": "Mexican hat",
     "needlet": "needlets",
     "minkowski": "Minkowski functionals",
@@ -37,13 +39,17 @@ METHODS = {
 }
 
 
-def _scores(records: Array, null: xr.Dataset, prefix: str, first: int) -> Array:
-    """Find each trial's lowest score (trial, angle), under one fold's tails as for a sky of the null."""
-    fitted, values = null[f"{prefix}tail"], records[prefix.rstrip("_") or "value"]
+def _scores(job: Job, records: Array, null: xr.Dataset, prefix: str, first: int) -> Array:
+    """Find each trial's lowest score (trial, orientation), under one fold's tails as a null's sky is."""
+    fitted = null[f"{prefix}tail"]
+    if prefix == "average_" and job.orientations.is_set:
+        values = averages.of_fresh(records["value"], null, job.family)
+    else:
+        values = records[prefix.rstrip("_") or "value"]
     scores = [
         tails.score(trial, fitted.values[(first + at) % tails.FOLDS]) for at, trial in enumerate(values)
     ]
-    return np.reshape(scores, (len(values), fitted.sizes.get("angle", 1), -1)).min(axis=2)
+    return np.reshape(scores, (len(values), 1 if prefix else len(job.orientations), -1)).min(axis=2)
 
 
 class _Trials:
@@ -54,15 +60,20 @@ class _Trials:
     ) -> None:
         from ..simulation.analyser import Analyser  # it loads numba
 
-        self.nulls, self.templates, self.analyser = nulls, templates, Analyser(list(nulls))
-        self.haar, *others = nulls
-        self.layout = self.analyser.layout
+        self.nulls, self.templates = nulls, templates
+        tilted = [job for job in nulls if job.orientations.is_set]
+        self.haar, *others = together = [job for job in nulls if job not in tilted]
+        # An analyser takes each family once, so Haar's set of orientations has its own.
+        self.analysers = [(jobs, Analyser(jobs)) for jobs in (together, tilted) if jobs]
+        self.layout = self.analysers[0][1].layout
         # Each method is a family's job, one of its null's sets of statistics, and some of its angles.
         methods: dict[str, tuple[Job, str, Any]] = {
-            name: (self.haar, "", list(map(self.haar.angles.index, chosen)))
+            name: (self.haar, "", list(map(self.haar.orientations.labels.index, chosen)))
             for name, chosen in angle_sets.items()
         }
         methods |= {"average": (self.haar, "average_", [0]), "pixels": (self.haar, "pixel_", [0])}
+        for job in tilted:
+            methods |= {"tilted": (job, "", slice(None)), "tilted_average": (job, "average_", [0])}
         self.methods = {name: methods[name] for name in METHODS if name in methods}
         self.methods |= {job.family.name: (job, "", slice(None)) for job in others}
         self.simulated = [
@@ -78,7 +89,8 @@ class _Trials:
         """Count, for each method, the trials whose p reaches the level. `first` is the first one's number."""
         needed = {(job, prefix) for job, prefix, _ in self.methods.values()}
         scores = {
-            (job, prefix): _scores(records[job], self.nulls[job], prefix, first) for job, prefix in needed
+            (job, prefix): _scores(job, records[job], self.nulls[job], prefix, first)
+            for job, prefix in needed
         }
         p = [
             p_values.p_of(scores[job, prefix][:, angles].min(axis=1), simulated)
@@ -109,8 +121,10 @@ class _Trials:
         for amplitude in amplitudes.tolist():
             total = skies + amplitude * signals
             spread = float(total.std())
-            measured = self.analyser(Block(np.divide(total, spread, out=scaled), unit * spread, offset))
-            records = {job: measured[job.family.name][: len(trials)] for job in self.nulls}
+            records: dict[Job, Array] = {}
+            for jobs, analyser in self.analysers:
+                measured = analyser(Block(np.divide(total, spread, out=scaled), unit * spread, offset))
+                records |= {job: measured[job.family.name][: len(trials)] for job in jobs}
             detections.append(list(self._detections(records, trials.start)))
             at_zero = records[haar]["value"][:, 0]
             outliers.append(((at_zero < lower) | (at_zero > upper)).sum(axis=0))
@@ -172,7 +186,8 @@ def measure_power(
     Parameters
     ----------
     nulls
-        The nulls that set the thresholds: Haar's at every degree first, and then the other families'.
+        The nulls that set the thresholds: Haar's at every degree first, and then the other families', and any
+        of Haar at a set of orientations.
     sky, signal, amplitudes, trials, refine, workers
         As in `power`.
     chosen

@@ -164,6 +164,19 @@ def in_order(columns: Array) -> Array:
     return keys
 
 
+def count_outliers(samples: Array, order: Array) -> Array:
+    """Count the statistics outside 99% (orientation, sky) in samples (sky, orientation, …)."""
+    stored, share = positions(len(samples)), tail(99)
+    lower, upper = (quantile(order, stored, end).astype(samples.dtype) for end in (share, 1 - share))
+    counts = np.empty(samples.shape[:2], np.int32)
+    for first in range(0, len(samples), 32):  # so that no temporary is as large as the samples
+        some = samples[first : first + 32]
+        counts[first : first + 32] = (
+            ((some < lower) | (some > upper)).reshape(*some.shape[:2], -1).sum(axis=2)
+        )
+    return counts.T
+
+
 def _tied_ranks(ordered: Array) -> Array:
     """Count, for each sorted sample, those that are at least as extreme on its nearer side."""
     at_most = np.searchsorted(ordered, ordered, "right")

@@ -14,12 +14,23 @@ import xarray as xr
 from ..base import limits
 from ..base.advice import Option, ShwError
 from ..families import Family, labels_of
+from ..sphere.orientations import turn_dim
 from . import ranks, tails
 from .null import stored_labels, summary
 
 _WHOLE_DIMS = ("position", "fold", "side", "parameter", "moment", "pixel")
-_FIRST, _LAST = ("fold", "simulation", "angle"), ("side", "parameter", "position")
-_TURNING = ("order", "score", "mean", "std", "tail", "tail_score", "samples", "rotation_vector")
+_FIRST, _LAST = ("fold", "simulation"), ("side", "parameter", "position")
+_TURNING = (
+    "order",
+    "score",
+    "mean",
+    "std",
+    "tail",
+    "tail_score",
+    "outlier_count",
+    "samples",
+    "rotation_vector",
+)
 _KEEP_SAMPLES = Option("keep_samples", True)
 
 
@@ -55,12 +66,26 @@ def in_order(null: xr.Dataset, dims: Sequence[str] = ()) -> xr.Dataset:
             raise ShwError(
                 f"The null was cut along {dim!r}, which it needs whole. Use the null as it was made."
             )
-    if "angle" in null.coords and "angle" not in null.dims:
+    along = turn_dim(null)
+    if along and along in null.coords and along not in null.dims:
         turning = [name for name in null.data_vars if name in _TURNING]
-        null = null.assign({name: null[name].expand_dims("angle") for name in turning})
-    null = null.transpose(*_FIRST, *dims, ..., *_LAST, missing_dims="ignore")
+        null = null.assign({name: null[name].expand_dims(along) for name in turning})
+    if along == "orientation":
+        null = _with_whole_vectors(null)
+    null = null.transpose(*_FIRST, *([along] if along else []), *dims, ..., *_LAST, missing_dims="ignore")
     null = null.assign({name: null[name].transpose(..., "simulation") for name in _scores_in(null)})
     return null if _is_of_its_skies(null) else _summarised(_thinned(null))
+
+
+def _with_whole_vectors(null: xr.Dataset) -> xr.Dataset:
+    """Check that the null of a set still says which rotations it has. If it lost some, its average goes."""
+    if "orientation" not in null.coords or null.sizes.get("rotation_component") != 3:
+        raise ShwError("The null has lost its orientations' numbers or vectors. Use the null as it was made.")
+    return null if null.sizes["orientation"] == null.attrs.get("n_averaged") else _without_average(null)
+
+
+def _without_average(null: xr.Dataset) -> xr.Dataset:
+    return null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
 
 
 def _scores_in(null: xr.Dataset) -> list[str]:
@@ -77,7 +102,7 @@ def _is_of_its_skies(null: xr.Dataset) -> bool:
         return False
     if "samples" not in null:
         return True
-    first = {"angle": 0} if "angle" in null.dims else {}
+    first = {along: 0} if (along := turn_dim(null)) else {}
     now = null["samples"].isel(first).values.mean(axis=0, dtype=float)
     mean, spread = (null[name].isel(first).values for name in ("mean", "std"))
     with np.errstate(invalid="ignore"):
@@ -118,11 +143,10 @@ def _summarised(null: xr.Dataset) -> xr.Dataset:
             "A null with your own noise maps cannot be narrowed, since its skies may share a noise map. "
             "Test all its statistics and skies."
         )
-    turns, samples = "angle" in null.dims, null["samples"]
-    dims = tuple(str(dim) for dim in samples.dims if dim not in _FIRST)
-    values = samples.values if turns else samples.values[:, None]
-    null = null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
-    null = null.assign(summary(values, dims, len(values), "", turns, slice(None)))
+    along, samples = turn_dim(null), null["samples"]
+    dims = tuple(str(dim) for dim in samples.dims if dim not in (*_FIRST, along))
+    values = samples.values if along else samples.values[:, None]
+    null = _without_average(null).assign(summary(values, dims, len(values), "", along, slice(None)))
     null = null.assign_coords(side=list(tails.SIDES), parameter=list(tails.PARAMETERS))
     return null.assign_attrs(scoring="tails", n_tail_simulations=len(values))
 
@@ -134,10 +158,10 @@ def whole(null: xr.Dataset, family: Family) -> xr.Dataset:
         having = [*_TURNING, "variance_order", *(f"average_{name}" for name in _TURNING)]
         lost = [name for name in having if name in null and _runs_along(name, dim)]
         null = null.assign({name: null[name].expand_dims(dim) for name in lost})
-    if family.turns != ("angle" in null.coords) or any(dim not in null.dims for dim in labels):
+    if family.turns != bool(along := turn_dim(null)) or any(dim not in null.dims for dim in labels):
         raise _other_labels(family)
     null = in_order(null, list(labels))
-    present = {dim: null[dim].values.tolist() for dim in (*labels, *(["angle"] if family.turns else []))}
+    present = {dim: null[dim].values.tolist() for dim in (*labels, *([along] if along else []))}
     if any(len(set(known)) != len(known) or not known for known in present.values()):
         raise ShwError("The null has a label twice, or none along some dimension. Select each label once.")
     if any(not set(present[dim]) <= set(labels[dim]) for dim in labels):
@@ -149,7 +173,7 @@ def whole(null: xr.Dataset, family: Family) -> xr.Dataset:
 
 
 def _runs_along(variable: str, dim: str) -> bool:
-    if variable.endswith(("score", "rotation_vector")):
+    if variable.endswith(("score", "outlier_count", "rotation_vector")):
         return False
     return variable != "variance_order" or dim != "statistic"
 

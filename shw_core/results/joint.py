@@ -133,12 +133,16 @@ class JointResult(HasFindings):
     def verdict(self) -> str:
         """The conclusion and its evidence, in words."""
         leader, count = self.leader, len(self.families)
+        turned = (result for result in self.families.values() if result.is_tilted)
+        how = "".join(
+            f" {one.family.title} was tried at {wording.orientations_text(one.tried)}." for one in turned
+        )
         evidence = (
             f"of {count} {'family' if count == 1 else 'families'}, {leader.family.name} has the smallest "
             f"global p = {leader.p_text}; {wording.chance_text(self.chance_of_any_failing)} of "
             f"{leader.skies} fail at least one at 5%, and the joint p = {self.p_text}"
         )
-        return f"{self.headline}: {evidence}. {self.caveats}".strip()
+        return f"{self.headline}: {evidence}.{how} {self.caveats}".strip()
 
     @property
     def headline(self) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import InitVar, dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -12,10 +12,16 @@ from ..families import Family
 from ..findings import Finding, HasFindings, takes_sentences
 from ..inference.comparison import LEVEL, Conclusion, conclude, count_defined, count_outside_99
 from ..inference.null import family_of, model_of
+from ..inference.p_values import expected_outliers
 from ..model.model import Model
 from ..sky.sky import Sky
+from ..sphere.orientations import Orientations, orientations_in, turn_dim
+from ..sphere.rotation import POLE, Axis
 from . import wording
 from .rows import rows_by_score
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 
 @takes_sentences
@@ -38,7 +44,8 @@ class Result(HasFindings):
     chance_of_any_outside_99 : float
         The share of simulated skies that have some statistic outside its 99% envelope.
     average : Result or None
-        The same test of the statistics averaged over all angles about the pole, if the null has those.
+        The same test of the statistics averaged over a set's orientations, or else over all angles about the
+        pole, if the null has those.
     findings : tuple of Finding
         All that was assumed or doubted. `notes` and `warnings` are their messages.
 
@@ -94,13 +101,38 @@ class Result(HasFindings):
 
     @property
     def n_statistics(self) -> int:
-        """The number of statistics that are defined, over all angles."""
+        """The number of statistics that are defined, over all orientations."""
         return count_defined(self.table)
 
     @property
     def n_outside_99(self) -> int:
         """The number of statistics outside their 99% envelopes."""
         return count_outside_99(self.table)
+
+    @property
+    def expected_outside_99(self) -> tuple[float, float] | None:
+        """The mean and standard deviation of that number in simulated skies, for a set of orientations."""
+        return expected_outliers(self.null) if turn_dim(self.table) == "orientation" else None
+
+    @cached_property
+    def tried(self) -> Orientations:
+        """The orientations of the null, with their labels in the table."""
+        return orientations_in(self.null, self.sky.axis)
+
+    @property
+    def axis(self) -> Axis | None:
+        """The longitude and latitude about which the sky was turned, or None if it was about no one axis."""
+        return self.sky.axis if turn_dim(self.null) == "angle" else None
+
+    @property
+    def is_tilted(self) -> bool:
+        """Whether the sky was turned in any other way than about the pole, as the paper's was."""
+        return self.family.turns and self.axis != POLE
+
+    @property
+    def orientations(self) -> "Rotation | None":
+        """The rotations of the sky that were tried, in the table's order. None if the family has none."""
+        return self.tried.rotations if self.family.turns else None
 
     @property
     def outliers(self) -> list[dict[str, Any]]:
@@ -114,8 +146,8 @@ class Result(HasFindings):
 
     @property
     def is_average(self) -> bool:
-        """Whether this is the test of the statistics averaged over all angles."""
-        return self.family.turns and "angle" not in self.table.dims
+        """Whether this is the test of the statistics averaged over orientations."""
+        return self.family.turns and turn_dim(self.table) is None
 
     @property
     def plot(self) -> Any:
@@ -125,10 +157,12 @@ class Result(HasFindings):
     @property
     def verdict(self) -> str:
         """The conclusion and its evidence, in words."""
+        chance = f"{wording.chance_text(self.chance_of_any_outside_99)} of {self.skies} have at least one"
+        if expected := self.expected_outside_99:
+            chance = f"where {self.skies} have {wording.count_text(*expected)}"
         evidence = (
             f"{self.n_outside_99} of {self.tried_text} {'is' if self.n_outside_99 == 1 else 'are'} outside "
-            f"the 99% envelope, {wording.chance_text(self.chance_of_any_outside_99)} of {self.skies} have at "
-            f"least one, and global p = {self.p_text}"
+            f"the 99% envelope, {chance}, and global p = {self.p_text}"
         )
         sentences = f"{self.headline}: {evidence}.", self.disagreement, self.family.caveat
         return " ".join(filter(None, sentences))
@@ -155,8 +189,8 @@ class Result(HasFindings):
     @property
     def tried_text(self) -> str:
         """How many statistics were tried, as text."""
-        if angles := self.table.sizes.get("angle", 0):
-            return f"{self.n_statistics:,} statistics at {angles} {'angle' if angles == 1 else 'angles'}"
+        if turn_dim(self.table):
+            return f"{self.n_statistics:,} statistics at {wording.orientations_text(self.tried)}"
         return f"{self.n_statistics:,} {'averaged' if self.is_average else self.family.title} statistics"
 
     @property
@@ -165,7 +199,9 @@ class Result(HasFindings):
         if self.average is None or (fails := self.average.global_p <= LEVEL) == (self.global_p <= LEVEL):
             return ""
         average_p = f"global p = {self.average.p_text}"
-        return wording.disagreement(average_p, average_fails=fails, **self._null_kind)
+        return wording.disagreement(
+            wording.averaged_text(self.tried), average_p, average_fails=fails, **self._null_kind
+        )
 
     def _repr_html_(self) -> str:
         return display.plots().result_html(self)
@@ -174,5 +210,7 @@ class Result(HasFindings):
         lines = [f"{self.sky.label}. {self.sky.credit}".strip(), self.verdict]
         lines += wording.outliers(self.outliers, self.family)
         if self.average:
-            lines.append(f"Averaged over all angles: global p = {self.average.p_text}.")
+            lines.append(
+                f"Averaged over {wording.averaged_text(self.tried)}: global p = {self.average.p_text}."
+            )
         return wording.report(lines, self.warnings, self.notes)

@@ -7,6 +7,8 @@ from typing import Any
 from ..families import Family
 from ..findings import Finding, Severity, of_results
 from ..inference.comparison import Conclusion
+from ..sphere.orientations import Orientations
+from ..sphere.rotation import POLE, Axis
 from .rows import percentile_text
 
 _MOST_NAMED = 5
@@ -43,13 +45,42 @@ def headline(
     return f"No verdict, because the map and its {null} disagree (see the warnings)"
 
 
-def disagreement(average_p: str, *, average_fails: bool, simulations: bool, gaussian: bool) -> str:
+def axis_text(axis: Axis) -> str:
+    return f"the axis ({axis[0]:g}°, {axis[1]:g}°)"
+
+
+def orientations_text(tried: Orientations) -> str:
+    """Count a test's orientations, as in "3 angles". Their axis is named unless it is the pole."""
+    counted, (_, axis) = f"{len(tried):,} {tried.dim}{'s' if len(tried) > 1 else ''}", tried.turns[0]
+    return counted if tried.is_set or axis == POLE else f"{counted} about {axis_text(axis)}"
+
+
+def averaged_text(tried: Orientations) -> str:
+    """Say what a test's average is over. With any one axis, that is every degree about the pole."""
+    if tried.is_set:
+        return orientations_text(tried)
+    return "all angles" if tried.turns[0][1] == POLE else "all angles about the pole"
+
+
+def turn_text(case: Mapping[str, Any], family: Family) -> str:
+    """Write the orientation of a case or a row, as in ", 30°", or nothing if it has none."""
+    if "angle" in case:
+        return f", {case['angle']:g}°"
+    return f", orientation {case['orientation']}" if "orientation" in case.keys() - family.labels else ""
+
+
+def count_text(mean: float, spread: float) -> str:
+    digits = 0 if spread >= 3 else 1
+    return f"{mean:,.{digits}f} ± {spread:,.{digits}f}"
+
+
+def disagreement(over: str, average_p: str, *, average_fails: bool, simulations: bool, gaussian: bool) -> str:
     """Say that the test of the orientation averages falls on the other side of the level."""
     unlike_model = "non-Gaussian" if gaussian else "unlike the model's skies"
     what = "unlike the simulations" if simulations else unlike_model
     does = "does" if average_fails else "does not"
     return (
-        f"The two tests disagree: averaged over all angles, the test {does} find it {what} ({average_p}). "
+        f"The two tests disagree: averaged over {over}, the test {does} find it {what} ({average_p}). "
         "Picking the smaller p can double the false alarms."
     )
 
@@ -75,7 +106,7 @@ def outliers(rows: Sequence[Mapping[str, Any]], family: Family) -> list[str]:
     """Write a line for each of the first few statistics outside 99%."""
     lines = [
         f"  {family.case_text({dim: row[dim] for dim in family.labels})}"
-        + (f", {row['angle']:g}°" if "angle" in row else "")
+        + turn_text(row, family)
         + f": {row['value']:.4g}, percentile {percentile_text(row['percentile'])}"
         for row in rows[:_MOST_NAMED]
     ]

@@ -21,7 +21,7 @@ class Analyser:
     def __init__(self, jobs: Sequence[Job]) -> None:
         self._run = run = Run(tuple(jobs))
         self.layout = layout = Layout(run.footprint, run.source.width)
-        batches = {job: job.family.batch(layout, job.orientations) for job in jobs}
+        batches = {job: job.family.batch(layout, job.turns) for job in jobs}
         # Those that start from the masked transform share it, and come last, because it changes the block.
         self._filtered = {job: batch for job, batch in batches.items() if isinstance(batch, FilteredBatch)}
         self._plain = {job: batch for job, batch in batches.items() if job not in self._filtered}
@@ -77,7 +77,7 @@ class Analyser:
             for name, kept in block.kept.items():
                 record[name] = kept
             with np.errstate(over="ignore"):
-                record["value"] = values[:, : len(job.angles)]
+                record["value"] = values[:, : len(job.orientations)]
                 for name, curve in zip(job.family.curves, curves, strict=True):
                     record[f"{name}_curve"] = curve
             if np.isinf(record["value"]).sum() > np.isinf(values).sum():
@@ -86,6 +86,6 @@ class Analyser:
                     "Rescale them."
                 )
             record["pixel"], record["variance"] = np.transpose(pixels[1:]), variances
-            if job.average:
-                record["average"] = moments.average(values[:, job.averaged_orientations], axis=1)
+            if job.averages_about_pole:
+                record["average"] = moments.average(values[:, job.averaged_turns], axis=1)
         return records

@@ -11,10 +11,11 @@ from ..base import limits
 from ..base.advice import Option, ShwError
 from ..families import Family, choose, validation
 from ..model.model import Model
-from ..sky.measure import angles_for, averages
+from ..sky.measure import ABOUT_THE_POLE, averages, orientations_for
 from ..sky.sky import Sky
 from ..sphere.footprint import Footprint
-from ..sphere.rotation import POLE, Axis
+from ..sphere.orientations import Orientations
+from ..sphere.rotation import Orientation
 from ..sphere.steps import digest
 from .drawn import DrawnSkies
 from .source import SkySource, hashed
@@ -33,39 +34,44 @@ def source_of(model: Model, footprint: Footprint, n: int | None) -> SkySource:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """The simulation of one family's null: which skies, which steps and which angles."""
+    """The simulation of one family's null: which skies, which steps and which orientations."""
 
     footprint: Footprint
     family: Family
     model: Model
     n: int
-    angles: tuple[float, ...]
+    orientations: Orientations
     seed: int
     average: bool
     listed: SkySource | None = None  # its source, if that has been made
 
-    @cached_property
-    def orientations(self) -> list[tuple[float, Axis]]:
-        """The job's own angles, then any others that the average needs."""
-        asked = [(angle, self.footprint.axis) for angle in self.angles]
-        return list(dict.fromkeys(asked + [(angle, POLE) for angle in limits.EVERY_DEGREE if self.average]))
+    @property
+    def averages_about_pole(self) -> bool:
+        """Whether each sky's record has its mean over every degree. A set is averaged only in its null."""
+        return self.average and not self.orientations.is_set
 
     @cached_property
-    def averaged_orientations(self) -> list[int]:
-        return [self.orientations.index((angle, POLE)) for angle in limits.EVERY_DEGREE]
+    def turns(self) -> list[Orientation]:
+        """The job's own orientations, then any others that the average needs."""
+        own = self.orientations.turns
+        return [*own, *(turn for turn in ABOUT_THE_POLE if self.averages_about_pole and turn not in own)]
+
+    @cached_property
+    def averaged_turns(self) -> list[int]:
+        return [self.turns.index(turn) for turn in ABOUT_THE_POLE]
 
     @cached_property
     def record(self) -> np.dtype:
         """The dtype of what is kept of one sky."""
         shape = self.family.shape
         fields = [
-            ("value", "f4", (len(self.angles), *shape)),
+            ("value", "f4", (len(self.orientations), *shape)),
             ("variance", "f8", shape[1:]),
             ("pixel", "f4", (2,)),
             *((f"{name}_curve", "f4", (len(curve.labels),)) for name, curve in self.family.curves.items()),
             *self.source.fields,
         ]
-        return np.dtype([*fields, ("average", "f4", shape)] if self.average else fields)
+        return np.dtype([*fields, ("average", "f4", shape)] if self.averages_about_pole else fields)
 
     @cached_property
     def source(self) -> SkySource:
@@ -92,7 +98,8 @@ class Job:
     def named(self, skies: str) -> str:
         """Make a name for the job, from a name for its skies."""
         footprint, family = self.footprint, self.family
-        run = (ENGINE_VERSION, self.angles, self.seed, self.average, family.name, family.settings, self._code)
+        turns = self.orientations.vectors if self.orientations.is_set else self.orientations.labels
+        run = (ENGINE_VERSION, turns, self.seed, self.average, family.name, family.settings, self._code)
         steps = [step.record for step in footprint.steps]
         options = (footprint.min_coverage, footprint.remove_dipole, footprint.axis, footprint.frame)
         return hashed(run, steps, (digest(footprint.mask), *options), skies)
@@ -122,7 +129,7 @@ def make_job(
     sky: Sky,
     model: Model,
     n: int | None,
-    angles: ArrayLike | None,
+    angles: Orientations | ArrayLike | None,
     seed: int,
     average: bool,
     family: Family | str = "haar",
@@ -131,10 +138,12 @@ def make_job(
     """Make a job, and check it against the limits. Jobs that are to run together share one `source`."""
     family = choose(family, sky.nside)
     check_model(family, model)
-    angles = angles_for(sky, family, angles, average)
-    average = averages(sky, angles, average)
+    turns = (
+        angles if isinstance(angles, Orientations) else orientations_for(sky, family, angles, None, average)
+    )
+    average = averages(turns, average)
     source = source or source_of(model, sky.footprint, n)
-    job = Job(sky.footprint, family, model, source.n, angles, limits.check_seed(seed), bool(average), source)
-    what = f"The table of {job.n:,} skies at {len(angles)} angles"
+    job = Job(sky.footprint, family, model, source.n, turns, limits.check_seed(seed), bool(average), source)
+    what = f"The table of {job.n:,} skies at {len(turns)} {turns.dim}s"
     limits.check_bytes(what, job.n * job.record.itemsize, limits.MAX_SAMPLE_BYTES)
     return job

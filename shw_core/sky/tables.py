@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..base.advice import Option, ShwError
 from ..files import check_output, storage
+from ..sphere.orientations import COMPONENTS
 from .sky import Sky
 
 _ABOUT = ("simulated", "injected", "credit")
@@ -26,6 +27,12 @@ def stacked(tables: Iterable[tuple[Sky, xr.Dataset]]) -> xr.Dataset:
                 f"{sky.name} has Nside {sky.nside}, and {first['sky']} has {first['nside']}. One table is of "
                 "one grid: bring all to the coarser with ",
                 Option("nside"),
+                ".",
+            )
+        if parts and any(table.attrs.get(part) != first.get(part) for part in ("axis_lon", "axis_lat")):
+            raise ShwError(
+                f"{sky.name} turns about another axis than {first['sky']}. Give all the same ",
+                Option("axis"),
                 ".",
             )
         seen[sky.label] += 1
@@ -70,7 +77,9 @@ def save_statistics(table: xr.Dataset, path: str | Path) -> None:
     if Path(path).suffix.lower() == ".nc":
         return storage.write_output(path, bytes(table.to_netcdf(engine="h5netcdf")))
     frame = table.to_dataframe(table["value"].dims).dropna(subset="value").reset_index()
-    frame = frame[[*table["value"].dims, *table.data_vars, *(name for name in _ABOUT if name in table)]]
+    frame = frame[
+        [*table["value"].dims, *table.data_vars, *(name for name in (*COMPONENTS, *_ABOUT) if name in table)]
+    ]
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(frame.columns)
     writer.writerows(

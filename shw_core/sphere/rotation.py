@@ -15,6 +15,7 @@ from .grid import Array
 from .missing import SkyLike
 
 Axis = tuple[float, float]
+Orientation = tuple[float, Axis]  # an angle in degrees, and the axis about which the sky turns by it
 POLE: Axis = (0.0, 90.0)
 
 

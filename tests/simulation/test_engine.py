@@ -39,7 +39,9 @@ def check_against_numpy(sky, model, angles, tolerance, average=False):
     assert np.isfinite(record["value"]).any()
     assert_allclose(record["value"], shw.statistics(plain, angles)["value"], atol=tolerance, rtol=tolerance)
     assert_allclose(record["pixel"], pixel_moments(plain.observed), atol=tolerance)
-    assert_allclose(record["variance"], measure.variances(plain, Haar(plain.nside), angles[0]), rtol=1e-3)
+    assert_allclose(
+        record["variance"], measure.variances(plain, Haar(plain.nside), (angles[0], sky.axis)), rtol=1e-3
+    )
     if average:
         assert_allclose(record["average"], measure.averaged(plain, Haar(sky.nside)), atol=tolerance)
 

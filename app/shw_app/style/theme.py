@@ -32,6 +32,8 @@ METHODS = {
     "average": ("#d55e00", "diamond"),
     "pixels": ("#009e73", "inverted_triangle"),
     "chosen": ("#777777", "square"),
+    "tilted": ("#1b7f8c", "hex"),
+    "tilted_average": ("#9a3b00", "star"),
     "hat": ("#b0508a", "star"),
     "needlet": ("#b87f00", "hex"),
     "minkowski": ("#5e3c99", "circle"),

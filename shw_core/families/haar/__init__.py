@@ -71,6 +71,15 @@ class Haar(Family):
 
         return HaarBatch(layout, orientations) if self.p == 2 else super().batch(layout, orientations)
 
+    def invariants(self, standardised: Array) -> Array:
+        """Square the skewness, and give m = 2 and m = 3 both the mean of the two.
+
+        Turning the sky upside down changes the sign of every skewness, and swaps those two types.
+        """
+        standardised[..., sums.STATISTICS.index("skewness"), :, :] **= 2
+        standardised[..., 1] = standardised[..., 2] = (standardised[..., 1] + standardised[..., 2]) / 2
+        return standardised
+
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
         """Return the details of type `m` at scale `j`, or with no `m` the approximation.
 

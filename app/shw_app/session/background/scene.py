@@ -16,7 +16,7 @@ from shw_core.checks.results import check_visibility
 from shw_core.inference.null import level_dim
 from shw_core.nulls import NotSimulated
 from shw_core.request import Execution, Progress, Request, Sampling
-from shw_core.sky.measure import UNTURNED, Measurement
+from shw_core.sky.measure import Measurement
 
 from ...families import abilities, labels_of
 from ..request.choice import Choice, blamed
@@ -45,7 +45,7 @@ class Scene:
 
     @property
     def angles(self) -> tuple[float, ...]:
-        return tuple(self.measured["angle"].values.tolist()) if self.family.turns else UNTURNED
+        return tuple(self.measured["angle"].values.tolist()) if self.family.turns else (0.0,)
 
     @property
     def stops(self) -> list[float]:
