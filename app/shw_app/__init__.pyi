@@ -21,5 +21,6 @@ from .views.statistic import Distribution as Distribution
 from .views.statistic import Histogram as Histogram
 from .views.statistic import Profile as Profile
 from .views.statistic import ScaleCurve as ScaleCurve
+from .views.tilts import AnyWayUp as AnyWayUp
 from .views.upload import Upload as Upload
 from .views.verdict import Verdict as Verdict

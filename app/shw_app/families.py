@@ -46,6 +46,7 @@ class Abilities:
 
     turns: bool = False  # its statistics depend on the angle
     cells: bool = False  # it is a pyramid of cells by j and m, and the page can repeat their calculation
+    sums: bool = False  # its statistics are Haar's own, which the page can compute from those cells
     coefficients: bool = False  # it has maps of coefficients
     maps: bool = False  # the page has every one of those maps
     profile: bool = False  # it is round, and has a cross-section at each scale
@@ -67,6 +68,7 @@ def abilities(family: shw.Family | None) -> Abilities:
     return Abilities(
         turns=kind.turns,
         cells=cells,
+        sums=cells and kind.measure is families.Haar.measure,
         coefficients=coefficients,
         maps=maps,
         profile=isinstance(family, families.Isotropic) and dims == ["scale"],

@@ -65,8 +65,8 @@ class Dashboard(View):
     height
         The height in pixels.
     tab
-        The tab that is open at first: ``"explore"``, ``"spectra"``, ``"elsewhere"``, ``"power"``,
-        ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
+        The tab that is open at first: ``"explore"``, ``"spectra"``, ``"elsewhere"``, ``"tilt"``,
+        ``"power"``, ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
     whole_page
         Whether to fill the browser's window and keep the state in its address, as ``shw serve`` does.
     tabs
@@ -77,6 +77,7 @@ class Dashboard(View):
     """
 
     tab = param.Selector(objects=list(TABS))
+    shows_sets = True
     watches = ("notice", "tour", "sky", "scene", "labels", "options", "scales", "families", *KEYS)
 
     def __init__(
@@ -113,7 +114,8 @@ class Dashboard(View):
         self._header.css_classes = docked
         controls = TabControls(state).layout
         controls.css_classes = [*controls.css_classes, *docked]
-        side = [controls, TabInjection(state).layout, Status(state).layout]
+        self._status = Status(state).layout
+        side = [controls, TabInjection(state).layout, self._status]
         for part in side:
             part.param.update(width=None, sizing_mode="stretch_width")
         self._stage = box(_STAGE)
@@ -179,5 +181,6 @@ class Dashboard(View):
         if len(self._stage) < len(self._slots):
             self._stage.append(self._slots[tab])
         self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
+        self._status.visible = tab != "tilt"  # that tab has a null of its own, and says how it stands
         self._verdict.visible = tab in _WITH_VERDICT or tab in self._own_tabs
         self._verdict.css_classes = [] if has_case(tab) else ["shw-no-case"]

@@ -8,7 +8,7 @@ from ..views.injection import Injection
 
 def has_case(tab: str) -> bool:
     """Whether a case is selected on a tab. A user's own tab has all the controls."""
-    return tab in ("explore", "elsewhere", "download") or tab not in TABS
+    return tab in ("explore", "elsewhere", "tilt", "download") or tab not in TABS
 
 
 def _has_family(tab: str) -> bool:
@@ -23,6 +23,8 @@ class TabControls(Controls):
 
     def _fields(self) -> list[fields.Field]:
         family = self._family() if _has_family(self.state.view) else []
+        if self.state.view == "tilt":  # the globe stands in for the angle
+            return self._sky() + family + [field for field in self._selection() if field["name"] != "angle"]
         return self._sky() + family + (self._case() if has_case(self.state.view) else [])
 
 

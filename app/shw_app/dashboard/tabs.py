@@ -23,6 +23,7 @@ from ..views.picture import Picture
 from ..views.power import Power
 from ..views.spectra import Spectra
 from ..views.statistic import Distribution
+from ..views.tilts import AnyWayUp
 from ..views.upload import Upload
 from .cards import COLUMNS, Card, classes_for
 
@@ -174,4 +175,4 @@ def _layout(tab: str, make: Callable[[type[View]], Any]) -> Any:
         return box(grid, _filling(make(Spectra)))
     if tab == "download":
         return box(_DOWNLOAD, make(Downloads).layout, make(Code).layout)
-    return make({"power": Power, "upload": Upload, "method": Method}[tab]).layout
+    return make({"tilt": AnyWayUp, "power": Power, "upload": Upload, "method": Method}[tab]).layout

@@ -14,7 +14,8 @@ from shw_core import families, sphere
 from shw_core.inference.ranks import LEVELS
 
 from ..plots import cases
-from ..session.request.keys import SELECTION, WITHIN
+from ..session.background.tilts import SAME
+from ..session.request.keys import ROTATION, SELECTION, WITHIN
 from ..session.request.selection import LABELS
 from ..style import stencils, theme
 from ..texts.glossary import GLOSSARY
@@ -39,6 +40,8 @@ def shared() -> dict[str, Any]:
         "THEME": {name: value for name, value in vars(theme).items() if name.isupper() and name[0] != "_"},
         "GLOSSARY": GLOSSARY,
         "SELECTION": SELECTION,
+        "ROTATION": ROTATION,
+        "SAME_ROTATION": SAME,
         "LABELS": LABELS,
         "WITHIN": WITHIN,
         "STENCILS": families.STENCILS,

@@ -33,6 +33,8 @@ class Link(JSComponent):
     sent = param.String(doc="JSON from a page")
     sky = param.String(doc="JSON: the map")
     test = param.String(doc="JSON: the tables")
+    sample = param.String(doc="JSON: the test over a sample of orientations")
+    tilt = param.String(doc="JSON: the test at the globe's orientation")
     code = param.String(doc="the page's scripts")
     file = param.String(doc="JSON: a file for the browser to save")
     revealed = param.String(doc="JSON: a component for the browser to scroll to")
@@ -70,7 +72,10 @@ class Link(JSComponent):
         A notebook loses the changes that come between a cell's output and its drawing.
         """
         if edition != self._edition:
-            texts = [(self, "sky"), (self, "test"), *((pane, "content") for pane in self.panes)]
+            texts = [
+                *((self, name) for name in ("sky", "test", "sample", "tilt")),
+                *((pane, "content") for pane in self.panes),
+            ]
             for component, name in texts:
                 if text := getattr(component, name):  # a trailing space changes the parameter, not the JSON
                     setattr(component, name, text[:-1] if text.endswith(" ") else f"{text} ")

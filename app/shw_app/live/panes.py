@@ -11,7 +11,7 @@ from .library import LOADER
 from .link import Link
 
 # The kinds, and the texts, that the tour can light and a user can enlarge.
-_PANELS = {"calculation", "coefficients", "figure", "picture", "sky", "statistics", "verdict"}
+_PANELS = {"calculation", "coefficients", "figure", "globe", "picture", "sky", "statistics", "verdict"}
 _PANELS |= {"method", "provenance"}
 
 

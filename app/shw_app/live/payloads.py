@@ -15,11 +15,13 @@ from shw_core import families, sphere
 from shw_core.inference.comparison import LEVEL
 from shw_core.results.wording import chance_text
 from shw_core.sphere import Array
+from shw_core.sphere.orientations import orientations_in
 
 from .. import plots
 from ..families import abilities, is_ordered, labels_of
 from ..plots import cases
 from ..session.background.scene import Scene
+from ..session.background.tilts import Tilted
 from ..session.request.selection import sent_labels
 from ..session.request.sources import MAX_NSIDE
 from ..texts import labels, nulls
@@ -81,6 +83,7 @@ def _sky(scene: Scene) -> str:
         "heading": sky_heading(sky),
         "values": packed(values),
         "nside": sphere.nside_of(values.size),
+        "whole": values.size == sky.values.size,
         "pixel": families.pixel_arcminutes(sky.nside) / 60,
         "range": cases.colour_range(values),
         "unit": labels.map_unit(sky),
@@ -184,6 +187,22 @@ def _test(scene: Scene, result: shw.Result | None) -> str:
     if "count" in table:
         content["count"] = packed(table["count"].fillna(0).clip(0, 2**31 - 1), "i4")
     return json.dumps(content | ({"judged": _judged(result, table, spans)} if result else {}))
+
+
+def tilted(test: Tilted | None) -> str:
+    """A test at some orientations as JSON, with its tables flat as in `_test`. It may have none yet."""
+    if test is None or (table := test.table) is None:
+        return ""
+    orientations = orientations_in(table, sphere.POLE)
+    content = {"scene": id(test.scene), "running": test.is_running, "value": packed(table["value"])}
+    content |= {"numbers": orientations.labels, "vectors": orientations.vectors}
+    if test.result:
+        judged = {name: packed(table[name]) for name in ("lower", "upper", "percentile")}
+        content["judged"] = judged | {
+            "outside": packed(table["outside"], "u1"),
+            "skies": test.result.n_simulations,
+        }
+    return json.dumps(content)
 
 
 def payloads(scene: Scene | None, result: shw.Result | None) -> dict[str, str]:

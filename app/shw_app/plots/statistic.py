@@ -81,7 +81,7 @@ def _curve(
     If `keyed`, a legend shows the outliers' mark even if there is none.
     """
     lower, upper, value, outside = _columns(table, "lower", "upper", "value", "outside")
-    size = 9 if not joined else 3 if x.size > 20 or not x.size else 6
+    size = 3 if x.size > 20 or not x.size else 6 if joined else 9
     steps = np.add.outer(x, [-0.5, 0.5]).ravel()
     outliers = x[outside == 99], value[outside == 99]
     if keyed and not outliers[0].size:
@@ -134,6 +134,20 @@ def angle_curve(result: shw.Result | None = None, case: Case | None = None, titl
     if table is None:
         return figure(marks + _cursor(dims), title, xlim=xlim, ylim=(0, 1), xticks=ticks)
     return figure(marks, title, xlim=xlim, ylim=tuple(cases.value_ranges(table, 0.06)), xticks=ticks)
+
+
+def orientation_curve(result: shw.Result | None = None, case: Case | None = None, title: str = "") -> Any:
+    """Draw one statistic at each orientation of a set, on the envelopes of that orientation."""
+    if not (result and case):
+        dims = axes_of("orientation", "statistic")
+        marks = [*_curve(NOTHING, None, dims), *bands(None, None, 0, 0, dims, label=False, name="here")]
+        return figure(marks + _cursor(dims), title, xlim=(0, 1), ylim=(0, 1), xticks=[(0, "0")])
+    table = result.table.sel(cases.without(case, "orientation"))
+    x, dims = np.arange(table.sizes["orientation"]), axes_of("orientation", _axis(result, case))
+    ticks = list(enumerate(map(str, table["orientation"].values)))[:: -(-x.size // 8)]
+    ylim = padded(*(table[name].values for name in ("value", "lower", "upper")))
+    marks = _curve(x, table, dims, joined=False)
+    return figure(marks, title, xlim=(-0.5, x.size - 0.5), ylim=ylim, xticks=ticks)
 
 
 def _formula(values: Array, last: int, dims: tuple[str, str]) -> Any:

@@ -12,12 +12,13 @@ from shw_core.families import either
 from shw_core.results.extremes import most_extreme
 
 from ..families import Case, labels_of
-from ..texts import refusals
+from ..texts import refusals, tilts
 from .background.scene import Subject
+from .background.tilts import Tilts
 from .background.work import Work
 from .request.catalogue import Catalogue, installed
 from .request.choice import sample
-from .request.keys import OWN, SELECTION
+from .request.keys import OWN, ROTATION, SELECTION
 from .request.offers import list_statistics, make_room
 from .request.parameters import Parameters
 from .request.selection import as_parameters, case_of
@@ -58,6 +59,8 @@ class State(Parameters):
     statistic, angle, j, m, scale, threshold
         The selected case. The nearest labels that the family has are taken. The bounds and objects of these
         parameters are those of the sky and the family at hand, so a widget made from one offers what exists.
+    rotation_x, rotation_y, rotation_z
+        The rotation vector of the globe in `AnyWayUp`: its axis times its angle in degrees.
     cell
         The picked Haar cell at scale ``j``, in NESTED order.
     normalise
@@ -124,6 +127,9 @@ class State(Parameters):
         given = self._take_result(sky) if isinstance(sky, shw.Result | shw.JointResult) else None
         self._take(params, keeps_catalogue=bool(catalogue or self.families))
         self.work = Work(self, given, simulates=simulates)
+        self.tilts = Tilts(self, self.work)
+        if given and given.sets:
+            self.notice = tilts.ELSEWHERE
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Set a parameter, even to a label that only another sky or family has.
@@ -161,7 +167,11 @@ class State(Parameters):
         self._open_catalogue(self.catalogue.asked(shown.family if shown is given else families))
         self.param.angle.bounds = (-360, 360)
         self.family = shown.family.name
-        self.param.update(as_parameters(shown.family, most_extreme(shown)))
+        case = most_extreme(shown)
+        if shown.tried.is_set:
+            at = shown.table.sel(orientation=case.pop("orientation"))
+            case |= {name: at[name].item() for name in ROTATION}
+        self.param.update(as_parameters(shown.family, case))
         return Subject(settings_of(self), {choice_of(self, name): result for name, result in results.items()})
 
     def _take(self, params: dict[str, Any], *, keeps_catalogue: bool) -> None:
@@ -213,6 +223,7 @@ class State(Parameters):
         Any envelopes from the skies so far stay in the views, which say how many skies those are.
         """
         self.work.cancel()
+        self.tilts.cancel()
 
     def close(self) -> None:
         """End all background work and remove any uploaded files.

@@ -92,6 +92,10 @@ GLOSSARY = {
         "Each cell is left out in turn. The five that bring the statistic furthest back to the middle of the "
         "simulated skies' are outlined, and the strongest is picked."
     ),
+    "tilted average": (
+        "A second test, of each statistic's mean over the orientations. It hardly depends on the grid."
+    ),
+    "rotation vector": "The axis about which the sky is turned, as (x, y, z), times the angle of the turn.",
     "average": "The mean of this statistic over all 90 angles, with its envelopes at the right of the plot.",
     "signal": "Adds a made-up feature to the map, to see whether the test notices.",
     "amplitude": "The strength of the injected signal. Negative is cold.",

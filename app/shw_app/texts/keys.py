@@ -12,7 +12,8 @@ from .markup import remark, swatch, symbol
 
 BANDS = "".join(swatch(theme.BANDS[level], term("envelope", f"{level}%")) for level in LEVELS)
 THIS_SKY = symbol(theme.DATA, "━", "this sky")
-CURVE = THIS_SKY + symbol(theme.INK, "◆", "outside 99%") + BANDS
+OUTLIER = symbol(theme.INK, "◆", "outside 99%")
+CURVE = THIS_SKY + OUTLIER + BANDS
 FORMULA = symbol(theme.INK, "╌", term(figures.FORMULA))
 DISTRIBUTION = symbol(theme.DATA, "●", "this sky") + symbol(theme.INK, "—", "simulated") + BANDS
 HISTOGRAM = swatch(theme.SIGNS[1], "this sky") + symbol(theme.INK, "—", "a Gaussian")

@@ -135,3 +135,10 @@ def unusable_link(
     elif sky in ("wmap-ilc", "planck"):
         notice += f" To add that sky, run “shw fetch {sky}” in a terminal."
     return Advice(notice, *(Advice(" ", reason) for reason in reasons))
+
+
+def set_of_orientations(view: str) -> ShwError:
+    return ShwError(
+        f"{view} shows turns about one axis, and this result is of a set of orientations. Show it with "
+        "AnyWayUp, or draw it with result.plot."
+    )

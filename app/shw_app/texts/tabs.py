@@ -13,6 +13,9 @@ TABS = {
     "elsewhere": Caption(
         "Just chance?", "Everywhere we could have looked, and how often chance alone gives a detection."
     ),
+    "tilt": Caption(
+        "Any way up", "Tilt the sky under the grid, and get one answer over all its orientations."
+    ),
     "power": Caption("What can it see?", "How strong a signal must be before each test notices it."),
     "model": Caption("Model", "Where the simulated skies come from."),
     "upload": Caption("Your map", "Test a HEALPix map of your own."),

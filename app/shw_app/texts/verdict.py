@@ -10,7 +10,7 @@ from shw_core.findings import messages
 from shw_core.inference.comparison import LEVEL
 from shw_core.inference.matching import holds_model
 from shw_core.results.extremes import most_extreme
-from shw_core.results.wording import chance_text
+from shw_core.results.wording import averaged_text, chance_text, orientations_text
 
 from . import labels, nulls
 from .advice import advice_html
@@ -38,9 +38,8 @@ def caveat(text: str) -> str:
 
 
 def _test(result: shw.Result) -> str:
-    angles = result.table.sizes.get("angle")
     test = escape(f"{result.family.title} test")
-    return f"{test} at {angles} {'angles' if angles > 1 else 'angle'}" if angles else test
+    return f"{test} at {orientations_text(result.tried)}" if result.family.turns else test
 
 
 def _false_alarm(result: AnyResult) -> str:
@@ -103,7 +102,7 @@ def details(result: shw.Result, joint: shw.JointResult | None, shown: Sequence[s
     ]
     if result.average:
         lines.append(
-            "A second test, of the statistics averaged over all angles, gives "
+            f"A second test, of the statistics averaged over {averaged_text(result.tried)}, gives "
             f"global p = {result.average.p_text}."
         )
     lines.append(

@@ -15,11 +15,17 @@ from ..live.panes import ScriptPane, box
 from ..plots.notebook import kernel_shell, load_once
 from ..session.background.tasks import DRAWING, Task
 from ..session.state import State
+from ..texts import refusals
 
 StateLike = State | shw.Sky | shw.Result | shw.JointResult | str | None
 # Panel's layout parameters, which a view passes on to the box that holds it.
 _LAYOUT = [name for name in pn.viewable.Layoutable.param if name not in ("name", "design", "tags")]
 _STRETCHED = ("stretch_height", "stretch_both")
+
+
+def _is_of_a_set(given: StateLike) -> bool:
+    results = given.families.values() if isinstance(given, shw.JointResult) else [given]
+    return any(isinstance(result, shw.Result) and result.tried.is_set for result in results)
 
 
 class View(pn.viewable.Viewer, pn.viewable.Layoutable):
@@ -58,9 +64,12 @@ class View(pn.viewable.Viewer, pn.viewable.Layoutable):
     # layout once, and `_draw` updates it when one of the parameters that they watch has changed.
     watches: ClassVar[tuple[str, ...]] = ()
     needs_null: ClassVar[bool] = True
+    shows_sets: ClassVar[bool] = False  # of orientations, beside the null about one axis
 
     def __init__(self, state: StateLike = None, *, height: int | None = None, **params: Any) -> None:
         load_once(pn.extension)
+        if self.needs_null and not self.shows_sets and _is_of_a_set(state):
+            raise refusals.set_of_orientations(type(self).__name__)
         state = state if isinstance(state, State) else State(state, simulate=self.needs_null)
         super().__init__(state=state, **params, **({} if height is None else {"height": height}))
         self._stale = {"scene", "result", *self.watches}

@@ -1,7 +1,8 @@
 // What the selection picks out of the tables, whatever their dimensions are.
 
-/** @import { Case, Dimension, Label, Test } from "./types.d.ts" */
+/** @import { Case, Dimension, Judged, Label, Test } from "./types.d.ts" */
 /** @import { Store } from "./store.js" */
+import { LEVELS } from "#shared"
 import { nearest } from "./numbers.js"
 
 /**
@@ -42,6 +43,7 @@ export function caseOf({ sky, test, values }) {
     sky,
     can,
     angle,
+    axis: sky.axis,
     step,
     statistic,
     labels,
@@ -75,13 +77,14 @@ export function selecting({ dimensions, angles }, places) {
 }
 
 /**
- * The ends of dimension envelope; NaN while there is none.
- * @param {Test} test
+ * The ends of an envelope; NaN while there is none.
+ * @param {{judged?: Pick<Judged, "lower" | "upper">}} test
  * @param {number} level its place among the levels
  * @param {number} index
  */
-export function envelope({ judged, value }, level, index) {
-  return judged ? [judged.lower, judged.upper].map((ends) => ends[level * value.length + index]) : [NaN, NaN]
+export function envelope({ judged }, level, index) {
+  if (!judged) return [NaN, NaN]
+  return [judged.lower, judged.upper].map((ends) => ends[level * ends.length / LEVELS.length + index])
 }
 
 /**

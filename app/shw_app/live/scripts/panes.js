@@ -13,6 +13,7 @@ import { coefficients } from "./maps/coefficients.js"
 import { sky } from "./maps/sky.js"
 import { picture } from "./picture.js"
 import { statistics } from "./statistics.js"
+import { globe } from "./tilts/globe.js"
 import { verdict } from "./verdict.js"
 
 /**
@@ -31,6 +32,7 @@ export const PANES = {
   figure,
   file,
   form,
+  globe,
   header,
   picture,
   sky,

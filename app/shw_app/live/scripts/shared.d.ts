@@ -16,6 +16,9 @@ export const THEME: {
 export const GLOSSARY: Record<string, string>
 /** The parameters that select a case. */
 export const SELECTION: string[]
+/** Those of the globe's rotation vector, and the degrees within which two such vectors are one. */
+export const ROTATION: string[]
+export const SAME_ROTATION: number
 /** How the name of any other dimension's value starts. */
 export const LABELS: string
 /** A parameter, and the one that means nothing once it changes. */

@@ -1,14 +1,22 @@
 // A store holds what the views of one Python object show. The selection belongs to the page: the views follow
 // it at once, and Python hears only where it came to rest. Every other change waits for Python's answer.
 
-/** @import { Field, Loose, Model, Sky, Step, Test } from "./types.d.ts" */
-import { LABELS, SELECTION, WITHIN } from "#shared"
+/** @import { Field, Loose, Model, Sky, Step, Test, Tilted } from "./types.d.ts" */
+import { LABELS, ROTATION, SELECTION, WITHIN } from "#shared"
 import { unpack } from "./content.js"
 import { h } from "./dom.js"
 import { onConnection, tell } from "./internals.js"
 import { revealNamed } from "./reveal.js"
 
-const LOCAL = new Set([...SELECTION, ...Object.values(WITHIN), "drivers", "enlarged", "do:hello", "do:saved"])
+const LOCAL = new Set([
+  ...SELECTION,
+  ...ROTATION,
+  ...Object.values(WITHIN),
+  "drivers",
+  "enlarged",
+  "do:hello",
+  "do:saved",
+])
 /** @param {string} name */
 const needsAnswer = (name) => !LOCAL.has(name) && !name.startsWith(LABELS)
 /** The angle has a new master, or Python is asked to act on the one that is shown. @param {string} name */
@@ -36,6 +44,10 @@ export class Store {
   sky = null
   /** @type {Test | null} */
   test = null
+  /** @type {Tilted | null} The test over a sample of orientations. */
+  sample = null
+  /** @type {Tilted | null} The test at the globe's orientation, if that is not among them. */
+  tilt = null
   /** @type {Set<() => void>} */
   listeners = new Set()
   /** @type {Set<Model>} */
@@ -141,6 +153,14 @@ export class Store {
   }
 
   /**
+   * Whether a value is being dragged, so that Python has not been told of it.
+   * @param {string} name
+   */
+  isMoving(name) {
+    return this.#moving.has(name)
+  }
+
+  /**
    * Work something out once for each set of inputs.
    * @template Value
    * @param {string} name
@@ -159,7 +179,7 @@ export class Store {
   /** @param {Model} link */
   attach(link) {
     this.links.add(link)
-    link.on(["values", "sky", "test"], () => this.links.has(link) && this.#receive(link))
+    link.on(["values", "sky", "test", "sample", "tilt"], () => this.links.has(link) && this.#receive(link))
     link.on("file", () => link === this.#newestLink && this.#save(link.file))
     link.on("revealed", () => link === this.#newestLink && revealNamed(JSON.parse(link.revealed).name))
     link.on("remove", () => this.links.delete(link))
@@ -225,6 +245,10 @@ export class Store {
     const [sky, test] = ["sky", "test"].map((name) => this.#payload(name, link[name]))
     if (!sky || !test) this.sky = this.test = null
     else if (sky.scene === test.scene) [this.sky, this.test] = [sky, test]
+    for (const name of /** @type {const} */ (["sample", "tilt"])) {
+      const tilted = this.#payload(name, link[name])
+      this[name] = tilted && tilted.scene === this.sky?.scene ? tilted : null
+    }
     this.notify()
   }
 

@@ -12,6 +12,8 @@ export interface Sky {
   /** NESTED, and NaN where masked. */
   values: Float32Array
   nside: number
+  /** Whether the values are the map that was tested, and not a coarser copy. */
+  whole: boolean
   /** A pixel's side in degrees. */
   pixel: number
   range: Numbers
@@ -33,6 +35,7 @@ export interface Sky {
 export interface Abilities {
   turns: boolean
   cells: boolean
+  sums: boolean
   maps: boolean
   profile: boolean
   picture: boolean
@@ -101,12 +104,26 @@ export interface Test {
   judged?: Judged
 }
 
+/** A test at some orientations. Its tables are flat: by orientation, and then as a `Test`'s. */
+export interface Tilted {
+  scene: number
+  /** Whether more skies are still being simulated. */
+  running: boolean
+  numbers: Numbers
+  vectors: Numbers[]
+  value: Float32Array
+  judged?: Pick<Judged, "lower" | "upper" | "outside"> & { percentile: Float32Array; skies: number }
+}
+
 /** The selected statistic. */
 export interface Case {
   test: Test
   sky: Sky
   can: Abilities
+  /** The sky's turn, and the longitude and latitude of its axis. They are the globe's if it is `tilted`. */
   angle: number
+  axis: Numbers
+  tilted?: boolean
   /** The slider's place among the stops. */
   step: number
   statistic: string

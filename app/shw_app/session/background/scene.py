@@ -16,7 +16,8 @@ from shw_core.checks.results import check_visibility
 from shw_core.inference.null import level_dim
 from shw_core.nulls import NotSimulated
 from shw_core.request import Execution, Progress, Request, Sampling
-from shw_core.sky.measure import Measurement
+from shw_core.sky.measure import Measurement, table_of
+from shw_core.sphere.orientations import Orientations
 
 from ...families import abilities, labels_of
 from ..request.choice import Choice, blamed
@@ -106,15 +107,30 @@ def simulating(
     )
 
 
+def drafts(draft: Callable[[Progress], None]) -> Callable[[Progress], None]:
+    """Make a watcher that calls `draft` once there are skies for the envelopes, and whenever they double."""
+    next_draft = _FIRST_ENVELOPES
+
+    def drafting(progress: Progress) -> None:
+        nonlocal next_draft
+        if next_draft <= progress.skies < 0.8 * progress.planned:
+            draft(progress)
+            next_draft = 2 * progress.skies
+
+    return drafting
+
+
 class Subject:
     """One sky with its model, on which any family can be tested.
 
     They are loaded on first use, under a lock, so several threads may test families at once. `given` holds
-    results that are finished already.
+    results that are finished already, and `sets` those that are over a set of orientations.
     """
 
     def __init__(self, settings: Settings, given: Mapping[Choice, shw.Result] | None = None) -> None:
-        self.settings, self.given = settings, given or {}
+        self.settings = settings
+        self.sets = {choice: result for choice, result in (given or {}).items() if result.tried.is_set}
+        self.given = {choice: result for choice, result in (given or {}).items() if choice not in self.sets}
         self._lock = threading.Lock()
         self.opened: tuple[shw.Sky, shw.Model] | None = None
 
@@ -134,6 +150,11 @@ class Subject:
         """Test one family with no signal. There is a result only if the null is given, bundled or cached."""
         if choice in self.given:
             return Tested(Scene.of(self.given[choice]), self.given[choice], True)
+        if result := self.sets.get(
+            choice
+        ):  # a stored null's model may not know its files, so no null is sought
+            table = table_of(result.sky, result.family, Orientations.about(sphere.POLE, limits.EVERY_DEGREE))
+            return Tested(Scene(result.sky, result.model, result.family, table))
         if self.is_ready(choice):
             return _tested_once(self.settings, choice)
         return _tested(self._request([choice]))
@@ -161,14 +182,7 @@ class Subject:
 
         `report` is called with the number of skies done, and `draft` whenever that has doubled.
         """
-        next_draft = _FIRST_ENVELOPES
-
-        def drafting(progress: Progress) -> None:
-            nonlocal next_draft
-            if next_draft <= progress.skies < 0.8 * progress.planned:
-                draft(progress)
-                next_draft = 2 * progress.skies
-
+        drafting = drafts(draft)
         runs, outcomes = [list(choices)], dict[str, shw.Result | str]()
         if self.settings.is_tilted:  # those that do not turn then have a request of their own
             runs = [[choice for choice in choices if choice.kind.turns == turns] for turns in (True, False)]

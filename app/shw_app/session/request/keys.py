@@ -5,8 +5,10 @@ from typing import Any
 
 from shw_core import families
 from shw_core.model.signals import DEFAULT_SIZES
+from shw_core.sphere.orientations import COMPONENTS
 
 SELECTION = ("angle", "j", "m", "scale", "threshold", "statistic")  # dimensions of shw's own families
+ROTATION = COMPONENTS  # of the globe
 WITHIN = {"j": "cell"}  # a cell's number means nothing at another j
 MODEL = (
     "cut",
@@ -22,7 +24,7 @@ MODEL = (
 )
 SIGNAL = ("signal", "amplitude", "signal_lon", "signal_lat", "signal_size")
 PAGE = ("drivers", "tour", "enlarged")  # what the page shows of a test, which changes no number
-KEYS = ("view", "family", *SELECTION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL, *PAGE)
+KEYS = ("view", "family", *SELECTION, *ROTATION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL, *PAGE)
 OWN = "own"  # the key of a user's own sky, and the spectrum that a sky comes with
 BUNDLED = ("wmap-masked", "wmap", "gaussian")  # the skies whose nulls ship with shw
 PLACED = (*DEFAULT_SIZES, "modulation")  # the signals that have a place or a direction

@@ -34,6 +34,9 @@ class Parameters(param.Parameterized):
     threshold = param.Number(None, bounds=THRESHOLD_BOUNDS, doc="in standard deviations; likewise")
     statistic = param.Selector(default="kurtosis", objects=["kurtosis"])
     labels = param.Dict({}, doc="the selected label of each other dimension")
+    rotation_x = param.Number(0.0, bounds=(-360, 360), doc="of the globe's rotation vector, in degrees")
+    rotation_y = param.Number(0.0, bounds=(-360, 360), doc="likewise")
+    rotation_z = param.Number(0.0, bounds=(-360, 360), doc="likewise")
     cell = param.Integer(None, bounds=(0, None), doc="the picked cell at scale j")
     drivers = param.Boolean(False, doc="show the cells that drive the selected statistic")
     normalise = param.Boolean(True, doc="show the skewness and kurtosis spectra with unit variance")
@@ -65,6 +68,8 @@ class Parameters(param.Parameterized):
     joint = _outcome("the joint test, or None while there is none")
     # The rest is for the views.
     scene = _outcome("the sky as the family has measured it")
+    sample = _outcome("the test over a sample of orientations, while a view shows it")
+    tilt = _outcome("the test at the globe's orientation, if that is not among them")
     lacking = _outcome("the families whose nulls the joint test waits for", [])
     power = _outcome("the power that was last measured")
     power_is_outdated = _outcome("whether the settings have changed since", False)

@@ -88,11 +88,11 @@ export function coefficientsKey(sigmas) {
 }
 
 /** @type {(chosen: Case, tooFine: boolean) => string} */
-export function coefficientsHead({ test, can, places, angle }, tooFine) {
+export function coefficientsHead({ test, can, places, angle, tilted }, tooFine) {
   if (!can.maps) return "<p>These statistics have no maps of coefficients.</p>"
   const scale = test.dimensions.find(({ name }) => name === test.scale)?.long[places[test.scale]]
   const what = tooFine ? "This scale is finer than the page's copy of the map." : test.whatItDoes
-  const turned = angle ? `, turned&nbsp;${angle}°` : ""
+  const turned = tilted ? ", turned as the globe is" : angle ? `, turned&nbsp;${angle}°` : ""
   return `<h2>${escaped(`${test.coefficientsTitle} at ${scale}`)}${turned}</h2><p>${what}</p>`
 }
 

@@ -12,7 +12,7 @@ const SLIGHT = 0.2 // a skewness or kurtosis that the eye cannot see in a histog
 const NEAR = 5 // degrees, within which a fluke comes and goes
 
 /** @type {(outside: number, the?: string) => string} */
-const side = (outside, the = "") => outside ? `outside ${the}${outside}%` : `inside ${the}68%`
+export const side = (outside, the = "") => outside ? `outside ${the}${outside}%` : `inside ${the}68%`
 
 /** @param {number} power */
 export function powerOfTen(power) {
@@ -21,7 +21,7 @@ export function powerOfTen(power) {
 }
 
 /** @param {number} percentile */
-const percentileText = (percentile) => Math.min(Math.max(percentile, 0.01), 99.99).toFixed(2)
+export const percentileText = (percentile) => Math.min(Math.max(percentile, 0.01), 99.99).toFixed(2)
 
 /**
  * Three decimals, unless the statistic is a count, or its range is far from 1.
@@ -44,7 +44,8 @@ function withUnit({ test, at }, statistic) {
  * The statistic's name, and then each of its other labels.
  * @param {Case} chosen
  */
-const named = ({ test, places }) => test.dimensions.map(({ name, short }) => escaped(short[places[name]]))
+export const named = ({ test, places }) =>
+  test.dimensions.map(({ name, short }) => escaped(short[places[name]]))
 
 /** @param {Case} chosen */
 function whyUndefined({ test, can, statistic, labels, at }) {

@@ -8,6 +8,7 @@ import { caseOf } from "../case.js"
 import { contentOf } from "../content.js"
 import { h, write } from "../dom.js"
 import { profile } from "../isotropic/profile.js"
+import { orientations } from "../tilts/figure.js"
 import { angles, curve } from "./curves.js"
 import { distribution } from "./distribution.js"
 import { Frame, same } from "./frame.js"
@@ -22,20 +23,23 @@ import { spectra } from "./spectra.js"
  * @property {(chosen: Case, context: Context) => string} [key] what it adds to the content's
  * @property {RegExp} [moving] the marks that change with the angle
  * @property {boolean} [keeps] it arrives drawn, and stays so while there is no case
+ * @property {(context: Context) => unknown[]} [inputs] what else it is drawn from, beside the case's tables
+ * @property {(context: Context) => unknown[]} [position] what stands in for the angle
  * @property {(plot: Plot, chosen: Case, context: Context) => void} [choose] when a label changes
  * @property {(plot: Plot, chosen: Case, context: Context) => void} [turn] then, and at every angle
- * @property {(x: number, y: number, chosen: Case, context: Context) => void} [click]
+ * @property {(x: number, y: number, chosen: Case, context: Context, plot: Plot) => void} [click]
  */
 
 /** @type {Record<string, Live>} */
-const LIVE = { angles, curve, distribution, heat, histogram, profile, spectra }
+const LIVE = { angles, curve, distribution, heat, histogram, orientations, profile, spectra }
 
 /** @type {ScriptPane} */
 export function figure(root, store, model) {
   const [head, key, frame] = [h("div", { class: "head" }), h("div", { class: "foot" }), new Frame(model)]
   /** @type {unknown[]} */
   let drawn = []
-  let step = -1
+  /** @type {unknown[]} */
+  let stood = []
   root.append(head, frame.element, key)
 
   /**
@@ -45,15 +49,18 @@ export function figure(root, store, model) {
    * @param {Context} context
    */
   function follow(plots, live, chosen, context) {
-    const now = [plots, chosen?.sky, chosen?.test, chosen?.fixed]
-    const [chose, turned] = [!same(now, drawn), step !== chosen?.step]
+    const now = [plots, chosen?.sky, chosen?.test, chosen?.fixed, ...live.inputs?.(context) ?? []]
+    const position = live.position?.(context) ?? [chosen?.step]
+    const [chose, turned] = [!same(now, drawn), !same(position, stood)]
     drawn = now
     if (!chosen) return chose && !live.keeps && plots.forEach((plot) => plot.clear())
-    step = chosen.step
+    stood = position
     if (!chose && !turned) return
     plots.forEach((plot, panel) => {
       const here = { ...context, panel }
-      if (live.click) plot.onClick((x, y) => store.test === chosen.test && live.click?.(x, y, chosen, here))
+      if (live.click) {
+        plot.onClick((x, y) => store.test === chosen.test && live.click?.(x, y, chosen, here, plot))
+      }
       if (chose) live.choose?.(plot, chosen, here)
       live.turn?.(plot, chosen, here)
     })

@@ -66,5 +66,9 @@ export function levelsOf(store, chosen) {
   const [{ sky, can }, nside] = [chosen, nsideOf(chosen)]
   if (!can.cells || nside >= sky.nside) return null
   const turned = turnedSky(store, chosen)
-  return store.remembered("levels", [turned, nside], () => transform(turned, nside, sky.coverage))
+  return store.remembered(
+    chosen.tilted ? "tilted levels" : "levels",
+    [turned, nside],
+    () => transform(turned, nside, sky.coverage),
+  )
 }

@@ -44,8 +44,9 @@ function rangesOf(store, chosen) {
 /**
  * @param {Store} store
  * @param {Zoom} zoom
+ * @param {boolean} tilted whether they follow the globe. A click then picks only a type.
  */
-export function quarters(store, zoom) {
+export function quarters(store, zoom, tilted = false) {
   const four = [0, 1, 2, 3].map((m) => { // 0 is the means
     const title = h("div", { class: "caption" })
     const map = new MapCanvas({
@@ -55,7 +56,7 @@ export function quarters(store, zoom) {
         const chosen = caseOf(store)
         return chosen ? texts.quarterHover(value, chosen.sky.unit, pixelOf(nsideOf(chosen), direction)) : ""
       },
-      pick: (direction) => pickCell(store, direction, m ? { m } : {}),
+      pick: (direction) => tilted ? m && store.set({ m }) : pickCell(store, direction, m ? { m } : {}),
     })
     return { title, map, element: h("div", { class: "quarter" }, title, map.element) }
   })
@@ -70,7 +71,7 @@ export function quarters(store, zoom) {
       }
       return
     }
-    const [ranges, lines] = [rangesOf(store, chosen), cellLines(store, chosen)]
+    const [ranges, lines] = [rangesOf(store, chosen), tilted ? [] : cellLines(store, chosen)]
     four.forEach(({ title, map, element }, m) => {
       element.classList.toggle("chosen", m === chosen.labels.m)
       write(title, texts.quarterTitle(m, ranges[m], chosen.sky.unit))

@@ -14,7 +14,31 @@ import { listen } from "./zoom.js"
 const packed = (colour) =>
   0xff000000 | parseInt(colour.slice(5, 7) + colour.slice(3, 5) + colour.slice(1, 3), 16)
 const GREY = packed(THEME.MASK)
-const LOOKUP_NSIDE = 256 // coarser maps drop the low bits of its pixel numbers
+const DIVERGING = Uint32Array.from(THEME.DIVERGING, packed)
+export const LOOKUP_NSIDE = 256 // coarser maps drop the low bits of its pixel numbers
+
+/**
+ * Paint a map into an image. Colouring the HEALPix pixels first is several times faster than colouring the
+ * screen's.
+ * @param {ImageData} image
+ * @param {Int32Array} lookup the HEALPix pixel under each of the image's, or -1
+ * @param {Float32Array | null} values
+ * @param {Numbers} range
+ */
+export function coloured(image, lookup, values, [low, high], palette = DIVERGING) {
+  const screen = new Uint32Array(image.data.buffer)
+  if (values) {
+    const colours = new Uint32Array(values.length)
+    const [last, gain] = [palette.length - 1, palette.length / (high - low)]
+    for (let i = 0; i < values.length; i++) {
+      const shade = Math.max(0, Math.min(last, (values[i] - low) * gain))
+      colours[i] = Number.isNaN(values[i]) ? GREY : palette[shade | 0]
+    }
+    const shift = Math.log2(12 * LOOKUP_NSIDE ** 2 / values.length)
+    for (let i = 0; i < lookup.length; i++) if (lookup[i] >= 0) screen[i] = colours[lookup[i] >> shift]
+  } else screen.fill(0)
+  return image
+}
 
 export class MapCanvas {
   /** @type {Float32Array | null} */
@@ -37,7 +61,7 @@ export class MapCanvas {
   /** The colours, the grid and the outlines. */
   #layers = [0, 1, 2].map(() => /** @type {CanvasRenderingContext2D} */ (h("canvas").getContext("2d")))
   #image = new ImageData(1, 1)
-  #palette = Uint32Array.from(THEME.DIVERGING, packed)
+  #palette = DIVERGING
 
   /**
    * @param {object} options
@@ -133,23 +157,13 @@ export class MapCanvas {
     return lookup
   }
 
-  /** Colouring the HEALPix pixels first is several times faster than colouring the screen's. */
   #paint() {
-    const { values, lookup, range: [low, high] } = this
-    if (!lookup) return
-    const screen = new Uint32Array(this.#image.data.buffer)
-    if (values) {
-      const colours = new Uint32Array(values.length)
-      const palette = this.#palette
-      const [last, gain] = [palette.length - 1, palette.length / (high - low)]
-      for (let i = 0; i < values.length; i++) {
-        const shade = Math.max(0, Math.min(last, (values[i] - low) * gain))
-        colours[i] = Number.isNaN(values[i]) ? GREY : palette[shade | 0]
-      }
-      const shift = Math.log2(12 * LOOKUP_NSIDE ** 2 / values.length)
-      for (let i = 0; i < lookup.length; i++) if (lookup[i] >= 0) screen[i] = colours[lookup[i] >> shift]
-    } else screen.fill(0)
-    this.#layers[0].putImageData(this.#image, 0, 0)
+    if (!this.lookup) return
+    this.#layers[0].putImageData(
+      coloured(this.#image, this.lookup, this.values, this.range, this.#palette),
+      0,
+      0,
+    )
   }
 
   #drawGrid() {

@@ -4,10 +4,12 @@
 /** @import { Store } from "../store.js" */
 import * as texts from "../../../texts/page/maps.js"
 import { caseOf } from "../case.js"
+import { contentOf } from "../content.js"
 import { h, write } from "../dom.js"
 import { levelsOf } from "../haar/pyramid.js"
 import { quarters } from "../haar/quarters.js"
 import { extremesOf } from "../isotropic/extremes.js"
+import { tiltedCase } from "../tilts/rotation.js"
 import { MapCanvas } from "./canvas.js"
 import { coefficientsOf } from "./selected.js"
 import { origin } from "./turned.js"
@@ -44,12 +46,13 @@ function single(store, zoom) {
 }
 
 /** @type {ScriptPane} */
-export function coefficients(root, store) {
+export function coefficients(root, store, model) {
+  const { tilted } = contentOf(model)
   const [zoom, head, key] = [new Zoom(), h("div", { class: "head" }), h("span")]
-  const [fourMaps, oneMap] = [quarters(store, zoom), single(store, zoom)]
+  const [fourMaps, oneMap] = [quarters(store, zoom, tilted), single(store, zoom)]
   root.append(head, fourMaps.element, ...oneMap.elements, h("div", { class: "foot" }, key, zoom.buttons()))
   return () => {
-    const chosen = caseOf(store)
+    const chosen = tilted ? tiltedCase(store) : caseOf(store)
     const cells = chosen?.can.cells ?? true
     fourMaps.element.hidden = !cells
     write(head, chosen ? texts.coefficientsHead(chosen, cells && !levelsOf(store, chosen)) : "")

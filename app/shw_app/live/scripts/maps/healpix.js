@@ -97,6 +97,16 @@ function ringOrder(nside) {
   return order
 }
 
+/** @type {Numbers[]} */
+let lastCentres = []
+
+/** @param {number} nside */
+function centresOf(nside) {
+  const length = 12 * nside ** 2
+  if (lastCentres.length !== length) lastCentres = Array.from({ length }, (_, pixel) => pointIn(nside, pixel))
+  return lastCentres
+}
+
 /**
  * About a pole each ring shifts by whole pixels. About any other axis each pixel takes its nearest source.
  * @param {Float32Array} values
@@ -117,8 +127,9 @@ export function turnMap(values, nside, angle, axis) {
     }
   } else {
     const [a, b, c] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map((unit) => turnVector(unit, angle, vector(axis)))
+    const centres = centresOf(nside)
     for (let pixel = 0; pixel < values.length; pixel++) {
-      const v = pointIn(nside, pixel)
+      const v = centres[pixel]
       turned[pixel] = values[pixelAt(nside, dot(c, v), Math.atan2(dot(b, v), dot(a, v)))]
     }
   }

@@ -6,8 +6,12 @@ import { turnMap } from "./healpix.js"
 import { dot, RADIANS, turnVector, vector } from "./vectors.js"
 
 /** @type {(store: Store, chosen: Case) => Float32Array} */
-export const turnedSky = (store, { sky, angle }) =>
-  store.remembered("turned", [sky, angle], () => turnMap(sky.values, sky.nside, angle, sky.axis))
+export const turnedSky = (store, { sky, angle, axis, tilted }) =>
+  store.remembered(
+    tilted ? "tilted" : "turned",
+    [sky, angle, ...axis],
+    () => turnMap(sky.values, sky.nside, angle, axis),
+  )
 
 /**
  * Where a direction on the turned map lies on the sky itself, in Galactic coordinates.
