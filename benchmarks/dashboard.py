@@ -36,6 +36,18 @@ _MOVE = """async ([slider, readout, angle, ...frames]) => {
   if (!readout.textContent.includes(` ${angle}°`)) throw new Error("the read-out did not follow")
   return performance.now() - start
 }"""
+# Drags the globe a little, and resolves once its figure has repainted. The maps and the statistic come first.
+_DRAG = """async ([globe, readout, frame, x, y]) => {
+  const [{view}] = frame.plots, before = readout.textContent
+  const repainted = new Promise((resume) => {
+    view.repainted.connect(function heard() { view.repainted.disconnect(heard); resume() })
+  })
+  const start = performance.now()
+  globe.dispatchEvent(new PointerEvent("pointermove", {pointerId: 1, clientX: x, clientY: y}))
+  await repainted
+  if (readout.textContent === before) throw new Error("the read-out did not follow")
+  return performance.now() - start
+}"""
 # The gaps between frames, for three seconds.
 _FRAMES = """async () => {
   const times = []
@@ -89,7 +101,31 @@ def moves(page: Page, count: int = 40) -> str:
     for step in range(count + 3):
         times.append(page.evaluate(_MOVE, [slider, readout, 1 + 7 * step % 89, *frames]))
         page.wait_for_timeout(50)
+    return _summary(times)
+
+
+def _summary(times: list[float]) -> str:
     return f"median {median(times[3:]):.0f} ms, 90% within {np.quantile(times[3:], 0.9):.0f} ms"
+
+
+def any_way_up(page: Page, count: int = 40) -> None:
+    """Open the tab, wait for its envelopes, and then drag its globe."""
+    start = time.perf_counter()
+    page.get_by_role("tab", name="Any way up").click()
+    for part, text in (("here", "percentile"), ("sampled", "Envelopes from")):
+        page.locator(f".shw-{part}", has_text=text).wait_for(timeout=600_000)
+        print(f"Any way up, until it shows {text!r}: {time.perf_counter() - start:.1f} s")
+    parts = (".shw-globe .map", ".shw-here", ".shw-orientations .figures")
+    handles, times = [page.locator(part).element_handle() for part in parts], []
+    box = handles[0].bounding_box()
+    assert box
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for step in range(1, count + 4):
+        times.append(page.evaluate(_DRAG, [*handles, x + 5 * step, y + 3 * step]))
+        page.wait_for_timeout(50)
+    print(f"a step of the globe, until all its views have repainted: {_summary(times)}")
 
 
 def ladder_seconds(page: Page) -> float:
@@ -189,6 +225,7 @@ def main() -> None:
             f"the joint test's ladder: {cold:.1f} s for the first visitor to open it, {warm:.1f} s for "
             "the next"
         )
+        any_way_up(visit(browser, url)[0])
 
 
 if __name__ == "__main__":
