@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 
 import histories
 import shw_core as shw
+from shw_core.results.wording import orientations_text
 from shw_core.sphere import base, lonlat, vector
 from shw_core.sphere.orientations import Orientations
 
@@ -43,7 +44,8 @@ def driver(result: shw.Result) -> str:
     details = result.sky.coefficients(j=worst["j"], m=worst["m"], angle=rotation)
     centre = base(details.nside).pix2vec(np.array([np.nanargmax(np.abs(details.values))]))
     lon, lat = np.ravel(lonlat(rotation.inv().apply(centre)))
-    return f"{result.family.case_text(worst)} is {worst['value']:.2f}, with its largest detail at ({lon:.0f}°, {lat:.0f}°)"
+    name = result.family.case_text({dim: worst[dim] for dim in result.family.labels})
+    return f"{name} is {worst['value']:.2f}, with its largest detail at ({lon:.0f}°, {lat:.0f}°)"
 
 
 def real_sky(sky: shw.Sky, model: shw.Model | None, n: int, **outlier: Any) -> None:
@@ -51,7 +53,7 @@ def real_sky(sky: shw.Sky, model: shw.Model | None, n: int, **outlier: Any) -> N
     print(f"  axes about which {outlier} survives each tilt: {surviving(sky, model, n, **outlier)}")
     for axis in AXES:
         result = tested(replace(sky, axis=axis), model, n=n, angles=range(0, 360, 4))
-        print(f"  {result.tried_text}: global p = {result.p_text}, {driver(result)}")
+        print(f"  {orientations_text(result.tried)}: global p = {result.p_text}, {driver(result)}")
     for count, skies in ((150, n), (200, n), (1000, n // 2)):
         result = tested(sky, model, n=skies, orientations=count, average=True)
         assert result.average
@@ -79,13 +81,9 @@ def movement(turns: int = 8, skies: int = 8) -> None:
             )
     by_turn = xr.concat(moved, "each").coarsen(each=skies).construct(each=("turn", "sky"))  # type: ignore[attr-defined]
     for name, change in ((2 * by_turn.var("turn", ddof=1).mean("sky")) ** 0.5).items():
-        print(
-            f"{name}: a random turn changes it by {float(change.median()):.2f}σ, at most {float(change.max()):.2f}σ"
-        )
+        print(f"{name}: a random turn moves it by {change.median():.2f}σ, at most {change.max():.2f}σ")
     (low, average_low), (high, average_high) = np.min(p, axis=0), np.max(p, axis=0)
-    print(
-        f"{real.label}: p from {low:.2f} to {high:.2f}, and of the average {average_low:.2f} to {average_high:.2f}"
-    )
+    print(f"{real.label}: p from {low:.2f} to {high:.2f}, averaged {average_low:.2f} to {average_high:.2f}")
 
 
 def main() -> None:

@@ -9,10 +9,9 @@ import xarray as xr
 import shw_core as shw
 from shw_core.base import Advice
 from shw_core.findings import messages
-from shw_core.results.wording import axis_text
 from shw_core.sky.sky import readings
 from shw_core.sphere import POLE
-from shw_core.sphere.orientations import orientations_in, turn_dim
+from shw_core.sphere.orientations import axis_text, orientations_in, turn_dim
 
 from .terminal import show, tell, with_flags
 

@@ -7,8 +7,8 @@ from typing import Any
 from ..families import Family
 from ..findings import Finding, Severity, of_results
 from ..inference.comparison import Conclusion
-from ..sphere.orientations import Orientations
-from ..sphere.rotation import POLE, Axis
+from ..sphere.orientations import Orientations, axis_text
+from ..sphere.rotation import POLE
 from .rows import percentile_text
 
 _MOST_NAMED = 5
@@ -43,10 +43,6 @@ def headline(
         )
     null = "simulations" if simulations else "model"
     return f"No verdict, because the map and its {null} disagree (see the warnings)"
-
-
-def axis_text(axis: Axis) -> str:
-    return f"the axis ({axis[0]:g}°, {axis[1]:g}°)"
 
 
 def orientations_text(tried: Orientations) -> str:

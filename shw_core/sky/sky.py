@@ -20,11 +20,13 @@ from ..sphere import dipole, grid
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 from ..sphere.missing import UNSEEN
+from ..sphere.orientations import after, one_turn, turned_text
 from ..sphere.rotation import POLE, Axis, rotate
 from ..sphere.steps import Average, Smooth, Step, digest
 
 if TYPE_CHECKING:
     import holoviews as hv
+    from scipy.spatial.transform import Rotation
 
 # The fields that a saved file keeps beside the map, its unit and its frame; and the names of its arrays.
 SAVED = ("name", "credit", "simulated", "injected", "min_coverage", "remove_dipole", "axis")
@@ -178,7 +180,12 @@ class Sky(HasFindings):
         return digest(np.nan_to_num(self.values / np.nanmax(np.abs(self.values))).astype(np.float32))
 
     def coefficients(
-        self, wavelet: Wanted | None = None, *, family: Wanted | None = None, angle: float = 0, **labels: Any
+        self,
+        wavelet: Wanted | None = None,
+        *,
+        family: Wanted | None = None,
+        angle: "float | Rotation" = 0,
+        **labels: Any,
     ) -> "Sky":
         """Compute one map of wavelet coefficients.
 
@@ -187,7 +194,7 @@ class Sky(HasFindings):
         family, wavelet
             The family, under its present name or its older one. The default is Haar.
         angle
-            The degrees by which to turn the sky first.
+            The degrees by which to turn the sky first, about its axis; or a SciPy `Rotation`.
         **labels
             Which map: ``j`` and ``m`` for Haar's details γ/μ, ``j`` alone for its approximation, and
             ``scale`` for the other families. The family's options, such as ``min_energy``, go here too.
@@ -205,11 +212,13 @@ class Sky(HasFindings):
         wanted = either(family, wavelet)
         names = {*kind_of(wanted).option_names(), "min_energy"}
         chosen = choose(wanted, self.nside, **{name: labels.pop(name) for name in names & set(labels)})
-        turned = rotate(self.observed, angle, axis=self.axis) if angle else self.observed
+        degrees, axis = turn = one_turn(angle, self.axis)
+        turned = rotate(self.observed, degrees, axis=axis) if degrees else self.observed
         values = chosen.coefficients(turned, self.footprint, **labels)
         where = [chosen.describe(dim, label) for dim, label in labels.items() if label is not None]
-        if angle:
-            where.append(f"turned by {angle:g}°")
+        if degrees:
+            where.append(turned_text(*turn))
+        degrees, axis = after((self.turned, self.axis), turn)
         unit = chosen.coefficient_unit
         return Sky(
             values,
@@ -217,11 +226,11 @@ class Sky(HasFindings):
             f"{chosen.title} coefficients of {self.name} ({', '.join(where)})",
             "" if "{unit}" in unit and not self.unit else unit.replace("{unit}", self.unit),
             self.frame,
-            axis=self.axis,
+            axis=axis,
             credit=self.credit,
             simulated=self.simulated,
             injected=self.injected,
-            turned=float(self.turned + angle),
+            turned=degrees,
         )
 
     def to_healpy(self) -> np.ma.MaskedArray:
@@ -269,13 +278,13 @@ class Sky(HasFindings):
             arrays[SAVED_UNSMOOTHED] = self.unsmoothed
         export.write_map(path, self.values, self.mask, self.unit, self.frame, about, arrays)
 
-    def plot(self, angle: float = 0, *, title: str | None = None) -> "hv.Overlay":
+    def plot(self, angle: "float | Rotation" = 0, *, title: str | None = None) -> "hv.Overlay":
         """Draw the map in Mollweide projection.
 
         Parameters
         ----------
         angle
-            The degrees by which to turn it first.
+            The degrees by which to turn it first, about its axis; or a SciPy `Rotation`.
         title
             A title in place of the sky's name.
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
 
 Rotations: TypeAlias = "int | Rotation | Sequence[Rotation]"
+Turn: TypeAlias = "float | Rotation"  # degrees about a sky's axis, or a rotation with an axis of its own
 
 COMPONENTS = ("rotation_x", "rotation_y", "rotation_z")  # a table's coordinates along "orientation"
 _CANDIDATES, _SEED = 8192, 0
@@ -101,6 +102,10 @@ class Orientations:
     def first(self) -> "Orientations":
         return Orientations(self.dim, self.labels[:1], self.turns[:1], self.vectors[:1])
 
+    def argument(self, label: float) -> Turn:
+        """The orientation with a label, as `one_turn` takes it."""
+        return self.rotations[self.labels.index(label)] if self.is_set else label
+
     @property
     def coords(self) -> dict[str, Any]:
         """The coordinates that they give a table. A set's hold its rotation vectors."""
@@ -144,13 +149,30 @@ def angle_and_axis(vector: Sequence[float]) -> Orientation:
     return (angle % 360, POLE) if lat == 90 or angle % 360 == 0 else (angle, (lon, lat))
 
 
-def one_turn(angle: "float | Rotation", axis: Axis) -> Orientation:
+def one_turn(angle: Turn, axis: Axis) -> Orientation:
     """Read an argument that is an angle about `axis`, or else one `Rotation` with an axis of its own."""
     if not is_rotation(angle):
         return check_angles([angle])[0], axis
     if len(turns := Orientations.asked([angle]).turns) > 1:
         raise ShwError(f"A map is turned by one rotation at a time, and this Rotation holds {len(turns)}.")
     return turns[0]
+
+
+def after(first: Orientation, then: Orientation) -> Orientation:
+    """Find the one turn that equals two, one after the other."""
+    if first[1] == then[1] or not first[0]:
+        return float(first[0] + then[0]), then[1]
+    one, other = (rotations_of(angle * grid.vector(*axis)) for angle, axis in (first, then))
+    return angle_and_axis((other * one).as_rotvec(degrees=True))
+
+
+def axis_text(axis: Axis) -> str:
+    return f"the axis ({axis[0]:.4g}°, {axis[1]:.4g}°)"
+
+
+def turned_text(angle: float, axis: Axis) -> str:
+    """Tell of a turn, as in "turned by 30°". Its axis is named unless it is the pole."""
+    return f"turned by {angle:.4g}°" + ("" if axis == POLE else f" about {axis_text(axis)}")
 
 
 @lru_cache(maxsize=8)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import shw_core as shw
-from shw_app import Spectra, State
+from shw_app import AnyWayUp, Spectra, State
 from shw_app.serving import server
 from shw_app.session import code, exports
 from shw_app.session.background.paper import PaperTest
@@ -340,3 +340,19 @@ def test_the_downloaded_sky_and_null_give_the_joint_answer(asked):
         list(state.joint.families),
         list(state.joint.left_out),
     )
+
+
+def test_the_code_of_any_way_up_repeats_that_tab(monkeypatch):
+    monkeypatch.setattr("shw_app.session.background.tilts._SAMPLE", 4)
+    state = State("gaussian", n_skies=200, signal="spot", amplitude=300)
+    view = AnyWayUp(state)
+    shown, expected = code.shown_by(view.state.wait()).any_way_up(4), state.sample.result
+    exec(code.python_any_way_up(shown), names := {})
+    assert names["result"].verdict == expected.verdict
+    (line,) = code.commands(shown)
+    printed = strict_json(printed_by(*words_of(line)[1:], "--json"))
+    assert (printed["global_p"], printed["average"]["global_p"]) == (
+        expected.global_p,
+        expected.average.global_p,
+    )
+    assert line in str(Code(state).layout.shown["fields"])

@@ -10,7 +10,7 @@ from shw_app.plots import pictures
 from shw_app.plots.layers import name_of
 from shw_app.session import exports
 from shw_app.style import theme
-from shw_core import sphere
+from shw_core import families, sphere
 from support import gaussian_map, pixel_vectors
 
 SKY = shw.load_sky("wmap-masked")

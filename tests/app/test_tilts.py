@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 import shw_app
 import shw_core as shw
 from shw_app.live import payloads
+from shw_core.results.extremes import most_extreme
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +17,7 @@ def result(small):
 def test_a_given_set_is_shown_as_it_is_at_its_most_extreme_case(result):
     state = shw_app.AnyWayUp(result).state.wait()
     assert (state.sample.result, state.tilt) == (result, None)
-    worst = result.outliers[0]
+    worst = most_extreme(result)
     vector = result.orientations[worst["orientation"]].as_rotvec(degrees=True)
     assert [state.rotation_x, state.rotation_y, state.rotation_z] == pytest.approx(vector)
     assert (state.statistic, state.j, state.m) == (worst["statistic"], worst["j"], worst["m"])

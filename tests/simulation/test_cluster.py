@@ -201,3 +201,8 @@ def test_a_scheduler_that_stops_answering_is_lost(scheduler, small, monkeypatch,
             assert "was lost" in str(run.exception(120))
         finally:
             process.kill()
+
+
+def test_a_set_of_orientations_gives_the_same_null_on_a_cluster(client, small):
+    options = {"n": 100, "orientations": 5, "average": True, "progress": False}
+    assert shw.simulate(small, scheduler=client, **options).identical(shw.simulate(small, **options))

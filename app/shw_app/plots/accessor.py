@@ -6,9 +6,11 @@ from typing import Any
 
 import holoviews as hv
 import xarray as xr
+from numpy.typing import ArrayLike
 
 import shw_core as shw
 from shw_core.base.limits import check_whole
+from shw_core.sphere.orientations import Turn
 
 from ..families import Case, abilities
 from ..texts import figures as titles
@@ -31,7 +33,7 @@ def _title(title: str | None, sky: shw.Sky, what: str = "") -> str:
     return titles.heading(sky, what) if title is None else title
 
 
-def sky_map(sky: shw.Sky, angle: float = 0, *, title: str | None = None) -> hv.Overlay:
+def sky_map(sky: shw.Sky, angle: Turn = 0, *, title: str | None = None) -> hv.Overlay:
     _load()
     return maps.sky_map(sky, angle, _title(title, sky))
 
@@ -108,6 +110,8 @@ class ResultPlots:
     def angle_curve(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
         """Draw one statistic against the angle of rotation, within its envelopes.
 
+        For a set of orientations it stands at each of them in turn, on the envelopes of that orientation.
+
         Parameters
         ----------
         title
@@ -119,9 +123,9 @@ class ResultPlots:
         -------
         holoviews.Overlay
         """
-        return statistic.angle_curve(
-            self._turning(refusals.no_angle_curve), *self._case(labels, title, "angle")
-        )
+        result = self._turning(refusals.no_angle_curve)
+        draw = statistic.orientation_curve if result.tried.is_set else statistic.angle_curve
+        return draw(result, *self._case(labels, title, result.tried.dim))
 
     def scale_curve(
         self, *, along: str | None = None, title: str | None = None, **labels: Label
@@ -149,11 +153,24 @@ class ResultPlots:
         what = titles.curve(family, cases.without(case, dim))
         return statistic.scale_curve(result, case, self._judged(title, what), dim)
 
-    def spectra(self, *, normalise: bool = True, title: str | None = None) -> hv.Layout:
+    def spectra(
+        self,
+        *,
+        angles: ArrayLike | None = None,
+        orientations: ArrayLike | None = None,
+        normalise: bool = True,
+        title: str | None = None,
+    ) -> hv.Layout:
         """Draw every statistic against the scale. For Haar wavelets this is the paper's 3×3 figure.
+
+        It has room for three orientations, or for one in another family. If the result has more, the default
+        title says so.
 
         Parameters
         ----------
+        angles, orientations
+            Which of the result's angles to show, or the numbers of its orientations. The default is the
+            paper's 0°, 30° and 60° if the result has them, and otherwise the most extreme.
         normalise
             Whether to divide Haar's skewness and kurtosis by their standard deviation in the simulations.
         title
@@ -163,8 +180,9 @@ class ResultPlots:
         -------
         holoviews.Layout
         """
-        panels, columns = overview.spectra(self._result, normalise), cases.spectra_columns(self._result)
-        return layers.panels(panels, columns, self._judged(title))
+        shown, which = cases.for_spectra(self._result, {"angle": angles, "orientation": orientations})
+        panels, columns = overview.spectra(shown, normalise), cases.spectra_columns(shown)
+        return layers.panels(panels, columns, self._judged(title, which))
 
     def paper(self, number: int, *, title: str | None = None) -> hv.Layout | hv.Overlay:
         """Draw one of the five figures of Barreiro et al. (2000), for this sky.
@@ -177,7 +195,7 @@ class ResultPlots:
             1. The map, and how its mask cuts the twelve base pixels.
             2. Every statistic against the scale, as `spectra` draws them.
             3. The statistics of m = 2 against the angle, at j = 3 and 5 or the nearest scales that the map
-               has. The envelopes stand at the angles of the second figure.
+               has. The envelopes stand at the paper's angles, or else at the result's first three.
             4. The map, with its approximation and its three details at the finest scale.
             5. How four pixels give those coefficients, worked for one cell of the map.
         title
@@ -194,12 +212,14 @@ class ResultPlots:
             raise refusals.not_haar(number, result.family.name)
         if number == 2:
             return self.spectra(title=title)
+        if number == 3 and result.tried.is_set:
+            raise refusals.no_angles()
         if number == 3:
             return paper.orientations(result, self._judged(title))
         return {1: paper.cut, 4: paper.decomposition, 5: paper.procedure}[number](sky, _title(title, sky))
 
     def heat_map(self, *, title: str | None = None) -> hv.Overlay:
-        """Draw the percentile of every statistic at every angle, or at every scale if there is no angle.
+        """Draw the percentile of every statistic at every orientation, or at every scale if it has none.
 
         Parameters
         ----------
@@ -213,7 +233,7 @@ class ResultPlots:
         return overview.heat_map(self._result, self._judged(title))
 
     def false_alarms(self, *, title: str | None = None) -> hv.Overlay:
-        """Draw the share of simulated skies with an outlier at 99%, as more angles are tried.
+        """Draw the share of simulated skies with an outlier at 99%, as more orientations are tried.
 
         Parameters
         ----------
@@ -247,16 +267,17 @@ class ResultPlots:
             A family of your own may give any other HoloViews object.
         """
         sky, family, case = self._result.sky, self._result.family, cases.choose_case(self._result, labels)
-        if (picture := pictures.picture_of(sky, family, case, self._result.null)) is None:
+        turned = cases.with_turn(self._result, case)
+        if (picture := pictures.picture_of(sky, family, turned, self._result.null)) is None:
             coefficients = abilities(family).coefficients
             raise refusals.no_picture(family.name, case["statistic"], has_coefficients=coefficients)
         return pictures.figure(
-            picture, sky, case.get("angle", 0), self._judged(title, case_text(family, case))
+            picture, sky, turned.get("angle", 0), self._judged(title, case_text(family, case))
         )
 
     def _coefficients(self, labels: dict[str, Any]) -> shw.Sky:
-        case = cases.without(cases.choose_case(self._result, labels), "statistic")
-        return self._result.sky.coefficients(self._result.family, **case)
+        case = cases.with_turn(self._result, cases.choose_case(self._result, labels))
+        return self._result.sky.coefficients(self._result.family, **cases.without(case, "statistic"))
 
     def coefficients(self, *, title: str | None = None, **labels: Label) -> hv.Overlay:
         """Draw the map of the coefficients behind one statistic.

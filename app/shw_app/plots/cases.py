@@ -1,6 +1,7 @@
 """One statistic of a result, and the numbers that its figures show. The live views are sent the same."""
 
 import math
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -15,8 +16,10 @@ from shw_core.inference.p_values import chance_from_scores
 from shw_core.results.extremes import extremeness, most_extreme
 from shw_core.sky.measure import Measurement
 from shw_core.sphere import Array
+from shw_core.sphere.orientations import turn_dim
 
 from ..families import Case, abilities, labels_of, longest_dim
+from ..texts import figures as titles
 from ..texts import refusals
 
 AVERAGE_AT = 99  # where the orientation average stands on the angle axis
@@ -41,6 +44,14 @@ def choose_case(result: shw.Result, labels: Case) -> Case:
     return most_extreme(result, **given)
 
 
+def with_turn(result: shw.Result, case: Case) -> Case:
+    """A case whose orientation is given as `Sky.coefficients` takes it: by an angle, or by a `Rotation`."""
+    tried = result.tried
+    if not result.family.turns:
+        return case
+    return without(case, tried.dim) | {"angle": tried.argument(case[tried.dim])}
+
+
 def without(case: Case, *dims: str) -> Case:
     return {dim: label for dim, label in case.items() if dim not in dims}
 
@@ -62,8 +73,8 @@ def by_extremeness(result: shw.Result) -> list[Case]:
 
 
 def value_ranges(table: xr.Dataset, margin: float = 0.1) -> Array:
-    """For each statistic, the two ends of a range that holds its value and envelopes at every angle."""
-    shape = table["value"].shape[1:] if "angle" in table.dims else table["value"].shape
+    """For each statistic, the two ends of a range that holds its value and envelopes at every turn."""
+    shape = table["value"].shape[1:] if turn_dim(table) in table.dims else table["value"].shape
     values = np.concatenate(
         [table[name].values.reshape(-1, *shape) for name in ("value", "lower", "upper") if name in table]
     )
@@ -82,10 +93,10 @@ def log_ranges(table: xr.Dataset) -> Array:
     (low, _, lowest), (high, _, highest) = (table[end].values.astype(float) for end in ("lower", "upper"))
     suits = (lowest > 0) & (highest >= _WIDE * lowest) & (highest - high >= _LOPSIDED * (low - lowest))
     suits &= ~(table["value"].values <= 0)
-    suits = suits.all(axis=0) if "angle" in table.dims else suits
+    suits = suits.all(axis=0) if turn_dim(table) in table.dims else suits
     columns = {name: table[name] for name in ("value", "lower", "upper")}
     logs = {name: (column.dims, np.log10(np.where(suits, column, 1))) for name, column in columns.items()}
-    return np.where(suits[..., None], value_ranges(xr.Dataset(logs)), np.nan)
+    return np.where(suits[..., None], value_ranges(xr.Dataset(logs, table.coords)), np.nan)
 
 
 def bin_edges(span: Any, log_span: Any) -> Array:
@@ -153,9 +164,40 @@ def profile(wavelet: Any, scale: float) -> tuple[Array, Array]:
     return np.degrees(np.append(-theta[:0:-1], theta)), np.append(values[:0:-1], values) / values[0]
 
 
+def _has_paper_angles(result: shw.Result) -> bool:
+    return not result.tried.is_set and set(PAPER_ANGLES) <= set(result.tried.labels)
+
+
 def paper_angles(result: shw.Result) -> list[float]:
-    held = result.table["angle"].values.tolist()
-    return list(PAPER_ANGLES) if set(PAPER_ANGLES) <= set(held) else held[:3]
+    """The labels of the paper's three orientations, or else of the result's first three."""
+    return list(PAPER_ANGLES if _has_paper_angles(result) else result.tried.labels[:3])
+
+
+def for_spectra(result: shw.Result, asked: dict[str, Any]) -> tuple[shw.Result, str]:
+    """Cut a result down to the orientations that its spectra show, and say in words which those are.
+
+    `asked` holds the labels that a user chose, by dimension. The default is the paper's angles, or else the
+    most extreme orientations. The cut result is only for drawing.
+    """
+    tried, room = result.tried, 3 if abilities(result.family).cells else 1
+    asked = {dim: np.ravel(labels).tolist() for dim, labels in asked.items() if labels is not None}
+    for dim, labels in asked.items():
+        if not (result.family.turns and dim == tried.dim):
+            raise refusals.no_dimension(dim, result.table["value"].dims)
+        if unknown := [label for label in labels if label not in tried.labels]:
+            raise refusals.no_label(dim, unknown[0], list(tried.labels))
+        if not 0 < len(set(labels)) == len(labels) <= room:
+            raise refusals.no_room(dim, room)
+    if not asked and len(tried) <= room:
+        return result, ""
+    shown = asked.get(tried.dim) or (paper_angles(result)[:room] if _has_paper_angles(result) else [])
+    if by_score := not shown:
+        scores = extremeness(result).values.reshape(len(tried), -1).min(axis=1)
+        shown = [tried.labels[at] for at in np.argsort(scores, kind="stable")[:room]]
+    cut = replace(
+        result, table=result.table.sel({tried.dim: shown}), null=result.null.sel({tried.dim: shown})
+    )
+    return cut, titles.some_turns(result, len(shown), most_extreme=by_score)
 
 
 def at_paper_angles(result: shw.Result) -> shw.Result:
@@ -169,15 +211,20 @@ def at_paper_angles(result: shw.Result) -> shw.Result:
     return result_of(Measurement(result.sky, result.model, result.family, measured, None), null)
 
 
-def false_alarm_curve(null: xr.Dataset) -> Array:
-    """The chance of any 99% outlier as angles are added: the paper's first, then each in the widest gap."""
-    angles = null["angle"].values
+def _spread(angles: Array) -> list[int]:
+    """An order in which to try some angles: the paper's first, then each in the widest gap."""
     tried = [int(index) for angle in PAPER_ANGLES for index in np.flatnonzero(angles == angle)] or [0]
     while len(tried) < angles.size:
         gaps = np.abs((angles[:, None] - angles[tried] + 45) % 90 - 45).min(axis=1)
         gaps[tried] = -1
         tried.append(int(gaps.argmax()))
-    lowest = np.minimum.accumulate(null["score"].values[tried], axis=0)
+    return tried
+
+
+def false_alarm_curve(null: xr.Dataset) -> Array:
+    """The chance of any 99% outlier as orientations are added. Those of a set come in their own order."""
+    scores = null["score"].values
+    lowest = np.minimum.accumulate(scores[_spread(null["angle"].values)] if "angle" in null else scores)
     return np.array([chance_from_scores(scores) for scores in lowest])
 
 
@@ -207,11 +254,11 @@ def _every(labels: dict[str, list[Any]]) -> list[Case]:
 def spectra_panels(result: shw.Result) -> tuple[list[Case], int]:
     """The labels of each panel of the spectra, and the number of panels that there could be.
 
-    A family that turns is shown at its first angle. If there are too many panels, the most extreme are kept.
+    A family that turns is shown at its first orientation. Of too many panels, the most extreme are kept.
     """
     family = result.family
     along = (longest_dim(family),) if abilities(family).curves else ()
-    first = {"angle": result.table["angle"].values[:1].tolist()} if family.turns else {}
+    first = {result.tried.dim: list(result.tried.labels[:1])} if family.turns else {}
     every = _every(without(labels_of(family), *along) | first)
     if len(every) <= MOST_PANELS:
         return every, len(every)
@@ -230,7 +277,7 @@ def spectra_columns(result: shw.Result) -> int:
 
 def heat_rows(result: shw.Result) -> tuple[str, list[Case]]:
     """The dimension along the heat map, and its rows from the bottom up, less any that are never defined."""
-    across = "angle" if result.family.turns else longest_dim(result.family)
+    across = result.tried.dim if result.family.turns else longest_dim(result.family)
     defined = result.table["value"].notnull().any(across).values.ravel()
     every = _every(without(labels_of(result.family), across))
     return across, [case for case, known in zip(every, defined, strict=True) if known][::-1]

@@ -9,6 +9,8 @@ import numpy as np
 import shw_core as shw
 from shw_core import sphere
 from shw_core.sphere import Array
+from shw_core.sphere.orientations import Turn, after, one_turn
+from shw_core.sphere.rotation import Orientation
 
 from ..style import projection, theme
 from ..texts import figures as titles
@@ -163,13 +165,23 @@ def marked(shown: Marked, coordinates: str, title: str, about: str) -> Any:
     return mollweide(values, coordinates, unit, title, outlines=circles, about=about, clim=clim, cmap=cmap)
 
 
-def coordinates_of(sky: shw.Sky, angle: float = 0) -> str:
+def whole_turn(sky: shw.Sky, angle: Turn) -> Orientation:
+    """The turn that a sky's map has had, after a further one by `angle`."""
+    return after((sky.turned, sky.axis), one_turn(angle, sky.axis))
+
+
+def turned_values(sky: shw.Sky, angle: Turn) -> Array:
+    degrees, axis = one_turn(angle, sky.axis)
+    return shw.rotate(sky, degrees, axis=axis) if degrees else sky.observed
+
+
+def coordinates_of(sky: shw.Sky, angle: Turn = 0) -> str:
     """The name of the coordinates of a sky's map, after a further turn by `angle`."""
-    return titles.coordinates(sky.frame, sky.turned + angle, sky.axis)
+    return titles.coordinates(sky.frame, *whole_turn(sky, angle))
 
 
-def sky_map(sky: shw.Sky, angle: float, title: str, *, extremes: bool = False) -> Any:
-    values = shw.rotate(sky, angle, axis=sky.axis) if angle else sky.observed
-    circles = [(*projection.turned(mark.lon, mark.lat, angle, sky.axis), mark.radius) for mark in sky.marks]
-    title, unit = titles.turned(sky.turned + angle, title), map_unit(sky)
+def sky_map(sky: shw.Sky, angle: Turn, title: str, *, extremes: bool = False) -> Any:
+    values, turn = turned_values(sky, angle), one_turn(angle, sky.axis)
+    circles = [(*projection.turned(mark.lon, mark.lat, *turn), mark.radius) for mark in sky.marks]
+    title, unit = titles.turned(*whole_turn(sky, angle), title), map_unit(sky)
     return mollweide(values, coordinates_of(sky, angle), unit, title, circles=circles, extremes=extremes)

@@ -242,7 +242,8 @@ class FittedLayout(LayoutPlot):
     def initialize_plot(self) -> Any:
         figure = super().initialize_plot()
         if self._fitted:
-            inches = self.fig_inches if "fig_inches" in self._given and np.isscalar(self.fig_inches) else None
+            is_chosen = "fig_inches" in self._given and np.ndim(self.fig_inches) == 0
+            inches = self.fig_inches if is_chosen else None
             cells = [
                 _cell(plot, row, column, inches or np.ravel(plot.fig_inches)[0] * self.fig_scale)
                 for (row, column), adjoint in self.subplots.items()

@@ -25,11 +25,11 @@ _PANEL = (300, 210)
 
 def spectra_table(result: shw.Result, normalise: bool) -> xr.Dataset:
     """The numbers of the paper's figure: each orientation's value, with its own envelopes and mean."""
-    angles = cases.paper_angles(result)
-    null, table = result.null[["mean", "std"]].sel(angle=angles), result.table.sel(angle=angles)
-    table = table[["value", "lower", "upper"]].assign(mean=null["mean"])
+    turns = {result.tried.dim: cases.paper_angles(result)}
+    null, whole = result.null[["mean", "std"]].sel(turns), result.table.sel(turns)
+    table = whole[["value", "lower", "upper"]].assign(mean=null["mean"])
     table = table / null["std"].where(null["statistic"] != "correlation", 1) if normalise else table
-    return table.assign(outside=result.table["outside"].sel(angle=angles))
+    return table.assign(outside=whole["outside"])
 
 
 def _paper_x(result: shw.Result) -> Array:
@@ -83,7 +83,7 @@ def spectra(result: shw.Result, normalise: bool) -> list[Any]:
         return _panels(result)
     labels = labels_of(result.family)
     table, panels = spectra_table(result, normalise), []
-    scales, angles = table["j"].values, table["angle"].values
+    scales, angles = table["j"].values, table[result.tried.dim].values
     x = _paper_x(result)
     for name, m in product(labels["statistic"], labels["m"]):
         row, panel = table.sel(statistic=name), table.sel(statistic=name, m=m)
@@ -98,7 +98,8 @@ def spectra(result: shw.Result, normalise: bool) -> list[Any]:
         marks.append(_rings(x, panel, dims))
         for at, (angle, key) in enumerate(zip(angles, theme.ORIENTATIONS, strict=False)):
             _, colour, marker = theme.ORIENTATIONS[key]
-            values, label = panel["value"].values[at], keys.orientation(key, angle)
+            label = f"orientation {angle}" if result.tried.is_set else keys.orientation(key, angle)
+            values = panel["value"].values[at]
             marks.append(points(key, x[at], values, colour, marker=marker, size=7, label=label, dims=dims))
         marks.append(statistic.frame(dims))
         options = {"xlim": (1.5, scales[-1] + 0.5), "xticks": scales.tolist()}
@@ -163,8 +164,9 @@ def heat_map(result: shw.Result, title: str = "", *, keyed: bool = True) -> Any:
     halo = boxes("halo", (NOTHING,) * 4, None, "#ffffff", dims=dims, width=5)  # for the darkest colours
     chosen = boxes("chosen", (NOTHING,) * 4, None, "#000000", dims=dims, width=2.5)
     texts = [words.tick(family, across, label) for label in columns.tolist()]
-    xticks = list(enumerate(texts))[::15] if across == "angle" and len(texts) >= 45 else ticks_of(texts, 70)
-    axis = titles.ANGLE if across == "angle" else words.axis_title(family, across)
+    step = 15 if across == "angle" else 10 * -(-len(texts) // 100)
+    xticks = list(enumerate(texts))[::step] if family.turns and len(texts) >= 45 else ticks_of(texts, 70)
+    axis = {"angle": titles.ANGLE}.get(across, across) if family.turns else words.axis_title(family, across)
     yticks = [(float(np.mean(group)), clipped(name, 30)) for name, group in groups.items()]
     return figure(
         [image, rules, halo, chosen],
@@ -190,7 +192,7 @@ def false_alarms(result: shw.Result, title: str = "") -> Any:
         line("chance", tried, chance, theme.METHODS["paper"][0], width=2.5, dims=dims),
         points("marked", tried[marked], chance[marked], theme.DATA, size=10, dims=dims),
     ]
-    ticks = [(tick, str(tick)) for tick in (1, 2, 3, 5, 10, 30, 90, 360) if tick <= chance.size]
+    ticks = [(tick, str(tick)) for tick in (1, 2, 3, 5, 10, 30, 90, 360, 1000) if tick <= chance.size]
     return figure(
         marks, title, legend=False, logx=True, xlim=(0.9, 1.1 * chance.size), ylim=(0, 105), xticks=ticks
     )

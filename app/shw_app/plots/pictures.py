@@ -8,6 +8,7 @@ import xarray as xr
 
 import shw_core as shw
 from shw_core import sphere
+from shw_core.sphere.orientations import Turn
 
 from ..families import Case, abilities
 from ..texts import figures as titles
@@ -25,7 +26,7 @@ def _is_map(values: sphere.Array) -> bool:
 def _drawn_by_family(sky: shw.Sky, family: shw.Family, case: Case) -> Picture | None:
     """The picture that a family draws itself. Failing that, its coefficients, unless the page has those."""
     labels, angle, can = cases.without(case, "angle"), case.get("angle", 0), abilities(family)
-    values = np.array(shw.rotate(sky, angle, axis=sky.axis) if angle else sky.observed)
+    values = np.array(maps.turned_values(sky, angle))
     drawn = family.picture(values, sky.footprint, **labels)
     if drawn is None and can.coefficients and not can.maps:
         drawn = family.coefficients(values, sky.footprint, **cases.without(labels, "statistic"))
@@ -40,7 +41,10 @@ def _drawn_by_family(sky: shw.Sky, family: shw.Family, case: Case) -> Picture | 
 
 
 def picture_of(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | None) -> Picture | None:
-    """The picture of one case, or None if it has none. A curve has no envelopes while there is no `null`."""
+    """The picture of one case, or None if it has none. A curve has no envelopes while there is no `null`.
+
+    The case's angle may be a `Rotation`.
+    """
     can = abilities(family)
     if can.floods:
         return minkowski.flooded(sky, family, case)
@@ -49,10 +53,10 @@ def picture_of(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | 
     )
 
 
-def figure(picture: Picture, sky: shw.Sky, angle: float, title: str) -> Any:
+def figure(picture: Picture, sky: shw.Sky, angle: Turn, title: str) -> Any:
     """A picture as one HoloViews object. A family's own figure keeps its title unless `title` is given."""
     axes = maps.coordinates_of(sky, angle)
-    title = titles.turned(sky.turned + angle, title) if picture.maps else title
+    title = titles.turned(*maps.whole_turn(sky, angle), title) if picture.maps else title
     if len(picture.maps) > 1:
         return layers.panels(
             [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps], 1, title

@@ -8,6 +8,7 @@ import xarray as xr
 import shw_core as shw
 from shw_core import families
 from shw_core.sphere import Array
+from shw_core.sphere.orientations import turn_dim
 
 from ..families import Case, abilities, is_ordered
 from ..style import theme
@@ -50,7 +51,7 @@ def distribution(
     row, span, name = None, (0.0, 1.0), "statistic"
     if result and case:
         row, name = result.table.sel(case), _axis(result, case)
-        at_every_angle = result.table.sel(cases.without(case, "angle"))
+        at_every_angle = result.table.sel(cases.without(case, turn_dim(result.table) or ""))
         log_span = cases.log_ranges(at_every_angle)
         edges = cases.bin_edges(cases.value_ranges(at_every_angle), log_span)
         x, span, options["logx"] = (

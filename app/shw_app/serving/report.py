@@ -21,7 +21,7 @@ from ..live.link import Link
 from ..live.mirror import link_of
 from ..live.offline import policy
 from ..live.panes import ScriptPane, box
-from ..plots import export, lock
+from ..plots import cases, export, lock
 from ..session.background.paper import at_paper_angles
 from ..session.state import State
 from ..texts import joint as joint_texts
@@ -30,6 +30,7 @@ from ..texts.exports import corner
 from ..texts.skies import provenance
 from ..views.controls import Controls
 from ..views.method import method_html
+from ..views.tilts import AnyWayUp
 from ..views.verdict import Verdict
 
 _ICONS = re.compile(r'(<link rel="(apple-touch-)?icon"[^>]*>\s*)+')  # Panel's are on the internet
@@ -51,9 +52,11 @@ def _figures(result: shw.Result, execution: Execution | None) -> str:
     angles = result.table.sizes.get("angle", 0)
     html = texts.at_few_angles(at_paper_angles(result, execution)) if angles > 3 else ""
     for name in texts.FIGURES:
-        if name != "false_alarms" or angles > 1:
+        if name != "false_alarms" or len(result.tried) > 1:
             with lock.DRAWING:
                 figure, title = getattr(result.plot, name)(title=""), texts.figure_title(name, result.family)
+            if name == "spectra" and (which := cases.for_spectra(result, {})[1]):
+                title += f" ({which.lower()})"
             html += f"<h2>{title}</h2>{_image(title, figure, corner(result))}"
     return html
 
@@ -67,19 +70,24 @@ def _ladder(joint: shw.JointResult) -> str:
 
 def _section(result: shw.Result, execution: Execution | None, *, among_several: bool) -> list[Any]:
     """The parts of a report on one family. The first is the link that holds its data."""
-    state = State(result)
+    state = State(result, simulate=not result.tried.is_set)
     link = link_of(state)
-    view = box(_BESIDE, Controls(state, offline=True).layout, explore(state, offline=True))
+    if result.tried.is_set:  # this view has its own answer, and a globe in the place of the angle
+        controls = Controls(state, parameters=list(result.family.labels), offline=True)
+        views = [box(_BESIDE, controls.layout, AnyWayUp(state, offline=True).layout)]
+    else:
+        controls = Controls(state, offline=True)
+        views = [Verdict(state).layout, box(_BESIDE, controls.layout, explore(state, offline=True))]
     head = [ScriptPane(link, "text", html=texts.alone(result.family))] if among_several else []
     figures = ScriptPane(link, "text", html=_figures(result, execution))
-    return [link, *head, Verdict(state).layout, view, figures]
+    return [link, *head, *views, figures]
 
 
 def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None:
     """Write a test as one HTML file, whose controls need no server or network.
 
-    The file holds the dashboard's Explore tab and the figures of all statistics. A joint test gets its ladder
-    first, and then all of that for each family.
+    The file holds the dashboard's Explore tab, or its globe for a set of orientations, and the figures of all
+    statistics. A joint test gets its ladder first, and then all of that for each family.
 
     Parameters
     ----------

@@ -85,6 +85,7 @@ class Shown(NamedTuple):
         for choice in self.choices:
             options |= {f"{choice.name}.{name}": value for name, value in choice.options.items()}
         options |= {name: getattr(request.sampling, name) for name in ("angles", "n", "seed", "average")}
+        options |= _given(request.sampling, "orientations")
         if _whole_degrees(angles := options["angles"] or ()):
             options["angles"] = f"0:{len(angles)}:1"
         return options | {"average": request.sampling.average or None}
@@ -94,6 +95,14 @@ class Shown(NamedTuple):
         sampling = replace(self.request.sampling, angles=angles, average=False)
         family: Any = self.family
         return self._replace(request=replace(self.request, family=family, sampling=sampling))
+
+    def any_way_up(self, count: int) -> "Shown":
+        """The test of the selected family alone, over an even sample of all orientations."""
+        request = self.at([]).request
+        assert isinstance(request.sky, SkyRequest)
+        sampling = replace(request.sampling, angles=None, orientations=count, average=True)
+        request = replace(request, sky=request.sky.changed(axis=None), sampling=sampling)
+        return self._replace(request=request, case=cases.without(self.case, "angle"), paper=None)
 
 
 def shown_by(state: State) -> Shown | None:
@@ -200,7 +209,7 @@ def _analysis(variable: str, shown: Shown) -> str:
         choice.name if _is_installed(choice) else _Name(choice.kind.__name__) for choice in shown.choices
     ]
     run: Options = {"family": names if shown.is_joint else names[0]}
-    run |= _given(shown.request.sampling, "angles", "n", "seed", "average")
+    run |= _given(shown.request.sampling, "angles", "orientations", "n", "seed", "average")
     if _whole_degrees(run.get("angles", ())):
         run["angles"] = _Name(f"range({len(run['angles'])})")
     for choice in shown.choices:
@@ -220,6 +229,12 @@ def _paper_lines(shown: Shown) -> list[str]:
     return ["", f"# {texts.PAPER}", test, "print(paper.verdict)"]
 
 
+def _program(lines: list[str]) -> str:
+    body = "\n".join(lines)
+    imports = "import numpy as np\n" if "np.array(" in body else ""
+    return f"{imports}import shw_core as shw\n\n{body}\n"
+
+
 def python(shown: Shown) -> str:
     """A program that prints the answer, the selected case, and any verdict at the paper's angles."""
     answer = "joint" if shown.is_joint else "result"
@@ -227,9 +242,13 @@ def python(shown: Shown) -> str:
     if shown.is_joint:
         lines.append(f"result = joint.families[{_literal(shown.family.name)}]")
     lines += [_call("case = result.table.sel", shown.case), f"print({answer}.verdict)"]
-    body = "\n".join([*lines, 'print(case["value"].item(), case["percentile"].item())', *_paper_lines(shown)])
-    imports = "import numpy as np\n" if "np.array(" in body else ""
-    return f"{imports}import shw_core as shw\n\n{body}\n"
+    return _program([*lines, 'print(case["value"].item(), case["percentile"].item())', *_paper_lines(shown)])
+
+
+def python_any_way_up(shown: Shown) -> str:
+    """A program that prints the answer over a sample of orientations, and that of the average."""
+    lines = [*_loading_lines(shown), _analysis("result", shown), "print(result)"]
+    return _program([*lines, "print(result.average.verdict)"])
 
 
 def word(value: Any) -> str:

@@ -8,6 +8,9 @@ from .markup import Caption
 ABOUT = "<h2>Code</h2>Take this page's test to a script or a terminal."
 PYTHON = Caption("Copy as Python", "A program that prints the answer, and the selected case.")
 COMMAND = Caption("Copy as command", "For a POSIX shell, such as bash or zsh.")
+ANY_WAY_UP = "<h2>Any way up</h2>That tab's test is over a sample of all orientations."
+TILT_PYTHON = Caption("Copy its program", "A program that prints the answer, and that of the average.")
+TILT_COMMAND = Caption("Copy its command", "For a POSIX shell, such as bash or zsh.")
 FROM_STATE = "state is this page's State"
 WAITING = "The code is here once the test is finished."
 NO_COMMAND = "There is no command, because this sky or family was made in Python."

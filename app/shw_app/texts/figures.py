@@ -8,6 +8,8 @@ import shw_core as shw
 from shw_core import families, sphere
 from shw_core.inference.power import METHODS
 from shw_core.model.signals import PURE_AMPLITUDES, amplitude_text
+from shw_core.results.wording import orientations_text
+from shw_core.sphere.orientations import turned_text
 
 from ..families import Case, abilities
 from . import labels, nulls
@@ -102,14 +104,26 @@ def no_font(letters: Sequence[str]) -> str:
     )
 
 
+def _tried(result: shw.Result) -> str:
+    """Say how the sky was turned, unless that was about the pole, as the paper's was."""
+    return f"Tested at {orientations_text(result.tried)}" if result.is_tilted else ""
+
+
 def judged(result: shw.Result, what: str = "") -> str:
     """The default title of a figure that shows how unusual the sky is."""
-    return "\n".join(filter(None, [heading(result.sky, what), result.family.caveat]))
+    return "\n".join(filter(None, [what, _tried(result), heading(result.sky), result.family.caveat]))
+
+
+def some_turns(result: shw.Result, shown: int, *, most_extreme: bool) -> str:
+    """Say that a figure shows only some of a result's orientations, if it does."""
+    count, dim = len(result.tried), result.tried.dim
+    which = f"The {shown} most extreme" if most_extreme else f"Only {shown}"
+    return f"{which.replace(' 1 most', ' most')} of the {count:,} {dim}s" if shown < count else ""
 
 
 def credit(result: shw.Result, case: Case | None = None) -> str:
     """What a file of a figure says in its corner, whatever its title."""
-    null = f"Null: {nulls.counted(result)}."
+    null = f"Null: {nulls.counted(result)}." + (f" {_tried(result)}." if result.is_tilted else "")
     what = f"{labels.case_text(result.family, case)}. {null}" if case else null
     return "\n".join(filter(None, [heading(result.sky), what, textwrap.fill(result.family.caveat, 100)]))
 
@@ -118,9 +132,9 @@ def power_credit(model: shw.Model) -> str:
     return f"Simulated skies: {model.description}."
 
 
-def turned(angle: float, title: str = "") -> str:
+def turned(angle: float, axis: sphere.Axis, title: str = "") -> str:
     """Head a map's title with its turn, unless the title already tells of that."""
-    turn = f"turned by {angle:g}°"
+    turn = turned_text(angle, axis)
     return (
         title if not angle or turn in " ".join(title.split()) else f"{labels.capital(turn)}\n{title}".strip()
     )
@@ -130,8 +144,8 @@ def coordinates(frame: str, angle: float = 0, axis: sphere.Axis = sphere.POLE) -
     """What a map's longitudes and latitudes are."""
     if not angle:
         return _COORDINATES[frame]
-    about = "the pole" if axis[1] == 90 else f"({axis[0]:g}°, {axis[1]:g}°)"
-    return f"Grid longitude and latitude, after a turn of {angle:g}° about {about}"
+    about = "the pole" if axis[1] == 90 else f"({axis[0]:.4g}°, {axis[1]:.4g}°)"
+    return f"Grid longitude and latitude, after a turn of {angle:.4g}° about {about}"
 
 
 def curve(family: shw.Family, fixed: Case) -> str:
@@ -167,7 +181,7 @@ def within_bands(dim: str, ticks: Sequence[str]) -> str:
 
 
 def false_alarms(result: shw.Result) -> str:
-    return f"False 99% detections in {nulls.counted(result)}"
+    return f"False 99% detections in {nulls.counted(result)}\n{_tried(result)}".strip()
 
 
 def profile(family: shw.Family, scale: float) -> str:
@@ -203,7 +217,7 @@ def thumbnail(low: float, high: float, *, masked: bool) -> str:
 
 
 def sky_facts(sky: shw.Sky) -> str:
-    frame = f"turned by {sky.turned:g}° from {sky.frame}" if sky.turned else sky.frame
+    frame = f"{turned_text(sky.turned, sky.axis)} from {sky.frame}" if sky.turned else sky.frame
     return f"Nside {sky.nside}, {frame}, {labels.observed(sky)} observed. {sky.credit}"
 
 

@@ -9,7 +9,7 @@ from shw_core import families
 from shw_core.base import Advice
 from shw_core.checks.results import check_joint
 from shw_core.results.extremes import local_p, most_extreme
-from shw_core.results.wording import chance_text
+from shw_core.results.wording import chance_text, orientations_text
 
 from ..style import theme
 from . import labels, nulls
@@ -43,9 +43,10 @@ def number(p: float) -> str:
 
 def row(result: shw.Result) -> str:
     """The name of a family's row in the ladder. A star points to its caveat."""
-    angles = result.table.sizes.get("angle", 0)
+    tried = result.tried
     name = textwrap.shorten(labels.title(result.family), 24, placeholder="…")
-    return name + (f", {angles} angles" if angles > 1 else "") + (" *" if result.family.caveat else "")
+    turns = f", {len(tried):,} {tried.dim}s" if len(tried) > 1 else ""
+    return name + turns + (" *" if result.family.caveat else "")
 
 
 def left_out_row(name: str) -> str:
@@ -79,12 +80,17 @@ def remarks_html(joint: shw.JointResult, *apart: shw.Result) -> str:
     return "".join(f'<p class="faint">{advice_html(remark)}</p>' for remark in remarks(joint, *apart))
 
 
+def _tried(joint: shw.JointResult) -> str:
+    tilted = next((result for result in joint.families.values() if result.is_tilted), None)
+    return f", at {orientations_text(tilted.tried)}" if tilted else ""
+
+
 def title(joint: shw.JointResult) -> str:
-    return heading(joint.sky, f"Each p against the same {nulls.counted(joint)}")
+    return heading(joint.sky, f"Each p against the same {nulls.counted(joint)}{_tried(joint)}")
 
 
 def credit(joint: shw.JointResult) -> str:
-    return f"{heading(joint.sky)}\nNull: {nulls.counted(joint)}."
+    return f"{heading(joint.sky)}\nNull: {nulls.counted(joint)}{_tried(joint)}."
 
 
 def head(joint: shw.JointResult) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import shw_core as shw
 from shw_core import sphere
+from shw_core.results.wording import turn_text
 
 from ..families import Case, abilities, labels_of
 from .glossary import GLOSSARY, term
@@ -140,13 +141,13 @@ def in_words(family: shw.Family, case: Case) -> str:
 
 
 def case_text(family: shw.Family, case: Case) -> str:
-    return capital(in_words(family, case)) + (f", {case['angle']:g}°" if "angle" in case else "")
+    return capital(in_words(family, case)) + turn_text(case, family)
 
 
 def where(family: shw.Family, case: Case) -> list[str]:
     """The labels of a case other than its statistic, in words."""
     return [
-        f"{label:g}°" if dim == "angle" else short(family, dim, label)
+        short(family, dim, label) if dim in family.labels else turn_text({dim: label}, family).lstrip(", ")
         for dim, label in case.items()
         if dim != "statistic"
     ]

@@ -48,6 +48,20 @@ def _no_orientation(name: str, what: str) -> ShwError:
     return ShwError(f"The family {name} has no orientation, and so no {what}. Try spectra().")
 
 
+def no_room(dim: str, room: int) -> ShwError:
+    return ShwError(
+        f"The spectra have room for {f'one {dim}' if room == 1 else f'one to {room} different {dim}s'}. "
+        "The heat map shows them all."
+    )
+
+
+def no_angles() -> ShwError:
+    return ShwError(
+        "The paper's Figure 3 follows a turn about one axis, and this result is of a set of orientations. "
+        "Try angle_curve()."
+    )
+
+
 def not_haar(number: int, name: str) -> ShwError:
     return ShwError(
         f"The paper's Figure {number} shows Haar statistics, and this result has the family {name}."

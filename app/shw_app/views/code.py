@@ -6,6 +6,7 @@ from shw_core.datasets.named import available
 
 from ..live import fields
 from ..session import code
+from ..session.background.tilts import Tilted
 from ..session.request.keys import KEYS
 from ..texts import code as texts
 from .base import View
@@ -18,10 +19,22 @@ def _of_command(shown: code.Shown) -> list[fields.Field]:
     return [fields.field("code", "command", texts.COMMAND, text=command), fields.html(remark, "faint")]
 
 
+def _any_way_up(shown: code.Shown, sample: Tilted | None) -> list[fields.Field]:
+    """The test of that tab, once the page has run it."""
+    if not (sample and sample.result and sample.final) or shown.loading is None:
+        return []
+    shown = shown.any_way_up(len(sample.result.tried))
+    program = fields.field("code", "tilt-python", texts.TILT_PYTHON, text=code.python_any_way_up(shown))
+    commands = [
+        fields.field("code", "tilt-command", texts.TILT_COMMAND, text=line) for line in code.commands(shown)
+    ]
+    return [fields.html(texts.ANY_WAY_UP), program, *commands]
+
+
 class Code(View):
     """The page's test as a Python program and as a command, each with a button that copies it."""
 
-    watches = ("result", "joint", "progress", "families", "labels", *KEYS)
+    watches = ("result", "joint", "progress", "families", "labels", "sample", *KEYS)
 
     def _build(self) -> Any:
         return self._pane("form", "code", fields=[])
@@ -35,5 +48,6 @@ class Code(View):
                 fields.html(f"{texts.ABOUT} {texts.files(shown.files_apart)}" if has_files else texts.ABOUT),
                 fields.field("code", "python", texts.PYTHON, text=code.python(shown)),
                 *_of_command(shown),
+                *_any_way_up(shown, self.state.sample),
             ]
         )

@@ -47,8 +47,10 @@ class Tilted(NamedTuple):
 
     def has(self, vector: tuple[float, ...]) -> bool:
         """Whether its table holds the orientation with this rotation vector."""
-        held = [] if self.table is None else np.transpose([self.table[name] for name in ROTATION])
-        return bool((np.abs(np.reshape(held, (-1, 3)) - vector) <= SAME).all(axis=1).any())
+        if self.table is None:
+            return False
+        held = np.transpose([self.table[name] for name in ROTATION])
+        return bool((np.abs(held - vector) <= SAME).all(axis=1).any())
 
 
 _known: WeakKeyDictionary[Scene, shw.Result] = WeakKeyDictionary()  # visitors share the usual skies' samples
