@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ..base.advice import ShwError
+from ..base.progress import bar
 from ..datasets import archive_files, cleaned, copies
 from ..datasets.archive_files import Progress, in_words
 from ..datasets.archives import ARCHIVES, Archive
@@ -71,8 +72,6 @@ def _fetch_cleaned(
 @contextlib.contextmanager
 def _bar(shown: bool) -> Iterator[tuple[Callable[[str], None], Progress]]:
     """Give a function that prints a line, and one that reports bytes. Each file gets a bar of its own."""
-    from tqdm import tqdm
-
     bars: list[Any] = []
 
     def close() -> None:
@@ -87,7 +86,7 @@ def _bar(shown: bool) -> Iterator[tuple[Callable[[str], None], Progress]]:
         if not bars or bars[0].desc != what or done < bars[0].n:
             close()
             options: dict[str, Any] = {"unit": "B", "unit_scale": True, "mininterval": 0.5, "leave": False}
-            bars.append(tqdm(desc=what, total=total or None, initial=done, **options))
+            bars.append(bar(desc=what, total=total or None, initial=done, **options))
         bars[0].update(done - bars[0].n)
 
     try:

@@ -59,7 +59,7 @@ def test_the_size_is_said_first_and_only_the_copy_is_kept(planck, folder, cache,
         assert shw.fetch("planck", url=url) == cache / "planck"
     assert requests == [planck.mask.name, planck.map.name]
     assert "already fetched" in capsys.readouterr().err
-    assert err.index("4.0 MB") < err.index("CC BY-NC") < err.index("Only a copy") < err.index("%|")
+    assert err.index("4.0 MB") < err.index("CC BY-NC") < err.index("Only a copy") < err.index("% ")
     assert "ESA" in out
     assert "shw test planck" in out
     assert set(contents(cache / "planck")) == {".lock", "masked.fits", "whole.fits", "record"}
