@@ -25,6 +25,7 @@ def _sky(args: Namespace) -> SkyRequest:
     if "preset" in args and (args.preset is None) == (args.sky is None):
         raise ShwError("Give either a SKY or --preset paper.")
     source = "gaussian" if getattr(args, "preset", None) else args.sky or default_sky()
+    source = source[0] if isinstance(source, list) else source  # each of many is loaded in its turn
     return _filled(SkyRequest(), args).changed(source=source, seed=args.sky_seed)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from shw_core.base import limits
+from shw_core.base.provenance import VERSION
 
 from . import fetching, options
 
@@ -42,6 +43,13 @@ def _numbers(text: str) -> list[float]:
     if not 1 <= count <= limits.MAX_ANGLES:
         raise argparse.ArgumentTypeError(f"{text!r} must give from 1 to {limits.MAX_ANGLES} values")
     return [start + index * step for index in range(count)]
+
+
+def _skies(text: str) -> int | str:
+    try:
+        return text if text == limits.AUTO else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of skies or 'auto'") from None
 
 
 def _pair(text: str) -> tuple[float, float]:
@@ -151,7 +159,7 @@ def _simulations_options(parser: argparse.ArgumentParser) -> None:
 
 def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> None:
     add = parser.add_argument_group("families of statistics").add_argument
-    names = "haar, hat, needlet, minkowski, anomalies, or an installed one"
+    names = "haar, hat, needlet, minkowski, anomalies, bandpowers, or an installed one"
     text = f"to set beside Haar: {names}" if beside_haar else f"{names}; several give a joint p (haar)"
     add("--family", metavar="NAME[,NAME...]|all", help=text)
     add("--wavelet", metavar="NAME", help="the older name of --family")
@@ -173,7 +181,10 @@ def _angles_option(add: Any, default: str = "0,30,60") -> None:
 
 def _run_options(parser: argparse.ArgumentParser, *, angles: bool = True) -> None:
     add = parser.add_argument_group("run options").add_argument
-    add("-n", metavar="SKIES", type=int, help=f"skies to simulate ({limits.DEFAULT_SKIES}, or fewer if slow)")
+    text = (
+        f"skies to simulate ({limits.DEFAULT_SKIES}, or fewer if slow); auto stops a test once it is settled"
+    )
+    add("-n", metavar="SKIES|auto", type=_skies, help=text)
     if angles:
         _angles_option(add)
     add("--seed", metavar="S", type=int, help="the simulations' seed (0)")
@@ -202,6 +213,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         description="Is this sky Gaussian? A test with spherical wavelets, at any orientation.",
         epilog="Start with: shw serve, or shw test wmap-masked",
     )
+    parser.add_argument("--version", action="version", version=f"shw {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
@@ -214,13 +226,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     report = command("report", "write one self-contained web page about a sky")
     serve = command("serve", "open the dashboard")
 
-    stats.add_argument(
-        "sky", metavar="SKY", nargs="+", help=f"{_SKY_HELP}; or many, as a pattern, folder or stack"
+    for subparser in (stats, test):
+        subparser.add_argument(
+            "sky", metavar="SKY", nargs="+", help=f"{_SKY_HELP}; or many, as a pattern, folder or stack"
+        )
+        subparser.add_argument(
+            "-o", "--output", metavar="FILE.nc|FILE.csv", help="write one table with a dimension 'map'"
+        )
+    test.add_argument(
+        "--plot", metavar="FILE.pdf|svg|png", help="draw the statistic in which a set differs most"
     )
-    stats.add_argument(
-        "-o", "--output", metavar="FILE.nc|FILE.csv", help="write one table with a dimension 'map'"
-    )
-    test.add_argument("sky", metavar="SKY", help=_SKY_HELP)
     for subparser in (simulate, power, report, serve):
         subparser.add_argument("sky", metavar="SKY", nargs="?", help=_SKY_HELP)
     for subparser in (simulate, power):
