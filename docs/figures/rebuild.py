@@ -79,7 +79,18 @@ def screenshots() -> None:
     )
 
 
+def any_way_up() -> None:
+    with panel_serve() as (url, _), chromium() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.goto(f"{url}?view=tilt&n_skies=2000")
+        page.get_by_text("Envelopes from 2,000").last.wait_for(timeout=300_000)
+        page.get_by_role("button", name="Most extreme").click()
+        page.mouse.move(0, 767)
+        page.wait_for_timeout(1500)
+        page.evaluate("document.querySelector('.shw-tooltip')?.remove()")
+        save("any-way-up", page.screenshot())
+
+
 if __name__ == "__main__":
-    run_parts(
-        {"tutorial": tutorial, "cold-spot": cold_spot, "power": power, "screenshots": screenshots}, __doc__
-    )
+    parts = (tutorial, cold_spot, power, screenshots, any_way_up)
+    run_parts({part.__name__.replace("_", "-"): part for part in parts}, __doc__)
