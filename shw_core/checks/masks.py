@@ -54,11 +54,44 @@ def _is_ring_band(kept: Array) -> bool:
     return np.count_nonzero(kept[1:] != kept[:-1]) == 2 and bool(kept[0]) and np.array_equal(kept, kept[::-1])
 
 
-def check_mask(sky: Sky, mask: Column, name: str) -> list[Finding]:
-    """Find out whether a mask is idle, or would suit the map better in another ordering or frame."""
+def _check_inverted(sky: Sky, mask: Column, name: str) -> list[Finding]:
+    """Warn of a mask that keeps the smaller part of a map, and with it nearly all that is bright."""
+    if 2 * np.count_nonzero(mask.values) >= mask.values.size:
+        return []
+    pixels = _in_frame(grid.nside_of(mask.values.size), sky.frame, str(mask.frame))
+    sample = np.arange(0, sky.values.size, 2 * (sky.values.size // 100_000) + 1)
+    sample = sample[np.isfinite(sky.values[sample])]
+    kept = mask.values[pixels(grid.base(sky.nside).pix2vec(sample))]
+    hidden = sky.values[sample[~kept]]
+    # Beyond the footprint of a survey there is no sky to keep, but a blank or one value.
+    if 2 * hidden.size <= sample.size or 2 * np.count_nonzero(hidden == np.median(hidden)) > hidden.size:
+        return []
+    if any(mask.values[pixels(directions)].mean() >= 0.9 for directions in _bright_directions(sky)):
+        return [of_skies.mask_seems_inverted(name, float(kept.mean()))]
+    return []
+
+
+def check_not_mask(sky: Sky) -> list[Finding]:
+    """Warn of a map that is mostly 0 or 1, in whole regions. In sparse counts, the ones stand alone."""
+    cells = sky.values.reshape(-1, 4)[:: 2 * (sky.values.size // 1_000_000) + 1]
+    cells = cells[np.isfinite(cells).all(axis=1)]
+    if not cells.size or cells.min() != 0 or (top := cells.max()) not in (1, 255):
+        return []
+    at_top = cells == top
+    share, in_regions = np.mean(at_top | (cells == 0)), 8 * at_top.all(axis=1).sum() > at_top.sum()
+    return [of_skies.map_seems_a_mask(sky.name, float(share), top)] if share > 0.5 and in_regions else []
+
+
+def check_mask(sky: Sky, mask: Column, name: str, *, sense_given: bool) -> list[Finding]:
+    """Find out whether a mask is idle or inverted, or would suit the map better in another ordering or frame.
+
+    `sense_given` tells that the user said whether to invert it.
+    """
     kept, frame, ordering = mask.values, str(mask.frame), None if mask.placed else mask.ordering
     if kept.all():
         return [of_skies.mask_removes_nothing(name)]
+    if not sense_given and (inverted := _check_inverted(sky, mask, name)):
+        return inverted
     if ordering and (scrambled := check_ordering(kept, ordering, "mask")):
         return scrambled
     nside = grid.nside_of(kept.size)

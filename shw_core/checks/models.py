@@ -25,7 +25,8 @@ def check_noise(sky: Sky, sigma: Array, column: Column, kind: str) -> list[Findi
 
 def check_noise_maps(maps: SkySet) -> list[Finding]:
     """Warn if there are too few simulated noise maps to show how the noise varies."""
-    count = None if maps.source is None else maps.size
+    sizes = (term.size for term in maps.terms or (maps,) if term.source is not None)
+    count = min(filter(None, sizes), default=None)
     too_few = count is not None and count < _FEW_NOISE_MAPS
     return [of_models.few_noise_maps(count or 0, _FEW_NOISE_MAPS)] if too_few else []
 

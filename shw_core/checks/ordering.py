@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..findings import Finding, of_skies
-from ..sphere import grid
+from ..sphere import dipole, grid
 from ..sphere.grid import Array
 
 _SAMPLE = 20_000
+_TELLS = 1.25  # a ratio of the median steps under the two orderings
 
 
 def other_ordering(taken_as: str) -> str:
@@ -33,23 +34,48 @@ def _neighbours(nside: int, taken_as: str, count: int) -> tuple[tuple[Array, Arr
     )
 
 
+def _steps(values: Array, neighbours: Array, pixels: Array) -> Array:
+    steps = np.abs(values[neighbours].astype(float) - values[pixels][:, None])
+    return np.asarray(steps[np.isfinite(steps)])
+
+
+def _is_smoother(reordered: Array, as_read: Array, role: str) -> bool:
+    """Tell whether the steps between neighbours are clearly smaller under the other ordering."""
+    fewest = min(reordered.size, as_read.size)
+    if fewest < 200:
+        return False
+    if role == "map":
+        # A wide band is steep as it lies, and flat along its rings. So the usual step must not disagree.
+        if np.median(reordered) > _TELLS * np.median(as_read) > 0:
+            return False
+        ceiling = np.quantile(as_read, 0.95) or np.inf  # a bright Galaxy must not decide alone
+        other, own = (np.minimum(steps, ceiling).mean() for steps in (reordered, as_read))
+    else:  # a pattern in latitude is flat nearly everywhere in either ordering: only its jumps tell
+        other, own = (np.mean(steps**2) for steps in (reordered, as_read))
+    # Only the steps that are not zero carry evidence, and a mask has few. A band of latitude and a run of
+    # base cells turn into each other, and their edges are about as long.
+    margin = (0.02 if role == "map" else 0.3) + 5 / np.sqrt(max(min(fewest, int((as_read > 0).sum())), 1))
+    return bool(other < own * (1 - margin))
+
+
 def check_ordering(nested: Array, taken_as: str, role: str = "map") -> list[Finding]:
     """Warn if neighbouring pixels are clearly more alike under the other ordering."""
     nside, is_mask = grid.nside_of(nested.size), nested.dtype == bool
-    pairs = _neighbours(nside, taken_as, _SAMPLE * (10 if is_mask else 1))
-    steps = [np.abs(nested[there].astype(float) - nested[here][:, None]) for there, here in pairs]
-    steps = [step[np.isfinite(step)] for step in steps]
-    fewest = min(step.size for step in steps)
-    if fewest < 200:
-        return []
-    if role == "map":
-        ceiling = np.quantile(steps[0], 0.95) or np.inf  # a bright Galaxy must not decide alone
-        as_read, reordered = (np.minimum(step, ceiling).mean() for step in steps)
-    else:  # a pattern in latitude is flat nearly everywhere in either ordering: only its jumps tell
-        as_read, reordered = (np.mean(step**2) for step in steps)
-    # Only the steps that are not zero carry evidence, and a mask has few. A band of latitude and a run of
-    # base cells turn into each other, and their edges are about as long.
-    margin = (0.02 if role == "map" else 0.3) + 5 / np.sqrt(max(min(fewest, np.count_nonzero(steps[0])), 1))
-    if reordered < as_read * (1 - margin):
-        return [of_skies.ordering_doubted(role, taken_as, other_ordering(taken_as), "smoother")]
-    return []
+    own, other = _neighbours(nside, taken_as, _SAMPLE * (10 if is_mask else 1))
+    reordered = _steps(nested, *other)
+    doubted = _is_smoother(reordered, _steps(nested, *own), role)
+    if doubted and role == "map":  # a dipole towards a pole is flat along the rings too
+        doubted = _is_smoother(reordered, _steps_without_dipole(nested, *own), role)
+    return (
+        [of_skies.ordering_doubted(role, taken_as, other_ordering(taken_as), "smoother")] if doubted else []
+    )
+
+
+def _steps_without_dipole(values: Array, neighbours: Array, pixels: Array) -> Array:
+    """Compute the steps of a map from which the dipole that fits these pixels is removed."""
+    scheme, known = grid.base(grid.nside_of(values.size)), np.isfinite(values[pixels])
+    neighbours, pixels = neighbours[known], pixels[known]
+    here, there = scheme.pix2vec(pixels), scheme.pix2vec(neighbours.ravel()).reshape(*neighbours.shape, 3)
+    gradient = np.linalg.lstsq(dipole.design(here), values[pixels].astype(float), rcond=None)[0][1:]
+    steps = np.abs(values[neighbours] - values[pixels][:, None] - (there - here[:, None]) @ gradient)
+    return np.asarray(steps[np.isfinite(steps)])

@@ -1,5 +1,6 @@
 """What every map reader returns, and choosing among columns."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from ..findings import Finding, of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
 
+ORDERINGS = ("ring", "nested")
 TEMPERATURE_NAMES = tuple("TEMPERATURE ISTOKES T I TEMP SIGNAL INTENSITY STOKESI MAP IML".split())  # noqa: SIM905
 # Column names that hold each kind of map, best first.
 PREFERRED = {
@@ -33,10 +35,22 @@ class ReadRequest:
     role: str
     column: str | int | None
     largest: int  # Nside
+    ordered: bool = True  # unless it is known that neither the user nor a header gives the ordering
 
     def check_size(self, size: int) -> None:
         if size > pixels_at_most(self.largest):
-            raise ShwError(f"{self.name} has {size:,} pixels; the limit is Nside {self.largest}.")
+            error = TooFine(f"{self.name} has {size:,} pixels; the limit is Nside {self.largest}.")
+            error.nside = math.isqrt(size // 12) if is_whole(size) else None
+            raise error
+
+    def unknown_order(self) -> ShwError:
+        ordering = option_for(self.role, "ordering", ORDERINGS)
+        return ShwError(f"The pixel order of {self.name} is unknown. Give ", ordering, ".")
+
+    def check_ordered(self, size: int) -> None:
+        """Refuse a large map of unknown ordering before it is read. A small one may yet be a spectrum."""
+        if not self.ordered and size > limits.MAX_ELL + 1:
+            raise self.unknown_order()
 
 
 @dataclass
@@ -62,6 +76,12 @@ class Column:
         return self.name or str(self.index)
 
 
+class TooFine(ShwError):
+    """The header states a finer grid than may be read. `nside` is that grid's, if it is one."""
+
+    nside: int | None
+
+
 class NoSuchColumn(ShwError):
     """The column that was asked for does not exist."""
 
@@ -80,7 +100,9 @@ def plain(name: str) -> str:
 
 def check_nside(nside: int, source: str, largest: int) -> None:
     if nside > largest:
-        raise ShwError(f"{source} has Nside {nside}; the limit is {largest}.")
+        error = TooFine(f"{source} has Nside {nside}; the limit is {largest}.")
+        error.nside = nside if grid.is_nside(nside) else None
+        raise error
     if nside < 1:
         raise ShwError(f"{source} states an Nside of {nside}.")
     grid.nside_of(12 * nside**2, source)

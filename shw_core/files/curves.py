@@ -262,6 +262,7 @@ def _from_file(reading: Reading, path: Path, wanted: str | int | None) -> Multip
         if kind == "fits":
             return _from_fits(reading, stream, wanted)
         table = read_table(streams.read_small(stream, path.name), path.name)
+    table.refuse_empty(path.name, wanted, _VALUE_NAMES[reading.role])
     keys = tuple(plain(name) if table.trusted else "" for name in table.names)
     curve = MultipoleTable(
         reading, table.columns, text=table.preamble, names=keys, findings=list(table.findings)

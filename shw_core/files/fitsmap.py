@@ -2,15 +2,17 @@
 
 import math
 import re
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 from ..base.advice import ShwError
+from ..findings import of_skies
 from ..sphere import grid
 from . import lookalikes, spin, stacks, tables
 from .columns import Column, Header, NoSuchColumn, ReadRequest, is_whole, split_table
-from .hdus import Hdu
+from .hdus import REPEATED, Hdu
 
 _PROJECTED = re.compile(r"(?:RA--|DEC-|.LON|.LAT|..LN|..LT)-\w{3}")
 # What an extension does not take from the primary header, since it describes the primary's own data.
@@ -32,6 +34,11 @@ def _is_map_image(hdu: Hdu) -> bool:
         return is_whole(long[-1]) and long[-1] > 2 * max(long[:-1])
     layout = stacks.layout_of(hdu.shape, hdu.header.get("NSIDE"))
     return layout is not None and is_whole(layout.size)
+
+
+def _is_cube(hdu: Hdu) -> bool:
+    """Tell whether an HDU is a stack of three axes, for which the N of a column N:FIELD is a sky."""
+    return hdu.kind == "IMAGE" and sum(length > 1 for length in hdu.shape) == 3 and _is_map_image(hdu)
 
 
 def _rank(hdu: Hdu) -> int:
@@ -63,13 +70,15 @@ def _candidates(hdus: Iterable[Hdu], wanted: str | None, name: str) -> Iterator[
             key: value for key, value in hdu.header.items() if not _NOT_INHERITED.fullmatch(key)
         }
         empty = hdu.kind == "IMAGE" and min(hdu.shape, default=0) == 0
-        if wanted in (None, str(hdu.number), hdu.title.upper()) and not empty:
+        if not empty and (wanted in (None, str(hdu.number), hdu.title.upper()) or _is_cube(hdu)):
             rank, hdu = _rank(hdu), hdu._replace(header=primary | hdu.header)
             if rank == 0:
                 any_map = True
                 yield hdu
             else:
                 others.append((rank, hdu))
+            if wanted == str(hdu.number):
+                break
     images = [hdu for rank, hdu in others if rank == 1]
     if any_map or images:
         yield from images
@@ -95,12 +104,13 @@ def _read_image(hdu: Hdu, request: ReadRequest) -> Column:
     chosen = stacks.read_stack(hdu.shape, hdu.reader(), request, label, header.get("NSIDE"))
     if "NSIDE" in header and not chosen.placed:
         tables.check_stated_size(header, chosen.values.size, request)
-    chosen.spin2 = spin.is_spin2(label, chosen.index, stacks.count_in(hdu.shape) or 1, header)
+    chosen.spin2 |= spin.is_spin2(label, chosen.index, stacks.count_in(hdu.shape) or 1, header)
     tables.blank_bad_data(chosen.values, header)
     return tables.described(chosen, header)
 
 
 def _read(hdu: Hdu, request: ReadRequest) -> Column:
+    request = replace(request, ordered=request.ordered or "ORDERING" in hdu.header)
     if hdu.kind == "BINTABLE":
         return tables.from_fields(hdu.fields(), hdu.header, request, first=True)
     if hdu.kind == "TABLE":
@@ -124,19 +134,38 @@ def read_fits_map(hdus: Iterable[Hdu], request: ReadRequest) -> Column:
     (wanted, column), refusals = split_table(request.column), []
     with _sound_header(request.name):
         for hdu in _candidates(hdus, wanted, request.name):
+            is_cube = _is_cube(hdu)
             try:
-                chosen = _read(hdu, replace(request, column=column))
+                chosen = _read(hdu, request if is_cube else replace(request, column=column))
             except (NoSuchColumn, lookalikes.NotAMap) as error:
                 refusals.append(error)
                 continue
-            chosen.table = f"{hdu.number} {hdu.title}".removesuffix("xtension").strip()
+            if not is_cube:
+                chosen.table = f"{hdu.number} {hdu.title}".removesuffix("xtension").strip()
+            for key, later in hdu.header.get(REPEATED, {}).items():
+                chosen.findings.append(of_skies.keyword_repeated(request.name, key, hdu.header[key], later))
             return chosen
     raise refusals[0]
 
 
-def count_fits_maps(hdus: Iterable[Hdu], name: str) -> int | None:
-    """Count the maps in a FITS image that is a stack of them. Return None for any other file."""
+def _form(hdu: Hdu) -> tuple[object, ...]:
+    return hdu.kind, hdu.shape, hdu.names if hdu.kind == "BINTABLE" else None
+
+
+def rows_in_fits(hdus: Iterable[Hdu], name: str) -> stacks.Rows | None:
+    """List the skies in an image that is a stack, or in several HDUs of one form. Otherwise return None."""
     with _sound_header(name):
-        hdu = next(_candidates(hdus, None, name))
-        stacked = hdu.kind == "IMAGE" and _is_map_image(hdu)
-        return stacks.count_in(hdu.shape, hdu.header.get("NSIDE")) if stacked else None
+        candidates = _candidates(hdus, None, name)
+        first = next(candidates)
+        stacked = first.kind == "IMAGE" and _is_map_image(first)
+        if stacked and (rows := stacks.rows_of(first.shape, first.header.get("NSIDE"))):
+            return rows
+        rows = [f"{first.number}:"]
+        try:
+            for hdu in candidates:
+                if _form(hdu) == _form(first):
+                    rows.append(f"{hdu.number}:")
+        except (ShwError, EOFError, OSError, zlib.error):  # the damage of a lone map is told when it is read
+            if len(rows) > 1:
+                raise
+        return rows if len(rows) > 1 else None

@@ -7,7 +7,7 @@ column only, works on a compressed stream, and lets every size be checked before
 import math
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +22,9 @@ from .tables import Field
 
 _BLOCK = 2880
 _MAX_HEADER_BLOCKS = 1000
-_MAX_HDUS = 50
+_MAX_HDUS = 50  # that are searched for a map
+_FACT = re.compile(r"ORDERING|NSIDE|COORDSYS|SKYCOORD|INDXSCHM|BAD_DATA|BUNIT|(?:TUNIT|TTYPE)\d+")
+REPEATED = "repeated facts"  # no FITS keyword has small letters
 _INTEGERS = {"L": "u1", "B": "u1", "I": ">i2", "J": ">i4", "K": ">i8"}
 _NUMBERS = _INTEGERS | {"E": ">f4", "D": ">f8", "C": ">c8", "M": ">c16"}
 _WIDTHS = {"A": 1, "P": 8, "Q": 16, "X": 1 / 8}
@@ -76,18 +78,25 @@ def _field(header: Header, number: int, size: int, read: Callable[[], Array], is
 
 
 def keywords(cards: Any) -> Header:
-    """Convert an astropy header to a dictionary, without the cards that have no value."""
+    """Convert an astropy header to a dictionary, without the cards that have no value.
+
+    Of a repeated keyword the first counts, as in astropy and healpy. If a later one contradicts a fact about
+    the map, its value is kept under `REPEATED`.
+    """
     from astropy.io import fits
 
-    header = {}
+    header: Header = {}
     with streams.quietly():
         for card in cards.cards:
             try:
-                header[card.keyword.upper()] = None if isinstance(card.value, fits.Undefined) else card.value
+                value = None if isinstance(card.value, fits.Undefined) else card.value
             except fits.VerifyError:  # one malformed card, such as a µ in a unit, does not spoil the map
                 quoted = re.search(r"'([^']*)'", card._image or "")
-                header[card.keyword.upper()] = quoted[1].strip() if quoted else None
-    return {key: value for key, value in header.items() if value is not None}
+                value = quoted[1].strip() if quoted else None
+            key = card.keyword.upper()
+            if value is not None and header.setdefault(key, value) != value and _FACT.fullmatch(key):
+                header.setdefault(REPEATED, {})[key] = value
+    return header
 
 
 def _read_header(stream: streams.Stream, name: str) -> Header | None:
@@ -160,9 +169,21 @@ def _stored_image(stream: streams.Stream, path: Path, start: int, header: Header
     return stacks.on_disk(stream, path, start, dtype, partial(_physical_image, header))
 
 
-def stored(stream: streams.Stream, path: Path) -> Iterator[Hdu]:
-    """Yield the HDUs of a FITS file on a stream."""
-    for number in range(_MAX_HDUS):
+@lru_cache(maxsize=8)
+def _starts(*file: Any) -> dict[int, int]:
+    """Get the record, for one state of one file, of the bytes at which its HDUs have been found to start."""
+    return {}
+
+
+def stored(stream: streams.Stream, path: Path, first: int = 1, most: int = _MAX_HDUS) -> Iterator[Hdu]:
+    """Yield the first two HDUs of a FITS file on a stream, and at `most` so many from number `first` on.
+
+    Where each starts is remembered, or reading each table of a file in turn would parse all before it.
+    """
+    file, number = path.stat(), 0
+    starts = _starts(path.absolute(), file.st_size, file.st_mtime_ns, file.st_ctime_ns)
+    while number < first + most - 1:
+        starts[number] = stream.tell()
         header = _read_header(stream, path.name)
         if header is None:
             return
@@ -171,7 +192,12 @@ def stored(stream: streams.Stream, path: Path) -> Iterator[Hdu]:
         if shape:
             size = abs(int(header["BITPIX"])) // 8 * (math.prod(shape) + int(header.get("PCOUNT", 0)))
         where = stream, path, start, header
-        yield Hdu(number, header, partial(_stored_fields, *where), partial(_stored_image, *where))
+        if not 1 < number < first:
+            yield Hdu(number, header, partial(_stored_fields, *where), partial(_stored_image, *where))
+        number += 1
+        if 1 < number < first and first in starts:
+            stream.seek(starts[number := first])
+            continue
         stream.seek(start)
         streams.check_room(stream, size, path)
         stream.seek(-(-size // _BLOCK) * _BLOCK, 1)

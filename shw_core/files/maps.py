@@ -9,16 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.advice import ShwError, option_for
+from ..base.advice import ShwError
 from ..findings import of_skies
 from ..sphere import frames, grid
 from ..sphere.missing import as_floats, blank_markers
 from . import fitsmap, hdus, lookalikes, objects, stacks, streams
-from .columns import Column, ReadRequest, check_nside, is_whole, pixels_at_most
+from .columns import Column, ReadRequest, check_nside, is_whole, pixels_at_most, split_table
 from .reading import Reading, describe, path_of
 from .textmap import read_text_map
-
-ORDERINGS = ("ring", "nested")
 
 
 def parse_ordering(text: object) -> str | None:
@@ -61,11 +59,13 @@ def _stored(source: Any, request: ReadRequest) -> Column:
     if hasattr(source, "observed"):  # a Sky
         return Column(source.observed.copy(), unit=source.unit or None, ordering="nested", frame=source.frame)
     if not isinstance(source, str | Path):
-        return objects.read_object(source, request)
+        return objects.read_object(source, replace(request, ordered=True))
     path = Path(source).expanduser()
     with streams.opened(path) as (stream, kind):
         if kind == "fits":
-            return fitsmap.read_fits_map(hdus.stored(stream, path), request)
+            table = split_table(request.column)[0] or ""
+            first = int(table) if table.isdecimal() else 1
+            return fitsmap.read_fits_map(hdus.stored(stream, path, first), request)
         if kind == "npy":
             return _from_npy(stream, path, request)
         return read_text_map(streams.read_small(stream, request.name), request)
@@ -95,7 +95,8 @@ def read_map(
             raise ShwError(f"The ordering must be 'ring' or 'nested', not {given!r}.")
     if frame is not None and frames.parse_frame(frame) is None:
         raise ShwError(f"The frame must be one of {', '.join(frames.FRAMES)}, not {frame!r}.")
-    stored = _stored(source, ReadRequest(name, role, column, largest))
+    request = ReadRequest(name, role, column, largest, ordered=bool(ordering or fallback))
+    stored = _stored(source, request)
     if not is_whole(stored.values.size):
         raise lookalikes.wrong_size([stored.values], name)
     nside = grid.nside_of(stored.values.size, name)
@@ -112,9 +113,7 @@ def read_map(
         "nested" if stored.placed else parse_ordering(ordering) or stated or parse_ordering(fallback)
     )
     if stored.ordering is None:
-        raise ShwError(
-            f"The pixel order of {name} is unknown. Give ", option_for(role, "ordering", ORDERINGS), "."
-        )
+        raise request.unknown_order()
     if not (stated or ordering or stored.placed):
         stored.assumed.add("ordering")
     if stated and stated != stored.ordering and not stored.placed:
@@ -130,19 +129,22 @@ def read_map(
     return stored
 
 
-def count_maps(source: Any) -> int | None:
-    """Count the maps in a stack, from its header alone. Return None for a lone map, a table or anything else.
+def rows_in(source: Any) -> stacks.Rows | None:
+    """List the skies of a stack, from its headers alone. Return None for a lone map or anything else.
 
-    A stack is an array or a FITS image with an axis for the maps, or a list of arrays.
+    A stack is an array or a FITS image with an axis for the skies, a list of arrays, or a FITS file with one
+    table or image for each sky.
     """
     name = describe(source)
     if not isinstance(source, str | Path):
-        return None if hasattr(source, "observed") else objects.count_object_maps(source, name)
+        return None if hasattr(source, "observed") else objects.rows_in_object(source, name)
     path = Path(source).expanduser()
     if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
         return None
     with streams.opened(path) as (stream, kind):
         if kind == "npy":
             header = streams.read_npy_header(stream, path)
-            return None if header.dtype.names else stacks.count_in(header.shape)
-        return fitsmap.count_fits_maps(hdus.stored(stream, path), name) if kind == "fits" else None
+            return None if header.dtype.names else stacks.rows_of(header.shape)
+        if kind == "fits":
+            return fitsmap.rows_in_fits(hdus.stored(stream, path, most=limits.MAX_SKIES + 2), name)
+    return None

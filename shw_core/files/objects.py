@@ -211,10 +211,8 @@ def _from_list(source: Any, request: ReadRequest) -> Column:
 def _with_metadata(column: Column, source: Any, count: int) -> Column:
     """Fill in a column's unit, frame and ordering from the object that held it among `count` maps."""
     header = header_of(source)
-    column.unit, column.spin2 = (
-        stated_unit(source),
-        spin.is_spin2(label_of(source), column.index, count, header),
-    )
+    column.unit = stated_unit(source)
+    column.spin2 |= spin.is_spin2(label_of(source), column.index, count, header)
     tables.blank_bad_data(column.values, header)
     return tables.described(column, header)
 
@@ -243,12 +241,12 @@ def read_object(source: Any, request: ReadRequest) -> Column:
     return _with_metadata(column, source, stacks.count_in(array.shape) or 1)
 
 
-def count_object_maps(source: Any, name: str) -> int | None:
-    """Count the maps in an object that is a stack of them. Return None for any other object."""
+def rows_in_object(source: Any, name: str) -> stacks.Rows | None:
+    """List the skies of an object that is a stack of them. Return None for any other object."""
     if (loaded := hdus_of(source)) is not None:
-        return fitsmap.count_fits_maps(hdus.loaded(loaded, name), name)
+        return fitsmap.rows_in_fits(hdus.loaded(loaded, name), name)
     if _columns(source) is not None:
         return None
     listed = isinstance(source, list | tuple) and source and len(getattr(source[0], "shape", ())) == 1
     shape = (len(source), len(source[0])) if listed else getattr(source, "shape", ())
-    return stacks.count_in(shape, header_of(source).get("NSIDE"))
+    return stacks.rows_of(shape, header_of(source).get("NSIDE"))

@@ -166,8 +166,11 @@ def read_beam(source: Any, column: str | int | None = None) -> MultipoleTable:
     """Read a beam window. The result's `values` are b_l at every l from 0, interpolated linearly."""
     curve = read_curve(source, "beam", column)
     ell = np.arange(curve.values.size) if curve.ell is None else curve.ell
+    if (gaps := ell[~np.isfinite(curve.values)]).size:
+        more = f", nor in {gaps.size - 1:,} more" if gaps.size > 1 else ""
+        raise ShwError(f"{curve.name} has no finite value in the row of l = {gaps[0]:g}{more}. Fill it in.")
     curve.values = beam = np.interp(np.arange(int(ell[-1]) + 1), ell, curve.values)
     if not np.abs(beam).max() <= 10 or not 0.5 <= np.abs(beam[:5]).max() <= 1.5:
-        raise ShwError(f"A beam window b_l is finite and near 1 at low l, but {curve.name} is not.")
+        raise ShwError(f"A beam window b_l is near 1 at low l and never far above, but {curve.name} is not.")
     curve.reading = replace(curve.reading, kind="b_l")
     return curve

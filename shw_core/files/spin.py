@@ -1,7 +1,7 @@
 """Telling whether a column is one part of a spin-2 field, such as Stokes Q or a component of shear."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 _POLARISED = r"STOKES|POL(?:AR(?:I[SZ]ATION)?)?"
@@ -13,6 +13,9 @@ _SCALAR = re.compile(
     r"T|I|TEMP(?:ERATURE)?|INTENSITY|KAPPA|BAND|MAG|DEPTH|FLAGS?|\w*MASK|N?OBS|N?HITS?|COUNTS?|WEIGHTS?"
     r"|\w*COV|I?VAR(?:IANCE)?|RMS|SIGMA|STD(?:DEV)?|S?ERR(?:OR)?"
 )
+_MODE = re.compile(r"[EB](?:MODES?|MAP)?")  # the scalars that are made from such a field
+# A bare Q or U is a waveband if its table has another band of WMAP's or of a camera's, and not its partner.
+_BANDS = {"Q": ("U", {"K", "KA", "V", "W"}), "U": ("Q", {"B", "V", "G", "R", "Z"})}
 
 
 def _words(name: str) -> list[str]:
@@ -26,12 +29,26 @@ def _says_polarised(header: Mapping[str, Any]) -> bool:
     return "POLCCONV" in header or "STOKES" in (header.get("CTYPE1"), header.get("CTYPE2"))
 
 
-def is_spin2(name: str, index: int, count: int, header: Mapping[str, Any]) -> bool:
+def _is_band(words: Sequence[str], names: Sequence[str]) -> bool:
+    others = {word for name in names for word in _words(name)}
+    return any(
+        letter in words
+        and partner not in others
+        and others & bands
+        and not re.search(_POLARISED, "".join(words))
+        for letter, (partner, bands) in _BANDS.items()
+    )
+
+
+def is_spin2(name: str, index: int, count: int, header: Mapping[str, Any], names: Sequence[str] = ()) -> bool:
     """Tell whether the column `index` of `count` is part of a spin-2 field, by its name or by the header.
 
-    A polarised file of three columns holds I, Q and U, whatever it calls them.
+    A polarised file of three columns holds I, Q and U, unless it calls them T, E and B. `names` are those of
+    all the table's columns.
     """
     words = _words(name)
     if any(map(_SCALAR.fullmatch, words)):
         return False
-    return any(map(_PART.fullmatch, words)) or (count == 3 and index > 0 and _says_polarised(header))
+    if any(map(_PART.fullmatch, words)):
+        return not _is_band(words, names)
+    return count == 3 and index > 0 and _says_polarised(header) and not any(map(_MODE.fullmatch, words))

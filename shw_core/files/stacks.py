@@ -13,11 +13,24 @@ from ..findings import of_skies
 from ..sphere import grid
 from ..sphere.grid import Array
 from . import directions, streams
-from .columns import Column, NoSuchColumn, ReadRequest, SeveralColumns, is_whole, pixels_at_most
+from .columns import (
+    Column,
+    NoSuchColumn,
+    ReadRequest,
+    SeveralColumns,
+    choose,
+    is_whole,
+    pixels_at_most,
+    split_table,
+)
 from .tables import from_columns
 
 FEW = 16  # so few columns may be a list of directions, and are never an image
 _GLANCE = 64
+_STOKES = ("I", "Q", "U")
+
+# For each sky of a stack, the `column` that reads it: an index, or "N:" if a sky has columns of its own.
+Rows = Sequence[int | str]
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,7 @@ class StackShape:
     count: int
     size: int
     by_row: bool
+    lead: tuple[int, ...] = ()  # the two axes over which the rows run, if the array has three
 
 
 # Takes (layout, index, size). Returns the first `size` pixels of that map as new floats, with NaN if missing.
@@ -61,6 +75,28 @@ def count_in(shape: Sequence[int], nside: Any = None) -> int | None:
     return layout.count if layout and is_whole(layout.size) else None
 
 
+def _cube(shape: Sequence[int]) -> StackShape | None:
+    """Find the layout of an array (sky, field, pixel) or (field, sky, pixel), or else return None."""
+    *lead, size = [length for length in shape if length != 1] or [1]
+    is_cube = len(lead) == 2 and 0 < min(lead) <= FEW and _could_be_map(size)
+    return StackShape(lead[0] * lead[1], size, True, tuple(lead)) if is_cube else None
+
+
+def _sky_axis(cube: StackShape) -> int:
+    """Tell which axis of a cube runs over the skies: the first, unless that is plainly the fields'."""
+    return int(cube.lead[1] > FEW or cube.lead[0] == len(_STOKES) < cube.lead[1])
+
+
+def rows_of(shape: Sequence[int], nside: Any = None) -> Rows | None:
+    """List the skies in an array of this shape. Return None if it has one axis or is no stack."""
+    cube = _cube(shape)
+    count = cube.lead[_sky_axis(cube)] if cube else count_in(shape, nside)
+    if count is None:
+        return None
+    limits.check_whole("The number of maps in a stack", count, 1, limits.MAX_SKIES)
+    return [f"{sky}:" for sky in range(count)] if cube else range(count)
+
+
 def on_disk(
     stream: streams.Stream,
     path: Path,
@@ -74,6 +110,8 @@ def on_disk(
     def read(layout: StackShape, index: int, size: int) -> Array:
         stream.seek(start)
         streams.check_room(stream, layout.count * layout.size * dtype.itemsize, path)
+        if layout.lead and fortran:
+            index = index // layout.lead[1] + index % layout.lead[1] * layout.lead[0]
         if layout.by_row != fortran:
             stream.seek(start + index * layout.size * dtype.itemsize)
             return physical(streams.read_rows(stream, path, dtype, size, dtype.itemsize))
@@ -88,7 +126,8 @@ def in_memory(array: Any, physical: Callable[[Any], Array]) -> Reader:
 
     def read(layout: StackShape, index: int, size: int) -> Array:
         pixels = slice(size)
-        parts = iter([pixels] if layout.count == 1 else [index, pixels] if layout.by_row else [pixels, index])
+        row = divmod(index, layout.lead[1]) if layout.lead else (index,)
+        parts = iter([pixels] if layout.count == 1 else [*row, pixels] if layout.by_row else [pixels, index])
         return physical(array[tuple(0 if length == 1 else next(parts) for length in array.shape)]).reshape(-1)
 
     return read
@@ -112,8 +151,8 @@ class _Maps:
 def _no_stack(shape: Sequence[int], name: str) -> ShwError:
     if len(shape) > 2 and any(map(_could_be_map, (shape[0], shape[-1]))):
         return ShwError(
-            f"The shape of {name} is {tuple(shape)}, but a stack of maps has two axes. Take one field of it "
-            "first, such as [:, 0]."
+            f"The shape of {name} is {tuple(shape)}, but a stack of maps has the axes (sky, pixel) or "
+            "(sky, field, pixel). Take one field of it first."
         )
     return ShwError(
         f"The shape of {name} is {tuple(shape)}: that is an image, not a HEALPix map. Nor is it a stack of "
@@ -138,14 +177,37 @@ def _index(layout: StackShape, request: ReadRequest) -> int:
     raise error
 
 
+def _from_cube(cube: StackShape, read: Reader, request: ReadRequest) -> Column:
+    """Read one field of one sky, which are asked for as SKY:FIELD. Three fields are taken as I, Q and U."""
+    axis, (sky, field) = _sky_axis(cube), split_table(request.column)
+    skies, fields = cube.lead[axis], cube.lead[1 - axis]
+    if sky is None or not sky.isdecimal() or int(sky) >= skies:
+        stack = f"{request.name} is a stack of {skies:,} skies with {fields} fields each. "
+        example = option_for(request.role, "column", "0:0")
+        raise ShwError(stack, "Choose a sky and its field, both counted from 0, as in ", example, ".")
+    is_stokes = fields == len(_STOKES)
+    column = choose(_STOKES if is_stokes else [""] * fields, field, request.role, request.name)
+    if field is None:
+        column.assumed.add("column")
+    first, second = (column.index, int(sky)) if axis else (int(sky), column.index)
+    column.values, column.table = read(cube, first * cube.lead[1] + second, cube.size), sky
+    column.spin2 = is_stokes and column.index > 0
+    return column
+
+
 def read_stack(
     shape: Sequence[int], read: Reader, request: ReadRequest, label: str = "", nside: Any = None
 ) -> Column:
     """Read the wanted map of an array. `label` is the map's name, if the array holds only one."""
     name, layout = request.name, layout_of(shape, nside)
+    if cube := _cube(shape):
+        request.check_size(cube.size)
+        return _from_cube(cube, read, request)
     if layout is None:
         raise _no_stack(shape, name)
     request.check_size(layout.size)
+    if layout.count == 1 and is_whole(layout.size):
+        request.check_ordered(layout.size)
     maps = _Maps(layout, read, layout.size)
     if layout.count <= 1 or not is_whole(layout.size):
         return from_columns([label if layout.count == 1 else ""] * layout.count, maps, request)

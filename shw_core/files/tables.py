@@ -76,7 +76,7 @@ def from_columns(
         raise lookalikes.wrong_size(columns, name)
     skip = placed.columns if placed else ()
     column = choose(names, request.column, request.role, name, trusted=trusted, skip=skip)
-    column.spin2 = spin.is_spin2(column.name, column.index, len(names), {})
+    column.spin2 = spin.is_spin2(column.name, column.index, len(names), {}, names)
     column.values = columns[column.index]
     if placed:
         _place(column, placed, name)
@@ -156,12 +156,15 @@ def from_fields(
     skip = (*coordinates, at) if count_index and at is not None else coordinates
     column = choose(names, request.column, request.role, name, first=first, skip=skip)
     field = fields[column.index]
-    column.unit, column.spin2 = field.unit, spin.is_spin2(column.name, column.index, len(names), header)
+    column.unit = field.unit
+    column.spin2 = spin.is_spin2(column.name, column.index, len(names), header, names)
     request.check_size(field.size)
 
     if index is not None:
         if index.size != field.size:
             raise ShwError(f"{name} does not have one pixel number for each value.")
+        if isinstance(stated := header.get("NSIDE"), int) and stated > request.largest:
+            check_nside(stated, name, request.largest)
         lookalikes.check_index(pixels := index.read(), name)
         if "NSIDE" not in header and (explicit or not grid.is_map_size(field.size)):
             raise ShwError(f"{name} lists its pixels by number but has no NSIDE keyword.")
@@ -173,5 +176,6 @@ def from_fields(
             _place(column, placed, name)
     else:
         check_stated_size(header, field.size, request)
+        request.check_ordered(field.size)
         column.values = blank_bad_data(field.read(), header)
     return described(column, header)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..base.advice import ShwError
 from ..findings import Finding, of_skies
 from ..sphere.grid import Array
 from . import headings, lookalikes
+from .columns import plain
 
 _COMMENT = ("%", "!", "//", "```")
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none", "--", "-", "unseen")
@@ -32,6 +34,22 @@ class Table:
     preamble: str  # all text above the numbers
     trusted: bool  # that the names are not the words of a title
     findings: tuple[Finding, ...]
+    empty: tuple[str, ...]  # the names of the columns that were left out for having no number
+
+    def refuse_empty(self, name: str, wanted: str | int | None, likely: Sequence[str]) -> None:
+        """Refuse the table if the `wanted` column, or else the first of the `likely` names, has no number."""
+        filled = list(map(plain, self.names))
+        for key in likely if wanted is None else (plain(str(wanted)),):
+            if key in filled:
+                return
+            for column in self.empty:
+                if key and plain(column) == key:
+                    raise empty_column(column, name)
+
+
+def empty_column(column: str, name: str) -> ShwError:
+    which = f"The column {column!r}" if column else "The column of values"
+    return ShwError(f"{which} of {name} is empty, or holds no plain number. Export the table again.")
 
 
 def _decode(content: bytes, name: str) -> str:
@@ -108,7 +126,12 @@ def _delimiter(rows: list[str]) -> str | None:
         ragged = len({len(row.split()) for row in sample}) > 1  # tabs around empty cells
         return "\t" if ragged and "\t" in text else None
     spaced = re.search(r"\d[ \t]+[-+\d]", text) or any("," not in row for row in sample)
-    return None if spaced and "." not in text else ","  # commas inside spaced numbers are decimal marks
+    if spaced and "." not in text:  # commas inside spaced numbers are decimal marks
+        return None
+    if all("\t" in row for row in sample) and not re.search(r",(?!\d)|(?<!\d),", text):
+        return "\t"
+    grouped = all(_GROUPED.fullmatch(cell) for cell in _split(text, None) if "," in cell)
+    return None if spaced and grouped else ","
 
 
 def _check_commas(table: list[list[str]], delimiter: str | None, name: str, notes: list[Finding]) -> None:
@@ -207,7 +230,8 @@ def read_table(content: bytes, name: str) -> Table:
         raise ShwError(f"The first row of {name}, {above.strip()[:60]!r}, is not all plain numbers.")
     names, trusted = _names(preamble, delimiter, len(columns))
     filled = np.flatnonzero([not np.isnan(column).all() for column in columns])
+    empty = tuple(names[at] if trusted else "" for at in range(len(columns)) if at not in filled)
     if 0 < filled.size < len(columns):  # a spreadsheet leaves empty columns at either side
         columns, names = columns[filled], [names[index] for index in filled]
         names, trusted = (names, trusted) if any(names) else _names(preamble, delimiter, len(columns))
-    return Table(columns, names, "\n".join(preamble), trusted, tuple(notes))
+    return Table(columns, names, "\n".join(preamble), trusted, tuple(notes), empty)

@@ -9,10 +9,10 @@ from ..base.advice import ShwError
 from ..sphere import frames, grid
 from ..sphere.grid import Array
 from . import lookalikes
-from .columns import INDEX_NAMES, Column, ReadRequest, check_nside, is_whole, plain
+from .columns import INDEX_NAMES, PREFERRED, Column, ReadRequest, check_nside, is_whole, plain
 from .stacks import FEW
 from .tables import from_columns, spread_partial
-from .text import read_table
+from .text import empty_column, read_table
 
 
 def _is_index(name: str, values: Array) -> bool:
@@ -32,6 +32,12 @@ def read_text_map(content: bytes, request: ReadRequest) -> Column:
     names, columns, pixels = table.names, table.columns, None
     if len(columns) > FEW and len(columns) > columns.shape[1]:  # each map is one long row
         names, columns = [""] * columns.shape[1], columns.T
+    table.refuse_empty(name, request.column, PREFERRED[request.role])
+    if len(columns) == 1 and _is_index(names[0], columns[0]):
+        if table.empty:
+            raise empty_column(max(table.empty, key=bool), name)
+        if plain(names[0]) in INDEX_NAMES:
+            raise ShwError(f"{name} has no column of values beside its pixel numbers.")
     ordering = _keyword("ORDERING", table.preamble)
     if table.trusted:
         lookalikes.check_names(names, columns.shape[1], {"ORDERING": ordering} if ordering else {}, name)

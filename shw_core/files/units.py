@@ -6,8 +6,10 @@ from typing import Any
 
 from ..base.advice import Option, ShwError
 from ..base.quantities import magnitude
+from . import streams
 
 MICROKELVIN = "µK"
+DIMENSIONLESS = "dimensionless"
 CMB_MICROKELVIN = 2.7255e6
 IN_MICROKELVIN = {"K": 1e6, "mK": 1e3, MICROKELVIN: 1.0, "nK": 1e-3}
 
@@ -15,6 +17,7 @@ _PREFIXES = {"": "K", "m": "mK", "milli": "mK", "n": "nK", "nano": "nK"}
 _PREFIXES |= dict.fromkeys(("u", "μ", "mu", "micro"), MICROKELVIN)
 # Planck writes K_CMB and Kcmb; WMAP writes "mK, thermodynamic"; Commander writes uK_RJ.
 _TEMPERATURE = re.compile(r"(|m|milli|n|nano|u|μ|mu|micro)k(?:elvins?)?(?:cmb|rj|thermo\w*|antenna|ant|t)?")
+_PURE_NUMBER = re.compile(r"KAPPA[EB]?|CONVERGENCE|SHEAR|GAMMA|DELTA|OVERDENSITY|COMPTON|YSZ|TAU")
 _POWER = re.compile(r"(1/|inverse)?(.*?)(?:\^|\*\*)?(~?[12]|squared)?")
 
 
@@ -62,3 +65,22 @@ def in_microkelvin(value: Any, what: str) -> Any:
     """Convert a Quantity to plain numbers in µK. Anything else is returned as it is."""
     unit = parse_unit(getattr(value, "unit", None))  # by name, since K_CMB and its like do not convert
     return value.value * IN_MICROKELVIN[unit] if unit in IN_MICROKELVIN else magnitude(value, "uK", what)
+
+
+def is_dimensionless(column: str) -> bool:
+    """Tell whether a column's name is that of a pure number, such as a convergence or a density contrast."""
+    words = re.findall(r"[A-Z]+", column.upper())
+    return any(map(_PURE_NUMBER.fullmatch, words)) and not {"T", "TB", "TEMP", "TEMPERATURE"} & set(words)
+
+
+def ratio(unit: str, to: str) -> float | None:
+    """Find the factor between two units that are no temperatures, however they are spelt, or return None."""
+    if unit.replace(" ", "") == to.replace(" ", ""):
+        return 1.0
+    from astropy import units
+
+    try:
+        with streams.quietly():
+            return float(units.Unit(unit).to(units.Unit(to)))
+    except ValueError:
+        return 1.0 if unit.casefold() == to.casefold() else None

@@ -1,7 +1,7 @@
 """Findings about a model: its spectrum, beam, noise and simulations."""
 
 from ..base.advice import Option, option_for
-from .finding import Sentence, note, warning, warning_of_misreading
+from .finding import Sentence, no_verdict, note, warning, warning_of_defect, warning_of_misreading
 
 
 @note
@@ -81,10 +81,60 @@ def simulations_turned(role: str, frame: str, to: str) -> Sentence:
     )
 
 
+@warning_of_misreading
+def simulations_antenna(role: str, file: str, data_antenna: bool) -> Sentence:
+    antenna, other = ("the data", f"the {role}") if data_antenna else (f"the {role}", "the data")
+    differ = (
+        f"By the header of {file}, {antenna} are in antenna (Rayleigh-Jeans) temperature and {other} are "
+        "not. Antenna and thermodynamic units differ by a factor that depends on the frequency, so convert "
+        "one of them. If a header is wrong, give "
+    )
+    return differ, Option("simulations_unit"), "."
+
+
+@warning_of_defect
+def simulations_dipole(file: str) -> Sentence:
+    seen = f"A dipole dominates the large scales of the simulations, such as {file}. Try "
+    return seen, Option("remove_dipole", True), ", which takes it from them and from the data."
+
+
+@warning_of_defect
+def simulations_filled(role: str, file: str, value: float, share: float) -> Sentence:
+    seen = (
+        f"One value fills a region of the {role}: in {file}, {100 * share:.2g}% of the pixels that the data "
+        f"use are exactly {value:.6g}. Leave that region out of the data too, with "
+    )
+    return seen, Option("mask"), " or ", Option("cut"), "."
+
+
+@warning_of_defect
+def simulations_upgraded(role: str, file: str, nside: int) -> Sentence:
+    seen = f"The {role}, such as {file}, were upgraded from Nside {nside}, and their finest scales are "
+    return seen, "empty. Try ", Option("nside", nside), "."
+
+
+@warning
+def simulations_share_detail(role: str, correlation: float) -> Sentence:
+    return (
+        f"The {role} share their finest structure, with a correlation of {correlation:.2f}, as when one "
+        "noise map or one sky went into all of them. They then vary too little, unless the data hold it too."
+    )
+
+
+@no_verdict
+def simulations_share_sky(skies: int, simulations: int) -> Sentence:
+    shared = "one sky" if skies == 1 else f"about {skies} skies"
+    return (
+        f"The {simulations:,} simulations share {shared} on large scales, which the data do not hold. They "
+        "cannot show how skies vary, so any other sky would fail. Give each simulation a sky of its own."
+    )
+
+
 @note
-def noise_paired(skies: list[str], noise_maps: list[str]) -> Sentence:
+def noise_paired(skies: list[str], noise_maps: list[str], by_number: bool = True) -> Sentence:
     pairs = ", and ".join(f"{sky} takes {noise}" for sky, noise in zip(skies, noise_maps, strict=True))
-    return f"Noise is paired with the skies by number: {pairs}."
+    how = "by number" if by_number else "by position, since the two sets' names share no numbers"
+    return f"Noise is paired with the skies {how}: {pairs}."
 
 
 @note

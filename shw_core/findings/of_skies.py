@@ -22,6 +22,11 @@ def header_overruled(file: str, stated: str, taken: str) -> Sentence:
 
 
 @note
+def keyword_repeated(file: str, keyword: str, first: str | float, later: str | float) -> Sentence:
+    return f"{file} states {keyword} as {first} and again as {later}. The first is used, as in healpy."
+
+
+@note
 def unseen_rescaled(file: str, count: int) -> Sentence:
     return f"{count:,} pixels of {file} hold UNSEEN after a change of unit, and are masked."
 
@@ -184,6 +189,15 @@ def mask_removes_nothing(file: str) -> Sentence:
 
 
 @warning_of_misreading
+def mask_seems_inverted(file: str, kept: float) -> Sentence:
+    seen = (
+        f"The mask in {file} keeps only {kept:.0%} of the map, and that part holds its brightest pixels, so "
+        "it may be inverted: 1 must mean that a pixel is kept. If 1 means masked there, give "
+    )
+    return seen, Option("mask_invert", True), "."
+
+
+@warning_of_misreading
 def mask_frame_doubted(taken_as: str, likely: list[str]) -> Sentence:
     missed = f"The mask, taken as {taken_as}, misses a bright band of the map that it would cover as "
     remedy = Option("mask_frame", tuple(likely))
@@ -200,6 +214,14 @@ def map_frame_doubted(likely: str) -> Sentence:
 def dipole_left_in() -> Sentence:
     seen = "A dipole dominates the map's large scales, and is no Gaussian signal. Try "
     return seen, Option("remove_dipole", True), "."
+
+
+@warning_of_defect
+def map_seems_a_mask(file: str, share: float, top: float) -> Sentence:
+    seen = (
+        f"{file} looks like a mask, and not a sky: {share:.0%} of its pixels are 0 or {top:g}. Give it with "
+    )
+    return seen, Option("mask"), ", beside a map; or see ", Option("column"), " if the file has a map too."
 
 
 @warning_of_defect

@@ -36,13 +36,14 @@ class MapFile:
 
 @dataclass(frozen=True)
 class MaskFile:
-    """A mask, and what its file does not say."""
+    """A mask or a list of masks, and what their files do not say."""
 
     source: Any = None
     column: ColumnName | None = None
     ordering: str | None = None
     frame: str | None = None
     threshold: float | None = None
+    invert: bool | None = None
 
 
 def _check_nside(nside: int) -> int:

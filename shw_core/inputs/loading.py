@@ -1,21 +1,24 @@
 """From a name, a file or an array to a Sky."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..base import limits
 from ..base.advice import Option, ShwError
 from ..checks import artefacts
-from ..checks.masks import check_cut, check_mask
+from ..checks.masks import check_cut, check_mask, check_not_mask
 from ..datasets import cleaned, cobe, presets
 from ..datasets.archives import ARCHIVES
 from ..datasets.named import ALL_NAMES
 from ..files import streams
-from ..files.columns import Column
+from ..files.columns import Column, TooFine
 from ..files.maps import read_map
 from ..files.reading import Reading, describe
-from ..findings import distinct, of_skies
+from ..findings import Severity, distinct, of_skies
 from ..findings.finding import Kind
 from ..sky import masking, resolution
 from ..sky.reading import in_microkelvin, sky_of
@@ -28,7 +31,7 @@ from .keywords import ColumnName, MapFile, MapSource, MaskFile, SkyRequest, Step
 def load_sky(
     source: MapSource = "wmap",
     *,
-    mask: MapSource | None = None,
+    mask: MapSource | Sequence[MapSource] | None = None,
     cut: float | str | None = None,
     column: ColumnName | None = None,
     ordering: str | None = None,
@@ -43,6 +46,7 @@ def load_sky(
     mask_column: ColumnName | None = None,
     mask_frame: str | None = None,
     mask_threshold: float | None = None,
+    mask_invert: bool | None = None,
     smooth: float | None = None,
     pixels: str | None = None,
     label: str | None = None,
@@ -57,7 +61,7 @@ def load_sky(
         open with ``nside=32`` and ``min_coverage=0.5``.
     mask
         A file, array or `Sky` that is 1 where the sky is kept. ``"wmap"`` is WMAP's analysis mask, and
-        ``"lmc"`` hides 5° round the Large Magellanic Cloud.
+        ``"lmc"`` hides 5° round the Large Magellanic Cloud. Of a list of masks, every one applies.
     cut
         A Galactic cut in degrees, or ``"dmr"``. A mask or a cut replaces the mask of a named sky or a `Sky`,
         except that a cut adds to that of ``"wmap-ilc"`` or ``"planck"``. To add a cut to a `Sky`'s own mask,
@@ -71,9 +75,11 @@ def load_sky(
     frame
         ``"galactic"``, ``"ecliptic"`` or ``"equatorial"``.
     mask_column, mask_ordering, mask_frame
-        The same facts about the mask.
+        The same facts about the mask, or about each of several.
     mask_threshold
         The value from which an apodised mask keeps a pixel. The default is 0.5.
+    mask_invert
+        Whether 1 means that a pixel is masked. False silences the warning that a mask seems inverted.
     nside
         A coarser grid. Each of its pixels is the mean of the observed pixels under it, and is kept if
         `min_coverage` of them are observed.
@@ -109,7 +115,7 @@ def load_sky(
     return open_sky(
         SkyRequest(
             MapFile(source, column, ordering, unit, frame),
-            MaskFile(mask, mask_column, mask_ordering, mask_frame, mask_threshold),
+            MaskFile(mask, mask_column, mask_ordering, mask_frame, mask_threshold, mask_invert),
             Steps(cut, nside, smooth, pixels, min_coverage, remove_dipole, axis),
             seed,
             label,
@@ -123,35 +129,48 @@ def open_sky(request: SkyRequest, largest_nside: int | None = None) -> Sky:
     if isinstance(source, Sky) and source.injection:
         return _with_same_signals(source, request, largest_nside)
     if request.mask.source is None:
-        refuse_idle("mask", request.mask, "column", "frame", "threshold")
+        refuse_idle("mask", request.mask, "column", "frame", "threshold", "invert")
     archive = ARCHIVES.get(source) if isinstance(source, str) else None
     nside = cleaned.nside_for(archive, steps.nside, steps.smooth or 0) if archive else steps.nside
 
     ready_made = _ready_made(request)
-    sky = ready_made or _read(request.map)
+    sky = ready_made or _read(request.map, may_degrade=bool(nside or largest_nside))
     given = {name: getattr(steps, name) for name in ("min_coverage", "remove_dipole", "axis")}
     sky = replace(sky, **{name: value for name, value in given.items() if value is not None})
     sky = with_origin(sky, pixels=steps.pixels or sky.pixels)
     nside = nside or min(sky.nside, largest_nside or sky.nside)
     if nside > limits.MAX_NSIDE:
-        too_fine = f"{sky.name} has Nside {sky.nside}. Degrade it to {limits.MAX_NSIDE} or less with "
-        raise ShwError(too_fine, Option("nside"), ".")
+        raise _too_fine(sky.name, sky.nside)
 
-    if isinstance(source, Sky) and request.mask.source is source:  # it keeps its own mask
-        sky = _masked(sky, None, request)
-    elif request.mask.source is not None or steps.cut is not None:
-        mask = _read_mask(request, sky.nside)
+    seems_a_mask = check_not_mask(sky) if not ready_made else []
+    sources = masking.masks_in(request.mask.source, request.mask.column)
+    if sources or steps.cut is not None:
+        keeps_own = (
+            isinstance(source, Sky) and not request.mask.invert and any(mask is source for mask in sources)
+        )
+        others = (mask for mask in sources if not (keeps_own and mask is source))
+        read = [(mask, _read_mask(mask, request, sky.nside)) for mask in others]
         if archive:  # a pixel of its copy holds all that lies in it, and so is kept only if all of it is
-            masked = _masked(replace(sky, min_coverage=1.0), mask, request)
-            sky = with_findings(replace(masked, min_coverage=sky.min_coverage), cleaned.mask_note(sky, mask))
+            masked = _masked(replace(sky, min_coverage=1.0), read, request)
+            finest = max((mask for _, mask in read), key=lambda mask: mask.values.size, default=None)
+            sky = with_findings(
+                replace(masked, min_coverage=sky.min_coverage), cleaned.mask_note(sky, finest)
+            )
         else:
-            sky = _masked(masking.unmasked(sky) if ready_made else sky, mask, request)
+            sky = _masked(masking.unmasked(sky) if ready_made and not keeps_own else sky, read, request)
 
     sky = _without_artefacts(presets.described(sky), nside)
     sky = in_microkelvin(resolution.lowered(sky, nside, steps.smooth or 0))
     sky = _forget(sky, of_skies.dipole_left_in)
     findings = distinct(sky.findings, artefacts.check_dipole(sky))
+    if seems_a_mask:  # every other doubt follows from that one
+        findings = (*(finding for finding in findings if finding.severity == Severity.NOTE), *seems_a_mask)
     return replace(sky, name=request.label or sky.name, findings=findings)
+
+
+def _too_fine(name: str, nside: int) -> ShwError:
+    too_fine = f"{name} has Nside {nside}. Degrade it to {limits.MAX_NSIDE} or less with "
+    return ShwError(too_fine, Option("nside"), ".")
 
 
 def _forget(sky: Sky, *kinds: Kind[...]) -> Sky:
@@ -162,7 +181,10 @@ def _forget(sky: Sky, *kinds: Kind[...]) -> Sky:
 def _with_same_signals(injected: Sky, request: SkyRequest, largest_nside: int | None) -> Sky:
     """Change a sky that holds injected signals. They cannot follow it to another resolution."""
     plain = injected.without_injection
-    mask = plain if request.mask.source is injected else request.mask.source
+    given = masking.masks_in(request.mask.source, request.mask.column)
+    mask = request.mask.source
+    if any(part is injected for part in given):
+        mask = [plain if part is injected else part for part in given]
     sky = open_sky(request.changed(source=plain, mask=mask), largest_nside)
     if sky.steps != injected.steps or sky.nside != injected.nside:
         raise ShwError("Change the sky's resolution first, and then inject the signal.")
@@ -207,34 +229,42 @@ def _is_folder(source: str | Path) -> bool:
         raise ShwError(f"Cannot read {source}: {error.strerror}.") from None
 
 
-def _read(file: MapFile) -> Sky:
-    column = read_map(file.source, column=file.column, ordering=file.ordering, frame=file.frame)
+def _read(file: MapFile, *, may_degrade: bool) -> Sky:
+    """Read a map. One that is too fine to test, and is not to be degraded, is refused from its header."""
+    read = partial(read_map, file.source, column=file.column, ordering=file.ordering, frame=file.frame)
+    try:
+        column = read(largest=limits.MAX_READ_NSIDE if may_degrade else limits.MAX_NSIDE)
+    except TooFine as error:
+        if error.nside == limits.MAX_READ_NSIDE:
+            raise _too_fine(describe(file.source), error.nside) from None
+        column = read()  # degrading would not help, so let the reader name its own limit
     column.findings += artefacts.check_column(column, describe(file.source))
     return sky_of(column, file.source, file.unit, ordering_given=bool(file.ordering))
 
 
-def _read_mask(request: SkyRequest, nside: int) -> Column | None:
-    file = request.mask
-    name = file.source if isinstance(file.source, str) else None
+def _read_mask(source: Any, request: SkyRequest, nside: int) -> Column:
+    file, invert = request.mask, bool(request.mask.invert)
+    name = source if isinstance(source, str) else None
     if name == "wmap" or (name == "lmc" and not os.path.exists(name)):  # noqa: PTH110 (it never raises)
         kept = presets.wmap_mask() if name == "wmap" else presets.outside_cloud(nside)
-        return Column(kept, "MASK", ordering="nested", frame="galactic")
-    if file.source is None:
-        return None
+        return Column(kept != invert, "MASK", ordering="nested", frame="galactic")
     facts = {"ordering": file.ordering, "fallback": request.map.ordering, "frame": file.frame}
-    return masking.read_mask(file.source, file.column, file.threshold, **facts)
+    return masking.read_mask(source, file.column, file.threshold, invert, **facts)
 
 
-def _masked(sky: Sky, mask: Column | None, request: SkyRequest) -> Sky:
-    """Lay a mask, the request's cut or both on a sky, and add any doubts about them."""
-    if sky.unsmoothed is not None and (mask is not None or request.steps.cut is not None):
+def _masked(sky: Sky, read: Sequence[tuple[Any, Column]], request: SkyRequest) -> Sky:
+    """Lay on a sky any cut and the masks that were `read`, each with its source, and add any doubts."""
+    if sky.unsmoothed is not None and (read or request.steps.cut is not None):
         sky = with_findings(sky, of_skies.masked_after_smoothing())
-    frame_stated = "frame" not in sky.reading.assumed or bool(mask and mask.frame)
-    if mask is not None:
-        source, name = request.mask.source, describe(request.mask.source, "mask")
-        sky = masking.in_known_frames(sky, mask, name)
-        mask_doubts = [] if isinstance(source, Sky) else check_mask(sky, mask, name)
-        sky = masking.with_mask(sky, mask, source, mask_doubts)
+    frame_stated = "frame" not in sky.reading.assumed or any(mask.frame for _, mask in read)
+    # The first mask that states a frame gives it to a map that states none, and so to the other masks.
+    for at, (source, mask) in enumerate(sorted(read, key=lambda pair: pair[1].frame is None)):
+        name, invert = describe(source, "mask"), request.mask.invert
+        if at == 0 or mask.frame is None:
+            sky = masking.in_known_frames(sky, mask, name)
+        trusted = isinstance(source, Sky)
+        mask_doubts = [] if trusted else check_mask(sky, mask, name, sense_given=invert is not None)
+        sky = masking.with_mask(sky, mask, source, mask_doubts, bool(invert))
     if request.steps.cut is None:
         return sky
     kept = masks.galactic_cut(sky.nside, request.steps.cut, sky.frame)

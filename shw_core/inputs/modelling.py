@@ -1,5 +1,6 @@
 """From a sky and the user's options to a Model."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -56,7 +57,7 @@ def make_model(
     noise_ordering: str | None = None,
     noise_frame: str | None = None,
     simulations: SetSource | None = None,
-    noise_simulations: SetSource | None = None,
+    noise_simulations: SetSource | Sequence[SetSource] | None = None,
     simulations_column: ColumnName | None = None,
     simulations_ordering: str | None = None,
     simulations_unit: str | None = None,
@@ -99,7 +100,8 @@ def make_model(
         function from a sky's number to its map. `beam` is then only that of an injected signal.
     noise_simulations
         Noise maps to add to either kind of sky, in the same forms. Each sky takes the noise map that has its
-        number in its name.
+        number in its name. A list of several sets, such as ``["noise_*.fits", "residual_*.fits"]``, adds
+        one map of each.
     simulations_column, simulations_ordering, simulations_unit, simulations_frame
         As in `load_sky`, for both sets. What a map does not state is taken to be as in the data's file.
     base

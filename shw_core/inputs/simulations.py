@@ -9,11 +9,12 @@ from typing import NamedTuple
 from ..base import limits
 from ..base.advice import Option, ShwError
 from ..checks.ordering import check_ordering, other_ordering
+from ..checks.sets import examine, refuse_several_series
 from ..files import listing, units
 from ..files.maps import reading_of
 from ..files.reading import Reading
-from ..findings import Finding, of_models
-from ..findings.of_skies import SPIN_2
+from ..findings import Finding, distinct, of_models
+from ..findings.of_skies import SPIN_2, antenna_temperature
 from ..model.fingerprints import data_among_them
 from ..model.sets import Loader, SkySet
 from ..sky.sky import Sky
@@ -47,6 +48,27 @@ def _refuse_the_data(sky: Sky, members: list[listing.Member]) -> None:
 
 
 def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
+    """Open a set of simulations. Of noise there may be several sets, which are summed."""
+    if role == "simulations":
+        return _open_one(sky, files, role)
+    sources = listing.sets_in(files.source, of_columns=files.column is not None)
+    terms = [_open_one(sky, replace(files, source=source), role) for source in sources]
+    summed = SkySet.sum_of([term.skies for term in terms])
+    if summed.terms:
+        _refuse_twice(summed)
+    inputs = tuple(reading for term in terms for reading in term.inputs)
+    return OpenedSet(summed, inputs, distinct(*(term.findings for term in terms)))
+
+
+def _refuse_twice(summed: SkySet) -> None:
+    seen: dict[object, SkySet] = {}
+    for term in summed.terms:
+        for member in term.members():
+            if isinstance(member.source, Path) and seen.setdefault(member.source.resolve(), term) is not term:
+                raise ShwError(f"{member.name} is in two sets of {summed.role}, and would be added twice.")
+
+
+def _open_one(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
     """List a set of simulations and read its first map, so that most faults show before any long work."""
     options = {name: value for name, value in vars(files).items() if value is not None}
     source = options.pop("source")
@@ -61,9 +83,9 @@ def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
     of_data, spin2 = sky.reading, any(finding.is_a(*SPIN_2) for finding in sky.findings)
     unit = (of_data.unit or sky.unit) if sky.unit else ""
     ordering = "ring" if of_data.ordering == "RING" else "nested"
-    skies = SkySet(
-        label, source, role, tuple(options.items()), _likely_columns(sky, spin2), ordering, unit, spin2
-    )
+    antenna = any(finding.is_a(antenna_temperature) for finding in sky.findings)
+    given, columns = tuple(options.items()), _likely_columns(sky, spin2)
+    skies = SkySet(label, source, role, given, columns, ordering, unit, spin2, antenna, examine=examine)
     members = skies.members()
     if role == "simulations" and not callable(source) and len(members) < limits.MIN_SKIES:
         raise ShwError(
@@ -80,6 +102,7 @@ def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
             seen = f"No ordering is stated for the {role}, and {first.name} is smoother as {likely.upper()} "
             remedy = Option("simulations_ordering", likely)
             raise ShwError(seen, f"than as {ordering.upper()}, the data's. Give ", remedy, ".")
+    refuse_several_series(skies, members, sky.footprint)
 
     findings, nside, stored = [], grid.nside_of(column.values.size), skies.stored_unit(column)
     if not (units.parse_unit(column.unit) or "unit" in options):
@@ -96,5 +119,6 @@ def open_set(sky: Sky, files: SimulationFiles, role: str) -> OpenedSet:
     count = "" if callable(source) else f"{len(members):,} {'maps' if len(members) > 1 else 'map'} of "
     origin = first.source if isinstance(first.source, Path) else values
     reading = reading_of(column, origin, role, kind=f"{count}Nside {nside}")
-    reading = replace(reading, file=label, column=reading.column if first.row is None else None, path=None)
+    table, name = reading.table if first.row is None else None, None if first.row == 0 else reading.column
+    reading = replace(reading, file=label, table=table, column=name, path=None)
     return OpenedSet(skies, (reading,), tuple(findings))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.advice import Option, ShwError
+from ..sphere import dipole, grid
 from ..sphere.grid import Array
 
 SIZE = 13  # the means of twelve regions, and the spread
@@ -16,8 +17,26 @@ def of(values: Array, mask: Array) -> Array:
     """Compute a map's fingerprint: the standardised sums of twelve runs of its pixels, and its spread."""
     observed = values[mask]
     observed = observed - observed.mean()
-    spread, starts = observed.std(), np.linspace(0, observed.size, SIZE - 1, endpoint=False).astype(int)
-    return np.append(np.add.reduceat(observed, starts) / (spread or 1) / observed.size, spread)
+    spread = observed.std()
+    return np.append(
+        np.add.reduceat(observed, _starts(observed.size)) / (spread or 1) / observed.size, spread
+    )
+
+
+def _starts(pixels: int) -> Array:
+    return np.linspace(0, pixels, SIZE - 1, endpoint=False).astype(int)
+
+
+def patterns(prints: Array, mask: Array) -> Array:
+    """Recover from each fingerprint its map's regional sums, less all that a dipole could have put there."""
+    starts, of_dipoles, seen = _starts(int(mask.sum())), np.zeros((SIZE - 1, 4)), 0
+    for part, vectors in grid.vector_chunks(grid.nside_of(mask.size)):
+        design = dipole.design(vectors[mask[part]])
+        regions = np.searchsorted(starts, seen + np.arange(len(design)), side="right") - 1
+        of_dipoles += np.transpose([np.bincount(regions, column, SIZE - 1) for column in design.T])
+        seen += len(design)
+    sums = prints[:, :-1] * prints[:, -1:]
+    return np.asarray(sums - sums @ np.linalg.pinv(of_dipoles.T) @ of_dipoles.T)
 
 
 def _scatter(prints: Array) -> float:

@@ -1,8 +1,9 @@
 """A set of the user's simulated maps, and bringing each through the data's first step."""
 
 import threading
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..files import listing, units
 from ..files.columns import Column, NoSuchColumn, SeveralColumns
 from ..files.listing import Member
 from ..files.maps import read_map
+from ..findings import Finding
 from ..sphere import frames, grid, masks
 from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
@@ -41,19 +43,65 @@ class SkySet:
     ordering: str = "nested"
     unit: str = ""  # of the data's file
     spin2: bool = False
+    antenna: bool = False  # whether the data are in antenna temperature
+    terms: tuple["SkySet", ...] = ()  # the sets of which this one is the sum
+    # What doubts a few of its maps raise, under the data's steps. The checks lie above the simulation.
+    examine: Callable[["SkySet", Sequence[Member], Footprint], Sequence[Finding]] | None = None
+    _doubts: dict[str, tuple[Finding, ...]] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def sum_of(cls, terms: Sequence["SkySet"]) -> "SkySet":
+        """Make the set whose every map is the sum of one map from each of several sets."""
+        if len(terms) == 1:
+            return terms[0]
+        label, sources = " + ".join(term.label for term in terms), [term.source for term in terms]
+        return replace(terms[0], label=label, source=sources, terms=tuple(terms))
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether a function gives the maps, or a term of them, as many as it is asked for."""
+        return any(callable(term.source) for term in self.terms or (self,))
 
     @property
     def size(self) -> int | None:
-        """The number of maps, or None for a function, which gives as many as it is asked for."""
-        return None if callable(self.source) else len(self.members())
+        """The number of maps, or None if it is endless."""
+        return None if self.is_endless else len(self.members())
+
+    def doubts(self, members: Sequence[Member], footprint: Footprint, state: str) -> tuple[Finding, ...]:
+        """Examine some members. The answer is kept for as long as `state` names them and the steps."""
+        if self.examine and state not in self._doubts:
+            self._doubts[state] = tuple(self.examine(self, members, footprint))
+        return self._doubts.get(state, ())
+
+    def terms_of(self, member: Member) -> list[tuple["SkySet", Member]]:
+        """List the maps that are added to make a member, each with its set."""
+        return list(zip(self.terms, member.source, strict=True)) if self.terms else [(self, member)]
+
+    def _sums(self, count: int) -> list[Member]:
+        """Pair each map of the longest term with one of every other, by number. A function is the longest."""
+        listed = {term: term.members() for term in self.terms if not term.is_endless}
+        functions = [term for term in self.terms if term.is_endless]
+        leading = functions[0].members(count) if functions else max(listed.values(), key=len)
+        numbers, columns = [member.number for member in leading], []
+        for term in self.terms:
+            members = listed.get(term) or term.members(count)
+            columns.append([members[at] for at in listing.pair(numbers, [each.number for each in members])])
+        return [
+            Member(
+                " + ".join(each.name for each in row), number, row, None, all(each.numbered for each in row)
+            )
+            for number, row in zip(numbers, zip(*columns, strict=True), strict=True)
+        ]
 
     def members(self, count: int = 1) -> list[Member]:
         """List all the maps, or the first `count` if the source is a function."""
         if self.source is None:
             option = Option(self.role.replace(" ", "_"))
             raise ShwError(f"A stored null does not hold its {self.role}. Give them again with ", option, ".")
+        if self.terms:
+            return self._sums(count)
         if callable(self.source):
-            return [Member(f"sky {at} of {self.label}", at, self.source) for at in range(count)]
+            return [Member(f"sky {at} of {self.label}", at, self.source, None, True) for at in range(count)]
         return listing.members_of(self.source, self.label)
 
     def _read(self, member: Member, source: Any) -> Column:
@@ -62,17 +110,20 @@ class SkySet:
         read = partial(
             read_map, source, ordering=ordering, frame=frame, fallback=self.ordering, reorder=False
         )
-        if member.row is not None or given.get("column") is not None:
-            return read(column=given["column"] if member.row is None else member.row)
+        if isinstance(member.row, int):
+            return read(column=member.row)
+        table = member.row or ""
+        if (column := given.get("column")) is not None:
+            return read(column=f"{table}{column}" if table else column)
         for column in (name for name in self.columns if not name.isdecimal()):
             with suppress(NoSuchColumn):
-                return read(column=column)
+                return read(column=table + column)
         try:
-            return read()
+            return read(column=member.row)
         except SeveralColumns:
             if not (self.columns and self.columns[0].isdecimal()):
                 raise
-            return read(column=self.columns[0])
+            return read(column=table + self.columns[0])
 
     def read(self, member: Member) -> Column:
         """Read one map, and leave its pixels in the order of its file. Any error names the map."""
@@ -93,6 +144,8 @@ class SkySet:
 
     def stamp(self, member: Member) -> str:
         """Make a text that changes whenever the map does."""
+        if self.terms:
+            return " + ".join(term.stamp(part) for term, part in self.terms_of(member))
         if not isinstance(member.source, Path):
             column = self.read(member)
             return f"{digest(column.values)} {column.unit} {column.frame} {column.ordering}"
@@ -113,6 +166,8 @@ class SkySet:
             return units.IN_MICROKELVIN[unit]
         if unit == self.unit or not self.unit:
             return 1.0
+        if (ratio := units.ratio(unit, self.unit)) is not None:
+            return ratio
         raise ShwError(
             f"{name} is in {unit}, which does not convert to the data's {self.unit}. If a header is wrong, "
             "give ",
@@ -130,14 +185,14 @@ class Loader:
     """
 
     def __init__(self, footprint: Footprint) -> None:
-        self._footprint, self._averages = footprint, dict[int, Average]()
+        self.footprint, self._averages = footprint, dict[int, Average]()
         self.mask, self.nside = footprint.drawn_mask, grid.nside_of(footprint.drawn_mask.size)
 
     def _average(self, nside: int) -> Average:
         """Get the step that averages from `nside`. A map finer than the data's file gets the same mask."""
         with _BUILDING:
             if nside not in self._averages:
-                average = self._footprint.first_average or Average(self.mask, self.nside)
+                average = self.footprint.first_average or Average(self.mask, self.nside)
                 if nside > average.takes:
                     average = Average(masks.resize_mask(average.observed, nside, 1), self.nside)
                 self._averages[nside] = average
@@ -145,15 +200,17 @@ class Loader:
 
     def __call__(self, skies: SkySet, member: Member, column: Column | None = None) -> Array:
         """Load a map as NESTED float64, known in all of `mask`. Give `column` if it is read already."""
+        if skies.terms:
+            return np.sum([self(*term) for term in skies.terms_of(member)], axis=0)
         taken = [step.record for step in getattr(member.source, "steps", ())]
-        if taken and taken == [step.record for step in self._footprint.steps]:  # it is a Sky like the data
+        if taken and taken == [step.record for step in self.footprint.steps]:  # it is a Sky like the data
             return np.asarray(member.source.without_smoothing.values)
-        column, frame = column or skies.read(member), self._footprint.frame
+        column, frame = column or skies.read(member), self.footprint.frame
         values, nside, nested = column.values, grid.nside_of(column.values.size), column.ordering == "nested"
-        if nside < self._footprint.file_nside:
+        if nside < self.footprint.file_nside:
             raise ShwError(
                 f"{member.name} has Nside {nside}, coarser than the data's file "
-                f"({self._footprint.file_nside}), so it cannot take the data's steps. Give finer maps, or a "
+                f"({self.footprint.file_nside}), so it cannot take the data's steps. Give finer maps, or a "
                 "file of the data that was lowered in the same way."
             )
         if column.frame not in (None, frame):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ..families.block import Layout
 
 _KEPT_NOISE_BYTES = 256 * 2**20
+_EXAMINED = 4  # maps of a set
 
 
 class ListedSet:
@@ -30,13 +31,20 @@ class ListedSet:
 
     def __init__(self, skies: SkySet, count: int) -> None:
         self.skies, self.members = skies, skies.members(count)
-        self.repeatable = not callable(skies.source)
+        self.repeatable = not skies.is_endless
         self.options = (skies.role, skies.given, skies.columns, skies.ordering, skies.unit)
         once = secrets.token_hex(8)  # nothing tells whether a function gives the same skies again
         self.stamps = [
             hashed(skies.stamp(member) if self.repeatable else (once, member.number))
             for member in self.members
         ]
+
+    def doubts(self, used: Sequence[int], footprint: Footprint) -> tuple[Finding, ...]:
+        """Check a few maps, from all over those whose indices are `used`, as the data were checked."""
+        chosen = sorted({used[at * (len(used) - 1) // (_EXAMINED - 1)] for at in range(_EXAMINED)})
+        taken = [step.record for step in footprint.steps], footprint.remove_dipole, footprint.frame
+        state = hashed([self.stamps[at] for at in chosen], steps.digest(footprint.mask), taken)
+        return self.skies.doubts([self.members[at] for at in chosen], footprint, state)
 
 
 class NoiseMaps(ListedSet):
@@ -45,7 +53,7 @@ class NoiseMaps(ListedSet):
     def __init__(self, skies: SkySet, numbers: Sequence[int], load: Loader) -> None:
         super().__init__(skies, max(numbers) + 1)
         self.places = listing.pair(numbers, [member.number for member in self.members])
-        self._load, self._kept = load, dict[int, Array]()
+        self._numbers, self._load, self._kept = numbers, load, dict[int, Array]()
 
     def __call__(self, sky: int) -> Array:
         return self._load(self.skies, self.members[self.places[sky]])
@@ -65,12 +73,22 @@ class NoiseMaps(ListedSet):
         skies = np.unique(self.places, return_index=True)[1].tolist()
         return np.array([fingerprints.of(self.kept(sky).astype(float), self._load.mask) for sky in skies])
 
-    def pairing(self, first_sky: str, last_sky: str) -> tuple[Finding, ...]:
-        """Note which noise maps the first and the last sky take, and whether any map serves twice."""
-        names = [self.members[self.places[sky]].name for sky in (0, -1)]
-        paired, used = of_models.noise_paired([first_sky, last_sky], names), len(set(self.places))
-        skies = len(self.places)
-        return (paired, of_models.noise_reused(used, skies)) if used < skies else (paired,)
+    def pairing(self, first_sky: str, last_sky: str, numbered: bool = True) -> tuple[Finding, ...]:
+        """Note the first and the last pair, whether any noise map serves twice, and any doubts about them.
+
+        `numbered` tells whether the skies have numbers of their own, and not just positions.
+        """
+        taken, used = [self.members[place] for place in self.places], sorted(set(self.places))
+        by_number = numbered and any(
+            member.numbered and member.number == number
+            for member, number in zip(taken, self._numbers, strict=True)
+        )
+        findings = [of_models.noise_paired([first_sky, last_sky], [taken[0].name, taken[-1].name], by_number)]
+        terms = zip(*(self.skies.terms_of(self.members[place]) for place in used), strict=True)
+        fewest = min(len({member.number for _, member in term}) for term in terms)
+        if fewest < len(taken):
+            findings.append(of_models.noise_reused(fewest, len(taken)))
+        return *findings, *self.doubts(used, self._load.footprint)
 
 
 class StoredSkies:
@@ -97,8 +115,9 @@ class StoredSkies:
         numbers, noise_maps = [member.number for member in self._members], model.noise_simulations
         self._noise = NoiseMaps(noise_maps, numbers, self._loader) if noise_maps else None
         self.repeatable = all(maps.repeatable for maps in (self._skies, self._noise) if maps)
-        ends = self._members[0].name, self._members[-1].name
-        self.findings = self._noise.pairing(*ends) if self._noise else ()
+        first, last = self._members[0], self._members[-1]
+        of_noise = self._noise.pairing(first.name, last.name, first.numbered) if self._noise else ()
+        self.findings = self._skies.doubts(range(self.n), footprint) + of_noise
         self.groups = np.array(self._noise.places) if self._noise else None
         self.fields = [("fingerprint", "f8", (3, fingerprints.SIZE))]
 

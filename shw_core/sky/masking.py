@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -68,19 +69,36 @@ def _only_mask(read: Callable[[int], Column], several: SeveralColumns, name: str
     return chosen
 
 
-def read_mask(source: Any, column: str | int | None, threshold: float | None, **options: Any) -> Column:
+def masks_in(source: Any, column: str | int | None) -> list[Any]:
+    """Split a list of masks into them. A list of other arrays is a stack, of which one row is the mask."""
+    if not isinstance(source, list | tuple):
+        return [] if source is None else [source]
+    named = any(isinstance(part, str | Path | Sky) for part in source)
+    of_arrays = source and column is None and all(map(_is_binary, source))
+    return list(source) if named or of_arrays else [source]
+
+
+def _is_binary(row: Any) -> bool:
+    return np.ndim(row) == 1 and grid.is_map_size(len(row)) and np.unique(row).tolist() == [0, 1]
+
+
+def read_mask(
+    source: Any, column: str | int | None, threshold: float | None, invert: bool, **options: Any
+) -> Column:
     """Read a mask, whose `values` are then true where the sky is kept. `options` go to `read_map`."""
     name = describe(source, "mask")
     if isinstance(source, Sky):  # a mask that was loaded as a map, or else a sky whose mask is wanted
         binary = np.isin(source.values[source.mask], (0, 1)).all()
-        return Column(source.mask & ((source.values > 0) | ~binary), ordering="nested", frame=source.frame)
+        kept = source.mask & ((source.values > 0) != invert) if binary else source.mask != invert
+        return Column(kept, ordering="nested", frame=source.frame)
     try:
         mask = read_map(source, role="mask", column=column, **options)
     except SeveralColumns as several:
         if column is not None:
             raise
         mask = _only_mask(lambda at: read_map(source, role="mask", column=at, **options), several, name)
-    mask.values, mask.unit = _kept(mask, name, threshold), None
+    kept = _kept(mask, name, threshold)
+    mask.values, mask.unit = np.isfinite(mask.values) & ~kept if invert else kept, None
     return mask
 
 
@@ -95,14 +113,14 @@ def in_known_frames(sky: Sky, mask: Column, name: str) -> Sky:
     return sky
 
 
-def with_mask(sky: Sky, mask: Column, source: Any, doubts: Sequence[Finding]) -> Sky:
+def with_mask(sky: Sky, mask: Column, source: Any, doubts: Sequence[Finding], inverted: bool) -> Sky:
     """Lay on a sky the mask that `read_mask` read from `source`, and keep the `doubts` about it."""
     kept, sky = mask.values, with_findings(sky, *mask.findings, *doubts)
     if mask.frame != sky.frame:
         sky = with_findings(sky, of_skies.frame_converted("mask", str(mask.frame), sky.frame))
         finer = masks.resize_mask(kept, max(sky.nside, grid.nside_of(kept.size)), 1)
         kept = frames.convert_map(finer, str(mask.frame), sky.frame)
-    kind = f"keeps {np.count_nonzero(mask.values) / mask.values.size:.0%}"
+    kind = f"{'inverted, ' if inverted else ''}keeps {np.count_nonzero(mask.values) / mask.values.size:.0%}"
     reading = reading_of(mask, source, "mask", kind=kind, findings=tuple(doubts))
     sky = with_origin(sky, inputs=(*sky.inputs, reading))
     return replace(sky, mask=sky.mask & masks.resize_mask(kept, sky.nside, sky.min_coverage))

@@ -26,6 +26,9 @@ def sky_of(column: Column, source: Any, unit: str | None, *, ordering_given: boo
     stated = units.parse_unit(column.unit)
     if given and stated and given != stated:
         findings.append(of_skies.header_overruled(name, stated, given))
+    if not (given or stated) and units.is_dimensionless(column.name):
+        column.assumed.add("unit")
+        stated = units.DIMENSIONLESS
     if not (given or stated):
         column.assumed.add("unit")
         findings.append(of_skies.unit_assumed(name))

@@ -11,7 +11,7 @@ from astropy.io import fits
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shw_core as shw
-from shw_core.files.maps import count_maps, read_map
+from shw_core.files.maps import read_map, rows_in
 from shw_core.sphere import grid
 from support import gaussian_map, pixel_vectors, write_fits
 
@@ -90,7 +90,7 @@ def test_axes_of_length_one_are_passed_over(tmp_path, form, shape):
         ((100, 200), "image"),
         ((64, 48), "image"),
         ((40, 50, 3), "image"),
-        ((5, 3, 768), "a stack of maps has two axes"),
+        ((2, 5, 3, 768), "a stack of maps has the axes"),
     ],
 )
 def test_what_is_no_stack(tmp_path, form, shape, message):
@@ -191,3 +191,8 @@ def test_images_that_cannot_be_read_say_why(tmp_path):
         hdu.writeto(path := tmp_path / f"{number}.fits")
         with pytest.raises(shw.ShwError, match=message):
             shw.load_sky(path, ordering="ring")
+
+
+def count_maps(source):
+    rows = rows_in(source)
+    return None if rows is None else len(rows)

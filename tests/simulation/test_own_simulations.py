@@ -68,7 +68,8 @@ def each_by_itself(maps, wavelet="haar", **options):
 
 
 def refusal(capsys, *options):
-    assert main(["test", "data.fits", "--simulations", "sims", *options]) == 1
+    usual = () if "--simulations" in options else ("--simulations", "sims")
+    assert main(["test", "data.fits", *usual, *options]) == 1
     return capsys.readouterr().err.splitlines()[-1]
 
 
@@ -311,7 +312,7 @@ def test_a_run_that_stops_at_a_file_resumes_there(folder, reads, capsys, mend):
     mend()
     reads.clear()
     printed_by("test", "data.fits", "--simulations", "sims")
-    assert {name[7:12] for name in reads} <= {"00000", "00020", "00021", "00022", "00023"}
+    assert len({name for name in reads if int(name[7:12]) < 20}) <= 3  # those that are examined
 
 
 @pytest.mark.parametrize(
