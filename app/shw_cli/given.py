@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import shw_core as shw
 from shw_core import ShwError, families, files
 from shw_core.datasets.cobe import default_sky
+from shw_core.files.listing import sets_in
 from shw_core.inputs.keywords import ModelRequest, SkyRequest
 from shw_core.request import Execution, Request, Sampling
 
@@ -27,6 +28,16 @@ def _sky(args: Namespace) -> SkyRequest:
     source = "gaussian" if getattr(args, "preset", None) else args.sky or default_sky()
     source = source[0] if isinstance(source, list) else source  # each of many is loaded in its turn
     return _filled(SkyRequest(), args).changed(source=source, seed=args.sky_seed)
+
+
+def _model(args: Namespace) -> ModelRequest:
+    request = _filled(ModelRequest(), args)
+    noise, of_columns = request.noise_simulations, request.simulations.column is not None
+    if isinstance(noise, list) and len(sets_in(noise, of_columns=of_columns)) == 1:
+        return request.changed(
+            noise_simulations=[[path] for path in noise]
+        )  # each flag is a set, of one file
+    return request
 
 
 def _signal(args: Namespace) -> shw.Signal | None:
@@ -60,7 +71,7 @@ def request(args: Namespace) -> Request:
     named = args.family is not None or args.wavelet is not None
     return Request(
         _sky(args),
-        _filled(ModelRequest(), args),
+        _model(args),
         families.either(args.family, args.wavelet) if named else None,
         _values(args, "scales", "min_energy") | (args.options or {}),
         Sampling(**_values(args, "n", "angles", "orientations", "seed", "average", "keep_samples")),

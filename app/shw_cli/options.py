@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from .repeats import Names, refuse_another
+
 _SEQUENCES = ("tuple", "list", "Sequence", "rray")
 
 
@@ -59,6 +61,7 @@ class _Collect(argparse.Action):
     """Gathers the flags of the families' options in the dict ``args.options``."""
 
     def __call__(self, parser: Any, args: Any, values: Any, flag: str | None = None) -> None:
+        refuse_another(parser, flag, (args.options or {}).get(self.const, values), values)
         args.options = {**(args.options or {}), self.const: values}
 
 
@@ -80,5 +83,5 @@ def add_flags(parser: argparse.ArgumentParser, wanted: str | None) -> None:
 def named_in(argv: Sequence[str]) -> str | None:
     """The families that a command line names, before it is parsed."""
     scout = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    scout.add_argument("--family", "--wavelet", nargs="?")
+    scout.add_argument("--family", "--wavelet", nargs="?", action=Names)
     return scout.parse_known_args(argv)[0].family

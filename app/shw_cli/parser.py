@@ -11,6 +11,7 @@ from shw_core.base import limits
 from shw_core.base.provenance import VERSION
 
 from . import fetching, options
+from .repeats import Names, Once, Several, Switch
 
 _SKY_HELP = (
     "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap-masked, wmap, "
@@ -19,11 +20,13 @@ _SKY_HELP = (
 
 
 class _Parser(argparse.ArgumentParser):
-    """A parser that takes no abbreviations, reads negative lists as values, and errs in one line."""
+    """A parser that takes no abbreviations, drops no value, reads negative lists, and errs in one line."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when a flag is added
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --angles -30,0 is a value
+        for name in (None, "store"):
+            self.register("action", name, Once)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"shw: error: {message} (see {self.prog} --help)\n")
@@ -83,7 +86,8 @@ def _sky_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--mask",
         metavar="FILE",
-        help="1 where the sky is kept, at any Nside; or 'wmap' or 'lmc', which are built in",
+        action=Several,
+        help="1 where the sky is kept, at any Nside; or 'wmap' or 'lmc', which are built in; repeatable",
     )
     add("--cut", metavar="DEGREES", type=_cut, help="mask Galactic |b| below this; 'dmr' is 20 with flares")
     add(
@@ -101,6 +105,7 @@ def _sky_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         help="an apodised mask keeps pixels from this value (0.5)",
     )
+    add("--mask-invert", "--no-mask-invert", action=Switch, help="whether 1 in the mask means masked")
     add("--unit", metavar="K|mK|uK", help="the map's unit")
     add("--frame", metavar="NAME", help="the map's frame: galactic, ecliptic or equatorial")
     add("--nside", metavar="N", type=int, help="degrade to this Nside, by the mean of the observed pixels")
@@ -145,7 +150,10 @@ def _simulations_options(parser: argparse.ArgumentParser) -> None:
     maps = "'PATTERN'|FOLDER|STACK"
     add("--simulations", metavar=maps, help="test against these maps, in place of Gaussian skies")
     add(
-        "--noise-simulations", metavar=maps, help="noise to add to each sky, paired by the number in its name"
+        "--noise-simulations",
+        metavar=maps,
+        action=Several,
+        help="noise to add to each sky, paired by the number in its name; repeat it to add several sets",
     )
     add("--simulations-column", metavar="NAME|INDEX", help="their column (one like the map's)")
     add(
@@ -161,16 +169,22 @@ def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> No
     add = parser.add_argument_group("families of statistics").add_argument
     names = "haar, hat, needlet, minkowski, anomalies, bandpowers, or an installed one"
     text = f"to set beside Haar: {names}" if beside_haar else f"{names}; several give a joint p (haar)"
-    add("--family", metavar="NAME[,NAME...]|all", help=text)
-    add("--wavelet", metavar="NAME", help="the older name of --family")
-    add("--scales", metavar="LIST", type=_numbers, help="in arcminutes, or the needlet bands j")
+    add("--family", metavar="NAME[,NAME...]|all", action=Names, help=text)
+    add("--wavelet", metavar="NAME", action=Names, help="the older name of --family")
+    add(
+        "--scales",
+        metavar="LIST",
+        type=_numbers,
+        action=Several,
+        help="in arcminutes, or the needlet bands j",
+    )
     text = "share of a hat's or needlet's energy that must lie on observed sky (0.9)"
     add("--min-energy", metavar="F", type=float, help=text)
 
 
 def _angles_option(add: Any, default: str = "0,30,60") -> None:
     text = f"in degrees; a range leaves STOP out ({default})"
-    add("--angles", metavar="LIST|START:STOP:STEP", type=_numbers, help=text)
+    add("--angles", metavar="LIST|START:STOP:STEP", type=_numbers, action=Several, help=text)
     add(
         "--orientations",
         metavar="N",
@@ -197,7 +211,7 @@ def _signal_options(parser: argparse.ArgumentParser, *, many: bool = False) -> N
     add("--inject", metavar="KIND", required=many, help="spot, sources, string, quadratic or modulation")
     unit = "in uK; f for quadratic, A for modulation"
     if many:
-        add("--amplitudes", metavar="A,B,...", type=_numbers, required=True, help=unit)
+        add("--amplitudes", metavar="A,B,...", type=_numbers, action=Several, required=True, help=unit)
         add("--trials", metavar="N", type=int, help="skies that carry the signal (1000, or SKIES if fewer)")
         add("--no-refine", action="store_true", help="add no amplitudes to find where the power reaches 95%%")
     else:

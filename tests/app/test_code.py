@@ -292,6 +292,21 @@ def test_different_files_of_one_name_get_folders_and_a_file_given_twice_gets_non
     ]
 
 
+def test_repeated_masks_and_sets_of_noise_are_all_in_the_code(tmp_path, monkeypatch):
+    np.save("map.npy", gaussian_map(8))
+    np.save("sims.npy", [gaussian_map(8, seed, noise=5) for seed in range(1, 201)])
+    for at, seed in enumerate((1, 2)):
+        np.save(f"noise{at}.npy", np.random.default_rng(seed).normal(0, 6, (200, 768)))
+        np.save(f"hidden{at}.npy", np.arange(768) // 64 == seed)
+    sets = " ".join(
+        f"--mask {tmp_path}/hidden{at}.npy --noise-simulations {tmp_path}/noise{at}.npy" for at in (0, 1)
+    )
+    state = served(monkeypatch, f"map.npy --ordering nested --simulations sims.npy --mask-invert {sets}")
+    check(state)
+    assert state.result.sky.mask.sum() == 768 - 128
+    assert str(tmp_path) not in code_html(state)
+
+
 def test_a_pattern_of_simulations_does_not_come_to_match_the_map(tmp_path, monkeypatch):
     (tmp_path / "sims").mkdir()
     np.save("map.npy", gaussian_map(8))

@@ -264,9 +264,11 @@ def _flags(options: Options) -> Iterator[str]:
         flag = "-n" if name == "n" else f"--{name.replace('_', '-')}"
         if name in ("remove_dipole", "average"):
             yield from [flag] if value else []
+        elif name == "mask_invert":
+            yield flag if value else "--no-mask-invert"
         else:
-            text = word(value)
-            yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+            for text in map(word, file_names.each_of(value) if name in file_names.REPEATABLE else [value]):
+                yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
 
 def _test(shown: Shown) -> str:

@@ -57,7 +57,7 @@ CONTROLS |= {
 # A page cannot set these: it opens no path that a visitor typed, and it takes every angle by itself.
 COMMANDS = {
     **dict.fromkeys(("simulations", "noise_simulations", "scales", "port"), "serve"),
-    **dict.fromkeys(("label", "spectrum_q", "spectrum_n"), "serve"),
+    **dict.fromkeys(("label", "mask_invert", "spectrum_q", "spectrum_n"), "serve"),
     **{f"simulations_{fact}": "serve" for fact in ("column", "ordering", "unit", "frame")},
     **dict.fromkeys(("angles", "orientations", "average", "select"), "test"),
     "keep_samples": "simulate",
