@@ -12,6 +12,7 @@ Case = dict[str, Any]  # one label for each dimension of a result's table
 Labels = dict[str, list[Any]]
 
 DEFAULT = "haar"
+_REMOVE_THE_DIPOLE = (families.Isotropic, families.Minkowski, families.Anomalies, families.BandPowers)
 _MOST_MAPS = 64  # of coefficients, that a page is sent
 
 
@@ -72,7 +73,7 @@ def abilities(family: shw.Family | None) -> Abilities:
         coefficients=coefficients,
         maps=maps,
         profile=isinstance(family, families.Isotropic) and dims == ["scale"],
-        dipole=not isinstance(family, families.Isotropic | families.Minkowski | families.Anomalies),
+        dipole=not isinstance(family, _REMOVE_THE_DIPOLE),
         picture=kind.picture is not shw.Family.picture or (coefficients and not maps),
         floods=floods,
         anomalies=kind.measure is families.Anomalies.measure,

@@ -1,6 +1,7 @@
-"""Families of statistics: their base class, their registry, and shw's own five with their fast paths."""
+"""Families of statistics: their base class, their registry, and shw's own with their fast paths."""
 
 from .anomalies import Anomalies
+from .bandpowers import BandPowers
 from .family import BUILT_IN, FAMILIES, Family, labels_of
 from .haar import Haar
 from .haar.pyramid import CHILDREN, STENCILS, stencil_text

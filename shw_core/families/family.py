@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Measured = Mapping[str, Array]
 Batch = Callable[[Array], tuple[Array, ...]]
 
-BUILT_IN = ("haar", "hat", "needlet", "minkowski", "anomalies")
+BUILT_IN = ("haar", "hat", "needlet", "minkowski", "anomalies")  # those of "all"
 FAMILIES: dict[str, type["Family"]] = {}  # those that have been imported
 _SHORT_CUTS = ("batch", "measure_turned", "scale_free")  # each holds only for the `measure` beside it
 

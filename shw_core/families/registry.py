@@ -16,7 +16,7 @@ Wanted = str | type[Family] | Family
 
 
 def names() -> tuple[str, ...]:
-    """Return the names of shw's own families, and of those that installed packages provide."""
+    """Return the names that "all" stands for: five of shw's own, and those of installed packages."""
     return tuple(dict.fromkeys((*BUILT_IN, *sorted(point.name for point in entry_points(group=GROUP)))))
 
 
@@ -33,9 +33,15 @@ def _load(name: str) -> Any:
     return None
 
 
+def _named(name: str) -> Any:
+    """Find the family of a name. A package keeps one that shw has since given to a family of its own."""
+    known = FAMILIES.get(name)
+    return known if known and (name in BUILT_IN or not known.is_built_in()) else _load(name) or known
+
+
 def kind_of(wanted: Wanted) -> type[Family]:
     """Return the class of a family that is given as a name, a class or an instance."""
-    kind: Any = (FAMILIES.get(wanted) or _load(wanted)) if isinstance(wanted, str) else wanted
+    kind: Any = _named(wanted) if isinstance(wanted, str) else wanted
     kind = type(kind) if isinstance(kind, Family) else kind
     if not (isinstance(kind, type) and issubclass(kind, Family)):
         known = dict.fromkeys(

@@ -10,6 +10,8 @@ from ..datasets import presets
 from ..files import shipped
 from ..simulation.job import Job
 from ..sphere import grid
+from ..sphere.steps import digest
+from . import band_powers
 from .envelopes import at_angles
 from .matching import holds_model, mismatch
 from .null import family_of, model_of
@@ -17,6 +19,8 @@ from .null_file import load_null
 
 SKIES = ("wmap-masked", "wmap", "gaussian")
 TAIL_SKIES = 50_000
+
+_band_powers: dict[str, dict[str, str]] = {}  # by the mask, which tells the bundled skies apart
 
 
 def file_name(sky: str, family: str) -> str:
@@ -53,5 +57,7 @@ def matching_null(job: Job) -> xr.Dataset | None:
         ):
             if not job.average:
                 null = null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
-            return at_angles(null.copy(), angles if job.family.turns else None)
+            if (mask := digest(job.footprint.mask)) not in _band_powers:
+                _band_powers[mask] = band_powers.attribute(job)
+            return at_angles(null.assign_attrs(_band_powers[mask]), angles if job.family.turns else None)
     return None
