@@ -63,7 +63,8 @@ def _results(
     sky: shw.Sky, measured: dict[str, xr.Dataset], nulls: dict[str, xr.Dataset]
 ) -> Iterator[tuple[str, Any]]:
     results = {
-        name: shw.Result(sky, null, *compare_with_null(measured[name], null)) for name, null in nulls.items()
+        name: shw.Result(sky, null, **compare_with_null(measured[name], null)._asdict())
+        for name, null in nulls.items()
     }
     yield from results.items()
     if len(results) > 1:

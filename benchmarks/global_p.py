@@ -18,7 +18,7 @@ from shw_core.sphere.orientations import Orientations
 
 
 def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles: slice) -> np.ndarray:
-    """p and its error (2, null, fresh sky), against as many nulls of the job's size as the records hold."""
+    """p, its error and its interval (4, null, fresh sky), against each null that the records can fill."""
     some = Orientations.about(job.footprint.axis, job.orientations.labels[angles])
     job, by_null = replace(job, orientations=some, average=False), []
     for start in range(0, len(records) - job.n + 1, job.n):
@@ -28,18 +28,21 @@ def p_values(job: simulation.Job, records: np.ndarray, fresh: np.ndarray, angles
                 (slice(None), angles) if name == "value" else ...
             ]
         null = build_null(job, part)
-        by_null.append([overall.global_p(values[angles], null) for values in fresh["value"]])
+        by_null.append([np.hstack(overall.global_p(values[angles], null)) for values in fresh["value"]])
     return np.transpose(by_null, (2, 0, 1))
 
 
-def summary(p: np.ndarray, error: np.ndarray) -> dict[str, float]:
+def summary(p: np.ndarray, error: np.ndarray, low: np.ndarray, high: np.ndarray) -> dict[str, float]:
     mean, variance = p.mean(axis=0), p.var(axis=0, ddof=1)
+    others = (p.sum(axis=0) - p) / (len(p) - 1)  # the mean p under the other nulls
+    covers, small = (low <= others) & (others <= high), (mean > 0.02) & (mean < 0.1)
     return {
         "false alarms": float(np.mean(p <= 0.05)),
         "scatter, p in 0.2–0.8": float(np.sqrt(variance[(mean > 0.2) & (mean < 0.8)].mean())),
-        "scatter, p in 0.02–0.1": float(np.sqrt(variance[(mean > 0.02) & (mean < 0.1)].mean())),
-        # The mean includes each p, which shrinks their distance by this root.
-        "beyond three errors": float(np.mean(np.abs(p - mean) * (len(p) / (len(p) - 1)) ** 0.5 > 3 * error)),
+        "scatter, p in 0.02–0.1": float(np.sqrt(variance[small].mean())),
+        "error, p in 0.02–0.1": float(error[:, small].mean()),
+        "coverage": float(covers.mean()),
+        "coverage, p below 0.1": float(covers[:, mean < 0.1].mean()),
     }
 
 

@@ -7,16 +7,18 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..families import validation
-from ..findings import Cause, Finding, Severity, distinct, of_results
+from ..families import BandPowers, validation
+from ..findings import Cause, Finding, Severity, distinct, of_results, of_runs
 from ..findings.of_skies import SPIN_2
 from ..inference.comparison import LEVEL, Comparison, count_defined, count_outside_99
 from ..inference.null import model_of, steps_of
+from ..inference.p_values import Interval
 from ..inference.slices import selection_of
 from ..model import fingerprints
 from ..model.model import Model
 from ..sky.measure import Measurement
 from ..sky.sky import Sky
+from .amplitude import check_amplitude
 from .galaxy import check_galaxy
 from .variance import check_variance, is_fitted_to_another
 from .visibility import check_coverage, check_signals
@@ -50,9 +52,11 @@ def check(
     # No fit can be expected to hold for a map that has a defect.
     misfits = [] if model.fitted and _has_defect(findings) else check_variance(sky, null, model, family)
     findings += misfits + _check_outside_family(measurement, null, comparison.global_p)
+    if not (misfits or _has_defect(findings) or isinstance(family, BandPowers)):
+        findings += check_amplitude(sky, null)
 
-    # Within its error of the level, another seed could condemn the map.
-    lowest_p = min(test.global_p - test.global_p_error for test in (comparison, of_average) if test)
+    # If its interval reaches the level, another seed could condemn the map.
+    lowest_p = min(test.global_p_interval[0] for test in (comparison, of_average) if test)
     suspect = model.fitted if misfits else lowest_p <= LEVEL and not measurement.sky.injected
     if suspect and family.tests_gaussianity and _can_draw(model) and not _has_defect(findings):
         findings += _check_detection(sky, model, null, comparison, findings)
@@ -65,7 +69,7 @@ def check(
 
     if comparison.global_p <= LEVEL and all(finding.severity == Severity.NOTE for finding in findings):
         findings += _other_explanations(measurement)
-    return distinct(findings)
+    return distinct(findings, _check_interval(comparison.global_p_interval, joint=False))
 
 
 def _has_defect(findings: list[Finding]) -> bool:
@@ -158,8 +162,13 @@ def _other_explanations(measurement: Measurement) -> list[Finding]:
     return []
 
 
-def check_joint(p: float, error: float, skies: int, families: int) -> list[Finding]:
-    """Note if a joint p cannot reach the level with so few skies, or lies within its error of the level."""
+def _check_interval(interval: Interval, *, joint: bool) -> list[Finding]:
+    low, high = interval
+    return [of_runs.borderline(low, high, joint)] if low <= LEVEL < high else []
+
+
+def check_joint(interval: Interval, skies: int, families: int) -> list[Finding]:
+    """Note if a joint p cannot reach the level with so few skies, or if its interval spans the level."""
     if families / (skies + 1) > LEVEL:  # each other family has a sky with the least p, too
         return [of_results.joint_few_skies(skies, families, math.ceil(families / LEVEL) - 1)]
-    return [of_results.joint_borderline(p, error)] if abs(p - LEVEL) < error < LEVEL else []
+    return _check_interval(interval, joint=True)

@@ -20,11 +20,12 @@ class Comparison(NamedTuple):
     table: xr.Dataset
     global_p: float
     global_p_error: float
+    global_p_interval: p_values.Interval
     chance_of_any_outside_99: float
 
 
 def compare_with_null(measured: xr.Dataset, null: xr.Dataset, prefix: str = "") -> Comparison:
-    """Give each `measured` value its percentile and envelopes, and all of them one global p.
+    """Give each `measured` value its percentile, envelopes and local p, and all of them one global p.
 
     `prefix` chooses another of the null's sets of statistics, such as ``"average_"``.
     """
@@ -35,11 +36,15 @@ def compare_with_null(measured: xr.Dataset, null: xr.Dataset, prefix: str = "") 
     values = np.where((order.values == rounded[..., None]).sum(axis=-1) > 1, rounded, values)
     edges = bounds(order)
     beyond = (values < edges["lower"].values) | (values > edges["upper"].values)
+    below = ranks.position_of(values, order.values, stored) / (stored[-1] + 1)
     table = measured.assign(
-        percentile=(dims, 100 * ranks.position_of(values, order.values, stored) / (stored[-1] + 1)),
+        percentile=(dims, 100 * below),
         outside=(dims, np.array([0, *ranks.LEVELS])[beyond.sum(axis=0)]),
         lower=edges["lower"],
         upper=edges["upper"],
+        null_mean=(dims, null[f"{prefix}mean"].values),
+        null_std=(dims, null[f"{prefix}std"].values),
+        local_p=(dims, 2 * np.minimum(below, 1 - below)),
     )
     chance = p_values.chance_from_scores(p_values.lowest_scores(null[f"{prefix}score"]))
     return Comparison(table, *p_values.global_p(values, null, prefix), chance)

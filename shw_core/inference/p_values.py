@@ -9,7 +9,10 @@ import xarray as xr
 from ..sphere.grid import Array
 from . import ranks, tails
 
-_REACH = 3  # an error is a third of the distance that three standard errors span, on the longer side
+Interval = tuple[float, float]
+
+# How many standard errors hold 68% and 95%: of a count, and of a jackknife of 20 folds, by Student's t.
+_REACH = {68: (1.0, 1.03), 95: (1.96, 2.09)}
 
 
 def monte_carlo_error(fraction: float, n: int) -> float:
@@ -54,36 +57,42 @@ def simulated_scores(null: xr.Dataset, prefix: str = "") -> xr.DataArray:
     return null[f"{prefix}tail_score" if null.attrs["scoring"] == "tails" else f"{prefix}score"]
 
 
-def _error(p_at: Callable[[float], float], n: int) -> float:
-    r"""Compute the Monte-Carlo error of a global p.
+def wilson(p: float, n: int, level: int) -> Interval:
+    r"""Compute Wilson's interval for a share p of n skies, at a `level` of 68 or 95 percent.
 
-    It has two parts: the data's score is uncertain, and p is a count of skies. Near 0 and 1, and for a far
-    tail, p errs much further to one side than to the other. So each part is taken on its longer side, at
-    z = 3 standard errors, and their sum in quadrature is divided by z. The count's is Wilson's interval:
-
-    .. math::
-        \Delta = \frac{|1/2 - p|\, z^2 / n + z \sqrt{p (1 - p) / n + z^2 / 4 n^2}}{1 + z^2 / n}
+    .. math:: p_\pm = \frac{p + z^2 / 2n \pm z \sqrt{p (1 - p) / n + z^2 / 4 n^2}}{1 + z^2 / n}
 
     Parameters
     ----------
-    p_at
-        The function that gives p with the data's score moved by so many of its standard errors.
-    n
-        The number of simulated skies.
+    p, n
+        The share, and the number of skies.
+    level
+        The interval's level, which sets the number z of standard errors.
 
     Returns
     -------
-    float
+    low, high : float
     """
-    p = p_at(0)
-    from_score = max(p_at(_REACH) - p, p - p_at(-_REACH))
-    half = _REACH * math.sqrt(p * (1 - p) / n + (_REACH / n / 2) ** 2)
-    from_count = (abs(0.5 - p) * _REACH**2 / n + half) / (1 + _REACH**2 / n)
-    return math.hypot(from_score, from_count) / _REACH
+    z = _REACH[level][0]
+    middle, half = p + z * z / (2 * n), z * math.sqrt(p * (1 - p) / n + (z / n / 2) ** 2)
+    return (middle - half) / (1 + z * z / n), (middle + half) / (1 + z * z / n)
 
 
-def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, float]:
-    r"""Compute the global p of a sky's statistics, and its Monte-Carlo error.
+def _interval(p_at: Callable[[float], float], n: int, level: int) -> Interval:
+    """Compute an interval for the p that a global p from n skies scatters about.
+
+    Two things are uncertain: the data's score, which `p_at` moves by so many of its standard errors, and the
+    count of skies beyond it. Near 0 and 1 each reaches much further to one side than to the other, so they
+    are added in quadrature on each side apart.
+    """
+    p, errors = p_at(0), _REACH[level][1]
+    low, high = wilson(p, n, level)
+    below, above = math.hypot(p - p_at(-errors), p - low), math.hypot(p_at(errors) - p, high - p)
+    return max(p - below, 0.0), min(p + above, 1.0)
+
+
+def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, float, Interval]:
+    r"""Compute the global p of a sky's statistics, with its Monte-Carlo error and interval.
 
     With s the lowest score among all of a sky's statistics, and n simulated skies,
 
@@ -103,6 +112,9 @@ def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, 
     Returns
     -------
     p, error : float
+        The error is half the width of the 68% interval.
+    interval : tuple of float
+        The 95% interval.
     """
     scores, simulated = scores_of(values, null, prefix), lowest_scores(simulated_scores(null, prefix))
     lowest = scores.reshape(len(scores), -1).min(axis=1)
@@ -112,7 +124,8 @@ def global_p(values: Array, null: xr.Dataset, prefix: str = "") -> tuple[float, 
             return tails.p_value(ranks.moved(lowest, errors), simulated)
         return tails.p_value(lowest + errors * tails.score_error(lowest), simulated)
 
-    return p_at(0), _error(p_at, simulated.size)
+    low, high = _interval(p_at, simulated.size, 68)
+    return p_at(0), (high - low) / 2, _interval(p_at, simulated.size, 95)
 
 
 def p_of(scores: Array, simulated: Array) -> Array:

@@ -32,7 +32,6 @@ _SHARE = 0.1  # of the skies lie beyond a threshold
 _FEWEST = 100  # samples in a tail; with few skies it reaches further in, up to a third of them
 _SHAPE_PRIOR = 100  # a tail of this many samples has its shape drawn half way to the exponential's, 0
 _CURVED_TO = 0.002  # the tail probability at which the Pareto curve gives way to a straight line
-_STUDENT = 3.45 / 3  # Student's t for FOLDS - 1 degrees of freedom, where a Gaussian has 3
 _TIED = 0.02  # of the skies, at the value where a tail starts
 _STEPPED = 10.0
 _UNSEEN = 0.15  # skies: what stands for a count of none
@@ -233,9 +232,7 @@ def score_error(lowest: Array) -> float:
 
     With :math:`s_i` the score under the fit that leaves out the i-th of F folds,
 
-    .. math:: \sigma_s = t \sqrt{\frac{F - 1}{F} \sum_i (s_i - \bar s)^2}
-
-    The factor t = 1.15, from Student's distribution, allows for how few folds there are.
+    .. math:: \sigma_s = \sqrt{\frac{F - 1}{F} \sum_i (s_i - \bar s)^2}
 
     Parameters
     ----------
@@ -247,4 +244,4 @@ def score_error(lowest: Array) -> float:
     float
         The error, or 0 if the score is undefined.
     """
-    return _STUDENT * math.sqrt((FOLDS - 1) * lowest.var(dtype=float)) if np.isfinite(lowest).all() else 0.0
+    return math.sqrt((FOLDS - 1) * lowest.var(dtype=float)) if np.isfinite(lowest).all() else 0.0

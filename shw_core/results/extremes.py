@@ -28,6 +28,5 @@ def most_extreme(result: Result, **fixed: Any) -> dict[str, Any]:
 
 
 def local_p(result: Result, case: Mapping[str, Any]) -> float:
-    """Compute one statistic's two-sided p, as if no other had been tried."""
-    percentile = result.table["percentile"].sel(dict(case)).item()
-    return float(2 * min(percentile, 100 - percentile) / 100)
+    """Give one statistic's two-sided p, as if no other had been tried."""
+    return float(result.table["local_p"].sel(dict(case)))

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..base import display
 from ..checks.results import check_joint
-from ..findings import Finding, HasFindings, distinct, of_results
+from ..findings import Finding, HasFindings, distinct, of_results, of_runs
 from ..inference import joint_null, p_values
 from ..inference.comparison import LEVEL, Conclusion, conclude
 from ..model.model import Model
@@ -54,15 +54,23 @@ class JointResult(HasFindings):
     def global_p_error(self) -> float:
         """The Monte-Carlo standard error of the joint p."""
         p, error = self.leader.global_p, self.leader.global_p_error
-        carried = max(abs(self._p_at(p + sign * error) - self._p_at(p)) for sign in (1, -1))
+        carried = (self._p_at(p + error) - self._p_at(p - error)) / 2
         return max(carried, p_values.monte_carlo_error(self.global_p, self.n_simulations))
+
+    @property
+    def global_p_interval(self) -> p_values.Interval:
+        """The 95% interval of the joint p. It carries those of the families, whose smallest p may change."""
+        ends = np.min([result.global_p_interval for result in self.families.values()], axis=0)
+        low, high = p_values.wilson(self.global_p, self.n_simulations, 95)
+        return max(min(low, self._p_at(ends[0])), 0.0), min(max(high, self._p_at(ends[1])), 1.0)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
         """The findings of every family, and of the joint test itself."""
-        joint = check_joint(self.global_p, self.global_p_error, self.n_simulations, len(self.families))
-        each = (result.findings for result in self.families.values())
-        return distinct(left_out_findings(self.left_out), *each, joint)
+        joint = check_joint(self.global_p_interval, self.n_simulations, len(self.families))
+        each = (finding for result in self.families.values() for finding in result.findings)
+        of_the_joint_p = (finding for finding in each if not finding.is_a(of_runs.borderline))
+        return distinct(left_out_findings(self.left_out), of_the_joint_p, joint)
 
     @property
     def conclusion(self) -> Conclusion:
@@ -156,7 +164,7 @@ class JointResult(HasFindings):
     @property
     def p_text(self) -> str:
         """The joint p with its error, as text."""
-        return wording.p_text(self.global_p, self.global_p_error, self.n_simulations)
+        return wording.p_text(self.global_p, self.global_p_error, self.global_p_interval, self.n_simulations)
 
     @property
     def caveats(self) -> str:

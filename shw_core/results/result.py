@@ -12,7 +12,7 @@ from ..families import Family
 from ..findings import Finding, HasFindings, takes_sentences
 from ..inference.comparison import LEVEL, Conclusion, conclude, count_defined, count_outside_99
 from ..inference.null import family_of, model_of
-from ..inference.p_values import expected_outliers
+from ..inference.p_values import Interval, expected_outliers
 from ..model.model import Model
 from ..sky.sky import Sky
 from ..sphere.orientations import Orientations, orientations_in, turn_dim
@@ -37,10 +37,13 @@ class Result(HasFindings):
         What it was tested against.
     table : xarray.Dataset
         Each statistic's ``value``, ``count`` and ``percentile`` (0 to 100); ``outside``, the widest envelope
-        that it is outside (0, 68, 95 or 99); and the envelopes' ``lower`` and ``upper`` ends.
+        that it is outside (0, 68, 95 or 99); and the envelopes' ``lower`` and ``upper`` ends; the
+        ``null_mean`` and ``null_std``; and the two-sided ``local_p``.
     global_p, global_p_error : float
         The share of skies, the data among them, whose most extreme statistic is at least as extreme as the
         data's; and its Monte-Carlo standard error.
+    global_p_interval : tuple of float
+        The interval that, for 95% of nulls, holds the mean p of many nulls of that size.
     chance_of_any_outside_99 : float
         The share of simulated skies that have some statistic outside its 99% envelope.
     average : Result or None
@@ -70,9 +73,13 @@ class Result(HasFindings):
     findings: tuple[Finding, ...] = ()
     given_model: Model | None = None  # unlike the null's copy, it knows the files that it was read from
     given_family: Family | None = None
+    global_p_interval: Interval = None  # type: ignore[assignment]
 
     def __post_init__(self, warnings: Iterable[str], notes: Iterable[str]) -> None:
         self._keep_sentences(notes, warnings)
+        if self.global_p_interval is None:  # the constructor was released without it
+            p, reach = self.global_p, 2 * self.global_p_error
+            object.__setattr__(self, "global_p_interval", (max(p - reach, 0.0), min(p + reach, 1.0)))
 
     @property
     def conclusion(self) -> Conclusion:
@@ -184,7 +191,7 @@ class Result(HasFindings):
     @property
     def p_text(self) -> str:
         """The global p with its error, as text."""
-        return wording.p_text(self.global_p, self.global_p_error, self.n_simulations)
+        return wording.p_text(self.global_p, self.global_p_error, self.global_p_interval, self.n_simulations)
 
     @property
     def tried_text(self) -> str:

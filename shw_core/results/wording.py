@@ -45,6 +45,15 @@ def headline(
     return f"No verdict, because the map and its {null} disagree (see the warnings)"
 
 
+def set_headline(conclusion: Conclusion) -> str:
+    """Put the conclusion on a set of maps in words."""
+    return {
+        Conclusion.CONSISTENT: "As a set, the maps are consistent with their null",
+        Conclusion.INCONSISTENT: "As a set, the maps are unlike their null, at the 5% level",
+        Conclusion.NO_VERDICT: "No verdict on the set (see the warnings)",
+    }[conclusion]
+
+
 def orientations_text(tried: Orientations) -> str:
     """Count a test's orientations, as in "3 angles". Their axis is named unless it is the pole."""
     counted, (_, axis) = f"{len(tried):,} {tried.dim}{'s' if len(tried) > 1 else ''}", tried.turns[0]
@@ -86,15 +95,13 @@ def chance_text(chance: float) -> str:
     return "over 99%" if chance > 0.995 else f"{chance:.0%}"
 
 
-def p_text(p: float, error: float, n: int) -> str:
-    """Write a p from n skies with its error, such as "0.41 ± 0.01"."""
+def p_text(p: float, error: float, interval: tuple[float, float], n: int) -> str:
+    """Write a p from n skies with its error, as in "0.41 ± 0.01", or with its interval if it is lopsided."""
     if p < 1.5 / (n + 1):
         return f"{p:.2g}, the smallest that {n:,} skies allow"
-    digits = max(2, math.ceil(-math.log10(error)), math.ceil(-math.log10(p)))
-    if error > min(p, 1 - p):  # the error is that of p's longer side, and the other must end within 0 and 1
-        low, high = max(p - error, 1 / (n + 1)), min(p + error, 1)
-        digits = max(digits, math.ceil(-math.log10(low)))
-        return f"{p:.{digits}f} (from {low:.{digits}f} to {high:.{digits}f})"
+    digits = max(2, math.ceil(-math.log10(error)), math.ceil(-math.log10(p)) + (p < 0.1))
+    if 3 * error > min(p, 1 - p):
+        return f"{p:.{digits}f} [{interval[0]:.{digits}f} to {interval[1]:.{digits}f} at 95%]"
     return f"{p:.{digits}f} ± {error:.{digits}f}"
 
 

@@ -93,7 +93,7 @@ def test_the_ladder_states_each_conclusion(small):
 
 def test_the_ladder_says_when_its_conclusion_hangs_on_the_choice_of_skies():
     joint = shw.analyse(MASKED, family="all", angles=range(90), progress=False)
-    (borderline,) = (finding for finding in joint.findings if finding.code == "joint-borderline")
+    (borderline,) = (finding for finding in joint.findings if finding.code == "borderline")
     assert borderline.message in texts.remarks(joint)
 
 

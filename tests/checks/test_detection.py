@@ -234,5 +234,5 @@ def test_what_is_no_sky_is_sent_to_load_sky(function, given):
 def test_an_interval_for_p_lies_between_0_and_1(small, small_null, p, error):
     result = shw.compare(small, small_null)
     text = "global p = " + shw.Result(small, small_null, result.table, p, error, 0.5).p_text
-    low, high = map(float, text.split("from ")[1].strip(")").split(" to "))
-    assert 0 < low <= p <= high <= 1
+    low, high = map(float, text.split("[")[1].removesuffix(" at 95%]").split(" to "))
+    assert 0 <= low <= p <= high <= 1

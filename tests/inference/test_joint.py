@@ -96,7 +96,7 @@ def test_it_says_when_the_skies_are_too_few_or_the_joint_p_is_at_the_level(small
     plain = shw.analyse(small, family=["hat", "anomalies"], n=30, **QUIET)
     assert numbers(plain, "joint-few-skies") == {"skies": 30, "families": 2, "needed": 39}
     close, clear = (shw.analyse(shw.load_sky(name), family="all") for name in ("wmap-masked", "wmap"))
-    assert ["joint-borderline" in codes(joint) for joint in (close, clear)] == [True, False]
+    assert ["borderline" in codes(joint) for joint in (close, clear)] == [True, False]
 
 
 def test_the_anomalies_p_never_stands_without_its_caveat():

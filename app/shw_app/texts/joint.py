@@ -55,7 +55,7 @@ def left_out_row(name: str) -> str:
 
 def remarks(joint: shw.JointResult, *apart: shw.Result) -> list[str]:
     """Any doubt about the joint p, the families' caveats, and why each is left out or stands `apart`."""
-    doubts = check_joint(joint.global_p, joint.global_p_error, joint.n_simulations, len(joint.families))
+    doubts = check_joint(joint.global_p_interval, joint.n_simulations, len(joint.families))
     caveats = (result.family.caveat for result in (*joint.families.values(), *apart))
     reasons = (Advice(f"{left_out_row(name)} is left out. ", why) for name, why in joint.left_out.items())
     unasked = (
