@@ -8,6 +8,7 @@ import xarray as xr
 
 import shw_core as shw
 from shw_core.base import Advice
+from shw_core.base.provenance import PROVENANCE
 from shw_core.findings import messages
 from shw_core.sky.sky import readings
 from shw_core.sphere import POLE
@@ -17,7 +18,9 @@ from .terminal import show, tell, with_flags
 
 
 def read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
-    return {"inputs": [reading.as_dict() for reading in readings(sky, model)]}
+    """The keys that every command has: what was read, the minimum coverage, the version and what to cite."""
+    inputs = [reading.as_dict() for reading in readings(sky, model)]
+    return {"inputs": inputs, "min_coverage": sky.min_coverage, **PROVENANCE}
 
 
 def about(sky: shw.Sky, model: shw.Model | None = None) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
+from ..base.provenance import CITE, VERSION
 from ..sphere import grid
 from ..sphere.grid import Array
 from ..sphere.missing import UNSEEN
@@ -67,6 +68,7 @@ def write_map(
     table.header[ABOUT] = (
         json.dumps(about, separators=(",", ":")).replace("'", "\\u0027").replace(" ", "\\u0020")
     )
+    table.header["CREATOR"] = f"shw {VERSION}"
     comments = [about["credit"]] if about["credit"] else []
     if about["simulated"]:
         comments.append("Simulated data.")
@@ -74,7 +76,7 @@ def write_map(
         comments.append("A signal is injected.")
     if about.get("turned"):
         comments.append(f"Turned by {about['turned']:g}°, and so in no standard frame.")
-    for comment in comments:
+    for comment in (*comments, f"Cite {CITE}."):
         table.header["COMMENT"] = re.sub("[^ -~]", "?", comment.replace("°", " deg"))
     images = [fits.ImageHDU(np.array(array), name=name) for name, array in arrays.items()]
     fits.HDUList([fits.PrimaryHDU(), table, *images]).writeto(buffer := io.BytesIO())

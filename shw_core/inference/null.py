@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..base.advice import ShwError
+from ..base.provenance import PROVENANCE
 from ..families import Family, choose, labels_of, registry, settings
 from ..findings import Finding, of_models
 from ..model.model import Model, Pixels
@@ -141,6 +142,7 @@ def build_null(
     }
     attrs = {
         **described(job),
+        **PROVENANCE,
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "wavelet": family.name,

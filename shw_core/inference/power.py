@@ -10,6 +10,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from ..base import limits
+from ..base.provenance import PROVENANCE
 from ..model.model import TRIAL_STREAM, generator
 from ..model.signals import Signal, Templates
 from ..simulation.job import Job
@@ -210,6 +211,9 @@ def measure_power(
     threads = workers or (limits.cores() if sky.nside <= 256 else 1)
     curves = runner.curves(amplitudes, trials, threads, watcher, 0)
     curves.attrs = {
+        **PROVENANCE,
+        "seed": next(iter(nulls)).seed,
+        "min_coverage": sky.min_coverage,
         "kind": signal.kind,
         "trials": trials,
         "n_simulations": job.n,

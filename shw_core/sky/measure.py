@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..base import limits
 from ..base.advice import Option, ShwError
+from ..base.provenance import PROVENANCE
 from ..families import Family, Wanted, choose, either, is_several, moments, validation
 from ..model.model import Model
 from ..sphere.grid import Array
@@ -92,7 +93,7 @@ def table_of(sky: Sky, family: Family, orientations: Orientations) -> xr.Dataset
         {name: (dims, np.array([measured[name] for measured in turned])) for name in columns},
         coords=orientations.coords | {dim: list(labels) for dim, labels in family.labels.items()},
         attrs={"sky": sky.label, "nside": sky.nside, "wavelet": family.name},
-    )
+    ).assign_attrs(min_coverage=sky.min_coverage, **PROVENANCE)
     if not family.turns:
         return table.isel(angle=0, drop=True)
     return table if orientations.is_set else table.assign_attrs(axis_lon=sky.axis[0], axis_lat=sky.axis[1])
@@ -130,6 +131,8 @@ def statistics(
             Area, boundary, genus, maxima and minima, by statistic, scale and threshold.
         ``"anomalies"``
             s_half, parity, north_variance, asymmetry and alignment.
+        ``"bandpowers"``
+            The variance in each octave of l, by the band's first multipole l1.
     **options
         The family's own. Haar has ``p`` (2), the power in its correlation. ``scales`` are in arcminutes for
         the hat and for Minkowski, and are the bands j for needlets. A coefficient of the hat or a needlet is

@@ -5,14 +5,18 @@ import io
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from ..base.advice import Option, ShwError
+from ..base.provenance import PROVENANCE
 from ..files import check_output, storage
 from ..sphere.orientations import COMPONENTS
 from .sky import Sky
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ABOUT = ("simulated", "injected", "credit")
 
@@ -70,19 +74,27 @@ def save_statistics(table: xr.Dataset, path: str | Path) -> None:
     --------
     >>> shw.save_statistics(shw.statistics(shw.load_sky("wmap-masked")), "table.csv")
     >>> np.loadtxt("table.csv", str, delimiter=",")[0].tolist()
-    ['angle', 'statistic', 'j', 'm', 'value', 'count']
+    ['angle', 'statistic', 'j', 'm', 'value', 'count', 'min_coverage', 'version', 'cite']
     """
-    check_table_path(path)
-    check_output(path)
-    if Path(path).suffix.lower() == ".nc":
-        return storage.write_output(path, bytes(table.to_netcdf(engine="h5netcdf")))
     frame = table.to_dataframe(table["value"].dims).dropna(subset="value").reset_index()
     frame = frame[
         [*table["value"].dims, *table.data_vars, *(name for name in (*COMPONENTS, *_ABOUT) if name in table)]
     ]
+    about = {name: table.attrs[name] for name in ("min_coverage", *PROVENANCE) if name in table.attrs}
+    write_table(table, frame.assign(**about), path)
+
+
+def write_table(
+    table: xr.Dataset, rows: "pd.DataFrame", path: str | Path, inputs: Iterable[object] = ()
+) -> None:
+    """Write a table as netCDF, or its `rows` as CSV. It may replace no map, and none of the `inputs`."""
+    check_table_path(path)
+    check_output(path, inputs)
+    if Path(path).suffix.lower() == ".nc":
+        return storage.write_output(path, bytes(table.to_netcdf(engine="h5netcdf")))
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(frame.columns)
+    writer.writerow(rows.columns)
     writer.writerows(
-        [_as_text(cell) if cell == cell else "" for cell in row] for row in frame.itertuples(index=False)
+        [_as_text(cell) if cell == cell else "" for cell in row] for row in rows.itertuples(index=False)
     )
     storage.write_output(path, text.getvalue().encode(errors="replace"))

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
+from shw_core.base.provenance import PROVENANCE
 from shw_core.inference.null_file import to_bytes
 from shw_core.inference.power import telling_amplitude
 from shw_core.inputs.keywords import Steps
@@ -77,6 +78,7 @@ def _answer(result: shw.Result, joint: shw.JointResult | None) -> dict[str, Any]
     if joint:
         about |= {"joint_families": " ".join(joint.families), "joint_p": joint.global_p}
         about |= {"joint_p_error": joint.global_p_error, "joint_conclusion": joint.conclusion}
+        about |= dict(zip(("joint_p_low", "joint_p_high"), joint.global_p_interval, strict=True))
     return about | {
         "conclusion": result.conclusion,
         "average_p": result.average and result.average.global_p,
@@ -85,6 +87,8 @@ def _answer(result: shw.Result, joint: shw.JointResult | None) -> dict[str, Any]
         "complete": result.null.attrs["stopping"] != "interrupted",
         "observed": float(sky.mask.mean()),
         "inputs": "; ".join(map(str, readings(sky, result.model))),
+        **dict(zip(("global_p_low", "global_p_high"), result.global_p_interval, strict=True)),
+        **PROVENANCE,
     }
 
 

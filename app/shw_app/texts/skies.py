@@ -4,6 +4,7 @@ from html import escape
 
 import shw_core as shw
 from shw_core import families
+from shw_core.base.provenance import CITE
 from shw_core.datasets.presets import LANDMARKS
 from shw_core.sky.sky import readings
 
@@ -68,6 +69,10 @@ def provenance(sky: shw.Sky, model: shw.Model, result: nulls.AnyResult | None) -
     if result:
         seed = "" if model.simulations else f", seed {result.null.attrs['seed']}"
         rows["Null"] = nulls.counted(result) + seed
+        rows["p"] = "{:.2g}, with a 95% interval from {:.2g} to {:.2g}".format(
+            result.global_p, *result.global_p_interval
+        )
+    rows["Cite"] = CITE
     table = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in rows.items())
     notes = "".join(f"<p>{advice_html(note)}</p>" for note in (result.notes if result else sky.notes))
     return f"<h2>This sky</h2><table>{table}</table>{inputs_html(sky, model)}{notes}"
