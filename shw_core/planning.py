@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import xarray as xr
 
 from . import families
+from .base import limits
 from .base.advice import Advice, Option, ShwError
 from .base.progress import share, shown
 from .checks.visibility import check_coverage
@@ -99,11 +100,31 @@ class Plan:
 
     def jobs(self, sky: Sky, model: Model, sampling: Sampling) -> list[Job]:
         """Make the job for each family's null. They share one source, so that each sky is made once."""
+        if sampling.n == limits.AUTO:
+            raise ShwError(
+                "Only a test has a verdict to stop at, so ", Option("n"), " must be a number here."
+            )
         source, seed = source_of(model, sky.footprint, sampling.n), sampling.seed or 0
         return [
             make_job(sky, model, sampling.n, orientations, seed, average, family, source)
             for family, orientations, average, _ in self.entries.values()
         ]
+
+
+class Prepared(NamedTuple):
+    """A request with its sky loaded, its model made, and the sky measured by each family of its plan."""
+
+    request: Request
+    sky: Sky
+    model: Model
+    plan: Plan
+    measurements: dict[str, Measurement]
+
+    def with_pixels_of(self, other: Model) -> "Prepared":
+        """Take the map's pixels to have been made as another model's were."""
+        model = replace(self.model, pixels=other.pixels)
+        measurements = {name: measured._replace(model=model) for name, measured in self.measurements.items()}
+        return self._replace(model=model, measurements=measurements)
 
 
 def testable(sky: Sky, family: Family, orientations: Orientations) -> xr.Dataset:

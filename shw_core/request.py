@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -31,7 +31,7 @@ class Sampling:
     None stands for the default, or for a stored null's own.
     """
 
-    n: int | None = None
+    n: int | Literal["auto"] | None = None
     angles: ArrayLike | None = None
     seed: int | None = None
     average: bool = False
@@ -39,7 +39,7 @@ class Sampling:
     orientations: "Rotations | None" = None  # in place of the angles
 
     def __post_init__(self) -> None:
-        if self.n is not None:
+        if self.n is not None and self.n != limits.AUTO:
             limits.check_skies(self.n)
         if self.seed is not None:
             limits.check_seed(self.seed)

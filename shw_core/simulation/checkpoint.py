@@ -21,7 +21,10 @@ _log = logging.getLogger("shw")
 
 
 class Checkpoint:
-    """A folder of files that each hold some batches. Two processes may fill the same one."""
+    """A folder of files that each hold some batches. Two processes may fill the same one.
+
+    Runs that differ only in their number of skies share a folder. A file's name starts with its run's number.
+    """
 
     def __init__(self, run: Run) -> None:
         self.folder = storage.cache_folder() / "checkpoints" / run.plan
@@ -50,7 +53,9 @@ class Checkpoint:
             buffer = io.BytesIO()
             np.savez(buffer, **self._unsaved)  # type: ignore[arg-type]
             try:
-                storage.write_sealed(self.folder / f"{secrets.token_hex(8)}.npz", buffer.getvalue())
+                storage.write_sealed(
+                    self.folder / f"{self._run.n}-{secrets.token_hex(8)}.npz", buffer.getvalue()
+                )
             except OSError as error:
                 if not self._failed:
                     _log.warning("Cannot keep a checkpoint (%s); the run goes on.", error.strerror)
@@ -58,9 +63,16 @@ class Checkpoint:
         self._unsaved, self._saved_at = {}, time.monotonic()
 
     def clear(self) -> None:
-        """Remove this checkpoint and any abandoned ones."""
-        shutil.rmtree(self.folder, ignore_errors=True)
+        """Remove this checkpoint, unless a longer run has yet to finish with it."""
         with contextlib.suppress(OSError):
-            for other in self.folder.parent.iterdir():
-                if time.time() - other.stat().st_mtime > _ABANDONED:
-                    shutil.rmtree(other, ignore_errors=True)
+            lengths = (path.name.partition("-")[0] for path in self.folder.glob("*.npz"))
+            if not any(length.isdigit() and int(length) > self._run.n for length in lengths):
+                shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def clear_abandoned() -> None:
+    """Remove the checkpoints that no run has added to for a month."""
+    with contextlib.suppress(OSError):
+        for folder in (storage.cache_folder() / "checkpoints").iterdir():
+            if time.time() - folder.stat().st_mtime > _ABANDONED:
+                shutil.rmtree(folder, ignore_errors=True)

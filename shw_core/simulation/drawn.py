@@ -49,7 +49,7 @@ class DrawnSkies:
     @cached_property
     def plan(self) -> str:
         model, noise = self.drawer.model, self._noise and (self._noise.options, self.drawer.footprint.frame)
-        about = (self.n, model.fitted, model.pixels, noise)
+        about = (model.fitted, model.pixels, noise)
         return f"{about} {digest(model.spectrum, model.beam, model.noise)}"
 
     def stamp(self, skies: range) -> str:
@@ -60,7 +60,7 @@ class DrawnSkies:
 
     @cached_property
     def key(self) -> str:
-        return f"{self.plan} {self.stamp(range(self.n))}"
+        return f"{self.n} {self.plan} {self.stamp(range(self.n))}"
 
     def open(self, layout: "Layout", seed: int) -> Blocks:
         from .synthesis import Synthesis

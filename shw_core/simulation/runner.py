@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from ..base.progress import bar as drawn_bar
 from ..sphere.grid import Array
 from .checkpoint import Checkpoint
 from .job import Job
@@ -28,8 +29,12 @@ def simulate_run(
     progress: bool = False,
     checkpoint: Checkpoint | None = None,
     watcher: Watcher | None = None,
+    expected: int = 0,
 ) -> Array:
-    """Simulate the skies of a run that its checkpoint lacks, and give the records of all of them in order."""
+    """Simulate the skies of a run that its checkpoint lacks, and give the records of all of them in order.
+
+    If the checkpoint holds more skies than are `expected`, the log says so.
+    """
     from . import backends, cluster  # they load numba
 
     records, missing = np.empty(run.n, run.record), set(run.batches)
@@ -41,8 +46,11 @@ def simulate_run(
 
     for index, batch in checkpoint.read() if checkpoint else ():
         put(index, batch)
+    if not missing:
+        run.source.check(records[run.jobs[0].family.name])
+        return records
     done = run.n - sum(len(run.skies_of(index)) for index in missing)
-    if done:
+    if done > expected:
         _log.warning("Resuming from a checkpoint with %s of %s skies.", f"{done:,}", f"{run.n:,}")
     whole, bar, lock = 0, progress_bar("Simulating", run.n, progress, done), threading.Lock()
 
@@ -84,4 +92,4 @@ def progress_bar(title: str, total: int, shown: bool, done: int = 0) -> tqdm:
     layout = "{l_bar}{bar}| {n:,.0f}/{total:,} [{elapsed}<{remaining}, {rate_fmt}]"
     looks: dict[str, Any] = {"unit": " skies", "bar_format": layout, "leave": False}
     pace: dict[str, Any] = {"mininterval": 0.5, "miniters": 0, "smoothing": 0.05}
-    return tqdm(desc=title, total=total, initial=done, disable=not shown, **looks, **pace)
+    return drawn_bar(desc=title, total=total, initial=done, disable=not shown, **looks, **pace)

@@ -64,4 +64,5 @@ class Run:
         return self._named(self.source.plan)
 
     def stamp(self, batch: int) -> str:
-        return self.source.stamp(self.skies_of(batch))
+        """A name for one batch. A shorter run's last batch may be a part of it, and has another name."""
+        return f"{self.source.stamp(skies := self.skies_of(batch))}-{len(skies)}"

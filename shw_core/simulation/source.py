@@ -54,7 +54,7 @@ class SkySource(Protocol):
 
     @property
     def plan(self) -> str:
-        """A name like `key` that outlasts the mending of a file. `stamp` tells which batches still hold."""
+        """A name like `key` that outlasts a change of `n` or of a file. `stamp` tells which batches hold."""
 
     def stamp(self, skies: range) -> str:
         """Make a name for one batch's skies, which changes if any of their files does."""

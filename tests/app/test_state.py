@@ -24,6 +24,7 @@ from shw_app.session.address import url
 from shw_app.session.background import tasks
 from shw_app.session.request.upload_options import load_upload
 from shw_app.style import projection
+from shw_app.texts import status
 from shw_app.texts.tabs import TABS
 from shw_core.sphere import grid
 from support import gaussian_map, until, warning_codes, write_fits
@@ -342,3 +343,10 @@ def test_a_tab_has_only_the_controls_that_change_something_on_it():
         board.tab = tab
         names = [field["name"] for field in controls.shown["fields"] if "name" in field]
         assert (names, injection.visible) == (expected.get(tab, ["sky"]), tab in expected)
+
+
+def test_a_draft_gives_its_provisional_p_and_says_when_the_verdict_is_settled():
+    plain = shw.analyse(shw.load_sky("gaussian", nside=8, seed=1), n=256, progress=False)
+    spotted = shw.compare(shw.inject(plain.sky, shw.Signal("spot", (40, 60), 20), 2000), plain.null)
+    assert f"p = {plain.global_p:.2g}." in status.provisional(plain)
+    assert ["settled" in status.provisional(draft) for draft in (plain, spotted)] == [True, False]

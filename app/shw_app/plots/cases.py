@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
-from shw_core.analysis import result_of
 from shw_core.base.limits import PAPER_ANGLES
 from shw_core.inference.envelopes import at_angles
 from shw_core.inference.p_values import chance_from_scores
+from shw_core.pipeline import result_of
 from shw_core.results.extremes import extremeness, most_extreme
 from shw_core.sky.measure import Measurement
 from shw_core.sphere import Array

@@ -3,6 +3,8 @@
 from html import escape
 
 import shw_core as shw
+from shw_core.inference.comparison import LEVEL
+from shw_core.sequential import is_settled
 
 from .advice import advice_html
 from .markup import Caption, progress
@@ -34,6 +36,16 @@ def simulating(done: int, total: int, ahead: int) -> str:
         return f"{queued(ahead)}<br>"
     doing = f"Simulating: {done:,} of {total:,}" if done else "Starting the simulation…"
     return progress(doing, "Skies simulated", done, total)
+
+
+def provisional(result: shw.Result) -> str:
+    """The p from the skies so far, and whether more of them could change the verdict."""
+    lowest = min(test.global_p for test in (result, result.average) if test)
+    settled = is_settled(lowest, result.n_simulations) and result.global_p_interval[0] > LEVEL
+    outlook = (
+        "The verdict is settled: more skies only sharpen p." if settled else "More skies will sharpen it."
+    )
+    return f"Provisional p = {result.global_p:.2g}. {outlook}<br>"
 
 
 def stopped(problem: str) -> str:

@@ -160,6 +160,8 @@ class Status(Form):
         state, lines, buttons = self.state, [], []
         if state.progress is not None:
             lines.append(status.simulating(state.progress, state.n_skies, state.ahead))
+            if state.result and state.result.n_simulations < state.n_skies and not state.families:
+                lines.append(status.provisional(state.result))
             buttons.append(fields.button(status.CANCEL, "cancel"))
         elif state.problem:
             lines.append(status.stopped(state.problem))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 import shw_core as shw
-from shw_core import analysis
+from shw_core import pipeline
 from shw_core.nulls import NotSimulated
 from shw_core.request import Execution, Request, Sampling
 
@@ -30,7 +30,7 @@ def at_paper_angles(result: shw.Result, execution: Execution | None) -> shw.Resu
     if execution is None:
         return cases.at_paper_angles(result)
     sampling = Sampling(result.n_simulations, cases.paper_angles(result), int(result.null.attrs["seed"]))
-    alone = analysis.run(Request(result.sky, result.model, result.family, sampling=sampling), execution)
+    alone = pipeline.run(Request(result.sky, result.model, result.family, sampling=sampling), execution)
     assert isinstance(alone, shw.Result)
     return alone
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import xarray as xr
 
 import shw_core as shw
-from shw_core import analysis, sphere
+from shw_core import pipeline, sphere
 from shw_core.base import cores, limits
 from shw_core.checks.results import check_visibility
 from shw_core.inference.null import level_dim
@@ -74,7 +74,7 @@ def _tested(request: Request) -> Tested:
     assert isinstance(family, shw.Family)
     with blamed([type(family)]):
         try:
-            result = analysis.run(request, _STORED_NULLS_ONLY)
+            result = pipeline.run(request, _STORED_NULLS_ONLY)
             assert isinstance(result, shw.Result)
             tested = Tested(Scene.of(result), result, True)
         except NotSimulated as waiting:
@@ -188,7 +188,7 @@ class Subject:
             runs = [[choice for choice in choices if choice.kind.turns == turns] for turns in (True, False)]
         for run in filter(None, runs):
             with blamed(choice.kind for choice in run):
-                result = analysis.run(self._request(run), simulating(task, report, drafting))
+                result = pipeline.run(self._request(run), simulating(task, report, drafting))
             outcomes |= (
                 {result.family.name: result}
                 if isinstance(result, shw.Result)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 import shw_core as shw
-from shw_core import analysis
+from shw_core import pipeline
 from shw_core.nulls import NotSimulated
 from shw_core.request import Execution, Request, Sampling
 from shw_core.sphere import POLE
@@ -91,7 +91,7 @@ class _Test:
 
     def start(self, scene: Scene, sampling: Sampling) -> None:
         """Measure the sky and look for a cached null. If there is none, simulate it, with drafts."""
-        assert sampling.n
+        assert isinstance(sampling.n, int)
         self.show(Tilted(scene, sampling.n))
         name, tasks = scene.family.name, self._work.tasks
         request = Request(replace(scene.sky, axis=POLE), scene.model, scene.family, sampling=sampling)
@@ -99,7 +99,7 @@ class _Test:
         def run(execution: Execution) -> shw.Result | xr.Dataset:
             try:
                 with blamed([type(scene.family)]):
-                    result = analysis.run(request, execution)
+                    result = pipeline.run(request, execution)
             except NotSimulated as waiting:
                 return waiting.measurements[name].table
             assert isinstance(result, shw.Result)
