@@ -21,6 +21,7 @@ from .model.model import Model as Model
 from .model.signals import Signal as Signal
 from .nulls import simulate as simulate
 from .results.joint import JointResult as JointResult
+from .results.maps import SetResult as SetResult
 from .results.result import Result as Result
 from .sensitivity import plot_power as plot_power
 from .sensitivity import power as power

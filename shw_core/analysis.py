@@ -1,89 +1,53 @@
-"""The pipeline, from a request to a result. The command line, Python and the page all call `run`."""
+"""The public ways into the pipeline: `analyse` and `compare`."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .base.progress import shown
-from .checks.results import check
-from .checks.variance import is_fitted_to_another
+from .base.advice import Option, ShwError
 from .families import either
 from .files import check_output
-from .findings import Severity
-from .inference import averages
-from .inference.comparison import compare_with_null
 from .inference.null_file import as_null, save_null
-from .inference.slices import is_selected, narrowed, selection_of
+from .inputs.keywords import SkyRequest
+from .inputs.many import Skies
+from .maps import run_maps
 from .model.model import Model
-from .nulls import find_nulls
-from .planning import model_for, plan_for, sky_for
+from .pipeline import run
 from .request import Execution, Families, Request, Sampling, Scheduler
 from .results.joint import JointResult
+from .results.maps import SetResult
 from .results.result import Result
 from .selection import Select
-from .sky.injection import inject
-from .sky.measure import Measurement
 from .sky.sky import Sky, check_sky, sources_of
-from .sphere.orientations import Rotations, turn_dim
+from .sphere.orientations import Rotations
 
 
-def run(request: Request, execution: Execution) -> Result | JointResult:
-    """Test a sky: load it, measure it, find its null, and compare the two."""
-    sky = sky_for(request)
-    plan = plan_for(sky, request)
-    model = model_for(sky, request, execution.progress)
-    if request.signal:
-        sky = inject(sky, request.signal, request.amplitude, model=model)
-    measurements = plan.measure(sky, model, execution.progress)
-
-    if request.null is None:  # from the package, from the cache, or by simulating
-        jobs = plan.jobs(sky, model, request.sampling)
-        samples = request.sampling.keep_samples or bool(request.select)
-        nulls = find_nulls(jobs, execution, samples, measurements, result_of)
-    else:
-        nulls = {name: entry.null for name, entry in plan.entries.items() if entry.null is not None}
-    if request.select:
-        nulls = {name: narrowed(nulls[name], plan.entries[name].family, plan.chosen[name]) for name in nulls}
-
-    with shown("Checking the result", execution.progress):
-        results = {name: result_of(measurements[name], null) for name, null in nulls.items()}
-    return JointResult(results, plan.left_out) if plan.several else results.popitem()[1]
+def _are_many(skies: object) -> bool:
+    return isinstance(skies, Sequence | Iterator) and not isinstance(skies, str)
 
 
-def result_of(measurement: Measurement, null: xr.Dataset) -> Result:
-    """Compare one family's statistics with their null, and check that. The Result then concludes."""
-    sky, model, family, table, averaged = measurement
-    if selection := selection_of(null):
-        table = table.assign(
-            value=table["value"].where(np.broadcast_to(is_selected(family, selection), table["value"].shape))
-        )
-    comparison = compare_with_null(table, null)
-    of_average = None
-    if averaged is None and "average_order" in null and turn_dim(null) == "orientation":
-        blank = table["value"].isel(orientation=0, drop=True)
-        averaged = blank.copy(data=averages.of_fresh(table["value"].values[None], null, family)[0])
-    if averaged is not None and not selection:
-        of_average = compare_with_null(xr.Dataset({"value": averaged}), null, "average_")
-    findings = check(measurement, null, comparison, of_average)
-
-    if is_fitted_to_another(model, sky):
-        model = replace(model, parts=("spectrum fitted to another map", *model.parts[1:]))
-    result = Result(sky, null, *comparison, findings=findings, given_model=model, given_family=family)
-    if of_average is None:
-        return result
-    doubts = tuple(finding for finding in findings if finding.severity != Severity.NOTE)
-    return replace(result, average=replace(result, **of_average._asdict(), findings=doubts))
+def _run_many(skies: Any, request: Request, execution: Execution, function: str) -> SetResult:
+    if isinstance(skies, Skies):
+        maps = skies.remaining()
+        return run_maps(request, maps, len(maps), execution)
+    each = ((f"map {at}", partial(check_sky, sky, function)) for at, sky in enumerate(skies))
+    return run_maps(request, each, len(skies) if isinstance(skies, Sequence) else 2, execution)
 
 
+@overload
+def analyse(sky: Sky, model: Model | None = None, **options: Any) -> Result | JointResult: ...
+@overload
+def analyse(sky: Iterable[Sky], model: Model | None = None, **options: Any) -> SetResult: ...
 def analyse(
-    sky: Sky,
+    sky: Sky | Iterable[Sky],
     model: Model | None = None,
     *,
-    n: int | None = None,
+    n: int | Literal["auto"] | None = None,
     angles: ArrayLike | None = None,
     orientations: "Rotations | None" = None,
     seed: int = 0,
@@ -97,20 +61,21 @@ def analyse(
     scheduler: Scheduler = None,
     progress: bool = True,
     **options: Any,
-) -> Result | JointResult:
-    """Test a sky against simulated ones.
+) -> Result | JointResult | SetResult:
+    """Test a sky, or many, against simulated ones.
 
     The null comes from the package or the cache if either has it. Otherwise it is simulated and cached.
 
     Parameters
     ----------
     sky
-        From `load_sky`.
+        From `load_sky`. Many, as a list or from `load_skies`, are tested one by one and then as a set. Those
+        that can share a null do, and one that fails does not stop the others.
     model
         From `make_model`. The default is a named sky's own, and for any other a spectrum fitted to it.
     n
         The number of skies. The default is 10,000, or fewer with a note where each must be drawn on a fine
-        grid; or all of your own simulations.
+        grid; or all of your own simulations. ``"auto"`` stops short of that once the verdict is settled.
     angles
         The degrees by which each sky is turned. The default is the paper's 0, 30 and 60.
     orientations
@@ -144,8 +109,8 @@ def analyse(
 
     Returns
     -------
-    Result or JointResult
-        The latter if several families were asked for.
+    Result, JointResult or SetResult
+        The second if several families were asked for, and the third for many skies.
 
     Examples
     --------
@@ -154,31 +119,45 @@ def analyse(
     (0.41, 'consistent')
     """
     sampling = Sampling(n, angles, seed, average, keep_samples, orientations)
-    request = Request(
-        check_sky(sky, "analyse"), model, either(family, wavelet), options, sampling, select=select
-    )
+    request = Request(SkyRequest(), model, either(family, wavelet), options, sampling, select=select)
+    execution = Execution(workers, scheduler, progress)
+    if _are_many(sky):
+        if keep_samples or output is not None:
+            option = Option("keep_samples" if keep_samples else "output")
+            raise ShwError("A test of many skies keeps no null, so leave out ", option, ". Use simulate.")
+        return _run_many(sky, request, execution, "analyse")
+    sky = check_sky(sky, "analyse")
     if output is not None:
         check_output(output, sources_of(sky, model))
-    result = run(request, Execution(workers, scheduler, progress))
+    result = run(replace(request, sky=sky), execution)
     if output is not None:
         save_null(result.null, output)
     return result
 
 
+@overload
 def compare(
-    sky: Sky,
+    sky: Sky, null: xr.Dataset, angles: ArrayLike | None = None, **options: Any
+) -> Result | JointResult: ...
+@overload
+def compare(
+    sky: Iterable[Sky], null: xr.Dataset, angles: ArrayLike | None = None, **options: Any
+) -> SetResult: ...
+def compare(  # type: ignore[misc]
+    sky: Sky | Iterable[Sky],
     null: xr.Dataset,
     angles: ArrayLike | None = None,
     *,
     family: Families | None = None,
     select: Select | None = None,
-) -> Result | JointResult:
-    """Test a sky against a null that you hold.
+) -> Result | JointResult | SetResult:
+    """Test a sky, or many, against a null that you hold.
 
     Parameters
     ----------
     sky
-        From `load_sky`. The null is refused if its skies took other steps than this one.
+        From `load_sky`. The null is refused if its skies took other steps than this one. Many skies are as
+        in `analyse`; their test as a set needs a null that has kept its samples.
     null
         From `simulate` or `load_null`.
     angles
@@ -190,8 +169,8 @@ def compare(
 
     Returns
     -------
-    Result or JointResult
-        The latter for several families.
+    Result, JointResult or SetResult
+        The second for several families, and the third for many skies.
 
     Examples
     --------
@@ -201,10 +180,8 @@ def compare(
     66
     """
     request = Request(
-        check_sky(sky, "compare"),
-        family=family,
-        sampling=Sampling(angles=angles),
-        null=as_null(null),
-        select=select,
+        SkyRequest(), None, family, {}, Sampling(angles=angles), null=as_null(null), select=select
     )
-    return run(request, Execution(progress=False))
+    if _are_many(sky):
+        return _run_many(sky, request, Execution(progress=False), "compare")
+    return run(replace(request, sky=check_sky(sky, "compare")), Execution(progress=False))

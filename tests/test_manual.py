@@ -160,3 +160,14 @@ def test_every_file_that_the_development_page_names_exists():
     named = re.findall(r"`([\w/]+\.(?:pyi?|js|rst))`", (ROOT / "docs/development.md").read_text())
     assert len(named) > 20
     assert [name for name in named if not any(path.endswith(f"/{name}") for path in files)] == []
+
+
+def test_the_worked_page_on_many_maps_shows_what_its_commands_print(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/many-maps.md", "python")[0], {})
+    for line, shown in zip(*(blocks("docs/many-maps.md", kind) for kind in ("sh", "text")), strict=True):
+        assert main(shlex.split(line)[1:]) == 0
+        printed = " ".join(" ".join(capsys.readouterr()).split())
+        assert [
+            part for part in shown.splitlines() if part != "…" and " ".join(part.split()) not in printed
+        ] == []

@@ -122,6 +122,23 @@ def show_families(result: shw.JointResult) -> None:
     show("A local p is two-sided. One --family at a time, or --json, gives every statistic.")
 
 
+def show_maps(tested: shw.SetResult) -> None:
+    """Print a line for each map, with the codes of those findings that not all maps share."""
+    lines = [
+        ["map", "global p", "95% interval", "skies", "outside 99%", "most extreme", "conclusion", "findings"]
+    ]
+    common = {finding.code for finding in tested.findings if not finding.map}
+    for row in tested.rows:
+        p = f"{row.global_p:.2g}", f"{row.global_p_low:.2g} to {row.global_p_high:.2g}"
+        counts = f"{row.n_simulations:,}", f"{row.n_outside_99} of {row.n_statistics:,}"
+        codes = " ".join(code for code in row.codes.split() if code not in common)
+        cells = (
+            [*[""] * 5, "failed", ""] if row.error else [*p, *counts, row.most_extreme, row.conclusion, codes]
+        )
+        lines.append([row.map, *cells])
+    show_table(lines)
+
+
 def _needed(at: Crossing) -> str:
     if math.isnan(at.reached):
         return f"beyond {at.missed:g}"

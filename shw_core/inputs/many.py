@@ -1,7 +1,8 @@
 """Loading many maps, one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,12 @@ def members_of(sources: Any, column: str | int | None = None) -> list[Member]:
         if one_sky or (is_path and not (listing.is_pattern(source) or Path(source).expanduser().exists())):
             members.append(Member("", at, source))
             continue
-        listed = listing.members_of(source, "the maps")
+        try:
+            listed = listing.members_of(source, "the maps")
+        except ShwError:
+            if not (is_path and Path(source).expanduser().is_file()):
+                raise
+            listed = [Member("", at, source)]  # it fails in its turn, and so costs no other map
         if listed[0].row is not None and (column is not None or _is_one_map(listed)):
             listed = [Member("", at, source)]
         members += listed if len(listed) > 1 else [listed[0]._replace(name="")]
@@ -50,6 +56,25 @@ def load_member(member: Member, request: SkyRequest) -> Sky:
     if not member.name:
         return sky
     return replace(sky, name=f"{request.label}: {member.name}" if request.label else member.name)
+
+
+class Skies(Iterator[Sky]):
+    """Maps that are loaded one at a time. After one that cannot be, the next still can."""
+
+    def __init__(self, members: Sequence[Member], request: SkyRequest) -> None:
+        self._members, self._request = iter(members), request
+
+    def __next__(self) -> Sky:
+        return load_member(next(self._members), self._request)
+
+    def remaining(self) -> list[tuple[str, Callable[[], Sky]]]:
+        """Hand over each map that has not been loaded, as its name and the function that loads it."""
+        return [(_name_of(member), partial(load_member, member, self._request)) for member in self._members]
+
+
+def _name_of(member: Member) -> str:
+    is_path = isinstance(member.source, str | Path)
+    return member.name or (Path(member.source).name if is_path else f"map {member.number}")
 
 
 def load_skies(sources: SetSource, **options: Any) -> Iterator[Sky]:
@@ -74,4 +99,4 @@ def load_skies(sources: SetSource, **options: Any) -> Iterator[Sky]:
     5
     """
     request = SkyRequest().changed(**options)
-    return (load_member(member, request) for member in members_of(sources, request.map.column))
+    return Skies(members_of(sources, request.map.column), request)

@@ -9,6 +9,7 @@ from . import power as power
 from . import statistic as statistic
 from .accessor import JointPlots as JointPlots
 from .accessor import ResultPlots as ResultPlots
+from .accessor import SetPlots as SetPlots
 from .accessor import haar_coefficients as haar_coefficients
 from .accessor import power_curves as power_curves
 from .accessor import sky_map as sky_map

@@ -17,7 +17,7 @@ from ..texts import figures as titles
 from ..texts import joint as joint_texts
 from ..texts import refusals
 from ..texts.labels import case_text
-from . import cases, joint, layers, maps, model, overview, paper, pictures, power, statistic
+from . import cases, joint, layers, maps, model, overview, paper, pictures, power, sets, statistic
 from .notebook import load_once
 
 Label = str | float | None
@@ -394,3 +394,28 @@ class JointPlots:
         holoviews.Overlay
         """
         return joint.ladder(self._result, joint_texts.title(self._result) if title is None else title)
+
+
+class SetPlots:
+    """The figure of a `SetResult`, as ``tested.plot`` gives it."""
+
+    def __init__(self, tested: shw.SetResult) -> None:
+        _load()
+        self._tested = tested
+
+    def distribution(self, *, title: str | None = None) -> hv.Overlay:
+        """Draw the set's values of the statistic that differs most, beside what the null would give.
+
+        Parameters
+        ----------
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        if (difference := self._tested.differs) is None:
+            raise refusals.no_set_test()
+        default = titles.set_difference(self._tested, difference)
+        return sets.distribution(difference, default if title is None else title)

@@ -3,11 +3,14 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import shw_core as shw
 from shw_core import families, sphere
+from shw_core.base.provenance import CITE
 from shw_core.inference.power import METHODS
 from shw_core.model.signals import PURE_AMPLITUDES, amplitude_text
+from shw_core.results.maps import Difference
 from shw_core.results.wording import orientations_text
 from shw_core.sphere.orientations import turned_text
 
@@ -24,6 +27,7 @@ MEAN = "simulations' mean"
 THE_MAP = "The map"
 BASE_PIXELS = "The twelve base pixels (j = 1), and the share of each that is observed"
 FACTORS = "Each coefficient is the sum of the four children times these factors. μ is the area of a child."
+OF_NULL = "expected from the null"
 FROM_THE_CENTRE = "degrees from the centre"
 _COORDINATES = {"galactic": "Galactic l, b", "ecliptic": "ecliptic λ, β", "equatorial": "equatorial α, δ"}
 
@@ -128,8 +132,25 @@ def credit(result: shw.Result, case: Case | None = None) -> str:
     return "\n".join(filter(None, [heading(result.sky), what, textwrap.fill(result.family.caveat, 100)]))
 
 
+def of_set(count: int) -> str:
+    return f"the {count:,} maps"
+
+
+def set_credit(tested: shw.SetResult) -> str:
+    """Whose maps a set's are, or that they are simulated, with any signal that was injected."""
+    said = (
+        (row.credit for row in tested.rows),
+        (row.injected and f"Injected: {row.injected}." for row in tested.rows),
+    )
+    return " ".join(list(dict.fromkeys(filter(None, chain(*said))))[:3])
+
+
+def set_difference(tested: shw.SetResult, difference: Difference) -> str:
+    return f"{labels.capital(difference.text)}\nSet p = {tested.set_p:.2g}. {set_credit(tested)}".strip()
+
+
 def power_credit(model: shw.Model) -> str:
-    return f"Simulated skies: {model.description}."
+    return f"Simulated skies: {model.description}.\nCite {CITE}."
 
 
 def turned(angle: float, axis: sphere.Axis, title: str = "") -> str:

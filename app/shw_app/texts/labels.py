@@ -70,9 +70,13 @@ def observed(sky: shw.Sky) -> str:
     return f"{share:.0%}" if share < 0.995 or share == 1 else f"{min(share, 0.999):.1%}"
 
 
-def map_unit(sky: shw.Sky) -> str:
+def shown_unit(stated: str) -> str:
     """The unit to show for a map. Arbitrary text from a file's header is never shown as one."""
-    return sky.unit if sky.unit in ("µK", "µK·rad", "σ") else "map units"
+    return stated if stated in ("µK", "µK·rad", "σ") else "map units"
+
+
+def map_unit(sky: shw.Sky) -> str:
+    return shown_unit(sky.unit)
 
 
 def unit(family: shw.Family, label: Any, sky_unit: str) -> str:

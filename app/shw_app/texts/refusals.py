@@ -55,6 +55,10 @@ def no_room(dim: str, room: int) -> ShwError:
     )
 
 
+def no_set_test() -> ShwError:
+    return ShwError("These maps have no test as a set, and so no figure of it. The notes say why.")
+
+
 def no_angles() -> ShwError:
     return ShwError(
         "The paper's Figure 3 follows a turn about one axis, and this result is of a set of orientations. "
