@@ -21,6 +21,9 @@ def misfit(mistake, unit=None, can_fit=True):
 # A kind that has several sentences has a row for each.
 EXAMPLES = [
     # Skies
+    ("keyword-repeated", ("a.fits", "ORDERING", "RING", "NESTED"), "a.fits|ORDERING as RING|as NESTED", []),
+    ("mask-seems-inverted", ("a.fits", 0.26), "a.fits|26%|inverted", ["mask_invert=True"]),
+    ("map-seems-a-mask", ("a.fits", 0.9, 1.0), "a.fits|90%|0 or 1", ["mask=…", "column=…"]),
     ("first-column-used", ("a.fits", "map", "T, Q"), "a.fits|T, Q", ["column=…"]),
     ("mask-column-chosen", ("a.fits", "T, N_OBS", "T", False), "a.fits|T, N_OBS|from T (", ["mask_column=…"]),
     ("mask-column-chosen", ("a.fits", "T, N_OBS", "T", True), "from T, since the others", ["mask_column=…"]),
@@ -115,6 +118,25 @@ EXAMPLES = [
     ("even-noise-assumed", (), "noise is even", ["noise=…"]),
     ("far-from-gaussian", (310, 2970), "310 of its 2,970", []),
     ("joint-few-skies", (30, 2, 39), "30 skies|family of 2|about 0.065|takes 39 skies", []),
+    ("noise-paired", (["s0", "s9"], ["a", "j"], False), "by position|s9 takes j", []),
+    (
+        "simulations-antenna",
+        ("simulations", "a.fits", False),
+        "a.fits|simulations are in antenna",
+        ["simulations_unit=…"],
+    ),
+    ("simulations-antenna", ("simulations", "a.fits", True), "data are in antenna", ["simulations_unit=…"]),
+    ("simulations-dipole", ("a.fits",), "dipole|a.fits", ["remove_dipole=True"]),
+    (
+        "simulations-filled",
+        ("simulations", "a.fits", 0.0, 0.35),
+        "a.fits, 35%|exactly 0.",
+        ["mask=…", "cut=…"],
+    ),
+    ("simulations-upgraded", ("simulations", "a.fits", 8), "a.fits|Nside 8", ["nside=8"]),
+    ("simulations-share-detail", ("simulations", 0.784), "finest structure|0.78", []),
+    ("simulations-share-sky", (1, 200), "200 simulations share one sky", []),
+    ("simulations-share-sky", (4, 200), "about 4 skies", []),
     ("borderline", (0.031, 0.082, True), "joint p|0.031 to 0.082", []),
     ("borderline", (0.031, 0.082, False), "global p", []),
     ("verdict-settled", (256, 5000), "256 of at most 5,000", ["n=…"]),

@@ -85,8 +85,7 @@ RECIPES = [line for block in blocks("docs/maps.md", "sh") for line in block.repl
 )
 def test_the_recipes_for_real_products(archive, line, monkeypatch, capsys):
     monkeypatch.chdir(archive)
-    count = [] if "ffp10" in line else ["-n", "200"]
-    assert main([*shlex.split(re.sub(r"--nside \d+", "--nside 32", line))[1:], *count, "--json"]) == 0
+    assert main([*shlex.split(re.sub(r"--nside \d+", "--nside 32", line))[1:], "--json"]) == 0
     printed = strict_json(capsys.readouterr().out)
     assert (printed["warnings"], printed["conclusion"]) == ([], "consistent")
     if "ffp10" in line:

@@ -11,7 +11,7 @@ import shw_core as shw
 from shw_core import ShwError, files, pipeline
 from shw_core.base import Advice
 from shw_core.base.provenance import PROVENANCE
-from shw_core.files import storage
+from shw_core.files import stacks, storage
 from shw_core.files.listing import Member
 from shw_core.inputs.keywords import SkyRequest
 from shw_core.inputs.many import Skies, members_of
@@ -154,6 +154,9 @@ def test(args: Namespace) -> None:
     if args.plot:
         _figure_format(args)
     request, members = given.request(args), members_of(args.sky, args.column)
+    is_one_file = len(args.sky) == 1 and Path(args.sky[0]).expanduser().is_file()
+    if is_one_file and len(members) <= stacks.FEW:  # its few columns are fields, of which one must be chosen
+        members = [Member("", 0, args.sky[0])]
     if len(members) > 1 or args.output:
         return _of_many(args, request, members)
     if args.plot:

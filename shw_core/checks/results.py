@@ -20,6 +20,7 @@ from ..sky.measure import Measurement
 from ..sky.sky import Sky
 from .amplitude import check_amplitude
 from .galaxy import check_galaxy
+from .sets import check_shared_sky
 from .variance import check_variance, is_fitted_to_another
 from .visibility import check_coverage, check_signals
 
@@ -47,10 +48,11 @@ def check(
     sky, model, family = measurement.sky.without_injection, measurement.model, measurement.family
     _refuse_data_among_simulations(sky, null, model)
     findings = [*input_findings(sky, model), *model_of(null).findings, *check_visibility(measurement)]
-    findings += _check_null(sky, model, null, comparison.table)
+    findings += _check_null(sky, model, null, comparison.table) + check_shared_sky(sky, null)
 
-    # No fit can be expected to hold for a map that has a defect.
-    misfits = [] if model.fitted and _has_defect(findings) else check_variance(sky, null, model, family)
+    # Neither a fit nor a set of simulations can be expected to hold where a defect has been found.
+    explained = (model.fitted or model.simulations) and _has_defect(findings)
+    misfits = [] if explained else check_variance(sky, null, model, family)
     findings += misfits + _check_outside_family(measurement, null, comparison.global_p)
     if not (misfits or _has_defect(findings) or isinstance(family, BandPowers)):
         findings += check_amplitude(sky, null)

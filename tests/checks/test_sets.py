@@ -74,7 +74,6 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("code", FAULTS)
-@pytest.mark.filterwarnings("ignore::RuntimeWarning:shw_core.checks.variance")  # an upgraded set has none
 def test_a_defect_of_the_set_is_named_in_every_null_and_its_remedy_works(code):
     maps, remedy = FAULTS[code]
     sky = loaded(np.where(np.arange(PIXELS) % 300, DATA, 1000 + DATA))  # with sources, so that p is small
@@ -218,3 +217,10 @@ def test_the_note_tells_pairing_by_number_from_pairing_by_position():
         for maps in ("numbered", "lettered", "later", noises)
     )
     assert [numbers(result, "noise-paired")["by_number"] for result in results] == [True, False, False, False]
+
+
+def test_one_sky_under_fresh_noise_gives_no_verdict_from_any_null():
+    sky, maps = loaded(DATA, cut=20), [signal(0) + noise(k) for k in range(COUNT)]
+    fresh = shw.analyse(sky, shw.make_model(sky, simulations=maps), output="null.nc", progress=False)
+    for result in (fresh, judged(sky, simulations=maps), shw.compare(sky, shw.load_null("null.nc"))):
+        assert (warning_codes(result)[-1], result.conclusion) == ("simulations-share-sky", "no-verdict")
