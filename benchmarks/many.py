@@ -29,6 +29,14 @@ from shw_core.inference.sets import set_test
 
 BEAM = 4.0
 SHARP: dict[str, Any] = {"spectrum": "lcdm", "beam": histories.BEAM}
+_MEASURED = f"""
+import sys, time
+sys.path.append({str(Path(__file__).resolve().parent)!r})
+from memory import peak_megabytes
+from shw_cli.main import main
+assert main() == 0
+print(time.process_time(), peak_megabytes())
+"""
 QUIET: dict[str, Any] = {"progress": False}
 
 
@@ -130,18 +138,21 @@ def _command(folder: Path, count: int) -> tuple[float, float]:
     ]
     line += ["--spectrum", "lcdm", "--beam", str(BEAM)]
     with tempfile.TemporaryDirectory() as cache:
-        env, nowhere = os.environ | {"SHW_CACHE": cache}, subprocess.DEVNULL
-        command = [sys.executable, "-m", "shw_cli", *line]
-        with subprocess.Popen(command, cwd=folder, env=env, stdout=nowhere, stderr=nowhere) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+        env = os.environ | {"SHW_CACHE": cache}
+        done = subprocess.run(
+            [sys.executable, "-c", _MEASURED, *line], cwd=folder, env=env, capture_output=True, check=True
+        )
+    seconds, peak = map(float, done.stdout.splitlines()[-1].split())
+    return seconds, peak
 
 
 def speed() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for at, sky in enumerate(skies(range(200), 64)):
-            healpy.write_map(Path(folder) / f"{at}.fits", sky.values, nest=True, coord="G", column_units="uK")
+            healpy.write_map(
+                Path(folder) / f"{at}.fits", sky.values, nest=True, coord="G", column_units="uK", dtype=float
+            )
+        _command(Path(folder), 1)  # so that no run waits for its kernels
         one = _command(Path(folder), 1)
         for count in (1, 20, 200):
             seconds, peak = one if count == 1 else _command(Path(folder), count)

@@ -9,8 +9,8 @@ Otherwise it runs to its end. For any level α, take the first look with :math:`
 end. An earlier stop reports more than α, and going on needs :math:`p_k \le c_k`. So the reported p is at most
 α only if that one look's p is, which has a chance of at most α.
 
-Near 0.05, p scatters between nulls by about :math:`1 / \sqrt{n}`, which is why the margin has that form. In the
-rare case that p's own interval still reaches 0.05, the run goes on too. That leaves p exact for every α
+Near 0.05, p scatters between nulls by about :math:`1 / \sqrt{n}`, which is why the margin has that form. In
+the rare case that p's own interval still reaches 0.05, the run goes on too. That leaves p exact for every α
 below the last threshold, which is 0.1 for 10,000 skies.
 """
 

@@ -140,7 +140,7 @@ EXAMPLES = [
     ("borderline", (0.031, 0.082, True), "joint p|0.031 to 0.082", []),
     ("borderline", (0.031, 0.082, False), "global p", []),
     ("verdict-settled", (256, 5000), "256 of at most 5,000", ["n=…"]),
-    ("amplitude-differs", (64, 95, 0.884, 5.2), "l = 64 to 95|0.884 times|about 5 ", ['family="bandpowers"']),
+    ("amplitude-differs", (64, 95, 0.884, 5.2), "l = 64 to 95|0.884 times|about 5 ", ["family='bandpowers'"]),
     ("maps-failed", (list("abcdefg"),), "a, b, c, d, e and 2 more", []),
     ("maps-share-sky", ("a.fits", "b.fits", 0.984), "a.fits and b.fits|0.98", []),
     ("maps-need-one-null", (3,), "3 different nulls", []),
@@ -267,5 +267,5 @@ def test_each_headline(conclusion, findings, null, headline):
     ],
 )
 def test_each_disagreement_with_the_averaged_test(average_fails, null, shown):
-    sentence = wording.disagreement("p = 0.3", average_fails=average_fails, **NULLS[null])
+    sentence = wording.disagreement("all angles", "p = 0.3", average_fails=average_fails, **NULLS[null])
     assert (sentence.startswith("The two tests disagree"), shown in sentence) == (True, True)

@@ -58,7 +58,7 @@ class Result(HasFindings):
     >>> str(result.conclusion), result.n_statistics
     ('consistent', 99)
     >>> [finding.code for finding in result.findings]
-    ['foregrounds']
+    ['foregrounds', 'amplitude-differs']
     """
 
     sky: Sky

@@ -38,7 +38,7 @@ def test_stats_as_json(call):
 
 def test_test_as_json(call):
     printed, expected = strict_json(call("test wmap --average --json")[1]), shw.analyse(shw.load_sky("wmap"))
-    assert set(printed["rows"][0]) == ROW | {"percentile", "outside"}
+    assert set(printed["rows"][0]) == ROW | {"percentile", "outside", "null_mean", "null_std", "local_p"}
     for key in ("n_statistics", "n_outside_99", "chance_of_any_outside_99", "global_p"):
         assert printed[key] == getattr(expected, key)
     assert (printed["average"]["n_statistics"], printed["simulated"]) == (33, False)
