@@ -104,6 +104,31 @@ OTHERS: dict[str, Callable[[int, int], Case]] = {
 }
 
 
+def power_law(nside: int, seed: int, slope: float = 0.0, lmax: int | None = None) -> np.ndarray:
+    """A RING map with C_l = l ** slope. By default it ends at 3 Nside - 1, as synfast's does."""
+    ell, m = healpy.Alm.getlm(lmax or 3 * nside - 1)
+    real, imaginary = np.random.default_rng([nside, seed]).standard_normal((2, ell.size))
+    alm = ell ** (slope / 2) * np.where(m == 0, real, (real + 1j * imaginary) / np.sqrt(2))
+    return np.asarray(healpy.alm2map(alm, nside))
+
+
+def _noise_alone(nside: int, seed: int, slope: float) -> Case:
+    sky = shw.load_sky(power_law(nside, seed, slope), ordering="ring", cut=20)
+    return sky, {"spectrum": np.arange(3.0 * nside) ** slope, "spectrum_kind": "cl", "beam": 0}
+
+
+def _pixel_noise(nside: int, seed: int) -> Case:
+    sky = shw.load_sky(noise(np.ones(12 * nside**2), seed), ordering="ring", cut=20)
+    return sky, {"spectrum": np.full(3 * nside, 1e-12), "spectrum_kind": "cl", "beam": 0, "noise": 1.0}
+
+
+OTHERS |= {
+    "flat spectrum": partial(_noise_alone, slope=0.0),
+    "blue spectrum": partial(_noise_alone, slope=2.0),
+    "pixel noise": _pixel_noise,
+}
+
+
 def _smoothed_noise(nside: int, seed: int) -> np.ndarray:
     values = sampled(nside, seed, 1.0) + noise(200 * depth(nside), seed)
     return np.asarray(healpy.smoothing(values, fwhm=np.radians(10240 / 60 / nside), iter=0))

@@ -1,7 +1,8 @@
 """Estimate a smooth spectrum from a masked map, without leakage.
 
-No harmonic transform of the map is used. A smooth curve times a Gaussian beam, plus white noise, is fitted to
-the variances of local filters, once for each kind of pixels that the file may have.
+A smooth curve times a Gaussian beam, plus white noise, is fitted to the variances of local filters, once for
+each kind of pixels that the file may have. Where finer power hides the large scales from those filters, the
+fit also takes means over blocks if that power is white, and bands of a pseudo-spectrum if it is not.
 """
 
 import math
@@ -12,15 +13,17 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import least_squares
 
 from ..base.advice import Option, ShwError
-from ..sphere import grid
+from ..sphere import grid, shapes
 from ..sphere.grid import Array
 from . import pixel_kinds
+from .bands import WithBands, rises
 from .blocks import WithBlocks, is_noisy
 from .filters import Filters
 from .model import ObservedMap, Pixels, variance_by_degree
 from .sets import SkySet
 
 _MODEL_ERROR = 0.005  # of a filter's variance
+_MOSTLY = 0.5  # of the map's variance, below l = 3 Nside
 _NO_WHITE = -40  # the logarithm of a variance
 _WORTH_IT = 3.0  # the fall in chi-square for which a fit takes on a part that it could do without
 
@@ -41,7 +44,7 @@ class _SmoothSpectrum:
     the white variance.
     """
 
-    def __init__(self, filters: Filters | WithBlocks) -> None:
+    def __init__(self, filters: Filters | WithBands | WithBlocks) -> None:
         self.filters, self.size = filters, 3 * filters.nside
         knots = np.linspace(math.log(2), math.log(self.size - 1), 2 * grid.scale_of(filters.nside))
         self.knots = np.append(knots, knots[-1] + (knots[1] - knots[0]) * np.arange(1, 3))  # to 6 Nside
@@ -141,8 +144,13 @@ def fit_spectrum(sky: ObservedMap, noise: Array, noise_maps: SkySet | None) -> F
     costs = {pixels: fit[0] + (0 if pixels.band == 3 else _WORTH_IT) for pixels, fit in fits.items()}
     pixels = pixel_kinds.choose(sky, costs)
     misfit, x = fits[pixels]
-    if is_noisy(filters):  # blocks say nothing of the pixels, so they join only now
+    # Bands and blocks say nothing of the pixels, so they join only now.
+    seen = curve.variances(x)[0] * shapes.mean_window(sky.nside, size, pixels.parts_after(ratio))[2:]
+    if seen[: 3 * sky.nside - 2].sum() > _MOSTLY and rises(standardised.values):
+        curve = _SmoothSpectrum(WithBands(filters, standardised, size))
+    elif is_noisy(filters):
         curve = _SmoothSpectrum(WithBlocks(filters, standardised, size))
+    if curve.filters is not filters:
         misfit, x = curve.fit(responses(curve, pixels), [x, *curve.starts()])
     if noise.any() or noise_maps:  # a fit that starts with next to no white noise has no slope towards any
         without = curve.fit(responses(curve, pixels), [np.append(x[:-1], _NO_WHITE + 1)])

@@ -7,6 +7,8 @@ from scipy import stats
 
 import histories
 import shw_core as shw
+from shw_core.model import bands, pixel_kinds
+from shw_core.model.model import variance_by_degree
 from shw_core.sky import measure
 from shw_core.sphere import grid
 from support import gaussian_map, numbers, pixel_vectors, warning_codes
@@ -27,6 +29,7 @@ def analysed(values, model=MODEL, **options):
         ("7° beam, 90 µK noise", 32, "haar"),
         ("masked with holes", 16, "haar"),
         ("7° beam, 90 µK noise", 32, "hat"),
+        ("flat spectrum", 32, "minkowski"),
     ],
 )
 def test_false_alarms_come_at_the_stated_rate(origin, nside, family):
@@ -106,3 +109,40 @@ def test_the_large_scales_of_a_noisy_map_are_fitted_too(given):
         true = healpy.anafast(clean, lmax=17)[ell]
         ratios.append((2 * ell + 1) @ model.spectrum[ell] / ((2 * ell + 1) @ true))
     assert np.sqrt(np.mean(np.log(ratios) ** 2)) < 0.5  # the noise alone leaves 0.2; single pixels give 1.8
+
+
+@pytest.mark.parametrize("slope", [0, 2])
+def test_the_large_scales_of_a_flat_or_rising_spectrum_are_fitted_too(slope):
+    """Minkowski's boundary at 640′ measures 12 ≤ l < 32, so a fit must follow those as well as chance allows."""
+    ell, errors = np.arange(12, 32), []
+    for seed in range(5):
+        sky = shw.load_sky(histories.power_law(32, seed, slope), ordering="ring", cut=20)
+        fitted = shw.make_model(sky).spectrum[ell]
+        errors.append(np.log((2 * ell + 1) @ fitted / ((2 * ell + 1) @ ell**slope)))
+    chance = np.sqrt(2 / (0.66 * np.sum(2 * ell + 1)))
+    assert np.sqrt(np.mean(np.square(errors))) < 2 * chance
+
+
+def test_the_coupling_of_the_bands_is_the_mean_of_healpys_masked_skies():
+    observed, spectrum = np.abs(pixel_vectors(8)[:, 2] - 0.2) > 0.3, np.arange(48.0)
+    blank = shw.load_sky(gaussian_map(8), ordering="nested", mask=observed)
+
+    def measured(seed):
+        values = healpy.reorder(histories.power_law(8, seed, 1, 47), r2n=True)
+        power = healpy.anafast(healpy.reorder(values * observed, n2r=True), lmax=11, iter=0)
+        return in_band @ variance_by_degree(power)
+
+    standardised = pixel_kinds.Standardised(blank, np.zeros(()), None)
+    in_band = bands._bands(12, observed.mean())
+    responses = bands.WithBands(standardised.filters(48), standardised, 48).responses(1)[-len(in_band) :]
+    skies = np.array([measured(seed) for seed in range(400)])
+    errors = (responses @ variance_by_degree(spectrum) - skies.mean(axis=0)) / stats.sem(skies)
+    assert np.abs(errors).max() < 3.5
+
+
+def test_only_a_map_like_noise_counts_as_rising():
+    def rises(ring):
+        return bands.rises(shw.load_sky(ring, ordering="ring", cut=20).observed)
+
+    assert all(rises(histories.power_law(nside, seed)) for nside in (16, 32, 64) for seed in range(5))
+    assert not any(rises(histories.sampled(nside, seed)) for nside in (16, 32, 64) for seed in range(5))
