@@ -17,6 +17,8 @@ from typing import Any
 import numba
 from numba.extending import register_jitable
 
+from .kernel_cache import KernelCache
+
 RUN = 256  # float32 sums take at most this many terms before they move to float64, so that they do not drift
 
 
@@ -28,11 +30,12 @@ def compiled(function: Callable[..., Any]) -> Any:
     """
     path, name = Path(function.__code__.co_filename), function.__qualname__
     function.__qualname__ = f"{name}.{_digest(function.__module__)}"
+    kernel = numba.njit(nogil=True, error_model="numpy")(function)
     try:
-        kernel = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+        kernel._cache = files = KernelCache(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(nogil=True, error_model="numpy")(function)
-    for old in Path(kernel.stats.cache_path).glob(f"{path.stem}.{name}.*.nb[ic]"):
+        return kernel
+    for old in Path(files.cache_path).glob(f"{path.stem}.{name}.*.nb[ic]"):
         if function.__qualname__ not in old.name:
             with contextlib.suppress(OSError):
                 old.unlink()

@@ -45,3 +45,54 @@ def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_inlines_and_only_th
     assert run("helpers.py", FILES["helpers.py"].replace("2 * x", "3 * x")) == ["30", "0"]
     assert run("tables/signs.py", "SIGN = -1") == ["-30", "0"]
     assert len(list(tmp_path.glob("cache/*/kernel.*.nbi"))) == 1
+
+
+KERNEL = """
+import logging, pathlib, resource, sys
+from shw_core.base.compiled import compiled
+
+def double(x):
+    return 2 * x
+
+def run():
+    kernel = compiled(type(double)(double.__code__, globals()))
+    print(kernel(10), len(kernel.stats.cache_hits))
+
+def flipped(content):
+    return content[: (at := len(content) // 2)] + bytes([content[at] ^ 1]) + content[at + 1 :]
+
+if sys.argv[1] == "full":
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))  # the index fits, and the code does not
+    run(), run()
+    resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    run(), run()
+else:
+    run()
+    damages = [lambda _: b"", lambda content: content[:-20], lambda _: b"no pickle"]
+    for kind, more in (("i", []), ("c", [flipped])):
+        for damage in damages + more:
+            (path,) = pathlib.Path("cache").glob(f"*/*.nb{kind}")
+            path.write_bytes(damage(path.read_bytes()))
+            run(), run()
+"""
+
+
+def run_kernel(folder, fault):
+    (folder / "kernel.py").write_text(KERNEL)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    done = subprocess.run(
+        [sys.executable, "-B", "kernel.py", fault], cwd=folder, env=env, text=True, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines(), done.stderr
+
+
+def test_a_damaged_cache_is_compiled_again_and_heals(tmp_path):
+    assert run_kernel(tmp_path, "damage") == (["20 0", *["20 0", "20 1"] * 7], "")
+
+
+def test_a_cache_that_cannot_be_written_costs_one_warning(tmp_path):
+    answers, told = run_kernel(tmp_path, "full")
+    assert answers == ["20 0", "20 0", "20 0", "20 1"]
+    assert (told.count("\n"), "File too large" in told) == (1, True)
