@@ -2,13 +2,15 @@
 
 import json
 import logging
+import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from shw_app.texts.advice import fetch_command
-from shw_core.base import Advice, Fetch, Option, render
+from shw_core.base import Advice, Fetch, Option, ShwError, render
 
 
 def _flag(option: Option) -> str:
@@ -26,8 +28,27 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", with_flags(text))
 
 
+@contextmanager
+def _writing() -> Iterator[None]:
+    """Name the cause if standard output cannot be written. A reader that has left is no error of shw's."""
+    try:
+        yield
+    except OSError as error:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())  # or Python would try the rest again at exit
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise ShwError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
 def show(text: str = "") -> None:
-    print(_printable(text))
+    with _writing():
+        print(_printable(text))
+
+
+def flush() -> None:
+    with _writing():
+        print(end="", flush=True)
 
 
 def tell(text: str) -> None:
@@ -42,7 +63,8 @@ class Telling(logging.Handler):
 
 
 def show_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, allow_nan=False))
+    with _writing():
+        print(json.dumps(content, allow_nan=False))
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:
