@@ -4,6 +4,7 @@ import importlib
 import logging
 import pickle
 import queue
+import ssl
 import textwrap
 import threading
 import warnings
@@ -11,6 +12,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from tqdm import tqdm
@@ -96,6 +98,27 @@ def _without_dasks_log() -> Iterator[None]:
             logger.removeFilter(never)
 
 
+def _why(address: str, error: Exception) -> str:
+    """Say why no connection was made. For one that is encrypted, say where Dask looks for certificates."""
+    import dask
+
+    cause = str(error.__cause__ if isinstance(error.__cause__, ssl.SSLError) else error).rstrip(".")
+    if not address.lower().startswith(("tls://", "wss://")):
+        return f"{cause}."
+    files = [
+        dask.config.get(f"distributed.comm.tls.{name}", None)
+        for name in ("ca-file", "client.cert", "client.key")
+    ]
+    if missing := [file for file in files if file and not Path(file).is_file()]:
+        cause = f"an encrypted connection needs certificates, and there is no file {missing[0]}"
+    elif not all(files[:2]):
+        cause = "an encrypted connection needs certificates, which Dask's configuration lacks"
+    return (
+        f"{cause}. They are set by DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+        "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
+    )
+
+
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     import distributed
@@ -103,8 +126,8 @@ def _connected(address: str) -> Iterator[Any]:
     with _without_dasks_log():
         try:
             client = distributed.Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise ShwError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        except Exception as error:  # each of Dask's transports fails in a way of its own
+            raise ShwError(f"Cannot reach a Dask scheduler at {address}: {_why(address, error)}") from None
         try:
             yield client
         finally:

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+import dask
 import distributed
 import pytest
 import xarray as xr
@@ -206,3 +207,20 @@ def test_a_scheduler_that_stops_answering_is_lost(scheduler, small, monkeypatch,
 def test_a_set_of_orientations_gives_the_same_null_on_a_cluster(client, small):
     options = {"n": 100, "orientations": 5, "average": True, "progress": False}
     assert shw.simulate(small, scheduler=client, **options).identical(shw.simulate(small, **options))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "authority", "cause"),
+    [
+        ("tls", None, "needs certificates"),
+        ("tls", "missing.pem", "no file missing.pem"),
+        ("ucx", None, "Cannot reach"),
+        ("odd", None, "unknown address scheme"),
+    ],
+)
+def test_an_address_that_dask_cannot_use_gives_one_line(scheme, authority, cause, capsys):
+    address = f"{scheme}://127.0.0.1:{free_port()}"
+    with dask.config.set({"distributed.comm.tls.ca-file": authority}):
+        assert main(["test", "gaussian", "--nside", "8", "--scheduler", address]) == 1
+    (message,) = messages(capsys.readouterr().err)
+    assert (address in message, cause in message) == (True, True)
