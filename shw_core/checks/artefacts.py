@@ -1,11 +1,11 @@
-"""What a map holds that no simulated sky does: a dipole, a filled cut, repeated pixels or a spin-2 field."""
+"""What a map holds that no simulated sky does: a dipole, a fill, rounding, repeated pixels or spin 2."""
 
 import numpy as np
 
 from ..files.columns import Column
 from ..findings import Finding, of_results, of_skies
 from ..sky.sky import Sky
-from ..sphere import dipole
+from ..sphere import dipole, grid
 from ..sphere.grid import Array
 from . import contrasts
 from .ordering import check_ordering
@@ -14,6 +14,8 @@ _SAMPLE = 200_000
 _STANDS_OUT = 10  # times as common as any ordinary value
 _MOST_FILLS = 3
 _FAR = 10  # standard deviations
+_NEARLY_ALL = 0.9
+_COARSE = 0.25  # rounding's share of the finest variance, from which most neighbours are equal
 
 
 def _sample(values: Array, mask: Array, width: int) -> Array:
@@ -36,6 +38,58 @@ def repetition(values: Array, mask: Array) -> int:
             break
         ratio *= 2
     return ratio
+
+
+def _step(pixels: Array) -> float | None:
+    """Find the step between a map's values, if they are evenly spaced."""
+    gaps = np.diff(np.unique(pixels))
+    if gaps.size < 2:
+        return None
+    step = float(np.median(gaps))
+    return step if np.mean(np.abs(gaps / step - 1) < 0.05) >= 0.6 else None
+
+
+def check_rounding(values: Array, mask: Array) -> Finding | None:
+    r"""Look for values that were rounded so coarsely that the finest differences show it.
+
+    Rounding to a step Δ adds uniform noise, whose variance is Δ² / 12 and whose kurtosis is −1.2. If that is
+    the share s of the variance within N cells of four pixels, their kurtosis and its standard error are
+
+    .. math:: K = -0.3\, s^2, \quad \sigma_K = \sqrt{24 / N}
+
+    Parameters
+    ----------
+    values, mask
+        The NESTED map, and its observed pixels.
+
+    Returns
+    -------
+    Finding or None
+        A finding if K exceeds its error, or s exceeds a quarter.
+    """
+    cells = _sample(values, mask, 4)
+    cells = cells[np.isfinite(cells).all(axis=1)]
+    if not (step := _step(cells)):
+        return None
+    share = min(_COARSE, ((24 / (np.count_nonzero(mask) / 4)) ** 0.5 / 0.3) ** 0.5)
+    coarse = step**2 / 12 > share * np.mean((cells @ grid.CURVATURE) ** 2) / 4
+    return of_results.map_rounded(step) if coarse else None
+
+
+def _is_terrace(values: Array, mask: Array, value: float) -> bool:
+    """Tell whether a value's regions are one level of a rounded map, like the levels next to it.
+
+    They are if those levels lie in flat regions too, or if the map has hardly any others.
+    """
+    runs = _sample(values, mask, 16)
+    pixels = runs[np.isfinite(runs)]
+    if not (step := _step(pixels)):
+        return False
+    levels = np.round(np.abs(runs - value) / step)
+    own, next_to_it = (np.count_nonzero(levels == level) for level in (0, 1))
+    own_flat, next_flat = (np.count_nonzero(_is_flat(runs) & (levels[:, 0] == level)) for level in (0, 1))
+    alike = own_flat > 0 and next_flat * own > own_flat * next_to_it / 2
+    return bool(alike or next_to_it > _NEARLY_ALL * (pixels.size - own))
 
 
 def _fill(values: Array, mask: Array) -> tuple[float, float] | None:
@@ -67,6 +121,8 @@ def _check_fill(values: Array, mask: Array) -> list[Finding]:
     if not (fill := _fill(values, mask)):
         return []
     value, share = fill
+    if _is_terrace(values, mask, value) and (rounded := check_rounding(values, mask)):
+        return [rounded]
     others = _sample(values, mask, 1)
     others = others[np.isfinite(others) & (others != value)]
     # Zeros at the foot of a map of counts may be real, and then do not prevent a verdict.

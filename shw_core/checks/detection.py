@@ -24,6 +24,7 @@ from ..sky.sky import Sky
 from ..sphere import dipole, frames, grid, harmonics, masks
 from ..sphere.grid import Array
 from . import artefacts, contrasts
+from .variance import check_slope
 
 _DRAWN_SKIES = 4
 _ERRORS, _CHANCE = 4.0, 1e-3  # how surely a difference must show
@@ -31,6 +32,7 @@ _FEWEST = 30  # pixels in a patch or a strip
 _UNEVEN, _DIRECTED, _AT_EDGE = 0.06, 0.12, 0.15  # the least differences that count, in the log of a variance
 _LOUDEST = 0.12  # this share of the patches may hold a real signal, and is left out
 _QUIET, _FILTERED = 0.01, 0.3  # of the usual variance
+_STEEPEST = 2.5  # the power of l, in C_l, to which a fit follows the large scales
 _LEAKED = 3e-3  # of the strongest band's power
 
 
@@ -238,12 +240,14 @@ def examine(sky: Sky, model: Model) -> Examination:
     def on_any_grid(check: Callable[[list[_Contrasts]], Finding | None]) -> Finding | None:
         return next(filter(None, map(check, grids)), None)
 
+    # Rounding makes most contrasts 0, which every measure of them would take for something else.
+    rounded = artefacts.check_rounding(sky.values, sky.mask)
     # Neither a drooping edge nor a flat region may pass for a tail of the pixels' distribution.
-    edge, painted = on_any_grid(_check_edge), on_any_grid(_check_painted_holes)
+    edge, painted = (None if rounded else on_any_grid(check) for check in (_check_edge, _check_painted_holes))
     inner = depth > np.median(depth[sky.mask]) if edge else sky.mask
     if contrasts.hot_and_cold_differ(np.where(inner, sky.observed, np.nan), by_tails=not painted):
         return Examination(hot_and_cold_differ=True)
-    cause = edge or painted or artefacts.check_resampling(sky.values, sky.mask)
+    cause = rounded or edge or painted or artefacts.check_resampling(sky.values, sky.mask)
     cause = cause or on_any_grid(_check_directions) or _check_pixel_kind(sky, model)
     cause = cause or on_any_grid(partial(_check_evenness, sky)) or _check_filter(maps, sky.mask, depth)
-    return Examination(cause)
+    return Examination(cause or check_slope(sky, model, _STEEPEST))

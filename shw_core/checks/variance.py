@@ -24,6 +24,8 @@ from .galaxy import check_galaxy
 _TOLERANCE = 1.25  # real pixels and beams differ from ideal ones by less than this factor
 _EXPLAINED = 0.3  # a cause must leave less than this share of the misfit, in the logarithm
 _FOREGROUND = 1e4  # a larger excess of variance is more likely a unit's
+_RISING, _LOWEST_PEAK = 0.7, 12  # a power of l, and the l from which a peak is more than chance
+_CUT_OFF = 8.0  # a steeper power of l is a filter's edge, which the fit has rounded off
 _UNIT_FACTORS = {"mK": 1e6, "K": 1e12, "dimensionless": CMB_MICROKELVIN**2}  # in variance, against µK
 
 
@@ -120,11 +122,25 @@ def check_variance(sky: Sky, null: xr.Dataset, model: Model, family: Family) -> 
     if (model.fitted or 1 < typical < _FOREGROUND) and (galaxy := check_galaxy(sky)):
         return [of_results.variance_from_galaxy(far, scales, **galaxy.numbers)]
     if model.fitted:
-        return [of_results.variance_unlike_fit(far, scales, map_unknown=not model.fitted_to)]
+        unexplained = of_results.variance_unlike_fit(far, scales, map_unknown=not model.fitted_to)
+        return [(model.fitted_to and check_slope(sky, model, _RISING)) or unexplained]
     mistake = _likeliest_mistake(sky, model, family, ratios.mean(axis=1)) or _Mistake("unknown", 1, 1, 0)
     factor = float(mistake.spectrum) if np.ndim(mistake.spectrum) == 0 else typical
     can_fit = not family.needs_spectrum
     return [of_results.variance_unlike_model(far, scales, mistake.name, factor, mistake.unit, can_fit)]
+
+
+def check_slope(sky: Sky, model: Model, steepest: float) -> Finding | None:
+    """Look for a fitted C_l that, with its white noise, rises to its peak faster than l ** `steepest`."""
+    nside = sky.without_smoothing.nside
+    if not model.fitted or model.spectrum.size <= _LOWEST_PEAK:
+        return None
+    power = model.spectrum + np.mean(model.noise**2) * math.pi / (3 * nside**2)
+    peak = _LOWEST_PEAK + int(power[_LOWEST_PEAK:].argmax())
+    slope = math.log(power[peak] / power[peak // 3]) / math.log(peak / (peak // 3))
+    if slope > _CUT_OFF:
+        return of_results.map_filtered(2, int(np.argmax(power > power[peak] / 4)), True)
+    return of_results.spectrum_rises(slope) if slope > steepest else None
 
 
 def is_fitted_to_another(model: Model, sky: Sky) -> bool:

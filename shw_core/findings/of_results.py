@@ -48,6 +48,14 @@ def anomaly_undefined(statistic: str) -> Sentence:
 
 
 @note
+def patch_too_small(observed: float, needed: float) -> Sentence:
+    return (
+        f"The anomalies are of the largest scales, and need {needed:.0%} of the sky. The mask leaves "
+        f"{observed:.1%}, so they are undefined."
+    )
+
+
+@note
 def signal_hidden(kind: str, masked: float) -> Sentence:
     share = "All" if masked == 1 else f"{masked:.0%}"
     return f"The tests see little of the injected {kind}. {share} of the circle round it lies under the mask."
@@ -256,6 +264,24 @@ def map_resampled(share: float) -> Sentence:
     return seen, Option("nside"), "."
 
 
+@warning_of_defect
+def map_rounded(step: float) -> Sentence:
+    seen = (
+        f"The map's values come in steps of {step:.3g}, which are coarse beside the differences between its "
+        "neighbouring pixels. Such rounding fails a Gaussian sky. Test the map as it was before rounding, or "
+    )
+    return seen, _OWN_SIMULATIONS, " that were rounded alike."
+
+
+@warning
+def spectrum_rises(slope: float) -> Sentence:
+    seen = (
+        f"The map's spectrum rises with l, about as l to the power {slope:.1f}. Its finest scales then "
+        "hide its large ones, and the fit cannot follow those. Give the spectrum with "
+    )
+    return seen, Option("spectrum"), ", or ", _OWN_SIMULATIONS, "."
+
+
 @warning
 def directional_structure(ratio: float) -> Sentence:
     seen = (
@@ -278,9 +304,13 @@ def mask_edge(ratio: float) -> Sentence:
 
 @warning
 def map_filtered(first_ell: int, last_ell: int, high_pass: bool) -> Sentence:
-    where = f"below about l = {last_ell}" if high_pass else f"from l = {first_ell} to {last_ell}"
+    where = (
+        f"below about l = {last_ell} than above"
+        if high_pass
+        else f"from l = {first_ell} to {last_ell} than the null"
+    )
     seen = (
-        f"The map has far less power {where} than the null, as after a sharp filter, which no smooth "
+        f"The map has far less power {where}, as after a sharp filter, which no smooth "
         "spectrum describes. Give the filtered spectrum with "
     )
     return seen, Option("spectrum"), ", or ", _OWN_SIMULATIONS, "."

@@ -96,7 +96,12 @@ GAUSSIAN = {
         "mask-edge",
         {},
     ),
-    "high-pass": (lambda seed: draw(seed, CL * (ELL >= 30), 2), "hat", "map-filtered", {"high_pass": True}),
+    "high-pass": (
+        lambda seed: draw(seed, CL * (ELL >= 30), 2),
+        "minkowski",
+        "map-filtered",
+        {"high_pass": True},
+    ),
     "upgraded": (
         lambda seed: healpy.ud_grade(draw(seed, nside=16), NSIDE),
         "haar",
@@ -117,6 +122,18 @@ GAUSSIAN = {
         "map-resampled",
         {},
     ),
+    "rounded to 20 µK": (
+        lambda seed: cut(20 * np.round(draw(seed, beam=10) / 20)),
+        "haar",
+        "map-rounded",
+        {"step": 20},
+    ),
+    "rounded to a few levels": (
+        lambda seed: cut(np.round(draw(seed) / 150) / 8 + 3),
+        "haar",
+        "map-rounded",
+        {"step": 0.125},
+    ),
     "smoothed uneven noise": (
         lambda seed: cut(smoothed(draw(seed) + 400 * histories.depth(NSIDE) ** 2 * white(seed))),
         "haar",
@@ -136,6 +153,34 @@ def test_a_gaussian_map_that_no_null_can_match_gets_its_cause_named_and_is_not_c
         assert code in warning_codes(result)
         assert {name: numbers(result, code)[name] for name in expected} == pytest.approx(expected)
         assert "e-300" not in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(("nside", "beam", "step"), [(32, 7, 20), (64, 7, 20), (32, 0, 100), (128, 10, 40)])
+def test_a_rounded_map_is_given_no_other_reason(nside, beam, step):
+    for seed in range(3):
+        values = step * np.round(histories.sampled(nside, seed, beam) / step)
+        sky = shw.load_sky(values, ordering="ring", cut=20)
+        (found,) = [finding for finding in sky.findings if finding.severity != "note"] or [
+            examine(sky, shw.make_model(sky)).cause
+        ]
+        assert (found.code, found.numbers) == ("map-rounded", {"step": step})
+
+
+def test_fine_rounding_and_counts_hide_no_other_cause():
+    stokes_q = shw.load_sky(np.round(stokes(0)[1] / 4), ordering="ring")
+    assert examine(stokes_q, shw.make_model(stokes_q)).cause.code == "directional-structure"
+    counts = shw.load_sky(np.random.default_rng(0).poisson(3, LON.size), ordering="ring")
+    assert examine(counts, shw.make_model(counts)) == (None, True)
+
+
+def test_a_spectrum_too_steep_to_fit_is_named_as_the_cause():
+    for seed in range(3):
+        sky = shw.load_sky(histories.power_law(NSIDE, seed, 5), ordering="ring", cut=20)
+        result = shw.analyse(sky, family="hat", n=60, progress=False)
+        assert set(warning_codes(result)) <= {"spectrum-rises", "ordering-doubted"}
+        assert result.conclusion != "inconsistent"
+        cause = examine(sky, shw.make_model(sky)).cause
+        assert (cause.code, cause.numbers["slope"]) == ("spectrum-rises", pytest.approx(5, abs=1))
 
 
 def test_smoothed_noise_with_a_map_of_unsmoothed_noise_is_not_condemned():

@@ -113,7 +113,7 @@ def test_the_large_scales_of_a_noisy_map_are_fitted_too(given):
 
 @pytest.mark.parametrize("slope", [0, 2])
 def test_the_large_scales_of_a_flat_or_rising_spectrum_are_fitted_too(slope):
-    """Minkowski's boundary at 640′ measures 12 ≤ l < 32, so a fit must follow those as well as chance allows."""
+    """Minkowski's boundary at 640′ measures 12 ≤ l < 32, so a fit must follow those closely."""
     ell, errors = np.arange(12, 32), []
     for seed in range(5):
         sky = shw.load_sky(histories.power_law(32, seed, slope), ordering="ring", cut=20)
