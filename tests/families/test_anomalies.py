@@ -152,6 +152,42 @@ def test_what_a_footprint_leaves_undefined_is_named(kept, undefined):
     assert result.n_statistics == 5 - len(undefined)
 
 
+def test_a_small_patch_has_no_anomalies():
+    sky = loaded(VALUES, mask=pixel_vectors(32)[:, 2] > 0.96)
+    model = shw.make_model(sky, spectrum="scdm", beam=7, noise=10)
+    with pytest.raises(shw.ShwError, match="No statistic"):
+        shw.analyse(sky, model, family="anomalies", n=20, **QUIET)
+    assert list(shw.analyse(sky, model, family=["haar", "anomalies"], n=20, **QUIET).left_out) == [
+        "anomalies"
+    ]
+    (note,) = Anomalies(32).notes(np.zeros(5), sky.footprint)
+    assert (note.code, note.numbers["observed"]) == ("patch-too-small", pytest.approx(0.02, abs=0.002))
+
+
+@pytest.mark.parametrize(("nside", "arcminutes"), [(32, 320), (32, 640), (16, 640), (16, 900)])
+def test_the_northern_variance_is_of_a_map_smoothed_once(nside, arcminutes):
+    values = gaussian_map(64)
+    sky = loaded(values, frame="ecliptic", nside=nside, smooth=arcminutes / 60)
+    alm = healpy.map2alm(healpy.remove_dipole(healpy.reorder(values, n2r=True)))
+    once = healpy.alm2map(healpy.smoothalm(alm, np.radians(max(arcminutes, 640) / 60)), 64)
+    on_grid = healpy.map2alm(healpy.ud_grade(once, nside), lmax=47)
+    expected = healpy.alm2map(on_grid, 16)[healpy.pix2vec(16, np.arange(3072))[2] > 1e-9].var()
+    assert shw.statistics(sky, family="anomalies")["value"].sel(statistic="north_variance") == pytest.approx(
+        expected, rel=0.01
+    )
+
+
+def test_simulated_skies_are_smoothed_once_too():
+    options = {"mask": MASK, "nside": 16, "smooth": 640 / 60}
+    maps = [gaussian_map(32, seed) for seed in range(1, 21)]
+    sky = loaded(VALUES, **options)
+    model = shw.make_model(sky, simulations=np.array(maps), simulations_ordering="nested")
+    null = shw.simulate(sky, model, family="anomalies", **QUIET)
+    assert_allclose(
+        null["mean"], np.mean([measured(one, **options)["value"] for one in maps], axis=0), rtol=1e-3
+    )
+
+
 def test_they_need_a_spectrum_and_a_grid_and_never_speak_of_a_gaussian_sky(small):
     with pytest.raises(shw.ShwError, match=r"fitted to the map would absorb.*spectrum='lcdm'"):
         shw.analyse(loaded(small.values), family="anomalies", **QUIET)

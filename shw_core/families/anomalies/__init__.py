@@ -11,13 +11,13 @@ import xarray as xr
 
 from ...base import limits
 from ...findings import Finding, of_results
-from ...sphere import frames, grid, harmonics
+from ...sphere import frames, grid, harmonics, steps
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
 from ..family import Batch, Curve, Family, Measured, Orientation
 from ..filtering import bands
 from . import discs, pairs, vectors
-from .survey import NSIDE, STATISTICS, Survey, of_degree
+from .survey import LEAST_SKY, NSIDE, STATISTICS, Survey, of_degree
 
 if TYPE_CHECKING:
     from ..block import Layout
@@ -126,7 +126,12 @@ class Anomalies(Family):
         return np.append(0, 1 - window**2)[None]
 
     def _on(self, footprint: Footprint) -> Survey:
-        return _survey(self.nside, bands.packed(footprint.mask), footprint.frame)
+        smoothed = 60 * steps.smoothing_width(footprint.steps)
+        return _survey(self.nside, bands.packed(footprint.mask), footprint.frame, smoothed)
+
+    def revision(self, footprint: Footprint) -> int:
+        """Return 1 for a smoothed map, whose ``north_variance`` was once smoothed by all of 640′ again."""
+        return int(steps.smoothing_width(footprint.steps) > 0)
 
     def _alm(self, values: Array, footprint: Footprint) -> Array:
         mask = footprint.mask
@@ -200,6 +205,8 @@ class Anomalies(Family):
 
     def notes(self, counts: Array, footprint: Footprint) -> Sequence[Finding]:
         survey = self._on(footprint)
+        if survey.observed < LEAST_SKY:
+            return [of_results.patch_too_small(survey.observed, LEAST_SKY)]
         defined = {
             "s_half": survey.pairs.has_wide_pairs,
             "parity": survey.pairs.has_all_pairs,
@@ -210,5 +217,5 @@ class Anomalies(Family):
 
 
 @lru_cache(maxsize=4)
-def _survey(nside: int, mask: bytes, frame: str) -> Survey:
-    return Survey(bands.unpacked(mask, nside), frame)
+def _survey(nside: int, mask: bytes, frame: str, smoothed: float) -> Survey:
+    return Survey(bands.unpacked(mask, nside), frame, smoothed)

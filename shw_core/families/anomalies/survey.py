@@ -1,5 +1,6 @@
 """All that the anomalies need to know of one mask, and the five statistics of skies under it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from .discs import Discs
 
 STATISTICS = ("s_half", "parity", "north_variance", "asymmetry", "alignment")
 NSIDE, SMOOTHING = 16, 640  # the grid and the FWHM, in arcminutes, of the northern variance
+LEAST_SKY = 0.15  # a smaller patch holds fewer than two of the 12 modes of l = 2 and 3
 _LMAX = 100
 _ON_THE_ECLIPTIC = 1e-9  # in the ecliptic frame a ring of centres is, and rounding must not choose its side
 
@@ -35,6 +37,9 @@ def of_degree(alm: Array, ell: int) -> Array:
 class Survey:
     """The tables with which the five anomalies are measured under one NESTED mask, in one frame.
 
+    The maps have been `smoothed` already by that FWHM, in arcminutes. Gaussians add in quadrature, so the
+    northern variance smooths them only by what is left of its 640′, if anything is.
+
     Attributes
     ----------
     size
@@ -45,13 +50,16 @@ class Survey:
         The unit vector of the north ecliptic pole, in the map's frame.
     north, has_north
         Which kept pixels of the smoothed map lie north of the ecliptic, and whether at least four do.
+    observed
+        The share of the sky that the mask keeps. Below 15%, no statistic is defined.
     """
 
-    def __init__(self, mask: Array, frame: str) -> None:
+    def __init__(self, mask: Array, frame: str, smoothed: float) -> None:
+        self.observed, left = float(mask.mean()), math.sqrt(max(SMOOTHING**2 - smoothed**2, 0))
         self.size = min(_LMAX, harmonics.band_limit(grid.nside_of(mask.size))) + 1
         alm = bands.mask_transform(mask, self.size)
         self.pairs, self.discs = pairs.Pairs(harmonics.spectrum_of(alm)), Discs(mask)
-        self.smoothing = bands.smoothing(alm, bands.gaussian_window(SMOOTHING, self.size), NSIDE)
+        self.smoothing = bands.smoothing(alm, bands.gaussian_window(left, self.size), NSIDE)
         self.pole = grid.frozen(frames.convert(np.array([0.0, 0.0, 1.0]), "ecliptic", frame))
         centres = grid.base(NSIDE, "ring").pix2vec(np.flatnonzero(self.smoothing.band.kept))
         self.north = centres @ self.pole > _ON_THE_ECLIPTIC
@@ -89,4 +97,5 @@ class Survey:
             vectors.alignment(of_degree(alm, 2), of_degree(alm, 3)),
         ]
         curves = {"correlation": self.pairs.correlation(spectrum), "multipoles": multipoles}
-        return Measures(np.stack(values, axis=-1), mean, curves, dipole)
+        stacked = np.where(self.observed < LEAST_SKY, np.nan, np.stack(values, axis=-1))
+        return Measures(stacked, mean, curves, dipole)
