@@ -228,6 +228,10 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
     for family, options, (name, null) in zip(held, shares, nulls.items(), strict=True):
         asked = given[name] if isinstance(given.get(name), Family) else family
         plan.entries[name] = _entry_of(sky, null, family, families.choose(asked, family.nside, **options))
+        if null.attrs.get("revision", 0) != family.revision_for(sky.footprint):
+            changed = "The null's statistics of such a map were defined otherwise by the shw that made it."
+            plan.leave_out(name, ShwError(f"{changed} Simulate it again."))
+    plan.check_any_left()
     if sampling.orientations is not None:
         _check_orientations(plan, Orientations.asked(sampling.orientations))
     if sampling.average and not any(family.turns for family in held):

@@ -66,6 +66,9 @@ def check_ordering(nested: Array, taken_as: str, role: str = "map") -> list[Find
     doubted = _is_smoother(reordered, _steps(nested, *own), role)
     if doubted and role == "map":  # a dipole towards a pole is flat along the rings too
         doubted = _is_smoother(reordered, _steps_without_dipole(nested, *own), role)
+        # Under a rising spectrum true neighbours differ more than strangers, so any other order is smoother.
+        strangers = np.random.default_rng(0).permutation(own[0])
+        doubted = doubted and _is_smoother(reordered, _steps(nested, strangers, own[1]), role)
     return (
         [of_skies.ordering_doubted(role, taken_as, other_ordering(taken_as), "smoother")] if doubted else []
     )

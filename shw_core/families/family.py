@@ -339,6 +339,21 @@ class Family(ABC):
         """
         return []
 
+    def revision_for(self, footprint: Footprint) -> int:
+        """Count the times that shw has changed what the statistics mean, for maps that took these steps.
+
+        Parameters
+        ----------
+        footprint
+            The mask and the other steps that the map took.
+
+        Returns
+        -------
+        int
+            A null of another revision is not used. The default is 0.
+        """
+        return 0
+
     def measure_turned(
         self, values: Array, footprint: Footprint, orientations: Sequence[Orientation]
     ) -> list[Measured]:

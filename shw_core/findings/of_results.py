@@ -149,11 +149,6 @@ def joint_few_skies(skies: int, families: int, needed: int) -> Sentence:
     )
 
 
-@note
-def joint_borderline(p: float, error: float) -> Sentence:
-    return "The joint p is within its error of 5%, so other skies could put it on the other side."
-
-
 @no_verdict
 def family_changed(family: str) -> Sentence:
     return f"The family {family} gives other values than it did when the null was made. Simulate again."

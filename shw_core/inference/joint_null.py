@@ -17,7 +17,7 @@ _SHARED_DIMS = (
     *("fold", "part", "region", "noise_map", "rotation_component"),
 )
 _OWN_ATTRIBUTES = (
-    *("wavelet", "wavelet_settings", "probe", "frame"),
+    *("wavelet", "wavelet_settings", "probe", "frame", "revision"),
     *("variance_angle", "variance_axis", "n_averaged", "n_tail_simulations", "selected"),
 )
 

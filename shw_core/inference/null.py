@@ -149,6 +149,7 @@ def build_null(
         "wavelet_settings": family.settings,
         **({"probe": json.dumps(job.probe)} if job.probe else {}),
         **({"frame": footprint.frame} if family.needs_frame else {}),
+        **({"revision": revision} if (revision := family.revision_for(footprint)) else {}),
         "n_simulations": n,
         "n_planned": stored or job.n,
         "stopping": "complete" if len(records) == job.n else "interrupted",

@@ -101,6 +101,7 @@ class Job:
         turns = self.orientations.vectors if self.orientations.is_set else self.orientations.labels
         run = (ENGINE_VERSION, turns, self.seed, self.average, family.name, family.settings, self._code)
         steps = [step.record for step in footprint.steps]
+        steps += [{"revision": revision}] if (revision := family.revision_for(footprint)) else []
         options = (footprint.min_coverage, footprint.remove_dipole, footprint.axis, footprint.frame)
         return hashed(run, steps, (digest(footprint.mask), *options), skies)
 

@@ -173,11 +173,19 @@ def test_fine_rounding_and_counts_hide_no_other_cause():
     assert examine(counts, shw.make_model(counts)) == (None, True)
 
 
+@pytest.mark.parametrize("nside", [16, 64])
+def test_the_ordering_of_a_blue_map_is_not_doubted(nside):
+    assert (
+        warning_codes(shw.load_sky(histories.power_law(nside, 0, 2, 4 * nside), ordering="ring", cut=20))
+        == []
+    )
+
+
 def test_a_spectrum_too_steep_to_fit_is_named_as_the_cause():
     for seed in range(3):
         sky = shw.load_sky(histories.power_law(NSIDE, seed, 5), ordering="ring", cut=20)
         result = shw.analyse(sky, family="hat", n=60, progress=False)
-        assert set(warning_codes(result)) <= {"spectrum-rises", "ordering-doubted"}
+        assert set(warning_codes(result)) <= {"spectrum-rises"}
         assert result.conclusion != "inconsistent"
         cause = examine(sky, shw.make_model(sky)).cause
         assert (cause.code, cause.numbers["slope"]) == ("spectrum-rises", pytest.approx(5, abs=1))

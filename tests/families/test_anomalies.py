@@ -188,6 +188,20 @@ def test_simulated_skies_are_smoothed_once_too():
     )
 
 
+def test_a_null_that_smoothed_twice_opens_but_judges_nothing(tmp_path, cache, monkeypatch):
+    sky = loaded(VALUES, mask=MASK, nside=16, smooth=5)
+    model, both = shw.make_model(sky, spectrum="scdm", beam=7, noise=10), ["haar", "anomalies"]
+    with monkeypatch.context() as earlier:
+        earlier.setattr(Anomalies, "revision_for", shw.Family.revision_for)
+        shw.simulate(sky, model, family=both, n=20, output=tmp_path / "old.nc", **QUIET)
+    old = shw.load_null(tmp_path / "old.nc")
+    assert list(shw.compare(sky, old).left_out) == ["anomalies"]
+    with pytest.raises(shw.ShwError, match="defined otherwise"):
+        shw.compare(sky, old, family="anomalies")
+    shw.simulate(sky, model, family=both, n=20, output=tmp_path / "new.nc", **QUIET)  # not the cached one
+    assert not shw.compare(sky, shw.load_null(tmp_path / "new.nc")).left_out
+
+
 def test_they_need_a_spectrum_and_a_grid_and_never_speak_of_a_gaussian_sky(small):
     with pytest.raises(shw.ShwError, match=r"fitted to the map would absorb.*spectrum='lcdm'"):
         shw.analyse(loaded(small.values), family="anomalies", **QUIET)

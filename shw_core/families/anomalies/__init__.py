@@ -129,7 +129,7 @@ class Anomalies(Family):
         smoothed = 60 * steps.smoothing_width(footprint.steps)
         return _survey(self.nside, bands.packed(footprint.mask), footprint.frame, smoothed)
 
-    def revision(self, footprint: Footprint) -> int:
+    def revision_for(self, footprint: Footprint) -> int:
         """Return 1 for a smoothed map, whose ``north_variance`` was once smoothed by all of 640′ again."""
         return int(steps.smoothing_width(footprint.steps) > 0)
 
