@@ -28,7 +28,7 @@ def write_files(folder: Path, seed: int) -> None:
     kept = histories.holes(NSIDE, 256) & (
         np.abs(healpy.pix2vec(NSIDE, np.arange(values.size), nest=True)[2]) > 0.26
     )
-    options = {"nest": True, "coord": "G", "dtype": np.float32}
+    options = {"nest": True, "coord": "G", "dtype": np.float32, "overwrite": True}
     nested = healpy.reorder(values, r2n=True) / 1e6
     healpy.write_map(
         folder / "smica.fits", nested, column_names=["I_STOKES"], column_units="K_CMB", **options

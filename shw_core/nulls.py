@@ -72,7 +72,7 @@ def _simulated(
         progress=execution.progress,
         checkpoint=Checkpoint(run) if execution.checkpoints else None,
         watcher=watcher,
-        expected=stage.skies_before,
+        expected=stage.skies_before if stage.is_last else run.n,
     )
     with shown("Summarising the skies", execution.progress):
         powers = band_powers.attribute(run.jobs[0])

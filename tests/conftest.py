@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,7 +28,14 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_cache(tmp_path_factory):
     """Each worker has its own, or one could resume another's checkpoint and warn of it."""
-    os.environ["SHW_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["SHW_CACHE"] = str(folder := tmp_path_factory.mktemp("cache"))
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _no_checkpoint_of_another_test(_never_the_users_cache):
+    """A run that stopped early leaves its skies, which any later run of that model would take up."""
+    shutil.rmtree(_never_the_users_cache / "checkpoints", ignore_errors=True)
 
 
 @pytest.fixture

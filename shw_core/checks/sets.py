@@ -56,7 +56,7 @@ def _check_map(values: Array, mask: Array, role: str, name: str, footprint: Foot
 
 def _check_detail(signs: Sequence[Array], role: str) -> list[Finding]:
     """Warn if every two maps are alike in the signs of their finest contrasts, which no Galaxy decides."""
-    pairs = [(one * other)[(one * other) != 0] for one, other in itertools.combinations(signs, 2)]
+    pairs = [(first * second)[(first * second) != 0] for first, second in itertools.combinations(signs, 2)]
     if len(pairs) < 3 or (fewest := min(pair.size for pair in pairs)) < 100:
         return []
     correlation = float(np.sin(np.pi / 2 * min(pair.mean() for pair in pairs)))
@@ -100,7 +100,7 @@ def refuse_several_series(skies: SkySet, members: Sequence[Member], footprint: F
     for other in (second, *others[-1:]):
         numbers = sorted(first.keys() & other.keys())[:_COMPARED]
         if len(numbers) > 2 and (
-            why := _why_not_one_set(load, skies, [[one[k] for k in numbers] for one in (first, other)])
+            why := _why_not_one_set(load, skies, [[files[k] for k in numbers] for files in (first, other)])
         ):
             names = ", ".join(list(series)[:8]) + (", …" if len(series) > 8 else "")
             raise ShwError(f"{skies.label} holds several series of maps, {why}: {names}. Give a pattern.")
@@ -117,8 +117,8 @@ def _why_not_one_set(load: Loader, skies: SkySet, two_series: Sequence[Sequence[
             spreads.append(contrasts.spread(_fine_contrasts(values, load.mask)))
         large_scales.append(np.nan_to_num(coarse - np.mean(coarse, axis=0)).ravel())  # without what all share
         roughness.append(spreads)
-    one, other = large_scales
-    if one @ other > _SHARED * np.linalg.norm(one) * np.linalg.norm(other):
+    first, second = large_scales
+    if first @ second > _SHARED * np.linalg.norm(first) * np.linalg.norm(second):
         return "which are of the same skies"
     smoother, rougher = sorted(roughness, key=min)
     return "which are of different kinds" if cells >= 30 and min(rougher) > _UNLIKE * max(smoother) else None

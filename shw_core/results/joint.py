@@ -143,7 +143,8 @@ class JointResult(HasFindings):
         leader, count = self.leader, len(self.families)
         turned = (result for result in self.families.values() if result.is_tilted)
         how = "".join(
-            f" {one.family.title} was tried at {wording.orientations_text(one.tried)}." for one in turned
+            f" {alone.family.title} was tried at {wording.orientations_text(alone.tried)}."
+            for alone in turned
         )
         evidence = (
             f"of {count} {'family' if count == 1 else 'families'}, {leader.family.name} has the smallest "

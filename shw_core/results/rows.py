@@ -8,7 +8,8 @@ import xarray as xr
 from ..inference.p_values import scores_of
 
 TAIL = 40  # percentiles from the middle, where the fitted tails begin
-_COLUMNS = ("value", "count", "lon", "lat", "percentile", "outside", "null_mean", "null_std", "local_p")
+OF_THE_NULL = ("null_mean", "null_std", "local_p")
+_COLUMNS = ("value", "count", "lon", "lat", "percentile", "outside", *OF_THE_NULL)
 
 
 def rows_of(table: xr.Dataset) -> list[dict[str, Any]]:

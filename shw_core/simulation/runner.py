@@ -46,12 +46,12 @@ def simulate_run(
 
     for index, batch in checkpoint.read() if checkpoint else ():
         put(index, batch)
-    if not missing:
-        run.source.check(records[run.jobs[0].family.name])
-        return records
     done = run.n - sum(len(run.skies_of(index)) for index in missing)
     if done > expected:
         _log.warning("Resuming from a checkpoint with %s of %s skies.", f"{done:,}", f"{run.n:,}")
+    if not missing:
+        run.source.check(records[run.jobs[0].family.name])
+        return records
     whole, bar, lock = 0, progress_bar("Simulating", run.n, progress, done), threading.Lock()
 
     def tell(skies: float) -> None:

@@ -162,8 +162,8 @@ def after(first: Orientation, then: Orientation) -> Orientation:
     """Find the one turn that equals two, one after the other."""
     if first[1] == then[1] or not first[0]:
         return float(first[0] + then[0]), then[1]
-    one, other = (rotations_of(angle * grid.vector(*axis)) for angle, axis in (first, then))
-    return angle_and_axis((other * one).as_rotvec(degrees=True))
+    earlier, later = (rotations_of(angle * grid.vector(*axis)) for angle, axis in (first, then))
+    return angle_and_axis((later * earlier).as_rotvec(degrees=True))
 
 
 def axis_text(axis: Axis) -> str:

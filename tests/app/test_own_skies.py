@@ -96,7 +96,8 @@ def gaussian_fault(kind):
 def test_an_uploaded_gaussian_map_that_no_null_can_match_is_not_condemned(tmp_path, kind, code, remedy):
     column = "Q_POLARISATION" if kind == "stokes" else "T"
     path = write_fits(tmp_path / "map.fits", {column: gaussian_fault(kind)}, ORDERING="RING")
-    upload, family = load_upload({"map": path}, {"column": column}), "haar" if kind == "upgraded" else "hat"
+    upload = load_upload({"map": path}, {"column": column})
+    family = {"upgraded": "haar", "filtered": "minkowski"}.get(kind, "hat")  # one that such a map fails
     state = State("own", own=upload, family=family, n_skies=200).wait()
     assert (state.result.conclusion, code in warning_codes(state.result)) == ("no-verdict", True)
     verdict = shw_app.Verdict(state).layout.shown

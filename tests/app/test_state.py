@@ -339,6 +339,7 @@ def test_a_tab_has_only_the_controls_that_change_something_on_it():
     everything = ["sky", "family", "angle", "j", "m", "statistic"]
     expected = dict.fromkeys(("explore", "elsewhere", "download"), everything)
     expected |= {tab: ["sky", "family"] for tab in ("spectra", "model")}
+    expected["tilt"] = [name for name in everything if name != "angle"]
     for tab in TABS:
         board.tab = tab
         names = [field["name"] for field in controls.shown["fields"] if "name" in field]

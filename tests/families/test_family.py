@@ -7,7 +7,7 @@ import pytest
 import shw_core as shw
 from shw_cli import tables
 from shw_core import families
-from shw_core.results.rows import rows_of
+from shw_core.results.rows import OF_THE_NULL, rows_of
 
 
 @pytest.fixture
@@ -23,7 +23,15 @@ def test_a_family_in_one_outside_file_gets_a_null_a_file_a_verdict_and_a_table(t
     assert result.verdict.startswith(f"{result.headline}: 0 of 6 lags statistics")
     assert "Gaussian" in result.headline  # unless a family says otherwise, that is what it tests
     assert result.table["percentile"].dims == ("statistic", "lag")
-    assert set(rows_of(result.table)[0]) == {"statistic", "lag", "value", "count", "percentile", "outside"}
+    assert set(rows_of(result.table)[0]) == {
+        "statistic",
+        "lag",
+        "value",
+        "count",
+        "percentile",
+        "outside",
+        *OF_THE_NULL,
+    }
     tables.show_statistics(result.table, result.wavelet)
     assert "peakedness  lag=4" in capsys.readouterr().out
     assert shw.compare(shw.inject(small, "spot", 5000), null).conclusion == "inconsistent"

@@ -72,7 +72,9 @@ def check_the_last_sky(sky, model=None, names=FAMILIES):
 )
 def test_each_method_agrees_with_float64(method, nside, mask, monkeypatch):
     take(method, monkeypatch)
-    check_the_last_sky(shw.load_sky("gaussian", nside=nside, mask=MASKS[mask](nside), ordering="nested"))
+    sky = shw.load_sky("gaussian", nside=nside, mask=MASKS[mask](nside), ordering="nested")
+    # The anomalies are undefined on so small a patch.
+    check_the_last_sky(sky, names=[name for name in FAMILIES if (name, mask) != ("anomalies", "cap")])
 
 
 def test_a_grid_that_is_too_fine_for_tables():

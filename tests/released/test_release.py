@@ -18,6 +18,8 @@ from support import run
 
 HERE = Path(__file__).parent
 SURFACES = [json.loads(path.read_text()) for path in sorted(HERE.glob("surface*.json"))]
+# A wrong result that a program quotes, and its correction. The error of p was too wide; p itself is the same.
+CORRECTED = {"0.050 ± 0.007": "0.050 ± 0.006"}
 
 
 def recorded(part):
@@ -38,7 +40,11 @@ def test_a_program_written_against_the_release_still_runs(tmp_path, monkeypatch,
 @pytest.mark.parametrize("release", ["0e61112", "e20b13b"])
 def test_a_program_written_against_a_later_release_still_runs(release, tmp_path, cache):
     """In a process of its own, because it defines families."""
-    done = run(HERE / f"program_{release}.py", command=[sys.executable], cwd=tmp_path)
+    program = (HERE / f"program_{release}.py").read_text()
+    for printed, corrected in CORRECTED.items():
+        program = program.replace(printed, corrected)
+    (tmp_path / "program.py").write_text(program)
+    done = run("program.py", command=[sys.executable], cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "written.html").stat().st_size > 1e6
 

@@ -306,7 +306,8 @@ def test_an_array_that_changed_and_a_function_are_never_served_stale():
 
 
 @pytest.mark.parametrize("mend", [lambda: write(member(20), MAPS[20]), lambda: member(20).unlink()])
-def test_a_run_that_stops_at_a_file_resumes_there(folder, reads, capsys, mend):
+def test_a_run_that_stops_at_a_file_resumes_there(folder, reads, capsys, mend, monkeypatch):
+    monkeypatch.setattr("shw_core.inference.band_powers._SKIES", 1)  # the check of the amplitude reads these
     os.truncate(member(20), 9000)
     assert "cmb_mc_00020_005a_16.fits is truncated" in refusal(capsys, "--workers", "1")
     mend()

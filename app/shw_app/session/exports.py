@@ -15,7 +15,7 @@ from shw_core.base.provenance import PROVENANCE
 from shw_core.inference.null_file import to_bytes
 from shw_core.inference.power import telling_amplitude
 from shw_core.inputs.keywords import Steps
-from shw_core.results.rows import rows_of
+from shw_core.results.rows import OF_THE_NULL, rows_of
 from shw_core.sky.sky import readings
 
 from .. import plots
@@ -109,9 +109,10 @@ def _table(result: shw.Result, about: dict[str, Any]) -> bytes:
     """A result's table as CSV. Every row repeats what is `about` it, so that any reader of CSV keeps that."""
     rows, buffer = rows_of(result.table), io.StringIO()
     columns, writer = list(max(rows, key=len, default=())), csv.writer(buffer)
-    writer.writerow(map(_cell, [*columns, *(f"{name}_" if name in columns else name for name in about)]))
-    repeated = list(map(_cell, about.values()))
-    writer.writerows([*(_cell(row.get(column)) for column in columns), *repeated] for row in rows)
+    repeated = {f"{name}_" if name in columns else name: value for name, value in about.items()}
+    names = sorted([*columns, *repeated], key=lambda name: name in OF_THE_NULL)  # released places stay
+    writer.writerow(map(_cell, names))
+    writer.writerows([_cell(row.get(name, repeated.get(name))) for name in names] for row in rows)
     return buffer.getvalue().encode()
 
 

@@ -18,7 +18,7 @@ from .base import StateLike, View
 _GRID = """
 :host { display: grid !important; flex: 1 0 auto !important; }
 :host {
-  grid-template: "answer answer" auto "globe figure" minmax(300px, 1.2fr) "globe maps" minmax(260px, 1fr)
+  grid-template: "answer answer" auto "globe figure" minmax(300px, 1.2fr) "globe maps" minmax(290px, 1fr)
     / minmax(0, 2fr) minmax(0, 3fr);
 }
 :host > * { min-height: 0; }

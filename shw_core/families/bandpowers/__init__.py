@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ...base.advice import Option, ShwError
+from ...base.advice import ShwError
 from ...sphere import grid
 from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
@@ -97,7 +97,7 @@ class BandPowers(Family):
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
         firsts = self.labels["l1"]
         if set(labels) != {"l1"} or labels["l1"] not in firsts:
-            raise ShwError("A band's map needs ", Option("l1", tuple(firsts)), " and nothing else.")
+            raise ShwError(f"A band's map needs l1, which is one of {firsts}, and nothing else.")
         band = octave_bands(footprint.mask)[firsts.index(labels["l1"])]
         return band.on_map(_band_maps(values, footprint.mask, [band])[0])
 
