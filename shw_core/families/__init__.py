@@ -2,6 +2,7 @@
 
 from .anomalies import Anomalies
 from .bandpowers import BandPowers
+from .bispectrum import Bispectrum
 from .family import BUILT_IN, FAMILIES, Family, labels_of
 from .haar import Haar
 from .haar.pyramid import CHILDREN, STENCILS, stencil_text

@@ -131,6 +131,8 @@ def statistics(
             Area, boundary, genus, maxima and minima, by statistic, scale and threshold.
         ``"anomalies"``
             s_half, parity, north_variance, asymmetry and alignment.
+        ``"bispectrum"``
+            The mean product of three octaves of l, by the bands' first multipoles l1, l2 and l3.
         ``"bandpowers"``
             The variance in each octave of l, by the band's first multipole l1.
     **options

@@ -17,7 +17,7 @@ from shw_core.simulation.simulator import Simulator
 from shw_core.sphere import masks
 from support import gaussian_map, pixel_vectors
 
-FAMILIES = ("hat", "needlet", "minkowski", "anomalies")
+FAMILIES = ("hat", "needlet", "minkowski", "anomalies", "bispectrum")
 METHODS = {"tabled": (128, 512), "recurred": (0, 512), "single": (0, 0), "mixed": (16, 512)}
 MASKS = {
     "cut": lambda nside: masks.galactic_cut(nside, "dmr"),

@@ -30,7 +30,8 @@ def octave_bands(mask: Array) -> list[Band]:
     return [Band((np.arange(last + 1) >= first).astype(float), kept) for first, last in ends]
 
 
-def _band_maps(values: Array, mask: Array, of_bands: Sequence[Band]) -> list[Array]:
+def band_maps(values: Array, mask: Array, of_bands: Sequence[Band]) -> list[Array]:
+    """Filter a NESTED map, less its monopole and dipole, into each band's kept pixels in RING order."""
     alm = bands.transform(bands.cleaned(values, mask), mask, of_bands[-1].window.size)
     return [band.of(alm) for band in of_bands]
 
@@ -58,7 +59,7 @@ def band_powers(values: Array, mask: Array) -> Array:
     numpy.ndarray
         P for each of the `octaves`, in the map's unit squared.
     """
-    return np.array([part.var() for part in _band_maps(values, mask, octave_bands(mask))])
+    return np.array([part.var() for part in band_maps(values, mask, octave_bands(mask))])
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class BandPowers(Family):
         if set(labels) != {"l1"} or labels["l1"] not in firsts:
             raise ShwError(f"A band's map needs l1, which is one of {firsts}, and nothing else.")
         band = octave_bands(footprint.mask)[firsts.index(labels["l1"])]
-        return band.on_map(_band_maps(values, footprint.mask, [band])[0])
+        return band.on_map(band_maps(values, footprint.mask, [band])[0])
 
     def batch(self, layout: "Layout", orientations: Sequence[Orientation]) -> Batch:
         from .batch import BandPowersBatch
