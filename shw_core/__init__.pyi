@@ -12,11 +12,13 @@ from .inference.envelopes import chance_of_any_outside_99 as chance_of_any_outsi
 from .inference.envelopes import envelopes as envelopes
 from .inference.null_file import load_null as load_null
 from .inference.null_file import save_null as save_null
+from .inputs.drawing import simulated_like as simulated_like
 from .inputs.fetching import fetch as fetch
 from .inputs.fetching import fetch_cobe as fetch_cobe
 from .inputs.loading import load_sky as load_sky
 from .inputs.many import load_skies as load_skies
 from .inputs.modelling import make_model as make_model
+from .sky.measure import statistics as statistics
 from .model.model import Model as Model
 from .model.signals import Signal as Signal
 from .nulls import simulate as simulate
@@ -26,6 +28,5 @@ from .results.result import Result as Result
 from .sensitivity import plot_power as plot_power
 from .sensitivity import power as power
 from .sky.injection import inject as inject
-from .sky.measure import statistics as statistics
 from .sky.sky import Sky as Sky
 from .sky.tables import save_statistics as save_statistics

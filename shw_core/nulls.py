@@ -14,6 +14,7 @@ from .base import limits
 from .base.progress import shown
 from .families import either
 from .files import check_output
+from .findings import Finding
 from .inference import band_powers, bundled, cache, joint_null
 from .inference.null import build_null
 from .inference.null_file import save_null
@@ -184,9 +185,9 @@ class Nulls:
         return self._given or self._find(min(n, self.most), execution, None, True)
 
 
-def log_findings(plan: Plan, job: Job) -> None:
+def log_findings(plan: Plan, job: Job, *others: Finding) -> None:
     """Log the notes on a job's skies and on the families left out, for a command that gives no Result."""
-    for finding in (*job.source.findings, *left_out_findings(plan.left_out)):
+    for finding in (*job.source.findings, *left_out_findings(plan.left_out), *others):
         logging.getLogger("shw").warning(finding.message)
 
 

@@ -15,6 +15,7 @@ from .findings import Finding, Severity
 from .inference import averages
 from .inference.comparison import Comparison, compare_with_null
 from .inference.slices import is_selected, selection_of
+from .inputs.drawing import simulated_like
 from .nulls import Nulls
 from .planning import Prepared, model_for, plan_for, sky_for
 from .request import Execution, Request
@@ -36,6 +37,8 @@ def prepare(request: Request, progress: bool) -> Prepared:
     sky = sky_for(request)
     plan = plan_for(sky, request)
     model = model_for(sky, request, progress)
+    if request.simulated_like is not None:
+        sky = simulated_like(sky, model, seed=request.simulated_like)
     if request.signal:
         sky = inject(sky, request.signal, request.amplitude, model=model)
     return Prepared(request, sky, model, plan, plan.measure(sky, model, progress))

@@ -62,6 +62,7 @@ class Request:
     amplitude: float = 0.0
     null: xr.Dataset | None = None
     select: Select | None = None
+    simulated_like: int | None = None  # the seed of a sky from the model, which then takes the map's place
 
 
 class Progress(NamedTuple):

@@ -13,7 +13,7 @@ from .base import display, limits
 from .base.advice import Option, ShwError
 from .inference.power import measure_power
 from .model.model import Model
-from .model.signals import Signal, as_signal, check_amplitude
+from .model.signals import Signal, Templates, as_signal, check_amplitude
 from .nulls import find_nulls, log_findings
 from .planning import model_for, plan_for, sky_for
 from .request import Execution, Families, Request, Sampling, Scheduler
@@ -70,6 +70,7 @@ def run_power(
     sampling = replace(request.sampling, angles=limits.EVERY_DEGREE + chosen, orientations=None)
     plan = plan_for(sky, replace(request, family=[*haar, *others], sampling=sampling))
     model = model_for(sky, request, execution.progress)
+    approximated = Templates(request.signal, sky.footprint, model).findings  # or it refuses the model
     plan.check(sky, model, execution.progress)
     if "haar" in plan.left_out or (plan.left_out and not families.is_several(request.family)):
         raise ShwError(plan.left_out.get("haar") or plan.left_out.popitem()[1])
@@ -89,7 +90,7 @@ def run_power(
             f"Each trial takes one of the {jobs[0].n:,} simulations, so give no more ", Option("trials"), "."
         )
     if execution.progress:
-        log_findings(plan, jobs[0])
+        log_findings(plan, jobs[0], *approximated)
     nulls = dict(zip(jobs, find_nulls(jobs, execution).values(), strict=True))
     if tilted:
         nulls[tilted] = find_nulls([tilted], execution)[first.family.name]

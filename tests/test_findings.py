@@ -185,6 +185,15 @@ EXAMPLES = [
     ("map-filtered", (2, 28, True), "below about l = 28", ["spectrum=…", "simulations=…"]),
     ("map-filtered", (20, 28, False), "from l = 20 to 28", ["spectrum=…", "simulations=…"]),
     ("null-of-other-pixels", ("sampled",), "for sampled pixels", ["pixels=…"]),
+    # Limits
+    ("transfers-borrowed", ("lcdm", 0.12), "ΛCDM|12%", []),
+    ("fnl-stops", (95, 0.31), "l = 95|31%", []),
+    ("fnl-lacks-trispectrum", (), "trispectrum|kurtosis", []),
+    ("family-blind", ("haar", "fnl"), "haar is blind to the signal fnl", []),
+    ("interval-open", ("hat", 95, 8192.0), "95%|hat|8192", []),
+    ("estimate-outside-belt", ("hat", 68, 2.0), "hat has no 68%|up to 2 ", []),
+    ("few-skies-in-belt", (50, 400), "50 skies|400 or more", ["n=…"]),
+    ("map-fails-test", ("hat", 0.012), "hat|p = 0.012", []),
     # Sentences that were given to a constructor
     ("other-note", ("As it was given.",), "As it was given.", []),
     ("other-warning", ("As it was given.",), "As it was given.", []),

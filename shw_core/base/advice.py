@@ -33,6 +33,14 @@ class Fetch(Option):
         return f"fetch({self.name!r}, FOLDER)" if self.value else f"fetch({self.name!r})"
 
 
+@dataclass(frozen=True)
+class Call(Option):
+    """An option of the command line that in Python is a function of the same name, with the sky first."""
+
+    def __str__(self) -> str:
+        return f"{self.name}(sky)"
+
+
 class Advice(str):
     """A message made of text and `Option`s, which are kept apart in `parts`."""
 

@@ -6,7 +6,7 @@ import xarray as xr
 from ..families import Family
 from ..findings import Finding, of_results
 from ..findings.finding import other_note
-from ..model.signals import DEFAULT_SIZES, Mark
+from ..model.signals import DEFAULT_SIZES, Mark, Signal, Templates
 from ..sky.sky import Sky
 from ..sphere import grid, masks
 
@@ -21,10 +21,16 @@ def _masked_share(sky: Sky, circle: Mark) -> float:
 
 
 def check_signals(sky: Sky) -> list[Finding]:
-    """Note each injected spot or string that is mostly masked. The other signals have no one place."""
+    """Note each injected spot or string that is mostly masked. The other signals have no one place.
+
+    Of the signal fnl, note what it lacks.
+    """
     signals = sky.injection.signals if sky.injection else ()
     shares = [(kind, _masked_share(sky, marks[0])) for kind, marks in signals if kind in DEFAULT_SIZES]
-    return [of_results.signal_hidden(kind, masked) for kind, masked in shares if masked > 0.5]
+    findings = [of_results.signal_hidden(kind, masked) for kind, masked in shares if masked > 0.5]
+    if (drawn := sky.origin.drawn) and "fnl" in dict(signals):
+        findings += Templates(Signal("fnl"), drawn.footprint, drawn.model).findings
+    return findings
 
 
 def check_coverage(sky: Sky, table: xr.Dataset, family: Family) -> list[Finding]:

@@ -10,8 +10,9 @@ from ..files.maps import read_map
 from ..files.units import MICROKELVIN
 from ..findings import of_skies
 from ..model.model import AVERAGED, SKY_STREAM, Model, draw, generator
-from ..sky.sky import Origin, Sky
+from ..sky.sky import Drawn, Origin, Sky
 from ..sphere import frames, grid, harmonics, masks
+from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
 
 PAPER_NSIDE, _WMAP_NSIDE = 64, 32
@@ -62,6 +63,7 @@ def own_mask(name: str) -> Array:
 def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
     model = paper_model(nside)
     values, alm = draw(model, nside, generator(seed, SKY_STREAM))
+    drawn = Drawn(model, Footprint(np.ones(values.size, bool)), grid.frozen(alm))
     return Sky(
         values,
         masks.galactic_cut(nside, "dmr"),
@@ -69,7 +71,7 @@ def gaussian(seed: int, nside: int = PAPER_NSIDE) -> Sky:
         MICROKELVIN,
         credit="Simulated data: standard CDM, a 7° beam and DMR-like noise.",
         simulated=True,
-        origin=Origin(dataset="gaussian", model=model, alm=grid.frozen(alm)),
+        origin=Origin(dataset="gaussian", model=model, alm=alm, drawn=drawn),
     )
 
 

@@ -11,10 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from ..base import limits
 from ..base.provenance import PROVENANCE
-from ..model.model import TRIAL_STREAM, generator
 from ..model.signals import Signal, Templates
 from ..simulation.job import Job
-from ..simulation.source import Block
+from ..simulation.signals import Trials
 from ..sky.sky import Sky
 from ..sphere.grid import Array
 from . import averages, p_values, tails
@@ -107,24 +106,14 @@ class _Trials:
         It counts the detections (amplitude, method) and Haar's 99% outliers at 0° (amplitude, statistic, j,
         m).
         """
-        haar, layout = self.haar, self.layout
-        skies, signals, scaled = (layout.new_block() for _ in range(3))
-        unit = offset = 0.0
-        for lane in range(len(layout.width)):
-            rng = generator(haar.seed, TRIAL_STREAM, trials.start + lane)
-            values, alm = haar.source.trial(trials.start + lane, rng)
-            unit = unit or float(np.nanstd(values))
-            offset = offset if lane else float(np.nanmean(values))  # float32 has no room for a monopole
-            skies[:-1, lane] = (values[layout.pixels] - offset) / unit
-            signals[:-1, lane] = self.templates(rng, alm, values).values[layout.pixels] / unit
+        haar = self.haar
+        skies = Trials(haar.source, self.templates, self.layout, haar.seed, trials.start)
         lower, upper = self.envelope["lower"].values, self.envelope["upper"].values
         detections, outliers = [], []
         for amplitude in amplitudes.tolist():
-            total = skies + amplitude * signals
-            spread = float(total.std())
             records: dict[Job, Array] = {}
             for jobs, analyser in self.analysers:
-                measured = analyser(Block(np.divide(total, spread, out=scaled), unit * spread, offset))
+                measured = analyser(skies.at(amplitude))
                 records |= {job: measured[job.family.name][: len(trials)] for job in jobs}
             detections.append(list(self._detections(records, trials.start)))
             at_zero = records[haar]["value"][:, 0]
@@ -207,7 +196,7 @@ def measure_power(
     job = next(iter(nulls))
     sets = {"single": (0.0,), "paper": limits.PAPER_ANGLES, "all": limits.EVERY_DEGREE, "chosen": chosen}
     angle_sets = {name: angles for name, angles in sets.items() if angles}
-    runner = _Trials(nulls, Templates(signal, sky, job.model), angle_sets, jointly)
+    runner = _Trials(nulls, Templates(signal, sky.footprint, job.model), angle_sets, jointly)
     threads = workers or (limits.cores() if sky.nside <= 256 else 1)
     curves = runner.curves(amplitudes, trials, threads, watcher, 0)
     curves.attrs = {

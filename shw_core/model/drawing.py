@@ -108,14 +108,28 @@ class SkyDrawer:
 
         `added` is further noise, on the grid on which the sky is drawn.
         """
+        values, alm = self.drawn(rng)
+        return grid.frozen(self.after_steps(values + added)), alm
+
+    def drawn(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draw one sky as `draw` does, but stop before the remaining steps."""
+        pixels = self._pixels_and_quadrature[0]
+        seen, alm = draw_alm(self.model, self.nside, rng, self.ratio, fine=self.fine)
+        values = self.in_pixels(seen)
+        values[pixels] += self.noise(pixels) * rng.standard_normal(values.size)[pixels]
+        return values, alm
+
+    def in_pixels(self, seen: Array) -> Array:
+        """Make the map of some a_lm that have passed the beam, on the grid on which skies are drawn."""
         pixels, quadrature = self._pixels_and_quadrature
         values = np.full(self.mask.size, np.nan)
-        seen, alm = draw_alm(self.model, self.nside, rng, self.ratio, fine=self.fine)
         if quadrature:
             window = np.ones(harmonics.lmax_of(seen) + 1)
             values[pixels] = quadrature(harmonics.Rings(quadrature.needed).synthesize(seen, window))
         else:
             values[pixels] = harmonics.synthesize(seen, self.nside)[pixels]
-        values[pixels] += self.noise(pixels) * rng.standard_normal(values.size)[pixels]
-        values = steps.apply(self.steps, values + added)
-        return grid.frozen(np.where(self.footprint.mask, values, np.nan)), alm
+        return values
+
+    def after_steps(self, values: Array) -> Array:
+        """Take a drawn map through the remaining steps, and mask it."""
+        return np.where(self.footprint.mask, steps.apply(self.steps, values), np.nan)

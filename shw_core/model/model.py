@@ -17,7 +17,7 @@ from ..sphere.steps import digest
 from .sets import SkySet
 
 # Each use of randomness has a stream of its own, so no seed makes a drawn sky one of its null's skies.
-NULL_STREAM, SKY_STREAM, TRIAL_STREAM, SIGNAL_STREAM, CHECK_STREAM = range(5)
+NULL_STREAM, SKY_STREAM, TRIAL_STREAM, SIGNAL_STREAM, CHECK_STREAM, TUNING_STREAM = range(6)
 
 
 def generator(seed: int, stream: int, index: int = 0) -> np.random.Generator:
@@ -182,6 +182,11 @@ def on_grid(model: Model, nside: int, ratio: int = 1, *, fine: bool = False) -> 
     return resized(unaveraged if fine else spectrum, max(int(needed), 3)), noise
 
 
+def before_beam(model: Model, nside: int, ratio: int = 1, *, fine: bool = False) -> Array:
+    """Compute the spectrum of `on_grid` as it is without the beam, and to every l."""
+    return in_file(model, nside * ratio) * (1 if fine else _window(model, nside, ratio))
+
+
 def draw_alm(
     model: Model, nside: int, rng: np.random.Generator, ratio: int = 1, *, fine: bool = False
 ) -> tuple[Array, Array]:
@@ -207,8 +212,7 @@ def draw_alm(
     """
     reach = on_grid(model, nside, ratio, fine=fine)[0].size
     size = max(harmonics.band_limit(nside) + 1, reach)
-    spectrum = in_file(model, nside * ratio) * (1 if fine else _window(model, nside, ratio))
-    sigmas = harmonics.alm_sigmas(resized(spectrum, size))
+    sigmas = harmonics.alm_sigmas(resized(before_beam(model, nside, ratio, fine=fine), size))
     alm = (sigmas * rng.standard_normal(sigmas.size)).view(complex)
     degrees = harmonics.degrees_of_alm(size - 1)
     needed = degrees < reach  # this also picks m < reach, in order

@@ -10,17 +10,21 @@ from ..base import limits
 from ..base.advice import ShwError
 from ..base.quantities import degrees, magnitude
 from ..files.units import in_microkelvin
+from ..findings import Finding, of_limits
 from ..sphere import dipole, frames, grid, harmonics, steps
+from ..sphere.footprint import Footprint
 from ..sphere.grid import Array
-from .model import Model, ObservedMap, resized, variance_by_degree
+from .model import Model, resized, variance_by_degree
+from .physical import PhysicalSkies
 
-KINDS = ("spot", "sources", "string", "quadratic", "modulation")
+KINDS = ("spot", "sources", "string", "quadratic", "modulation", "fnl")
+SIGNED = ("fnl", "quadratic")  # they shift the statistics' means in proportion; the others lie at random
 # The local model holds on the Sachs-Wolfe plateau. A fixed limit also makes f mean the same at any Nside.
 LOCAL_LMAX = 50
 _MOST_MARKS, _SOURCE_RADIUS = 500, 3.0  # the circles that show point sources on a map
 _DIRECTION_RADIUS = 10.0  # of the circle that shows a modulation's direction
 DEFAULT_SIZES = {"spot": 10.0, "string": 60.0}
-PURE_AMPLITUDES = {"quadratic": "f", "modulation": "A"}  # the names of those that have no unit
+PURE_AMPLITUDES = {"quadratic": "f", "modulation": "A", "fnl": "f_NL"}  # the names of those that have no unit
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,12 @@ class Signal:
             direction n,
 
             .. math:: \Delta T = A\, T\ \hat n \cdot \hat d
+
+        ``"fnl"``
+            Primordial non-Gaussianity of the local kind. A is the pure number :math:`f_\mathrm{NL}`. It
+            squares the potential Φ, and not the temperature, so only a sky that shw drew can be given it.
+
+            .. math:: \Delta \Phi = A \left(\Phi^2 - \langle \Phi^2 \rangle\right)
 
     position
         The Galactic (l, b), in degrees, of a spot or a string, by default a random observed point; or of a
@@ -134,31 +144,39 @@ class Template(NamedTuple):
 
 
 class Templates:
-    """Makes a signal's map, of unit amplitude and seen through a model's beam, on one sky's grid."""
+    """Makes a signal's map, of unit amplitude and seen through a model's beam, on one footprint."""
 
-    def __init__(self, signal: Signal, sky: ObservedMap, model: Model | None) -> None:
-        self.signal, self.sky = signal, sky
-        self._observed = np.flatnonzero(sky.mask)
-        size = harmonics.band_limit(sky.nside) + 1
+    def __init__(self, signal: Signal, footprint: Footprint, model: Model | None) -> None:
+        self.signal, self.footprint = signal, footprint
+        self._observed = np.flatnonzero(footprint.mask)
+        size = harmonics.band_limit(footprint.nside) + 1
         beam = np.ones(size) if model is None else resized(model.beam, size)
-        beam = beam * harmonics.gaussian_beam(steps.smoothing_width(sky.footprint.steps), size)
+        beam = beam * harmonics.gaussian_beam(steps.smoothing_width(footprint.steps), size)
         # A beam much narrower than a pixel changes nothing, and a band-limited one would only ring.
         self._beam = None if beam[-1] > 0.9 else np.trim_zeros(np.where(np.abs(beam) > 1e-7, beam, 0), "b")
+        self._physical = PhysicalSkies(model, footprint) if signal.kind == "fnl" and model else None
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What is approximated in making the signal."""
+        return (*self._physical.findings, of_limits.fnl_lacks_trispectrum()) if self._physical else ()
 
     def _smoothed(self, values: Array) -> Array:
         return values if self._beam is None else harmonics.smooth(values, self._beam)
 
-    def __call__(self, rng: np.random.Generator, alm: Array | None, values: Array | None = None) -> Template:
+    def __call__(self, rng: np.random.Generator, alm: Array | None, values: Array) -> Template:
         """Make the signal's map, by the formulas in `Signal`.
 
         The quadratic term and the modulation are made from a sky: from `alm`, which is a simulated sky before
-        its beam, or else from the map `values`, or else from the sky's own map.
+        its beam, or else from the map `values`. The signal fnl needs `alm`.
         """
+        if self._physical:
+            assert alm is not None
+            return Template(self._physical.non_gaussian_map(alm))
         if self.signal.kind == "sources":
             return self._sources(rng)
         if self.signal.kind in DEFAULT_SIZES:
             return self._spot_or_string(rng)
-        values = self.sky.observed if values is None else values
         return (
             self._quadratic(alm, values)
             if self.signal.kind == "quadratic"
@@ -166,7 +184,7 @@ class Templates:
         )
 
     def _quadratic(self, alm: Array | None, values: Array) -> Template:
-        nside, mask = self.sky.nside, self.sky.mask
+        nside, mask = self.footprint.nside, self.footprint.mask
         kept = np.arange(harmonics.band_limit(nside) + 1) <= LOCAL_LMAX
         if alm is not None:
             large = harmonics.synthesize(
@@ -181,35 +199,37 @@ class Templates:
         return tuple(Mark(*where, radius) for where in zip(lon, lat, strict=True))
 
     def _sources(self, rng: np.random.Generator) -> Template:
-        npix, pixels = self.sky.mask.size, rng.choice(self._observed, self.signal.count)
+        npix, pixels = self.footprint.mask.size, rng.choice(self._observed, self.signal.count)
         spikes = np.bincount(pixels, minlength=npix).astype(float)
         if self._beam is not None:
             spikes = self._smoothed(spikes) / (variance_by_degree(self._beam).sum() * 4 * math.pi / npix)
-        centres = grid.base(self.sky.nside).pix2vec(pixels[:_MOST_MARKS])
+        centres = grid.base(self.footprint.nside).pix2vec(pixels[:_MOST_MARKS])
         return Template(spikes, self._marks(centres, _SOURCE_RADIUS))
 
     def _modulation(self, rng: np.random.Generator, alm: Array | None, values: Array) -> Template:
-        sky, direction = self.sky, rng.standard_normal(3)
+        footprint, direction = self.footprint, rng.standard_normal(3)
         direction /= np.linalg.norm(direction)
         if self.signal.position is not None:
-            direction = frames.convert(grid.vector(*self.signal.position), "galactic", sky.footprint.frame)
-        cosines = np.concatenate([vectors @ direction for _, vectors in grid.vector_chunks(sky.nside)])
+            direction = frames.convert(grid.vector(*self.signal.position), "galactic", footprint.frame)
+        cosines = np.concatenate([vectors @ direction for _, vectors in grid.vector_chunks(footprint.nside)])
         if alm is None:  # a map's monopole and dipole are no part of the field that is modulated
-            change = np.nan_to_num(dipole.remove(values, sky.mask)) * cosines
+            change = np.nan_to_num(dipole.remove(values, footprint.mask)) * cosines
         else:
-            held = np.arange(harmonics.lmax_of(alm) + 1) <= harmonics.band_limit(sky.nside)
-            change = self._smoothed(harmonics.synthesize(harmonics.filtered(alm, held), sky.nside) * cosines)
+            held = np.arange(harmonics.lmax_of(alm) + 1) <= harmonics.band_limit(footprint.nside)
+            change = self._smoothed(
+                harmonics.synthesize(harmonics.filtered(alm, held), footprint.nside) * cosines
+            )
         return Template(change, self._marks(direction[None], _DIRECTION_RADIUS))
 
     def _spot_or_string(self, rng: np.random.Generator) -> Template:
-        signal, nside = self.signal, self.sky.nside
+        signal, nside = self.signal, self.footprint.nside
         centre = grid.base(nside).pix2vec(rng.choice(self._observed, 1))[0]
         if signal.position is not None:
-            centre = frames.convert(grid.vector(*signal.position), "galactic", self.sky.footprint.frame)
+            centre = frames.convert(grid.vector(*signal.position), "galactic", self.footprint.frame)
         normal = np.cross(centre, rng.standard_normal(3))
         normal /= np.linalg.norm(normal)
         in_degrees = signal.size or DEFAULT_SIZES[signal.kind]
-        size, values = math.radians(in_degrees), np.empty(self.sky.mask.size)
+        size, values = math.radians(in_degrees), np.empty(self.footprint.mask.size)
         for part, vectors in grid.vector_chunks(nside):
             if signal.kind == "spot":
                 values[part] = 0.5 ** (2 * np.arccos((vectors @ centre).clip(-1, 1)) / size) ** 2

@@ -5,18 +5,44 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ..base import limits
+from ..base.advice import Call, ShwError
 from ..model.model import SIGNAL_STREAM, Model, generator
+from ..model.physical import PhysicalSkies
 from ..model.signals import Signal, Template, Templates, amplitude_text, as_signal, check_amplitude
+from ..sphere import steps
 from .sky import Injection, Sky, check_sky
 
 # Each sky's latest template, so that a change of amplitude alone needs no new one.
 _latest: WeakKeyDictionary[Sky, tuple[Any, Template]] = WeakKeyDictionary()
 
 
+def _primordial(sky: Sky, signal: Signal) -> Template:
+    """Make the signal fnl of a sky that shw drew, and take it through the steps that the sky took since."""
+    drawn = sky.origin.drawn
+    if drawn is None:
+        raise ShwError(
+            f"f_NL is a property of how a sky began, so it cannot be added to the finished map {sky.name}. "
+            "Give it to a simulated one: the sky 'gaussian', or one like this map from ",
+            Call("simulated_like"),
+            ".",
+        )
+    then = len(drawn.footprint.steps)
+    if sky.steps[:then] != drawn.footprint.steps:
+        raise ShwError(
+            "This sky was averaged again since it was drawn. Take one from ", Call("simulated_like"), "."
+        )
+    term = PhysicalSkies(drawn.model, drawn.footprint).non_gaussian_map(drawn.alm)
+    return Template(steps.apply(sky.steps[then:], term))
+
+
 def _template(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Template:
     arguments, template = _latest.get(sky, (None, None))
     if template is None or arguments != (signal, model, seed):
-        template = Templates(signal, sky, model)(generator(seed, SIGNAL_STREAM), sky.origin.alm)
+        if signal.kind == "fnl":
+            template = _primordial(sky, signal)
+        else:
+            rng = generator(seed, SIGNAL_STREAM)
+            template = Templates(signal, sky.footprint, model)(rng, sky.origin.alm, sky.observed)
         _latest[sky] = (signal, model, seed), template
     return template
 
@@ -33,7 +59,8 @@ def inject(
     signal
         A `Signal`, or the name of its kind.
     amplitude
-        In µK, or a pure number for ``"quadratic"`` and ``"modulation"``.
+        In µK, or a pure number for ``"quadratic"``, ``"modulation"`` and ``"fnl"``. The last needs a sky
+        that shw drew: ``"gaussian"``, or one from `simulated_like`.
     model
         The model through whose beam the signal is seen. By default, and always for a sky that shw drew, it
         is the sky's own.

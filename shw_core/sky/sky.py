@@ -33,6 +33,14 @@ SAVED = ("name", "credit", "simulated", "injected", "min_coverage", "remove_dipo
 SAVED_STEP, SAVED_UNSMOOTHED = "SHWSTEP{}", "SHWBEFORE"
 
 
+class Drawn(NamedTuple):
+    """How shw drew a sky: from which model, through which steps, and its a_lm before the beam."""
+
+    model: Model
+    footprint: Footprint
+    alm: Array
+
+
 class Origin(NamedTuple):
     """Where a sky came from."""
 
@@ -41,6 +49,7 @@ class Origin(NamedTuple):
     model: Model | None = None  # a named sky's own
     alm: Array | None = None  # of a sky that shw drew, before beam and noise
     pixels: str | None = None  # "averaged" or "sampled", if that is known of the file
+    drawn: Drawn | None = None  # unlike `alm`, it outlasts any later step
 
 
 class Injection(NamedTuple):

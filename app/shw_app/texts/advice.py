@@ -59,7 +59,7 @@ COMMANDS = {
     **dict.fromkeys(("simulations", "noise_simulations", "scales", "port"), "serve"),
     **dict.fromkeys(("label", "mask_invert", "spectrum_q", "spectrum_n"), "serve"),
     **{f"simulations_{fact}": "serve" for fact in ("column", "ordering", "unit", "frame")},
-    **dict.fromkeys(("angles", "orientations", "average", "select"), "test"),
+    **dict.fromkeys(("angles", "orientations", "average", "select", "simulated_like"), "test"),
     "keep_samples": "simulate",
 }
 
