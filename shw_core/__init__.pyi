@@ -18,7 +18,7 @@ from .inputs.fetching import fetch_cobe as fetch_cobe
 from .inputs.loading import load_sky as load_sky
 from .inputs.many import load_skies as load_skies
 from .inputs.modelling import make_model as make_model
-from .sky.measure import statistics as statistics
+from .measuring import statistics as statistics
 from .model.model import Model as Model
 from .model.signals import Signal as Signal
 from .nulls import simulate as simulate

@@ -14,7 +14,7 @@ from .base.progress import share, shown
 from .checks.visibility import check_coverage
 from .families import Family
 from .findings import of_results
-from .inference import envelopes, joint_null, matching, slices
+from .inference import envelopes, joint_null, matching, slices, tuning
 from .inference.null import family_of, model_of, steps_of
 from .inference.null_file import as_null
 from .inputs.keywords import ModelRequest, SkyRequest
@@ -74,11 +74,18 @@ class Plan:
         self.check_any_left()
         return outcomes
 
+    def _for_model(self, entry: Entry, sky: Sky, model: Model) -> Entry:
+        """Tune an entry's family to a model if it needs that, or refuse a model that it cannot use."""
+        family = tuning.tuned(entry.family, model, sky.footprint)
+        check_model(family, model)
+        self.entries[family.name] = entry = entry._replace(family=family)
+        return entry
+
     def measure(self, sky: Sky, model: Model, progress: bool) -> dict[str, Measurement]:
         """Measure each family's statistics of a sky."""
 
         def measured(entry: Entry) -> Measurement:
-            check_model(entry.family, model)
+            entry = self._for_model(entry, sky, model)
             table = testable(sky, entry.family, entry.orientations)
             about_pole = entry.average and not entry.orientations.is_set
             averaged = measure.averaged(sky, entry.family, table) if about_pole else None
@@ -91,7 +98,7 @@ class Plan:
         """Leave out the families that `measure` would, but mostly from one orientation."""
 
         def glance(entry: Entry) -> None:
-            check_model(entry.family, model)
+            entry = self._for_model(entry, sky, model)
             if measure.table_of(sky, entry.family, entry.orientations.first)["value"].isnull().all():
                 testable(sky, entry.family, entry.orientations)
 
@@ -122,9 +129,10 @@ class Prepared(NamedTuple):
 
     def with_pixels_of(self, other: Model) -> "Prepared":
         """Take the map's pixels to have been made as another model's were."""
+        if other.pixels == self.model.pixels:
+            return self
         model = replace(self.model, pixels=other.pixels)
-        measurements = {name: measured._replace(model=model) for name, measured in self.measurements.items()}
-        return self._replace(model=model, measurements=measurements)
+        return self._replace(model=model, measurements=self.plan.measure(self.sky, model, False))
 
 
 def testable(sky: Sky, family: Family, orientations: Orientations) -> xr.Dataset:

@@ -13,8 +13,9 @@ from shw_core.base import share, shown
 from shw_core.checks.visibility import check_coverage, check_signals
 from shw_core.files.listing import Member
 from shw_core.findings import Severity
+from shw_core.inference.tuning import tuned
 from shw_core.inputs.many import load_member, members_of
-from shw_core.planning import Plan, plan_for, testable
+from shw_core.planning import Entry, Plan, plan_for, testable
 from shw_core.request import Request
 from shw_core.results.joint import left_out_findings
 from shw_core.results.rows import rows_of
@@ -39,8 +40,13 @@ def _measure(request: Request, member: Member, progress: bool) -> _Measured:
     if request.signal:
         sky = shw.inject(sky, request.signal, request.amplitude)
     plan = plan_for(sky, request)
+
+    def table_for(entry: Entry) -> xr.Dataset:
+        family = tuned(entry.family, sky.model, sky.footprint) if sky.model else entry.family
+        return testable(sky, family, entry.orientations)
+
     with shown("Measuring the map", progress):
-        by_family = plan.each(lambda entry: testable(sky, entry.family, entry.orientations))
+        by_family = plan.each(table_for)
     findings = [*sky.findings, *left_out_findings(plan.left_out), *check_signals(sky)]
     for name, entry in plan.entries.items():
         findings += check_coverage(sky, by_family[name], entry.family)

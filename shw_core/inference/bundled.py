@@ -8,8 +8,10 @@ import xarray as xr
 from ..base import limits
 from ..datasets import presets
 from ..files import shipped
+from ..model.model import Model
 from ..simulation.job import Job
 from ..sphere import grid
+from ..sphere.footprint import Footprint
 from ..sphere.steps import digest
 from . import band_powers
 from .envelopes import at_angles
@@ -33,6 +35,18 @@ def _null(name: str) -> xr.Dataset:
     for variable in null.data_vars.values():
         grid.frozen(variable.values)
     return null.assign_attrs(steps="[]")  # the bundled skies take none, though an older file does not say
+
+
+def sky_of(model: Model, footprint: Footprint) -> str | None:
+    """Name the bundled sky that has this model and these steps, if there is one."""
+    if footprint.steps or model.simulations or model.noise_simulations:
+        return None
+    for sky in SKIES:
+        if np.array_equal(presets.own_mask(sky), footprint.mask):
+            null = _null(file_name(sky, "haar"))
+            same_model = holds_model(null, model) and model_of(null).pixels == model.pixels
+            return sky if same_model and not mismatch(null, footprint) else None
+    return None
 
 
 def matching_null(job: Job) -> xr.Dataset | None:

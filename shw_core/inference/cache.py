@@ -23,8 +23,8 @@ DEFAULT_MEGABYTES = 500
 _log = logging.getLogger("shw")
 
 
-def _path(job: Job) -> Path:
-    return storage.cache_folder() / "nulls" / f"{job.key}.npz"
+def path_of(key: str) -> Path:
+    return storage.cache_folder() / "nulls" / f"{key}.npz"
 
 
 def _limit() -> float:
@@ -51,14 +51,19 @@ def _unpacked(content: bytes) -> xr.Dataset:
     return as_null(xr.Dataset(variables, attrs=about["attrs"]))
 
 
+def read(path: Path) -> bytes | None:
+    """Read an entry and mark it as used, or give None if there is none or it is damaged."""
+    if (content := storage.read_sealed(path)) is not None:
+        with contextlib.suppress(OSError):
+            os.utime(path)
+    return content
+
+
 def get(job: Job) -> xr.Dataset | None:
     """Read a job's cached null, or give None if there is none or it is damaged."""
-    path = _path(job)
-    content = storage.read_sealed(path) if job.repeatable else None
+    content = read(path_of(job.key)) if job.repeatable else None
     if content is None:
         return None
-    with contextlib.suppress(OSError):
-        os.utime(path)
     try:
         return _unpacked(content).assign_attrs(described(job))  # the same skies may have had other names
     except (ValueError, KeyError):  # written by a later release that shares this cache
@@ -67,13 +72,15 @@ def get(job: Job) -> xr.Dataset | None:
 
 def put(job: Job, null: xr.Dataset) -> bool:
     """Store a null, and tell whether that worked. A failure costs only time, so it is just a warning."""
-    if not job.repeatable:
-        return True
-    path = _path(job)
+    return not job.repeatable or write(path_of(job.key), _packed(null), "null")
+
+
+def write(path: Path, content: bytes, what: str) -> bool:
+    """Write an entry, make room for it, and tell whether that worked."""
     try:
-        storage.write_sealed(path, _packed(null))
+        storage.write_sealed(path, content)
     except OSError as error:
-        _log.warning("Cannot cache the null (%s); the result is not affected.", error.strerror)
+        _log.warning("Cannot cache the %s (%s); the result is not affected.", what, error.strerror)
         return False
     entries = []
     for entry in path.parent.iterdir():
