@@ -18,11 +18,14 @@ from .inputs.fetching import fetch_cobe as fetch_cobe
 from .inputs.loading import load_sky as load_sky
 from .inputs.many import load_skies as load_skies
 from .inputs.modelling import make_model as make_model
+from .limiting import limit as limit
 from .measuring import statistics as statistics
 from .model.model import Model as Model
 from .model.signals import Signal as Signal
 from .nulls import simulate as simulate
 from .results.joint import JointResult as JointResult
+from .results.limits import LimitResult as LimitResult
+from .results.limits import SetLimits as SetLimits
 from .results.maps import SetResult as SetResult
 from .results.result import Result as Result
 from .sensitivity import plot_power as plot_power

@@ -1,8 +1,7 @@
 """The public ways into the pipeline: `analyse` and `compare`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -14,8 +13,7 @@ from .families import either
 from .files import check_output
 from .inference.null_file import as_null, save_null
 from .inputs.keywords import SkyRequest
-from .inputs.many import Skies
-from .maps import run_maps
+from .maps import listed_maps, run_maps
 from .model.model import Model
 from .pipeline import run
 from .request import Execution, Families, Request, Sampling, Scheduler
@@ -25,18 +23,6 @@ from .results.result import Result
 from .selection import Select
 from .sky.sky import Sky, check_sky, sources_of
 from .sphere.orientations import Rotations
-
-
-def _are_many(skies: object) -> bool:
-    return isinstance(skies, Sequence | Iterator) and not isinstance(skies, str)
-
-
-def _run_many(skies: Any, request: Request, execution: Execution, function: str) -> SetResult:
-    if isinstance(skies, Skies):
-        maps = skies.remaining()
-        return run_maps(request, maps, len(maps), execution)
-    each = ((f"map {at}", partial(check_sky, sky, function)) for at, sky in enumerate(skies))
-    return run_maps(request, each, len(skies) if isinstance(skies, Sequence) else 2, execution)
 
 
 @overload
@@ -121,11 +107,11 @@ def analyse(
     sampling = Sampling(n, angles, seed, average, keep_samples, orientations)
     request = Request(SkyRequest(), model, either(family, wavelet), options, sampling, select=select)
     execution = Execution(workers, scheduler, progress)
-    if _are_many(sky):
+    if listed := listed_maps(sky, "analyse"):
         if keep_samples or output is not None:
             option = Option("keep_samples" if keep_samples else "output")
             raise ShwError("A test of many skies keeps no null, so leave out ", option, ". Use simulate.")
-        return _run_many(sky, request, execution, "analyse")
+        return run_maps(request, *listed, execution)
     sky = check_sky(sky, "analyse")
     if output is not None:
         check_output(output, sources_of(sky, model))
@@ -182,6 +168,6 @@ def compare(  # type: ignore[misc]
     request = Request(
         SkyRequest(), None, family, {}, Sampling(angles=angles), null=as_null(null), select=select
     )
-    if _are_many(sky):
-        return _run_many(sky, request, Execution(progress=False), "compare")
+    if listed := listed_maps(sky, "compare"):
+        return run_maps(request, *listed, Execution(progress=False))
     return run(replace(request, sky=check_sky(sky, "compare")), Execution(progress=False))

@@ -2,8 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,7 @@ from .checks.independence import check_independence, sketch
 from .checks.results import input_findings
 from .findings import Finding, Severity, distinct, of_runs
 from .inference.sets import set_test
+from .inputs.many import Skies
 from .nulls import Nulls
 from .pipeline import judged, prepare
 from .planning import Prepared
@@ -21,7 +23,7 @@ from .request import Execution, Request
 from .results.joint import JointResult
 from .results.maps import Difference, Row, SetResult, own_findings
 from .results.result import Result
-from .sky.sky import Sky, sources_of
+from .sky.sky import Sky, check_sky, sources_of
 from .sphere.grid import Array
 from .sphere.steps import digest
 
@@ -32,7 +34,7 @@ _SET_SKIES = 1024  # of the null, that a set is compared with; or four for each 
 _KEPT_NULLS = 4
 
 
-def _null_key(prepared: Prepared) -> Hashable:
+def null_key(prepared: Prepared) -> Hashable:
     """Make a key that two maps share only if one null serves both.
 
     The kind of pixels is no part of it where that was only judged from each map: the first one decides.
@@ -43,6 +45,28 @@ def _null_key(prepared: Prepared) -> Hashable:
     sets = (maps and (maps.label, maps.unit) for maps in (model.simulations, model.noise_simulations))
     arrays = digest(footprint.mask, model.spectrum, model.beam, model.noise)
     return steps, options, *sets, arrays, model.fitted, sky.pixels, tuple(prepared.plan.entries)
+
+
+def listed_maps(skies: object, function: str) -> tuple[Iterable[Map], int] | None:
+    """List the maps that a public `function` was given, with their number; or give None if it got one sky."""
+    if isinstance(skies, Skies):
+        return (maps := skies.remaining()), len(maps)
+    if not isinstance(skies, Sequence | Iterator) or isinstance(skies, str):
+        return None
+    each = ((f"map {at}", partial(check_sky, sky, function)) for at, sky in enumerate(skies))
+    return each, len(skies) if isinstance(skies, Sequence) else 2
+
+
+def shared_and_own(names: Sequence[str], findings: Sequence[Sequence[Finding]]) -> list[Finding]:
+    """Gather some maps' findings. One that they all share is given once, and any other names its map."""
+    common = [finding for finding in findings[0] if all(finding in own for own in findings)]
+    named = (
+        replace(finding, map=name)
+        for name, own in zip(names, findings, strict=True)
+        for finding in own
+        if finding not in common
+    )
+    return [*common, *named]
 
 
 def _each(result: Result | JointResult) -> list[Result]:
@@ -68,7 +92,7 @@ class _Set:
     def test(self, request: Request, execution: Execution) -> Result | JointResult:
         """Test one map, against the null of an earlier one if that serves."""
         prepared = prepare(request, False)
-        nulls = self.nulls.pop(key := _null_key(prepared), None) or Nulls(prepared)
+        nulls = self.nulls.pop(key := null_key(prepared), None) or Nulls(prepared)
         self.nulls = dict([*self.nulls.items(), (key, nulls)][-_KEPT_NULLS:])
         if self.first is None and self.size > 1 and not prepared.model.fitted:  # the whole null reuses these
             self.samples = list(nulls.sample(max(_SET_SKIES, 256 * -(-self.size // 64)), execution).values())
@@ -86,17 +110,6 @@ class _Set:
         self.doubts += (finding for finding in result.findings if finding.severity == Severity.NO_VERDICT)
         self.sketches.append(sketch(result.sky))
         self.values.append(np.concatenate([alone.table["value"].values.ravel() for alone in _each(result)]))
-
-    def of_the_maps(self) -> list[Finding]:
-        """Gather the maps' findings. One that they all share is given once, and any other names its map."""
-        common = [finding for finding in self.findings[0] if all(finding in own for own in self.findings)]
-        named = (
-            replace(finding, map=name)
-            for name, own in zip(self.names, self.findings, strict=True)
-            for finding in own
-            if finding not in common
-        )
-        return [*common, *named]
 
     def obstacles(self) -> list[Finding]:
         """Say why the maps have no test as a set, if there is a reason."""
@@ -160,16 +173,20 @@ def run_maps(
                 listener(rows[-1], result)
     if gathered.first is None:
         errors = {row.error: row for row in rows}
-        raise ShwError(*_nothing_tested(list(errors.values())))
+        raise ShwError(*nothing_tested(list(errors.values())))
     seed = int(_each(gathered.first)[0].null.attrs["seed"])
     failed = [row.map for row in rows if row.error]
     obstacles = gathered.obstacles() if len(gathered.names) > 1 else []
     p, difference = (None, None) if obstacles or len(gathered.names) < 2 else gathered.difference(seed)
-    findings = distinct([of_runs.maps_failed(failed)] if failed else [], obstacles, gathered.of_the_maps())
+    findings = distinct(
+        [of_runs.maps_failed(failed)] if failed else [],
+        obstacles,
+        shared_and_own(gathered.names, gathered.findings),
+    )
     return SetResult(rows, seed, findings, p, difference, distinct(gathered.doubts), tuple(gathered.sources))
 
 
-def _nothing_tested(failures: Sequence[Row]) -> list[str]:
+def nothing_tested(failures: Sequence[Row]) -> list[str]:
     """Word the error for a run in which every map failed. `failures` has one row for each reason."""
     if len(failures) < 2:
         return [failures[0].error if failures else "There is no map to test."]

@@ -9,6 +9,7 @@ from .advice import ShwError
 PAPER_ANGLES = (0.0, 30.0, 60.0)
 EVERY_DEGREE = tuple(float(angle) for angle in range(90))
 DEFAULT_SKIES = 10_000
+BELT_SKIES = 1000  # that carry the signal, for a limit
 AUTO: Final = "auto"  # in place of a number of skies: as many as settle the verdict
 
 MAX_FILE_BYTES = 16 * 2**30  # also after decompression
