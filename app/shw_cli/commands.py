@@ -21,6 +21,7 @@ from shw_core.sphere.orientations import Orientations
 
 from . import given, tables, telling
 from .fetching import fetch as fetch
+from .limiting import limit as limit
 from .measuring import stats as stats
 from .terminal import show, show_json
 from .testing import test as test

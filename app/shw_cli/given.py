@@ -1,13 +1,16 @@
 """From the parsed arguments to the core's request."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import shw_core as shw
 from shw_core import ShwError, families, files
 from shw_core.datasets.cobe import default_sky
-from shw_core.files.listing import sets_in
+from shw_core.files import stacks
+from shw_core.files.listing import Member, sets_in
 from shw_core.inputs.keywords import ModelRequest, SkyRequest
+from shw_core.inputs.many import members_of
 from shw_core.request import Execution, Request, Sampling
 
 Part = TypeVar("Part", SkyRequest, ModelRequest)
@@ -40,17 +43,31 @@ def _model(args: Namespace) -> ModelRequest:
     return request
 
 
+def _shaped(kind: str, args: Namespace) -> shw.Signal:
+    count = {} if args.sources is None else {"count": args.sources}
+    return shw.Signal(kind, args.position, args.size, **count)
+
+
 def _signal(args: Namespace) -> shw.Signal | None:
     if not _values(args, "inject"):
-        if _values(args, "amplitude", "position", "size", "sources"):
+        shape = () if "signal" in args else ("position", "size", "sources")
+        if _values(args, "amplitude", *shape):
             raise ShwError(
                 "--amplitude, --position, --size and --sources describe a signal: add --inject KIND."
             )
         return None
     if "amplitude" in args and args.amplitude is None:
         raise ShwError("--inject needs an --amplitude.")
-    count = {} if args.sources is None else {"count": args.sources}
-    return shw.Signal(args.inject, args.position, args.size, **count)
+    return _shaped(args.inject, args)
+
+
+def sought(args: Namespace) -> shw.Signal:
+    """The signal to limit. The flags of a signal's shape are its own, unless another kind is injected."""
+    if args.inject not in (None, args.signal):
+        return shw.Signal(args.signal)
+    if args.sources is not None and args.signal != "sources":
+        raise ShwError(f"--sources counts point sources, so the signal {args.signal} has no use for it.")
+    return _shaped(args.signal, args)
 
 
 def _selection(args: Namespace) -> dict[str, list[str]] | None:
@@ -79,7 +96,23 @@ def request(args: Namespace) -> Request:
         getattr(args, "amplitude", None) or 0.0,
         shw.load_null(args.null) if _values(args, "null") else None,
         _selection(args),
+        getattr(args, "simulated_like", None),
     )
+
+
+def members(args: Namespace) -> list[Member]:
+    """The maps that the arguments name. One file's few columns are fields, of which one must be chosen."""
+    listed = members_of(args.sky, args.column)
+    is_one_file = len(args.sky) == 1 and Path(args.sky[0]).expanduser().is_file()
+    return [Member("", 0, args.sky[0])] if is_one_file and len(listed) <= stacks.FEW else listed
+
+
+def figure_format(args: Namespace) -> str:
+    """The format of the file that --plot names, which is checked as an output."""
+    if (file_format := Path(args.plot).suffix.lower().removeprefix(".")) not in ("pdf", "svg", "png"):
+        raise ShwError(f"A figure is written as PDF, SVG or PNG, so {args.plot} must end in one of those.")
+    files.check_output(args.plot, args.sky)
+    return file_format
 
 
 def execution(args: Namespace) -> Execution:

@@ -17,6 +17,7 @@ _SKY_HELP = (
     "a HEALPix map (FITS, .npy or text), a folder of DMR files, or wmap-masked, wmap, "
     "gaussian, cobe, wmap-ilc or planck"
 )
+_SIGNALS = "spot, sources, string, quadratic, modulation or fnl"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -165,11 +166,10 @@ def _simulations_options(parser: argparse.ArgumentParser) -> None:
     add("--simulations-frame", metavar="NAME", help="their frame, if they state none (the map's)")
 
 
-def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> None:
+def _family_options(parser: argparse.ArgumentParser, purpose: str) -> None:
     add = parser.add_argument_group("families of statistics").add_argument
-    names = "haar, hat, needlet, minkowski, anomalies, bandpowers, or an installed one"
-    text = f"to set beside Haar: {names}" if beside_haar else f"{names}; several give a joint p (haar)"
-    add("--family", metavar="NAME[,NAME...]|all", action=Names, help=text)
+    names = "haar, hat, needlet, minkowski, anomalies, bispectrum, bandpowers, ksw, or an installed one"
+    add("--family", metavar="NAME[,NAME...]|all", action=Names, help=f"{names}; {purpose}")
     add("--wavelet", metavar="NAME", action=Names, help="the older name of --family")
     add(
         "--scales",
@@ -193,14 +193,15 @@ def _angles_option(add: Any, default: str = "0,30,60") -> None:
     )
 
 
-def _run_options(parser: argparse.ArgumentParser, *, angles: bool = True) -> None:
+def _run_options(parser: argparse.ArgumentParser, *, of_belt: bool) -> None:
     add = parser.add_argument_group("run options").add_argument
     text = (
         f"skies to simulate ({limits.DEFAULT_SKIES}, or fewer if slow); auto stops a test once it is settled"
     )
-    add("-n", metavar="SKIES|auto", type=_skies, help=text)
-    if angles:
-        _angles_option(add)
+    if of_belt:
+        text = f"skies that carry the signal ({limits.BELT_SKIES}); or how many of your simulations to use"
+    add("-n", metavar="SKIES" if of_belt else "SKIES|auto", type=_skies, help=text)
+    _angles_option(add)
     add("--seed", metavar="S", type=int, help="the simulations' seed (0)")
     add("--workers", metavar="N", type=int, help="threads (all cores, within the memory budget)")
     add("--scheduler", metavar="ADDRESS", help="simulate on this Dask scheduler")
@@ -208,8 +209,8 @@ def _run_options(parser: argparse.ArgumentParser, *, angles: bool = True) -> Non
 
 def _signal_options(parser: argparse.ArgumentParser, *, many: bool = False) -> None:
     add = parser.add_argument_group("injected signal").add_argument
-    add("--inject", metavar="KIND", required=many, help="spot, sources, string, quadratic or modulation")
-    unit = "in uK; f for quadratic, A for modulation"
+    add("--inject", metavar="KIND", required=many, help=_SIGNALS)
+    unit = "in uK; f for quadratic, A for modulation, f_NL for fnl"
     if many:
         add("--amplitudes", metavar="A,B,...", type=_numbers, action=Several, required=True, help=unit)
         add("--trials", metavar="N", type=int, help="skies that carry the signal (1000, or SKIES if fewer)")
@@ -237,10 +238,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     test = command("test", "compare a sky with Gaussian simulations and give a verdict")
     simulate = command("simulate", "simulate Gaussian skies and store the null as netCDF")
     power = command("power", "measure how often each method detects an injected signal")
+    limit = command("limit", "say how much of a signal, such as f_NL, a sky allows")
     report = command("report", "write one self-contained web page about a sky")
     serve = command("serve", "open the dashboard")
 
-    for subparser in (stats, test):
+    for subparser in (stats, test, limit):
         subparser.add_argument(
             "sky", metavar="SKY", nargs="+", help=f"{_SKY_HELP}; or many, as a pattern, folder or stack"
         )
@@ -250,13 +252,18 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     test.add_argument(
         "--plot", metavar="FILE.pdf|svg|png", help="draw the statistic in which a set differs most"
     )
+    limit.add_argument("--signal", metavar="KIND", default="fnl", help=f"what to limit: {_SIGNALS} (fnl)")
+    limit.add_argument("--plot", metavar="FILE.pdf|svg|png", help="draw one map's intervals")
+    for subparser in (test, limit, report):
+        text = "put a Gaussian sky, drawn from the model with this seed (0), in the map's place"
+        subparser.add_argument("--simulated-like", metavar="SEED", type=int, nargs="?", const=0, help=text)
     for subparser in (simulate, power, report, serve):
         subparser.add_argument("sky", metavar="SKY", nargs="?", help=_SKY_HELP)
     for subparser in (simulate, power):
         subparser.add_argument(
             "--preset", choices=("paper",), help="the paper's grid, model and cut, in place of SKY"
         )
-    for subparser in (stats, test, simulate, power):
+    for subparser in (stats, test, simulate, power, limit):
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
     for subparser in (test, simulate):
         subparser.add_argument(
@@ -280,15 +287,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     serve.add_argument("--prefix", metavar="PATH", type=_prefix, default="", help=prefix_help)
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
-    for subparser in (stats, test, simulate, power, report, serve):
-        _family_options(subparser, beside_haar=subparser is power)
+    purposes = {power: "each is set beside Haar", limit: "each gives a limit (the one that suits the signal)"}
+    for subparser in (stats, test, simulate, power, limit, report, serve):
+        _family_options(subparser, purposes.get(subparser, "several give a joint p (haar)"))
         _sky_options(subparser)
         if subparser is not stats:
             _model_options(subparser)
             _simulations_options(subparser)
-    for subparser in (test, simulate, power, report):
-        _run_options(subparser)
-    for subparser in (stats, test, report, power):
+    for subparser in (test, simulate, power, limit, report):
+        _run_options(subparser, of_belt=subparser is limit)
+    for subparser in (stats, test, report, power, limit):
         _signal_options(subparser, many=subparser is power)
 
     argv = sys.argv[1:] if argv is None else argv

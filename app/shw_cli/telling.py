@@ -1,6 +1,7 @@
 """What the commands say of their inputs, as text and as JSON."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ from shw_core.sphere import POLE
 from shw_core.sphere.orientations import axis_text, orientations_in, turn_dim
 
 from .terminal import show, tell, with_flags
+
+_MOST_OF_A_KIND = 3  # findings of many maps that are printed
 
 
 def read(sky: shw.Sky, model: shw.Model | None) -> dict[str, Any]:
@@ -79,3 +82,15 @@ def remarks(findings: Sequence[shw.Finding]) -> None:
     for head, notes in (("Note: ", True), ("Warning: ", False)):
         for message in messages(findings, notes=notes):
             tell(Advice(head, message))
+
+
+def some_remarks(findings: Sequence[shw.Finding]) -> None:
+    """Print the findings, but only the first few of each kind."""
+    counts, few = Counter[str](), []
+    for finding in findings:
+        counts[finding.code] += 1
+        if counts[finding.code] <= _MOST_OF_A_KIND or not finding.map:
+            few.append(finding)
+    remarks(few)
+    if len(few) < len(findings):
+        tell(f"Note: {len(findings) - len(few):,} more findings are of those kinds. --json gives them all.")

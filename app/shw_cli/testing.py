@@ -1,20 +1,18 @@
 """`shw test`: one map, or many and then their set."""
 
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import shw_core as shw
 from shw_core import ShwError, files, pipeline
 from shw_core.base import Advice
 from shw_core.base.provenance import PROVENANCE
-from shw_core.files import stacks, storage
+from shw_core.files import storage
 from shw_core.files.listing import Member
 from shw_core.inputs.keywords import SkyRequest
-from shw_core.inputs.many import Skies, members_of
+from shw_core.inputs.many import Skies
 from shw_core.maps import run_maps
 from shw_core.request import Request
 from shw_core.results.maps import Row
@@ -25,8 +23,6 @@ from shw_core.sky.tables import check_table_path
 from . import given, tables, telling
 from .terminal import show, show_json, tell, with_flags
 
-_FIGURES = ("pdf", "svg", "png")
-_MOST_OF_A_KIND = 3  # findings that are printed; the table has every map's codes
 _COUNTS = (
     "n_statistics",
     "n_outside_99",
@@ -81,33 +77,14 @@ def _of_one(args: Namespace, request: Request) -> None:
     telling.remarks(result.findings)
 
 
-def _figure_format(args: Namespace) -> str:
-    if (file_format := Path(args.plot).suffix.lower().removeprefix(".")) not in _FIGURES:
-        raise ShwError(f"A figure is written as PDF, SVG or PNG, so {args.plot} must end in one of those.")
-    files.check_output(args.plot, args.sky)
-    return file_format
-
-
 def _write_figure(tested: shw.SetResult, args: Namespace) -> None:
     from shw_app.plots.export import render
     from shw_app.texts.exports import set_corner
 
     files.check_output(args.plot, tested.sources)
     storage.write_output(
-        args.plot, render(tested.plot.distribution(), _figure_format(args), set_corner(tested))
+        args.plot, render(tested.plot.distribution(), given.figure_format(args), set_corner(tested))
     )
-
-
-def _tell_findings(findings: Sequence[shw.Finding]) -> None:
-    """Print the findings, but only the first few of each kind."""
-    counts, few = Counter[str](), []
-    for finding in findings:
-        counts[finding.code] += 1
-        if counts[finding.code] <= _MOST_OF_A_KIND or not finding.map:
-            few.append(finding)
-    telling.remarks(few)
-    if len(few) < len(findings):
-        tell(f"Note: {len(findings) - len(few):,} more findings are of those kinds. --json gives them all.")
 
 
 def _of_many(args: Namespace, request: Request, members: Sequence[Member]) -> None:
@@ -137,7 +114,7 @@ def _of_many(args: Namespace, request: Request, members: Sequence[Member]) -> No
         show(f"Null: {nulls.pop()}.\n" if len(nulls) == 1 else "Each map has a model of its own.\n")
         tables.show_maps(tested)
         show(f"\n{tested.verdict}")
-    _tell_findings(tested.findings)
+    telling.some_remarks(tested.findings)
     for name, error in tested.failed.items():
         tell(Advice(f"Failed: {name}: ", error))
     if args.output:
@@ -152,11 +129,8 @@ def test(args: Namespace) -> None:
     if args.output:
         check_table_path(args.output)
     if args.plot:
-        _figure_format(args)
-    request, members = given.request(args), members_of(args.sky, args.column)
-    is_one_file = len(args.sky) == 1 and Path(args.sky[0]).expanduser().is_file()
-    if is_one_file and len(members) <= stacks.FEW:  # its few columns are fields, of which one must be chosen
-        members = [Member("", 0, args.sky[0])]
+        given.figure_format(args)
+    request, members = given.request(args), given.members(args)
     if len(members) > 1 or args.output:
         return _of_many(args, request, members)
     if args.plot:

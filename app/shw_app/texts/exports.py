@@ -42,3 +42,10 @@ def corner(result: AnyResult, case: Case | None = None) -> str:
     seed = "" if result.model.simulations else f"Seed {result.null.attrs['seed']}. "
     told = f"{figures.model(result.model)}.", _conditions(result.sky), _doubts(result), f"{seed}Cite {CITE}."
     return "\n".join([credit, *(textwrap.fill(line, 100, break_on_hyphens=False) for line in told if line)])
+
+
+def limit_corner(found: shw.LimitResult) -> str:
+    """What the file of a limit's figure says in its corner."""
+    sky, belt = found.sky, f"{found.n_simulations:,} simulated skies: {found.model.description}."
+    told = f"{sky.label}. {sky.credit}", belt, _conditions(sky), f"Seed {found.seed}. Cite {CITE}."
+    return "\n".join(textwrap.fill(line, 100, break_on_hyphens=False) for line in told)
