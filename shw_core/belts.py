@@ -84,7 +84,10 @@ class Belts:
             (job.seed, len(self.numbers), self.signal) == (0, limits.BELT_SKIES, Signal(self.signal.kind))
             and job.family.is_built_in()
             and job.family.same_as(choose(job.family.name, job.family.nside))
-            and (not job.family.turns or job.turns == Orientations.about(POLE, limits.PAPER_ANGLES).turns)
+            and (
+                not job.family.turns
+                or job.orientations.turns == Orientations.about(POLE, limits.PAPER_ANGLES).turns
+            )
         )
         sky = bundled.sky_of(self.model, self._footprint) if as_bundled else None
         return Kept(key if job.repeatable else None, f"{self.signal.kind} {job.family.name}", sky)

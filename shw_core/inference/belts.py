@@ -12,7 +12,8 @@ from ..sphere.grid import Array
 LEVELS = (68, 95)
 _SHARES = {68: math.erf(0.5**0.5), 95: 0.95}  # "68%" is the share within one standard deviation
 _STEPS = 32  # of the belt, between two simulated amplitudes
-_QUIETEST = 0.2  # a map that is quieter than all but this share of skies counts as just that quiet
+# A map counts as no quieter than this share of the skies with no signal, or than this many if that is more.
+_QUIETEST, _FEWEST_QUIET = 0.2, 30
 
 Interval = tuple[float | None, float | None]  # an end is None where the belt does not close
 
@@ -121,7 +122,8 @@ class UpperBelt:
 
     def ratios(self, score: float) -> Array:
         """Compute CL_s at each amplitude."""
-        capped = min(score, np.quantile(self.scores[0], 1 - _QUIETEST, method="lower"))
+        quietest = max(round(_QUIETEST * self.scores.shape[1]), _FEWEST_QUIET)
+        capped = min(score, np.sort(self.scores[0])[-quietest])
         as_quiet = np.count_nonzero(self.scores >= capped, axis=1) + 1
         return np.asarray(as_quiet / as_quiet[0])
 
