@@ -43,7 +43,7 @@ VERSION = 1  # raise this when a seed's belts change
 _MOST = {"fnl": 8192.0, "quadratic": 2.0, "modulation": 2.0}
 _MOST_IN_SPREADS = 256  # for the other signals, in standard deviations of a pixel
 _RESPONSE_SKIES, _PILOT_SKIES = 256, 64
-_SIGNIFICANT = 4  # standard errors, for a response
+_SIGNIFICANT = 5  # standard errors, for a response. It is 3.5 where mirrored skies respond alike.
 _RUNGS, _WIDER = 4, 4  # powers of two in a belt at first, and the factor by which a widening extends it
 Belt = NeymanBelt | UpperBelt
 
@@ -165,8 +165,9 @@ class Belts:
         gaussian = null["samples"].values[: self._gaussian].reshape(self._gaussian, -1).astype(float)
         for rung, above, below in zip(amplitudes, *np.split(values, 2), strict=False):
             shifts = (above - below) / (2 * rung)
-            trial = weights_for(gaussian, shifts[::2].mean(axis=0))
-            slopes = np.nan_to_num(shifts[1::2]) @ trial.weights
+            for_weights, others = np.array_split(shifts, 2)
+            trial = weights_for(gaussian, for_weights.mean(axis=0))
+            slopes = np.nan_to_num(others) @ trial.weights
             stands_out = slopes.mean() > _SIGNIFICANT * slopes.std() / math.sqrt(slopes.size)
             sigma = trial(gaussian).std() / slopes.mean() if stands_out else math.inf
             if sigma <= rung:

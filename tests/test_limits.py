@@ -33,7 +33,9 @@ def sky():
 def trials(monkeypatch):
     """The number of the first sky in each block that is given a signal."""
     made, make = [], signals.Trials
-    monkeypatch.setattr(signals, "Trials", lambda *given: made.append(given[-1]) or make(*given))
+    monkeypatch.setattr(
+        signals, "Trials", lambda *given, **how: made.append(given[-1]) or make(*given, **how)
+    )
     return made
 
 

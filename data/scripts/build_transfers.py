@@ -15,7 +15,7 @@ from shw_core.model.primordial import TABLES, triangles
 
 STEP, BEYOND = 15.0, 600.0  # Mpc between the radii, and past last scattering
 MOST_K = 0.5  # per Mpc
-TOLERANCE = 0.003  # of the bispectrum, as its signal-to-noise ratio weighs the triangles
+TOLERANCE = 0.005  # of the bispectrum, as its signal-to-noise ratio weighs the triangles
 _BESSEL_STEP = 0.05
 _PAIRS = 600  # of (l2, l3), for each l1, that the fit is made to
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..findings import Finding
 from ..model.model import TRIAL_STREAM, generator
-from ..model.signals import Signal, Templates
+from ..model.signals import SIGNED, Signal, Templates
 from ..sphere.grid import Array
 from ..sphere.steps import digest
 from .job import Job
@@ -24,14 +24,28 @@ class Trials:
     """A block of a source's skies, which are none of its null's, with a signal for each.
 
     A sky and its signal depend on the seed and the sky's number alone. The numbers count from `first`.
+
+    If they are `mirrored`, every second sky is the negative of the one before, with the same signal. That is
+    as likely a sky if the skies are Gaussian and the signal is quadratic in them, and it costs nothing.
     """
 
     def __init__(
-        self, source: SkySource, templates: Templates, layout: "Layout", seed: int, first: int
+        self,
+        source: SkySource,
+        templates: Templates,
+        layout: "Layout",
+        seed: int,
+        first: int,
+        *,
+        mirrored: bool = False,
     ) -> None:
         self._layout, self._skies, self._signals = layout, layout.new_block(), layout.new_block()
         self._unit = self._offset = 0.0
         for lane in range(len(layout.width)):
+            if mirrored and lane % 2:
+                self._skies[:-1, lane] = -self._skies[:-1, lane - 1] - 2 * self._offset / self._unit
+                self._signals[:, lane] = self._signals[:, lane - 1]
+                continue
             rng = generator(seed, TRIAL_STREAM, first + lane)
             values, alm = source.trial(first + lane, rng)
             if not lane:  # float32 has no room for a monopole, nor for every unit
@@ -60,6 +74,7 @@ class SignalSkies:
         self.base, self.footprint, self.model = job.source, job.footprint, job.model
         self.signal, self.numbers, self.amplitudes = signal, numbers, tuple(amplitudes)
         self.width, self.repeatable = self.base.width, self.base.repeatable
+        self.mirrored = signal.kind in SIGNED and not (job.model.simulations or job.model.noise_simulations)
         self.batch_size = self.width * len(amplitudes)
         self.n = math.ceil(len(numbers) / self.width) * self.batch_size
         self.findings: tuple[Finding, ...] = ()
@@ -107,6 +122,8 @@ class _Blocks:
         source, (batch, at) = self._source, divmod(number, len(self._source.amplitudes))
         if getattr(self._local, "batch", None) != batch:
             first = source.numbers.start + batch * source.width
-            self._local.trials = Trials(source.base, self._templates, self._layout, self._seed, first)
+            self._local.trials = Trials(
+                source.base, self._templates, self._layout, self._seed, first, mirrored=source.mirrored
+            )
             self._local.batch = batch
         return self._local.trials.at(source.amplitudes[at])  # type: ignore[no-any-return]
