@@ -7,6 +7,7 @@ from typing import Any
 import shw_core as shw
 from shw_core import families
 from shw_core.families import labels_of as labels_of
+from shw_core.limiting import COMPARED, SUITED
 
 Case = dict[str, Any]  # one label for each dimension of a result's table
 Labels = dict[str, list[Any]]
@@ -89,3 +90,8 @@ def longest_dim(family: shw.Family) -> str:
 def is_ordered(labels: list[Any]) -> bool:
     """Whether a line from one label to the next means anything."""
     return len(labels) > 1 and not isinstance(labels[0], str | bool)
+
+
+def compared_for(kind: str) -> list[str]:
+    """The families whose limits on a signal stand side by side, with the one that suits it first."""
+    return list(dict.fromkeys([SUITED[kind], *(name for name in COMPARED if name != SUITED["fnl"])]))

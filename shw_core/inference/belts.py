@@ -10,7 +10,7 @@ import numpy as np
 from ..sphere.grid import Array
 
 LEVELS = (68, 95)
-_SHARES = {68: math.erf(0.5**0.5), 95: 0.95}  # "68%" is the share within one standard deviation
+SHARES = {68: math.erf(0.5**0.5), 95: 0.95}  # "68%" is the share within one standard deviation
 _STEPS = 32  # of the belt, between two simulated amplitudes
 # A map counts as no quieter than this share of the skies with no signal, or than this many if that is more.
 _QUIETEST, _FEWEST_QUIET = 0.2, 30
@@ -95,7 +95,7 @@ class NeymanBelt:
         curves = CubicSpline(self.amplitudes, self.estimates)(self.fine)
         return {
             level: np.quantile(curves, [(1 - share) / 2, (1 + share) / 2], axis=1, method="weibull")
-            for level, share in {0: 0.0, **_SHARES}.items()
+            for level, share in {0: 0.0, **SHARES}.items()
         }
 
     def interval(self, estimate: float, level: int) -> Interval | None:
@@ -133,7 +133,7 @@ class UpperBelt:
 
     def interval(self, score: float, level: int) -> Interval:
         """Find the interval, from 0, of a map with this score."""
-        span = _span(self.amplitudes, self.ratios(score) - (1 - _SHARES[level]))
+        span = _span(self.amplitudes, self.ratios(score) - (1 - SHARES[level]))
         assert span
         return 0.0, span[1]
 

@@ -214,6 +214,9 @@ class LimitResult(HasFindings):
         """The figures, as HoloViews objects: ``found.plot.limits()`` and ``found.plot.belt()``."""
         return display.plots().LimitPlots(self)
 
+    def _repr_html_(self) -> str:
+        return display.plots().limit_html(self)
+
     def __repr__(self) -> str:
         lines = [f"{self.sky.label}. {self.sky.credit}".strip(), self.headline]
         for name, limit in self.limits.items():

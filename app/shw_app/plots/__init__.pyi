@@ -1,6 +1,7 @@
 from . import export as export
 from . import joint as joint
 from . import layers as layers
+from . import limits as limits
 from . import minkowski as minkowski
 from . import model as model
 from . import overview as overview
@@ -8,12 +9,14 @@ from . import pictures as pictures
 from . import power as power
 from . import statistic as statistic
 from .accessor import JointPlots as JointPlots
+from .accessor import LimitPlots as LimitPlots
 from .accessor import ResultPlots as ResultPlots
 from .accessor import SetPlots as SetPlots
 from .accessor import haar_coefficients as haar_coefficients
 from .accessor import power_curves as power_curves
 from .accessor import sky_map as sky_map
 from .summaries import joint_html as joint_html
+from .summaries import limit_html as limit_html
 from .summaries import model_html as model_html
 from .summaries import result_html as result_html
 from .summaries import sky_html as sky_html

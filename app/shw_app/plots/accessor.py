@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 
 import shw_core as shw
 from shw_core.base.limits import check_whole
+from shw_core.model.signals import as_signal
+from shw_core.request import Families
 from shw_core.sphere.orientations import Turn
 
-from ..families import Case, abilities
+from ..families import Case, abilities, compared_for
 from ..texts import figures as titles
 from ..texts import joint as joint_texts
-from ..texts import refusals
+from ..texts import limit_figures, refusals
 from ..texts.labels import case_text
-from . import cases, joint, layers, maps, model, overview, paper, pictures, power, sets, statistic
+from . import cases, joint, layers, limits, maps, model, overview, paper, pictures, power, sets, statistic
 from .notebook import load_once
 
 Label = str | float | None
@@ -59,7 +61,136 @@ def power_curves(curves: xr.Dataset, *, title: str | None = None) -> hv.Overlay:
     return power.curves(curves, default if title is None else title)
 
 
-class ResultPlots:
+class LimitPlots:
+    """The figures of a `LimitResult`, as ``found.plot`` gives them.
+
+    Examples
+    --------
+    >>> found = shw.limit(shw.load_sky("wmap-masked"), "fnl", family=["ksw", "hat"])
+    >>> type(found.plot.limits() + found.plot.belt("hat")).__name__
+    'Layout'
+    """
+
+    def __init__(self, found: shw.LimitResult) -> None:
+        _load()
+        self._found = found
+
+    def limits(self, *, truth: float | None = None, title: str | None = None) -> hv.Overlay:
+        """Draw each family's estimate and its 68% and 95% intervals on one axis, with the bound for f_NL.
+
+        Parameters
+        ----------
+        truth
+            An amplitude to mark as the true one, such as one that you injected.
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        found = self._found
+        return limits.intervals(found, limit_figures.title(found) if title is None else title, truth)
+
+    def belt(
+        self, family: str | None = None, *, truth: float | None = None, title: str | None = None
+    ) -> hv.Overlay:
+        """Draw where one family's intervals come from: Neyman's belt, or CL_s for an upper limit.
+
+        Parameters
+        ----------
+        family
+            Its name. The default is the first that is not blind. One that is blind raises `ShwError`.
+        truth
+            An amplitude to mark as the true one, such as one that you injected.
+        title
+            A title in place of the default one.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        found = self._found
+        if not found.limits:
+            raise limit_figures.no_limits(found)
+        seeing = [name for name, limit in found.limits.items() if not limit.blind and family in (None, name)]
+        if not seeing:
+            raise limit_figures.no_belt(found, family)
+        limit = found.limits[seeing[0]]
+        default = _title(title, found.sky, limit_figures.belt_title(found, limit))
+        return limits.belt(found, limit, default, truth)
+
+
+class _OfTest:
+    """The figures of the limits on a tested sky, which need only that sky and its model."""
+
+    _result: Any
+
+    def _limit(self, signal: shw.Signal | str, family: Families | None, options: Any) -> LimitPlots:
+        result = self._result
+        return LimitPlots(shw.limit(result.sky, signal, model=result.model, family=family, **options))
+
+    def limits(
+        self,
+        signal: shw.Signal | str = "fnl",
+        *,
+        family: Families | None = None,
+        title: str | None = None,
+        **options: Any,
+    ) -> hv.Overlay:
+        """Draw how much of a signal the sky allows, by each family, as `LimitPlots.limits` does.
+
+        It calls `limit` with this test's sky and model, and so simulates what is neither bundled nor cached.
+
+        Parameters
+        ----------
+        signal
+            A `Signal`, or the name of its kind.
+        family
+            As in `limit`. The default is the families that the dashboard sets side by side.
+        title
+            A title in place of the default one.
+        **options
+            Other keywords of `limit`, such as ``n``.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        family = compared_for(as_signal(signal).kind) if family is None else family
+        return self._limit(signal, family, options).limits(title=title)
+
+    def belt(
+        self,
+        signal: shw.Signal | str = "fnl",
+        *,
+        family: str | shw.Family | None = None,
+        title: str | None = None,
+        **options: Any,
+    ) -> hv.Overlay:
+        """Draw where one family's limit on a signal comes from, as `LimitPlots.belt` does.
+
+        It calls `limit` with this test's sky and model, and so simulates what is neither bundled nor cached.
+
+        Parameters
+        ----------
+        signal
+            A `Signal`, or the name of its kind.
+        family
+            As in `limit`. The default is the family that suits the signal.
+        title
+            A title in place of the default one.
+        **options
+            Other keywords of `limit`, such as ``n``.
+
+        Returns
+        -------
+        holoviews.Overlay
+        """
+        return self._limit(signal, family, options).belt(title=title)
+
+
+class ResultPlots(_OfTest):
     """The figures of a `Result`, as ``result.plot`` gives them.
 
     Each method returns a HoloViews object, which Bokeh or Matplotlib can draw. A figure that the family does
@@ -72,6 +203,8 @@ class ResultPlots:
     >>> type(figure).__name__
     'Overlay'
     """
+
+    _result: shw.Result
 
     def __init__(self, result: shw.Result) -> None:
         _load()
@@ -371,11 +504,13 @@ class ResultPlots:
         return model.variances(self._result, _title(title, self._result.sky.without_injection))
 
 
-class JointPlots:
-    """The figure of a `JointResult`, as ``joint.plot`` gives it.
+class JointPlots(_OfTest):
+    """The figures of a `JointResult`, as ``joint.plot`` gives them.
 
     Each family's own figures are in ``joint.families[name].plot``.
     """
+
+    _result: shw.JointResult
 
     def __init__(self, result: shw.JointResult) -> None:
         _load()

@@ -14,6 +14,7 @@ from shw_core.sky.sky import readings
 from ..style import projection, theme
 from ..texts import figures as titles
 from ..texts import joint as joint_texts
+from ..texts import limit_figures
 from ..texts.labels import case_text
 from . import cases
 
@@ -84,3 +85,11 @@ def joint_html(joint: shw.JointResult) -> str:
     head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(joint.verdict)}</b></p>"
     inputs = readings(sky, joint.model)
     return _block(head, _table(joint_texts.rows(joint)), _remarks(inputs, joint.warnings, joint.notes))
+
+
+def limit_html(found: shw.LimitResult) -> str:
+    sky = found.sky
+    head = f"<p>{escape(sky.label)}. {escape(sky.credit)}<br><b>{escape(found.headline)}</b></p>"
+    table = _table(limit_figures.rows(found)) if found.limits else ""
+    remarks = [*readings(sky, found.model), *filter(None, [found.bound_text])]
+    return _block(head, table, _remarks(remarks, found.warnings, found.notes))

@@ -14,6 +14,9 @@ SIGNAL = "#00794f"  # marks what was injected
 OUTLIER = "#d0021b"  # rings a value that is outside 99%
 BANDS = {68: "#8fbcdb", 95: "#bcd8ec", 99: "#e2eef7"}
 BAND_EDGE = "#5b8db3"  # around the widest band, which is too pale to stand out alone
+INTERVALS = {68: "#0b5394", 95: "#6fa8d6"}  # of a limit
+BELT = {68: "#c3cad1", 95: "#eceff2"}
+BEST = {68: "#6b7580", 95: "#b4bac1"}  # the intervals that the bound would allow
 DIVERGING = list(interp_palette(RdBu11, 255))
 # A flooded map has as many colours as each of these has, from -FLOOD_SIGMAS to FLOOD_SIGMAS.
 FLOOD_SIGMAS = 4
