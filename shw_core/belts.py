@@ -77,6 +77,7 @@ class Belts:
             )
         self.jobs = {job.family.name: job for job in jobs}
         self.kept = {name: self._kept_for(job) for name, job in self.jobs.items()}
+        self._made: dict[tuple[str, int], NeymanBelt] = {}  # each computes its edges once
 
     def _kept_for(self, job: Job) -> Kept:
         key = hashed(VERSION, job.key, self.signal, self.numbers, digest(self.model.beam))
@@ -228,7 +229,8 @@ class Belts:
         # The response is measured again on these skies, since the weights favour those that gave them.
         zero = amplitudes.size // 2
         slope = np.mean(numbers[zero + 1] - numbers[zero - 1]) / (2 * amplitudes[zero + 1])
-        return NeymanBelt(amplitudes, numbers / slope), of_map / slope
+        belt = self._made.setdefault((name, widenings), NeymanBelt(amplitudes, numbers / slope))
+        return belt, of_map / slope
 
 
 def _scores(values: Array, fitted: Array, first: int) -> Array:

@@ -14,13 +14,14 @@ from .base.progress import share, shown
 from .belts import Belts
 from .checks.results import check_visibility
 from .findings import distinct, of_runs
+from .inference.tuning import is_tuned
 from .inputs.keywords import SkyRequest
 from .maps import Map, listed_maps, nothing_tested, null_key, shared_and_own
 from .model.model import Model
 from .model.signals import Signal, Templates, as_signal
-from .nulls import Nulls
+from .nulls import NotSimulated, Nulls
 from .pipeline import judged, prepare
-from .planning import Prepared, model_for, sky_for
+from .planning import Prepared, model_for, plan_for, sky_for
 from .request import Execution, Families, Request, Sampling, Scheduler
 from .results.joint import left_out_findings
 from .results.limit_findings import bars_limit, limit_findings
@@ -44,11 +45,17 @@ COMPARED = ("ksw", "bispectrum", "hat", "minkowski", "needlet", "haar")
 _KEPT = 4  # sets of simulations, for maps that differ
 
 
-def _prepared(request: Request, signal: Signal, progress: bool) -> Prepared:
+def _prepared(request: Request, signal: Signal, execution: Execution) -> Prepared:
     """Measure a request's sky with its families, or else with the one that suits the signal and can run."""
+    progress = execution.progress
     model = model_for(sky := sky_for(request), request, progress)
     Templates(signal, sky.footprint, model)  # it refuses a model that cannot have the signal
     request = replace(request, sky=sky, model=model)
+    if not execution.simulates:  # a tuning takes hundreds of skies
+        asked = replace(request, family=request.family or SUITED[signal.kind])
+        planned = plan_for(sky, asked).entries.values() if signal.kind == "fnl" else ()
+        if not all(is_tuned(entry.family, model, sky.footprint) for entry in planned):
+            raise NotSimulated({})
     if request.family is not None:
         return prepare(request, progress)
     suited = SUITED[signal.kind]
@@ -93,9 +100,9 @@ class Limiter:
         self._signal, self._execution = signal, execution
         self._shared: dict[Hashable, tuple[Nulls, Belts]] = {}
 
-    def __call__(self, request: Request) -> LimitResult:
-        signal, execution = self._signal, self._execution
-        prepared = _prepared(request, signal, execution.progress)
+    def __call__(self, request: Request, execution: Execution | None = None) -> LimitResult:
+        signal, execution = self._signal, execution or self._execution
+        prepared = _prepared(request, signal, execution)
         test = _for_verdict(prepared)
         shared = self._shared.pop(key := null_key(prepared), None)
         nulls, belts = shared or (Nulls(test), Belts(prepared, signal))

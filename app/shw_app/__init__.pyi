@@ -8,6 +8,7 @@ from .views.elsewhere import FalseAlarms as FalseAlarms
 from .views.elsewhere import HeatMap as HeatMap
 from .views.injection import Injection as Injection
 from .views.joint import Ladder as Ladder
+from .views.limits import HowMuch as HowMuch
 from .views.maps import Calculation as Calculation
 from .views.maps import CoefficientMaps as CoefficientMaps
 from .views.maps import SkyMap as SkyMap

@@ -9,8 +9,10 @@ from PIL import Image
 import shw_core as shw
 from engine import run_parts
 from harness import chromium, panel_serve
+from shw_app.families import compared_for
 from shw_app.plots import export
 from shw_app.style import stencils
+from shw_app.texts.exports import limit_corner
 from shw_app.texts.figures import credit
 
 HERE = Path(__file__).parent
@@ -42,6 +44,12 @@ def power() -> None:
         shw.load_sky("gaussian"), "spot", range(0, 1101, 100), wavelet=["hat", "needlet"], trials=500
     )
     save("power", export.render(shw.plot_power(curves), "png", "Simulated skies of the preset paper."))
+
+
+def how_much() -> None:
+    found = shw.limit(shw.load_sky("wmap-masked"), "fnl", family=compared_for("fnl"))
+    pair = found.plot.limits(title="What each family allows") + found.plot.belt(title="The belt of KSW")
+    save("how-much", export.render(pair, "png", limit_corner(found)))
 
 
 def screenshots() -> None:
@@ -92,5 +100,5 @@ def any_way_up() -> None:
 
 
 if __name__ == "__main__":
-    parts = (tutorial, cold_spot, power, screenshots, any_way_up)
+    parts = (tutorial, cold_spot, power, how_much, screenshots, any_way_up)
     run_parts({part.__name__.replace("_", "-"): part for part in parts}, __doc__)

@@ -343,7 +343,7 @@ def test_a_tab_has_only_the_controls_that_change_something_on_it():
     for tab in TABS:
         board.tab = tab
         names = [field["name"] for field in controls.shown["fields"] if "name" in field]
-        assert (names, injection.visible) == (expected.get(tab, ["sky"]), tab in expected)
+        assert (names, injection.visible) == (expected.get(tab, ["sky"]), tab in (*expected, "limit"))
 
 
 def test_a_draft_gives_its_provisional_p_and_says_when_the_verdict_is_settled():

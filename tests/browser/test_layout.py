@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from shw_app.texts.tabs import TABS
 
 _FIGURES = {"Explore": "curve", "Which scale?": "panels", "Just chance?": "heat", "Model": "noise"}
+_FIGURES["How much?"] = "belt"
 _SPILLS = """(panes) => panes.filter((pane) => pane.checkVisibility()).flatMap((pane) => {
   const box = pane.getBoundingClientRect(), name = pane.className
   const parts = [...pane.querySelectorAll("button, input, select, p, h2, .map, .figure, .key, svg")]

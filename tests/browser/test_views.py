@@ -247,7 +247,7 @@ def test_the_report_is_the_whole_explore_view_in_one_small_file(visit, tmp_path,
         )
     assert (
         tab.page.locator("img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)")
-        == [True] * 3
+        == [True] * 5
     )
     tab.part("sky").get_by_role("button", name="Enlarge").click()
     tab.until(tab.map(), "element.map.width > 1400 && element.map.type > 1.5")

@@ -66,7 +66,7 @@ class Dashboard(View):
         The height in pixels.
     tab
         The tab that is open at first: ``"explore"``, ``"spectra"``, ``"elsewhere"``, ``"tilt"``,
-        ``"power"``, ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
+        ``"power"``, ``"limit"``, ``"model"``, ``"upload"``, ``"method"`` or ``"download"``.
     whole_page
         Whether to fill the browser's window and keep the state in its address, as ``shw serve`` does.
     tabs
@@ -181,6 +181,6 @@ class Dashboard(View):
         if len(self._stage) < len(self._slots):
             self._stage.append(self._slots[tab])
         self._stage.css_classes = ["shw-flat"] if tab == "explore" else []
-        self._status.visible = tab != "tilt"  # that tab has a null of its own, and says how it stands
+        self._status.visible = tab not in ("tilt", "limit")  # they have their own skies, and say how far
         self._verdict.visible = tab in _WITH_VERDICT or tab in self._own_tabs
         self._verdict.css_classes = [] if has_case(tab) else ["shw-no-case"]

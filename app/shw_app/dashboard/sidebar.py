@@ -34,5 +34,9 @@ class TabInjection(Injection):
     watches = (*Injection.watches, "view")
 
     def _draw(self, changed: set[str]) -> None:
-        self.layout.visible = _has_family(self.state.view)
+        self.layout.visible = _has_family(self.state.view) or self.state.view == "limit"
         super()._draw(changed)
+
+    @property
+    def _offers_a_sky(self) -> bool:
+        return bool(self.state.view != "limit")  # that tab has the same buttons

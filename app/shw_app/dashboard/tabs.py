@@ -16,6 +16,7 @@ from ..views.code import Code
 from ..views.downloads import Downloads
 from ..views.elsewhere import FalseAlarms, HeatMap
 from ..views.joint import Ladder
+from ..views.limits import HowMuch
 from ..views.method import Method
 from ..views.model import ModelPictures
 from ..views.model_editor import ModelEditor
@@ -175,4 +176,5 @@ def _layout(tab: str, make: Callable[[type[View]], Any]) -> Any:
         return box(grid, _filling(make(Spectra)))
     if tab == "download":
         return box(_DOWNLOAD, make(Downloads).layout, make(Code).layout)
-    return make({"tilt": AnyWayUp, "power": Power, "upload": Upload, "method": Method}[tab]).layout
+    alone = {"tilt": AnyWayUp, "power": Power, "limit": HowMuch, "upload": Upload, "method": Method}
+    return make(alone[tab]).layout

@@ -55,20 +55,45 @@ def document(overlay: Any, *, legend: bool = False) -> dict[str, Any]:
     return {key: content[key] for key in ("version", "title", "roots")}
 
 
+def _axis_label(mark: Any, options: dict[str, Any], at: int) -> str:
+    return "" if options.get(f"{'xy'[at]}label") == "" else str(mark.get_dimension(at).label)
+
+
 def _changes(overlay: Any) -> dict[str, Any]:
     marks, options = list(overlay), overlay.opts.get("plot", backend="bokeh").kwargs
-    columns = (mark.array().T.astype(float) for mark in marks)
+    texts = {plots.layers.name_of(mark): mark["text"].tolist() for mark in marks if "text" in mark.vdims}
+    columns = (mark.array(mark.kdims if "text" in mark.vdims else None).T.astype(float) for mark in marks)
     return {
         "marks": {
             plots.layers.name_of(mark): np.where(np.isfinite(values), values, np.array(None)).tolist()
             for mark, values in zip(marks, columns, strict=True)
         },
+        "texts": texts,
         "title": options["title"],
         "axes": [
-            {"range": options[name], "label": marks[0].get_dimension(at).label}
-            for at, name in enumerate(("xlim", "ylim"))
+            {"range": options[f"{name}lim"], "label": _axis_label(marks[0], options, at)}
+            for at, name in enumerate("xy")
         ],
     }
+
+
+class Series:
+    """Figures that replace each other in a pane. One with the last one's marks goes as `changes` to it."""
+
+    def __init__(self) -> None:
+        self._shape: Any = None
+        self._document = ""
+
+    def next(self, make: Callable[[], Any]) -> dict[str, Any]:
+        """Draw the figure that `make` returns, as the content of a pane. Each of its marks needs a name."""
+        with lock.DRAWING:
+            plots.layers.load("bokeh")
+            overlay = make()
+            options = overlay.opts.get("plot", backend="bokeh").kwargs
+            shape = list(map(plots.layers.name_of, overlay)), options.get("yticks")
+            if shape != self._shape:
+                self._shape, self._document = shape, json.dumps(document(overlay))
+            return {"figures": [self._document], "changes": _changes(overlay)}
 
 
 def blank(name: str) -> list[Any]:

@@ -185,12 +185,12 @@ def column(*parts: Any) -> pn.Column:
     return box(_ARRANGED % "", *parts)
 
 
-def grid(*parts: Any, narrowest: int = 165) -> pn.Column:
+def grid(*parts: Any, narrowest: int = 165, css: str = "") -> pn.Column:
     """Widgets side by side, in as many columns as fit."""
     columns = (
         f"display: grid !important; grid-template-columns: repeat(auto-fill, minmax({narrowest}px, 1fr));"
     )
-    return box(_ARRANGED % columns, *parts)
+    return box(_ARRANGED % columns + css, *parts)
 
 
 def folded(summary: str, *parts: Any) -> pn.Card:

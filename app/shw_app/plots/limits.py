@@ -50,8 +50,11 @@ def _bars(name: str, spans: Any, y: Any, level: int, fill: str, dims: Any, label
     return boxes(f"{name}{level}", (low, y - half, high, y + half), fill, label=label, dims=dims)
 
 
-def intervals(found: shw.LimitResult, title: str = "", truth: float | None = None) -> Any:
-    """Draw a row for each family, and one for the bound. Its bars stand about the `truth`, or else zero."""
+def intervals(found: shw.LimitResult, title: str = "", truth: float | None = None, reach: float = 0) -> Any:
+    """Draw a row for each family, and one for the bound, whose bars stand about the `truth` or else zero.
+
+    The axis goes at least as far as `reach` to either side, so that it can hold still while the truth moves.
+    """
     limits, dims = list(found.limits.values()), axes_of(texts.axis(found), "family")
     names, remarks = [labels.title(limit.family) for limit in limits], list(map(texts.beside, limits))
     if not limits:
@@ -64,7 +67,7 @@ def intervals(found: shw.LimitResult, title: str = "", truth: float | None = Non
         names, remarks = [*names, texts.BOUND], [*remarks, texts.bound(found.bound)]
     heights = np.arange(len(names))[::-1].astype(float)
     y, rows = heights[: len(limits)], (-0.5, len(names) - 0.3)
-    edges = padded([0, centre], *map(_reach, limits), *best.values(), margin=0.04)
+    edges = padded([-reach, reach, centre], *map(_reach, limits), *best.values(), margin=0.04)
     marks = [_upright("zero", 0, rows, dims)]
     for level in reversed(LEVELS):
         spans = [_span(limit, level, edges) for limit in limits]
@@ -110,6 +113,11 @@ def _backed(text: Any) -> Any:
             artist.set_bbox({"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.5})
 
     return styled(text, {"hooks": [Name("words"), on_screen]}, {"hooks": [on_paper]})
+
+
+def chosen(found: shw.LimitResult, family: str) -> Limit:
+    """A family's limit. If it has none, then that of the first which is not blind, or else of the first."""
+    return found.limits.get(family) or min(found.limits.values(), key=lambda limit: limit.blind)
 
 
 def belt(found: shw.LimitResult, limit: Limit, title: str = "", truth: float | None = None) -> Any:
@@ -172,9 +180,9 @@ def _cls(limit: Limit, truth: float, dims: Any) -> tuple[list[Any], Any, Any]:
         line(f"level{level}", xlim, [at, at], theme.FAINT, width=1, dash="dotted", dims=dims)
         for level, at in heights.items()
     ]
-    above = [at + 3 for at in heights.values()]
+    above, shares = [at + 4 for at in heights.values()], [texts.level(100 - level) for level in LEVELS]
     marks += [
-        words([0.99 * xlim[1]] * 2, above, [texts.level(100 - level) for level in LEVELS], "right", dims),
+        _backed(words([0.99 * xlim[1]] * 2, above, shares, "right", dims)),
         line("cls", x, y, theme.DATA, label=texts.OF_MAP, dims=dims),
         points("simulated", x, y, theme.DATA, size=5, dims=dims),
         *_read_off(limit, heights, xlim, ylim, dims),

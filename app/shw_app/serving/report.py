@@ -1,8 +1,10 @@
 """One self-contained HTML file about a test: each family's Explore view, and the figures for print."""
 
 import base64
+import contextlib
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +15,26 @@ from panel.io.save import save
 
 import shw_core as shw
 from shw_core import files
-from shw_core.request import Execution
+from shw_core.limiting import Limiter
+from shw_core.nulls import NotSimulated
+from shw_core.request import Execution, Request
 from shw_core.sky.sky import sources_of
+from shw_core.sphere import POLE
 
 from ..dashboard.tabs import explore
+from ..families import compared_for
 from ..live.link import Link
 from ..live.mirror import link_of
 from ..live.offline import policy
 from ..live.panes import ScriptPane, box
 from ..plots import cases, export, lock
 from ..session.background.paper import at_paper_angles
+from ..session.background.scene import STORED_ONLY
 from ..session.state import State
 from ..texts import joint as joint_texts
+from ..texts import limits as limit_texts
 from ..texts import report as texts
-from ..texts.exports import corner
+from ..texts.exports import corner, limit_corner
 from ..texts.skies import provenance
 from ..views.controls import Controls
 from ..views.method import method_html
@@ -68,6 +76,32 @@ def _ladder(joint: shw.JointResult) -> str:
     return texts.joint_verdict(joint) + joint_texts.head(joint) + image + texts.joint_table(joint)
 
 
+def _stored_limits(result: shw.Result | shw.JointResult) -> shw.LimitResult | None:
+    """The limits on f_NL that need no simulation: every family's, or else that of `limit`'s default."""
+    sky, limiter = replace(result.sky, axis=POLE), Limiter(shw.Signal("fnl"), STORED_ONLY)
+    for families in (compared_for("fnl"), None):
+        with contextlib.suppress(NotSimulated):
+            return limiter(Request(sky, result.model, families))
+    return None
+
+
+def _how_much(result: shw.Result | shw.JointResult) -> str:
+    try:
+        found = _stored_limits(result)
+    except shw.ShwError as error:
+        return limit_texts.not_in_report(error.advice)
+    if found is None:
+        return limit_texts.not_in_report(None)
+    images, seeing = "", [limit for limit in found.limits.values() if not limit.blind]
+    with lock.DRAWING:
+        figures = {limit_texts.INTERVALS: found.plot.limits(title="")} if found.limits else {}
+        for limit in seeing[:1]:
+            figures[limit_texts.belt_title(limit)] = found.plot.belt(limit.family.name, title="")
+    for title, figure in figures.items():
+        images += f"<h2>{title}</h2>{_image(title, figure, limit_corner(found))}"
+    return limit_texts.in_report(found, images)
+
+
 def _section(result: shw.Result, execution: Execution | None, *, among_several: bool) -> list[Any]:
     """The parts of a report on one family. The first is the link that holds its data."""
     state = State(result, simulate=not result.tried.is_set)
@@ -87,7 +121,8 @@ def write_report(result: shw.Result | shw.JointResult, path: str | Path) -> None
     """Write a test as one HTML file, whose controls need no server or network.
 
     The file holds the dashboard's Explore tab, or its globe for a set of orientations, and the figures of all
-    statistics. A joint test gets its ladder first, and then all of that for each family.
+    statistics. A joint test gets its ladder first, and then all of that for each family. Last come the
+    limits on f_NL, if their simulations are bundled or cached: a report starts none for them.
 
     Parameters
     ----------
@@ -117,6 +152,7 @@ def write(result: shw.Result | shw.JointResult, path: str | Path, execution: Exe
         _PAGE,
         ScriptPane(link, "text", html=texts.head(result) + (_ladder(joint) if joint else "")),
         *(part for section in sections for part in section),
+        ScriptPane(link, "text", "limits", html=_how_much(result)),
         ScriptPane(link, "text", html=provenance(result.sky, result.model, result) + method_html()),
     )
     document = Document()

@@ -19,6 +19,7 @@ from ..families import Case, abilities
 from ..plots import cases
 from ..texts import code as texts
 from . import file_names
+from .background.limits import Found
 from .request.catalogue import installed
 from .request.choice import Choice
 from .request.settings import choice_of, signal_of
@@ -79,6 +80,7 @@ class Shown(NamedTuple):
         options = dict.fromkeys(SkyRequest().keywords() | ModelRequest().keywords())
         options |= file_names.without_folders(self._given)
         options = {"sky_seed" if name == "seed" else name: value for name, value in options.items()}
+        options |= _given(request, "simulated_like")
         options |= {"inject": signal and signal.kind, "amplitude": request.amplitude if signal else None}
         options |= {name: signal and getattr(signal, name) for name in ("position", "size")}
         options["family"] = ",".join(choice.name for choice in self.choices)
@@ -131,6 +133,7 @@ def shown_so_far(state: State) -> Shown:
     request = Request(
         of_sky, settings.model_request(state.result.sky), family, {}, sampling, signal, state.amplitude
     )
+    request = replace(request, simulated_like=settings.simulated_like)
     choice = choice_of(state, state.family)
     paper = cases.paper_angles(state.result) if abilities(state.result.family).cells else None
     paper = None if paper == sampling.angles else paper
@@ -189,22 +192,25 @@ def _given(value: Any, *names: str) -> Options:
     return {name: part for name in names if (part := getattr(value, name)) is not None and part is not False}
 
 
-def _loading_lines(shown: Shown) -> list[str]:
+def _loading_lines(shown: Shown, made: str = "state.result") -> list[str]:
     if shown.loading is None:
-        return [f"sky, model = state.result.sky, state.result.model  # {texts.FROM_STATE}"]
+        return [f"sky, model = {made}.sky, {made}.model  # {texts.FROM_STATE}"]
     of_sky, of_model = shown.loading
     lines = [
         *(f"# {texts.own_folder(role)}" for role in shown.files_apart),
         _call("sky = shw.load_sky", of_sky.pop("source"), named=of_sky),
         _call("model = shw.make_model", _Name("sky"), named=of_model),
     ]
+    if (seed := shown.request.simulated_like) is not None:
+        lines.append(f"sky = shw.simulated_like(sky, model, seed={seed})")
     if signal := shown.request.signal:
         lines.append(_call("signal = shw.Signal", signal.kind, named=_given(signal, "position", "size")))
         lines.append(f"sky = shw.inject(sky, signal, {_literal(shown.request.amplitude)}, model=model)")
     return lines
 
 
-def _analysis(variable: str, shown: Shown) -> str:
+def _keywords(shown: Shown) -> Options:
+    """The families, their options and the sampling, as `analyse` and `limit` take them."""
     names = [
         choice.name if _is_installed(choice) else _Name(choice.kind.__name__) for choice in shown.choices
     ]
@@ -216,7 +222,11 @@ def _analysis(variable: str, shown: Shown) -> str:
         for name, value in choice.options.items():
             taken = shown.is_joint or name in inspect.signature(shw.analyse).parameters
             run[f"{choice.name}.{name}" if taken else name] = value
-    return _call(f"{variable} = shw.analyse", _Name("sky"), _Name("model"), named=run)
+    return run
+
+
+def _analysis(variable: str, shown: Shown) -> str:
+    return _call(f"{variable} = shw.analyse", _Name("sky"), _Name("model"), named=_keywords(shown))
 
 
 def _paper_lines(shown: Shown) -> list[str]:
@@ -271,9 +281,9 @@ def _flags(options: Options) -> Iterator[str]:
                 yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
 
-def _test(shown: Shown) -> str:
-    options = {name: value for name, value in shown.options.items() if value is not None}
-    return shlex.join(["shw", "test", str(options.pop("source")), *_flags(options)])
+def _test(shown: Shown, name: str = "test", **more: Any) -> str:
+    options = {key: value for key, value in (shown.options | more).items() if value is not None}
+    return shlex.join(["shw", name, str(options.pop("source")), *_flags(options)])
 
 
 def is_simple(value: Any) -> bool:
@@ -282,13 +292,17 @@ def is_simple(value: Any) -> bool:
     return all(map(is_simple, value)) if isinstance(value, list) else isinstance(value, _SIMPLE)
 
 
+def _has_command(shown: Shown) -> bool:
+    options = [value for choice in shown.choices for value in choice.options.values()]
+    return shown.loading is not None and all(map(_is_installed, shown.choices)) and is_simple(options)
+
+
 def commands(shown: Shown) -> list[str]:
     """Shell commands for the selected angle, for the paper's angles, and last for the answer.
 
     There are none if the sky, a family or an option exists only in Python.
     """
-    options = [value for choice in shown.choices for value in choice.options.values()]
-    if shown.loading is None or not (all(map(_is_installed, shown.choices)) and is_simple(options)):
+    if not _has_command(shown):
         return []
     # At many angles, a test prints only the most extreme cases.
     selected = [shown.case["angle"]] if "angle" in shown.case else None
@@ -298,3 +312,33 @@ def commands(shown: Shown) -> list[str]:
 def command(shown: Shown) -> str | None:
     """The commands as a script, or None if there are none."""
     return "".join(f"{line}\n" for line in commands(shown)) or None
+
+
+def _of_limit(found: Found) -> Shown:
+    settings, choices, _, injected, amplitude = found.question
+    families: Any = list(choices)
+    of_sky, of_model = settings.sky_request.changed(axis=None), settings.model_request(found.result.sky)
+    request = Request(
+        of_sky, of_model, families, {}, Sampling(seed=settings.seed or None), injected, amplitude
+    )
+    return Shown(replace(request, simulated_like=settings.simulated_like), choices[0], {}, None, False)
+
+
+def python_limit(found: Found) -> str:
+    """A program that prints the limits."""
+    shown, signal = _of_limit(found), found.question.signal
+    sought = _Name(_call("shw.Signal", signal.kind, named=_given(signal, "size")))
+    named = {"model": _Name("model"), **_keywords(shown)}
+    limit = _call("found = shw.limit", _Name("sky"), sought if signal.size else signal.kind, named=named)
+    return _program([*_loading_lines(shown, "state.limits.found.result"), limit, "print(found)"])
+
+
+def command_limit(found: Found) -> str | None:
+    """The command that prints the limits, if there is one.
+
+    The command line seeks a signal where it injects one of that kind, and the page seeks it anywhere.
+    """
+    shown, (_, _, signal, injected, _) = _of_limit(found), found.question
+    if not _has_command(shown) or (injected and injected.kind == signal.kind and injected != signal):
+        return None
+    return _test(shown, "limit", signal=signal.kind, **_given(signal, "size")) + "\n"

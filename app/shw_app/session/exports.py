@@ -23,8 +23,10 @@ from ..families import Case
 from ..plots import cases, lock
 from ..texts import exports as texts
 from ..texts import figures as titles
+from ..texts import limit_figures
 from ..texts.advice import advice_text
 from . import code
+from .background.limits import Found
 from .request.choice import blamed
 from .state import State
 
@@ -160,3 +162,16 @@ def figure_file(
         else:
             credit = texts.corner(result, case if name in ("sky", *_OF_THE_CASE) else None)
         return plots.export.render(figure, file_format, credit)
+
+
+def limit_file(found: Found, belt: str | None, file_format: str, title: str = "") -> bytes:
+    """A limit's intervals as a file, or the `belt` that the page shows for that choice of family."""
+    with lock.DRAWING:
+        result, plot = found.result, found.result.plot
+        if belt is None:
+            figure, what = plot.limits(truth=found.truth, title=title), result.headline
+        else:
+            limit = plots.limits.chosen(result, belt)
+            figure = plot.belt(limit.family.name, truth=found.truth, title=title)
+            what = f"{limit_figures.belt_title(result, limit)}."
+        return plots.export.render(figure, file_format, f"{what}\n{texts.limit_corner(result)}")

@@ -13,6 +13,7 @@ from shw_core.results.extremes import most_extreme
 
 from ..families import Case, labels_of
 from ..texts import refusals, tilts
+from .background.limits import Limits
 from .background.scene import Subject
 from .background.tilts import Tilts
 from .background.work import Work
@@ -67,6 +68,9 @@ class State(Parameters):
         Whether `Spectra` shows Haar's skewness and kurtosis with unit variance.
     sky_seed
         Which ``"gaussian"`` sky to draw.
+    simulated_like
+        The seed of a sky from `simulated_like`, which takes the map's place in every view; or None for the
+        map. Choosing another sky sets it to None.
     cut, min_coverage, remove_dipole
         As in `load_sky`.
     axis_lon, axis_lat
@@ -83,6 +87,9 @@ class State(Parameters):
         The kind of `Signal` to inject, or ``"none"``; and its amplitude, as in `inject`.
     signal_lon, signal_lat, signal_size
         The signal's Galactic position and its size, in degrees.
+    limit_signal, belt
+        The kind of signal that `HowMuch` limits, and the family whose belt it shows. With ``""`` that is the
+        first which is not blind.
 
     Attributes
     ----------
@@ -128,6 +135,7 @@ class State(Parameters):
         self._take(params, keeps_catalogue=bool(catalogue or self.families))
         self.work = Work(self, given, simulates=simulates)
         self.tilts = Tilts(self, self.work)
+        self.limiting = Limits(self, self.work)
         if given and given.sets:
             self.notice = tilts.ELSEWHERE
 
@@ -224,6 +232,7 @@ class State(Parameters):
         """
         self.work.cancel()
         self.tilts.cancel()
+        self.limiting.cancel()
 
     def close(self) -> None:
         """End all background work and remove any uploaded files.

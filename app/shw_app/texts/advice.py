@@ -43,6 +43,7 @@ UPLOAD_LABELS = {
     "beam_column": "Beam column",
 }
 FAMILY, TRIALS, FETCH_COBE = "Family", "Trials", "Download COBE-DMR"
+DRAW_A_SKY = "Draw a simulated sky"
 SPECTRA = {"scdm": "Standard CDM", "lcdm": "ΛCDM (Planck 2018)", "fit": "Fitted to the map"}
 
 CONTROLS = {name: f"“{label}” (under Your map)" for name, label in UPLOAD_LABELS.items()}
@@ -52,6 +53,7 @@ CONTROLS |= {
     "family": f"“{FAMILY}”",
     "wavelet": f"“{FAMILY}”",
     "scale": "“Scale”",
+    "simulated_like": f"“{DRAW_A_SKY}”",
     "trials": f"“{TRIALS}” (under What can it see?)",
 }
 # A page cannot set these: it opens no path that a visitor typed, and it takes every angle by itself.
@@ -59,7 +61,7 @@ COMMANDS = {
     **dict.fromkeys(("simulations", "noise_simulations", "scales", "port"), "serve"),
     **dict.fromkeys(("label", "mask_invert", "spectrum_q", "spectrum_n"), "serve"),
     **{f"simulations_{fact}": "serve" for fact in ("column", "ordering", "unit", "frame")},
-    **dict.fromkeys(("angles", "orientations", "average", "select", "simulated_like"), "test"),
+    **dict.fromkeys(("angles", "orientations", "average", "select"), "test"),
     "keep_samples": "simulate",
 }
 

@@ -19,8 +19,15 @@ SIGNALS = {
     "string": "Cosmic string",
     "quadratic": "Quadratic (local) term",
     "modulation": "Dipole modulation",
+    "fnl": "Primordial f_NL",
 }
 NO_SIGNAL = "None"
+DRAW_A_SKY = Caption(
+    advice.DRAW_A_SKY, "A Gaussian sky with the map's mask, beam and noise. Each press draws another."
+)
+BACK_TO_MAP = Caption("Back to the map", "Shows the map again, in the place of the simulated sky.")
+NEEDS_A_DRAWN_SKY = "f_NL is a property of how a sky began, so only a simulated sky can be given it."
+IN_PLACE_OF_MAP = "A simulated sky stands in the place of the map."
 AMPLITUDE = Caption("Amplitude")
 SIGNAL_LON = Caption("l (°)", GLOSSARY["signal_place"])
 SIGNAL_LAT = Caption("b (°)", GLOSSARY["signal_place"])

@@ -21,9 +21,11 @@ FIGURES = {
     "noise": "The noise",
     "power": "The power curves",
     "response": "The statistics that respond",
+    "intervals": "The limits of each family",
+    "belt": "The belt of a limit",
 }
 ABOUT_FIGURES = "<h2>Figures</h2>Each shows the selected case. PDF and SVG are vector files, fit for a paper."
-FIGURE = Caption("Figure", "The power figures are offered once they have been measured.")
+FIGURE = Caption("Figure", "The figures of the power and the limits are offered once measured.")
 TITLE = Caption("Title", "The source of the data stands in a corner, with or without a title.")
 NO_TITLE = "none"
 FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG"}

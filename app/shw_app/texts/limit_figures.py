@@ -73,7 +73,7 @@ def belt_title(found: shw.LimitResult, limit: Limit) -> str:
 
 def rows(found: shw.LimitResult) -> list[tuple[str, ...]]:
     """The table of a limit, with its head. An upper limit has no column of estimates."""
-    table = [("Family", "Estimate ± σ", *(f"{percent}% interval" for percent in LEVELS))]
+    table = [("Family", "Estimate ± σ", *map(level, LEVELS))]
     for limit in found.limits.values():
         intervals = ("blind" if limit.blind else interval_text(limit, percent) for percent in LEVELS)
         table.append((labels.title(limit.family), estimate_text(limit), *intervals))

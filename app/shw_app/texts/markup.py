@@ -1,5 +1,7 @@
 """Small fragments of HTML, and the caption of a control."""
 
+from collections.abc import Sequence
+from html import escape
 from typing import NamedTuple
 
 
@@ -24,3 +26,12 @@ def remark(text: str) -> str:
 
 def progress(text: str, name: str, done: int, total: int) -> str:
     return f'{text}<progress aria-label="{name}" value="{done}" max="{total}"></progress>'
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """A table of plain text, whose first row is its head."""
+    lines = [
+        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+        for tag, row in [("th", rows[0]), *(("td", row) for row in rows[1:])]
+    ]
+    return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"

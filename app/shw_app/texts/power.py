@@ -1,8 +1,10 @@
 """The view of what the test can detect."""
 
+from collections.abc import Iterable
 from html import escape
 
 import shw_core as shw
+from shw_core.model.signals import SIGNED
 
 from . import advice, labels
 from .controls import amplitude_unit
@@ -30,15 +32,16 @@ def reach(kind: str, sky_unit: str, steps: int) -> Caption:
     )
 
 
-def introduction(model: shw.Model | None) -> str:
+def introduction(model: shw.Model | None, kind: str) -> str:
     trial = (
         "one of your simulations"
         if model and model.simulations
         else "a new simulated sky of the current model"
     )
+    where = "over the whole sky" if kind in SIGNED else "at a random place"
     return (
-        f"<h2>What can the test see?</h2>Each trial is {trial}, with the signal injected at a random "
-        "place. All the families see the same skies, and each may be wrong on 5% of those with no signal. "
+        f"<h2>What can the test see?</h2>Each trial is {trial}, with the signal injected {where}. "
+        "All the families see the same skies, and each may be wrong on 5% of those with no signal. "
         "Choose a family here, before you look at your data; or choose their joint test, which allows for "
         "trying them all."
     )
@@ -47,6 +50,10 @@ def introduction(model: shw.Model | None) -> str:
 def measured_on(sky: shw.Sky, model: shw.Model) -> str:
     mask = f"the mask of {sky.name} ({labels.observed(sky)} of the sky)"
     return f'<p class="faint">The trials had {escape(mask)} and this model: {escape(model.description)}.</p>'
+
+
+def notes(messages: Iterable[str]) -> str:
+    return "".join(f'<p class="faint">{advice.advice_html(message)}</p>' for message in messages)
 
 
 def advanced(trials: bool, done: int, total: int, refining: int = 0) -> str:

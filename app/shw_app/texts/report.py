@@ -7,6 +7,7 @@ import shw_core as shw
 from . import joint as joint_texts
 from . import nulls, verdict
 from .advice import warnings_html
+from .markup import table
 
 LADDER = "The ladder from each local p to the joint p"
 FIGURES = {
@@ -39,12 +40,7 @@ def joint_verdict(joint: shw.JointResult) -> str:
 
 
 def joint_table(joint: shw.JointResult) -> str:
-    head, *rows = joint_texts.rows(joint)
-    lines = [
-        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-        for tag, row in [("th", head), *(("td", row) for row in rows)]
-    ]
-    return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>{joint_texts.remarks_html(joint)}"
+    return table(joint_texts.rows(joint)) + joint_texts.remarks_html(joint)
 
 
 def alone(family: shw.Family) -> str:

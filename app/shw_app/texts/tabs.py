@@ -17,6 +17,7 @@ TABS = {
         "Any way up", "Tilt the sky under the grid, and get one answer over all its orientations."
     ),
     "power": Caption("What can it see?", "How strong a signal must be before each test notices it."),
+    "limit": Caption("How much?", "How much of a signal, such as f_NL, this sky allows."),
     "model": Caption("Model", "Where the simulated skies come from."),
     "upload": Caption("Your map", "Test a HEALPix map of your own."),
     "method": Caption("Method", "How it all works, with pictures."),

@@ -6,6 +6,7 @@ from shw_core.datasets.named import available
 
 from ..live import fields
 from ..session import code
+from ..session.background.limits import Standing
 from ..session.background.tilts import Tilted
 from ..session.request.keys import KEYS
 from ..texts import code as texts
@@ -31,10 +32,22 @@ def _any_way_up(shown: code.Shown, sample: Tilted | None) -> list[fields.Field]:
     return [fields.html(texts.ANY_WAY_UP), program, *commands]
 
 
+def _how_much(standing: Standing) -> list[fields.Field]:
+    """The limits of that tab, while they are those of the page's settings."""
+    if not (standing.found and standing.is_current):
+        return []
+    program = fields.field("code", "limit-python", texts.LIMIT_PYTHON, text=code.python_limit(standing.found))
+    commands = [
+        fields.field("code", "limit-command", texts.LIMIT_COMMAND, text=line)
+        for line in filter(None, [code.command_limit(standing.found)])
+    ]
+    return [fields.html(texts.HOW_MUCH), program, *commands]
+
+
 class Code(View):
     """The page's test as a Python program and as a command, each with a button that copies it."""
 
-    watches = ("result", "joint", "progress", "families", "labels", "sample", *KEYS)
+    watches = ("result", "joint", "progress", "families", "labels", "sample", "limits", *KEYS)
 
     def _build(self) -> Any:
         return self._pane("form", "code", fields=[])
@@ -49,5 +62,6 @@ class Code(View):
                 fields.field("code", "python", texts.PYTHON, text=code.python(shown)),
                 *_of_command(shown),
                 *_any_way_up(shown, self.state.sample),
+                *_how_much(self.state.limits),
             ]
         )

@@ -36,6 +36,8 @@ def _available(state: State, names: dict[str, str]) -> dict[str, str]:
     exists |= {"profile": can.profile, "angle_curve": can.turns, "false_alarms": can.turns}
     exists |= {"power": measured, "response": measured, "spectrum": drawn, "noise": drawn}
     exists |= {"variances": not result or cases.has_variances(result), "ladder": state.joint is not None}
+    limits = state.limits.found.result.limits if state.limits.found and state.limits.is_current else {}
+    exists |= {"intervals": bool(limits), "belt": not all(limit.blind for limit in limits.values())}
     available = {}
     for name, text in names.items():
         if name == "scale_curve" and family:
@@ -62,7 +64,7 @@ class Downloads(View):
         The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
-    watches = ("result", "problem", "power", "power_is_outdated", "joint")
+    watches = ("result", "problem", "power", "power_is_outdated", "joint", "limits")
 
     def _build(self) -> Any:
         self._order = Order()
@@ -87,6 +89,9 @@ class Downloads(View):
 
     def _figure_file(self, ending: str) -> tuple[str, Callable[[], bytes]]:
         state, name, power = self.state, self._order.figure, self.state.power
+        if name in ("intervals", "belt"):
+            found, belt = state.limits.found, state.belt if name == "belt" else None
+            return f"{name}.{ending}", partial(exports.limit_file, found, belt, ending, self._order.title)
         make = partial(
             exports.figure_file,
             state.result,

@@ -1,5 +1,6 @@
 """The controls for the injected signal."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 from shw_core.model.signals import DEFAULT_SIZES
@@ -7,6 +8,7 @@ from shw_core.model.signals import DEFAULT_SIZES
 from ..live import widgets
 from ..live.mirror import link_of
 from ..live.panes import box
+from ..session.request import drawn
 from ..session.request.keys import PLACED
 from ..session.request.settings import amplitude_reach
 from ..texts import controls as texts
@@ -22,6 +24,8 @@ _ROW = """
 class Injection(View):
     """The controls that add a signal to the sky and set its amplitude. `SkyMap` circles where it is.
 
+    Only a simulated sky can be given f_NL, so on a map they offer one like it.
+
     Parameters
     ----------
     state
@@ -33,15 +37,39 @@ class Injection(View):
         The layout parameters of `View`, such as ``width`` and ``sizing_mode``.
     """
 
-    watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude")
+    watches: ClassVar[tuple[str, ...]] = ("scene", "signal", "amplitude", "sky", "own", "simulated_like")
 
     def _build(self) -> Any:
         kind = widgets.Menu(self.state, "signal", texts.SIGNAL, {"none": texts.NO_SIGNAL} | texts.SIGNALS)
         self._details = box(":host { gap: 3px !important; }")  # filled at the first signal, for a quick start
         self._usual_reach = 0.0
-        return widgets.form(
-            link_of(self.state), widgets.column(kind, self._details), width=250, sizing_mode=None
+        self._drawn = box(":host { gap: 3px !important; }")  # likewise
+        column = widgets.column(kind, self._details, self._drawn)
+        return widgets.form(link_of(self.state), column, width=250, sizing_mode=None)
+
+    @property
+    def _offers_a_sky(self) -> bool:
+        return True
+
+    def _show_drawn(self) -> None:
+        """Offer a simulated sky to f_NL, and the way back from one."""
+        state = self.state
+        stands_in, lacks = (
+            state.simulated_like is not None,
+            state.signal == "fnl" and not drawn.is_drawn(state),
         )
+        self._drawn.visible = self._offers_a_sky and (stands_in or lacks)
+        if not self._drawn.visible:
+            return
+        if not self._drawn.objects:
+            self._drawn.objects = [
+                self._pane("text", "drawn", html="", status=True),
+                widgets.button(texts.DRAW_A_SKY, partial(drawn.draw_another, state)),
+                widgets.button(texts.BACK_TO_MAP, partial(drawn.back_to_map, state)),
+            ]
+        words, _, back = self._drawn.objects
+        words.show(html=texts.IN_PLACE_OF_MAP if stands_in else texts.NEEDS_A_DRAWN_SKY)
+        back.visible = stands_in
 
     def _build_details(self) -> None:
         state = self.state
@@ -60,6 +88,7 @@ class Injection(View):
     def _draw(self, changed: set[str]) -> None:
         state, kind = self.state, self.state.signal
         self._details.visible = kind != "none"
+        self._show_drawn()
         if kind == "none":
             return
         if not self._details.objects:

@@ -93,7 +93,9 @@ class ModelEditor(View):
             field.show()
 
     def _draw_another_sky(self) -> None:
-        self.state.param.update(sky="gaussian", sky_seed=(self.state.sky_seed + 1) % 2**31)
+        self.state.param.update(
+            sky="gaussian", simulated_like=None, sky_seed=(self.state.sky_seed + 1) % 2**31
+        )
 
     def _needless(self, *, simulations: bool) -> set[str]:
         """The settings that this sky and family have no use for. One is shown only if it was changed."""

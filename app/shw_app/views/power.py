@@ -13,9 +13,9 @@ from ..live.mirror import link_of
 from ..live.panes import box
 from ..session.background import power
 from ..session.background.tasks import Task
-from ..session.request.keys import MODEL
+from ..session.request.keys import DRAWN, MODEL
 from ..session.request.parameters import publish
-from ..session.request.settings import amplitude_reach
+from ..session.request.settings import amplitude_reach, any_choice
 from ..texts import controls, keys, labels, power_results, status
 from ..texts import power as texts
 from ..texts.advice import advice_html, warnings_html
@@ -32,7 +32,7 @@ _TICKS = """
 :host > .shw-lead { margin-left: -8px !important; }
 :host > :not(style, link) { flex: none !important; width: auto !important; align-self: center !important; }
 """
-_ASKED = ("sky", "own", "sky_seed", "catalogue", "family", "families", "options", "scales", *MODEL)
+_ASKED = ("sky", "own", *DRAWN, "catalogue", "family", "families", "options", "scales", *MODEL)
 
 
 class Power(View):
@@ -138,7 +138,7 @@ class Power(View):
             publish(self.state, power_is_outdated=self._measured.question != self._question())
 
     def _tick(self, name: str) -> widgets.Tick:
-        request, kind = self.request, self.state.catalogue.choices[name].kind
+        request, kind = self.request, any_choice(self.state, name).kind
 
         def take(event: Any) -> None:
             if event.new != power.ticks(self.state, request)[name]:
@@ -151,7 +151,7 @@ class Power(View):
 
     def _show_form(self) -> None:
         request, kind, (sky, model) = self.request, self.request.kind, self.state.work.opened or (None, None)
-        self._head.show(html=texts.introduction(model))
+        self._head.show(html=texts.introduction(model, kind))
         if sky:
             self._reach.widget.param.update(
                 label=texts.reach(kind, sky.unit, power.STEPS).label,
@@ -163,7 +163,10 @@ class Power(View):
         self._trials.offer({count: str(count) for count in request.param.trials.objects})
         self._size.layout.visible = kind in DEFAULT_SIZES
         self._size.widget.placeholder = f"{DEFAULT_SIZES.get(kind, 0):g}"
-        for name, ticked in power.ticks(self.state, request).items():
+        ticks = power.ticks(self.state, request)
+        for name, tick in self._ticks.items():
+            tick.layout.visible = name in ticks
+        for name, ticked in ticks.items():
             self._ticks[name] = self._ticks.get(name) or self._tick(name)
             self._ticks[name].owner.flag = ticked
 
@@ -176,6 +179,7 @@ class Power(View):
             self._caption.show(
                 html=warnings_html([texts.OUTDATED] if outdated else [])
                 + f"<p>{advice_html(found)}</p>{texts.measured_on(measured.sky, measured.model)}"
+                + texts.notes(measured.notes)
             )
             widgets.mark(self._figures, "outdated", on=outdated)
             tag, curves = (

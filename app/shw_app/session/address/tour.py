@@ -15,6 +15,7 @@ def values_of(number: int, catalogue: Catalogue) -> dict[str, Any]:
     step = STEPS[number - 1].state
     usual = {f"{step['family']}.{name}": None for name in catalogue.choices[step["family"]].options}
     plain: dict[str, Any] = {"signal": "none", "amplitude": 0.0, "scales": None, "cell": None, "families": []}
+    plain["simulated_like"] = None
     return plain | {"options": usual, "drivers": False, "tour": number, "enlarged": ""} | step
 
 
@@ -41,4 +42,5 @@ def holds(state: Parameters) -> bool:
     case, wanted = case_of(state), pinned(state.tour) | defaults_for(state, state.sky)
     now = {name: case.get(name) if name in SELECTION else getattr(state, name) for name in wanted}
     injected, choice = state.signal != "none" and state.amplitude, choice_of(state, state.family)
-    return now == wanted and choice.kind.is_built_in() and not (injected or state.families or choice.options)
+    changed = injected or state.families or choice.options or state.simulated_like is not None
+    return now == wanted and choice.kind.is_built_in() and not changed

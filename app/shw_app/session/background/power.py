@@ -10,7 +10,8 @@ import xarray as xr
 
 import shw_core as shw
 from shw_core import sphere
-from shw_core.model.signals import DEFAULT_SIZES, KINDS
+from shw_core.limiting import SUITED
+from shw_core.model.signals import DEFAULT_SIZES, KINDS, Templates
 from shw_core.planning import plan_for
 from shw_core.request import Request, Sampling
 from shw_core.sensitivity import run_power
@@ -18,7 +19,7 @@ from shw_core.sensitivity import run_power
 from ...families import DEFAULT
 from ..request.choice import Choice, blamed
 from ..request.parameters import Parameters
-from ..request.settings import amplitude_reach, choice_of
+from ..request.settings import amplitude_reach, any_choice
 from ..request.sources import Settings
 from .joint import names_for
 from .scene import Subject, simulating
@@ -72,6 +73,7 @@ class Measured:
     model: shw.Model
     curves: xr.Dataset
     left_out: dict[str, str]
+    notes: tuple[str, ...] = ()  # what is approximated in the signal
 
 
 def trials_for(state: Parameters, model: shw.Model | None) -> list[int]:
@@ -82,17 +84,16 @@ def trials_for(state: Parameters, model: shw.Model | None) -> list[int]:
 
 
 def ticks(state: Parameters, form: PowerForm) -> dict[str, bool]:
-    """Which families to set beside Haar: at first, those of the joint test."""
-    usual = {*names_for(state), state.family}
-    return {
-        name: form.families.get(name, name in usual) for name in state.catalogue.choices if name != DEFAULT
-    }
+    """Which families to set beside Haar: at first, those of the joint test, and KSW for f_NL."""
+    suited = [SUITED["fnl"]] if form.kind == "fnl" else []
+    usual, names = {*names_for(state), state.family, *suited}, [*state.catalogue.choices, *suited]
+    return {name: form.families.get(name, name in usual) for name in names if name != DEFAULT}
 
 
 def question_of(state: Parameters, settings: Settings, form: PowerForm) -> Question:
     names = [DEFAULT, *(name for name, ticked in ticks(state, form).items() if ticked)]
     size = form.size or DEFAULT_SIZES[form.kind] if form.kind in DEFAULT_SIZES else None
-    choices = tuple(choice_of(state, name) for name in names)
+    choices = tuple(any_choice(state, name) for name in names)
     return Question(settings, choices, shw.Signal(form.kind, size=size), form.reach, form.trials)
 
 
@@ -144,6 +145,7 @@ def start(
             curves = run_power(
                 request, execution, amplitudes, trials, jointly=True, refine=True, watcher=watcher
             )
-        return Measured(question, sky, model, curves, left_out)
+        notes = tuple(note.message for note in Templates(signal, sky.footprint, model).findings)
+        return Measured(question, sky, model, curves, left_out, notes)
 
     return tasks.start(SIMULATING, work, done, failed, queued)

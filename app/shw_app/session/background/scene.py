@@ -25,7 +25,7 @@ from ..request.keys import BUNDLED
 from ..request.sources import Settings
 from .tasks import SIMULATING, Task
 
-_STORED_NULLS_ONLY = Execution(progress=False, simulates=False)
+STORED_ONLY = Execution(progress=False, simulates=False)
 _FIRST_ENVELOPES = 200  # the fewest skies that fix a 99% envelope
 _REPORT_EVERY = 0.3  # seconds
 
@@ -74,7 +74,7 @@ def _tested(request: Request) -> Tested:
     assert isinstance(family, shw.Family)
     with blamed([type(family)]):
         try:
-            result = pipeline.run(request, _STORED_NULLS_ONLY)
+            result = pipeline.run(request, STORED_ONLY)
             assert isinstance(result, shw.Result)
             tested = Tested(Scene.of(result), result, True)
         except NotSimulated as waiting:

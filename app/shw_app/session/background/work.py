@@ -13,7 +13,7 @@ from shw_core.request import Progress
 from ...texts import status
 from ..request import notices, offers
 from ..request.choice import Choice
-from ..request.keys import MODEL, SELECTION, SIGNAL, WITHIN
+from ..request.keys import DRAWN, MODEL, SELECTION, SIGNAL, WITHIN
 from ..request.memory import Memory
 from ..request.parameters import Parameters, publish
 from ..request.selection import as_parameters, nearest_case
@@ -24,7 +24,7 @@ from .scene import Subject, Tested, with_signal
 from .tasks import PREPARING, SIMULATING, Task, Tasks
 
 _FAMILY = ("catalogue", "family", "families", "options", "scales")
-_WATCHED = ["sky", "own", "sky_seed", *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "labels", *WITHIN.values()]
+_WATCHED = ["sky", "own", *DRAWN, *_FAMILY, *MODEL, *SIGNAL, *SELECTION, "labels", *WITHIN.values()]
 
 Outcomes = dict[Choice, Tested | str]  # each family's test, or why it has none
 
@@ -154,6 +154,8 @@ class Work:
         given = {event.name for event in events}
         resets = self._memory.recall(before, given)
         resets |= {inner: None for outer, inner in WITHIN.items() if outer in changed and inner not in given}
+        if changed & {"sky", "own"} and "simulated_like" not in given:  # whoever chooses a map is to see it
+            resets["simulated_like"] = None
         self._seen = now | resets
         self._carried |= set(SELECTION) - given if "family" in changed else set()
         with param.parameterized.batch_call_watchers(state):

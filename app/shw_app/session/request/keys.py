@@ -24,7 +24,9 @@ MODEL = (
 )
 SIGNAL = ("signal", "amplitude", "signal_lon", "signal_lat", "signal_size")
 PAGE = ("drivers", "tour", "enlarged")  # what the page shows of a test, which changes no number
-KEYS = ("view", "family", *SELECTION, *ROTATION, "cell", "normalise", "sky_seed", *MODEL, *SIGNAL, *PAGE)
+DRAWN = ("sky_seed", "simulated_like")  # which simulated sky is shown
+LIMIT = ("limit_signal", "belt")
+KEYS = ("view", "family", *SELECTION, *ROTATION, "cell", "normalise", *DRAWN, *MODEL, *SIGNAL, *LIMIT, *PAGE)
 OWN = "own"  # the key of a user's own sky, and the spectrum that a sky comes with
 BUNDLED = ("wmap-masked", "wmap", "gaussian")  # the skies whose nulls ship with shw
 PLACED = (*DEFAULT_SIZES, "modulation")  # the signals that have a place or a direction

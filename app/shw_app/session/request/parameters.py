@@ -9,11 +9,13 @@ from shw_core.families import BUILT_IN, STENCILS
 from shw_core.files import SPECTRA
 from shw_core.model.signals import KINDS
 
-from ...families import DEFAULT
+from ...families import DEFAULT, compared_for
 from ...texts.tabs import TABS
 from ...texts.tour import STEPS
 from .keys import BUNDLED, J_BOUNDS, OWN, SCALE_BOUNDS, THRESHOLD_BOUNDS
 from .sources import MAX_SKIES
+
+_LIMITING = dict.fromkeys(name for kind in KINDS for name in compared_for(kind))
 
 
 def _outcome(doc: str, default: Any = None) -> param.Parameter:
@@ -45,6 +47,7 @@ class Parameters(param.Parameterized):
     enlarged = param.String(doc="the name of the panel that fills the window, if one does")
 
     sky_seed = param.Integer(0, bounds=(0, 2**31))
+    simulated_like = param.Integer(None, bounds=(0, 2**31), doc="the seed of a sky in the map's place")
     options = param.Dict({}, doc="changes to the families' options, each as OPTION or FAMILY.OPTION")
     scales = param.Parameter(doc="the shown family's scales; None for those that it was given")
     cut = param.Number(None, bounds=(0, 80), doc="degrees; None for the sky's own mask")
@@ -63,6 +66,8 @@ class Parameters(param.Parameterized):
     signal_lon = param.Number(60.0, bounds=(0, 360))  # far from the Cold Spot, the Cloud and the mask
     signal_lat = param.Number(55.0, bounds=(-90, 90))
     signal_size = param.Number(None, bounds=(1, 120), doc="degrees; None for the kind's default")
+    limit_signal = param.Selector(default="fnl", objects=list(KINDS), doc="the signal to limit")
+    belt = param.Selector(objects=["", *_LIMITING], doc="the family whose belt is shown, or the first")
 
     result = _outcome("the test at every angle, or None while there is no null")
     joint = _outcome("the joint test, or None while there is none")
@@ -73,6 +78,7 @@ class Parameters(param.Parameterized):
     lacking = _outcome("the families whose nulls the joint test waits for", [])
     power = _outcome("the power that was last measured")
     power_is_outdated = _outcome("whether the settings have changed since", False)
+    limits = _outcome("how the limits on a signal stand")
     progress = _outcome("skies simulated so far, or None if no simulation is running")
     ahead = _outcome("how many runs the simulation waits behind", 0)
     problem = _outcome("why there is no scene, or no finished null", "")

@@ -15,6 +15,7 @@ from .keys import BUNDLED, MODEL, OWN, PLACED
 from .parameters import Parameters
 from .sources import OwnSky, Settings
 
+FNL_REACH = 2000.0
 _LARGE_NSIDE_SKIES = 2000
 _USUAL_NSIDE = 64
 
@@ -76,7 +77,9 @@ def settings_of(state: Parameters) -> Settings:
     if state.sky == "gaussian" and state.sky_seed:
         of_sky["seed"] = state.sky_seed
     of_model = [(name, changed[name]) for name in ("spectrum", "beam", "noise") if name in changed]
-    return Settings(source_of(state), tuple(of_sky.items()), tuple(of_model), state.n_skies)
+    return Settings(
+        source_of(state), tuple(of_sky.items()), tuple(of_model), state.n_skies, state.simulated_like
+    )
 
 
 def _takes_energy(choice: Choice) -> bool:
@@ -90,7 +93,21 @@ def shares_energy(choice: Choice) -> bool:
 
 def choice_of(state: Parameters, name: str) -> Choice:
     """A family of the catalogue, with the options that it was given and those that were set since."""
-    choice, changes = state.catalogue.choices[name], {}
+    return _with_options(state, state.catalogue.choices[name])
+
+
+def any_choice(state: Parameters, name: str) -> Choice:
+    """A family of the catalogue, or else one of shw's own that is not in it, such as KSW."""
+    return _with_options(state, state.catalogue.choices.get(name) or _unlisted(name))
+
+
+@cache
+def _unlisted(name: str) -> Choice:
+    return Choice.of(families.kind_of(name))
+
+
+def _with_options(state: Parameters, choice: Choice) -> Choice:
+    name, changes = choice.name, {}
     if _takes_energy(choice) and state.min_energy != state.param.min_energy.default:
         changes["min_energy"] = state.min_energy
     if name == state.family and state.scales is not None and "scales" in choice.kind.option_names():
@@ -143,5 +160,5 @@ def signal_of(state: Parameters) -> shw.Signal | None:
 def amplitude_reach(sky: shw.Sky, kind: str) -> float:
     """A round amplitude at which a signal is usually obvious on this sky."""
     if kind in PURE_AMPLITUDES:
-        return 0.5 if kind == "modulation" else 2.0
+        return {"modulation": 0.5, "quadratic": 2.0, "fnl": FNL_REACH}[kind]
     return float(f"{np.nanstd(sky.without_injection.observed) * 8:.1g}")

@@ -95,6 +95,7 @@ class Settings:
     of_sky: tuple[tuple[str, Any], ...] = ()
     of_model: tuple[tuple[str, Any], ...] = ()
     n_skies: int = limits.DEFAULT_SKIES
+    simulated_like: int | None = None  # the seed of a sky from the model, which then takes the map's place
 
     @property
     def seed(self) -> int:
@@ -144,6 +145,9 @@ class Settings:
 
     def opened(self) -> tuple[shw.Sky, shw.Model]:
         """Load the sky and make its model, as far as that has not been done."""
+        if self.simulated_like is not None:
+            sky, model = replace(self, simulated_like=None).opened()
+            return shw.simulated_like(sky, model, seed=self.simulated_like), model
         own_sky = self.source if isinstance(self.source, OwnSky) else None
         if own_sky and not (self.of_sky or self.of_model):
             return own_sky.sky, own_sky.model

@@ -1,5 +1,6 @@
 // A card of figures. Its content has `figures`, and may have a `head`, a `key`, and the name of a `live`
-// figure. A live one arrives blank, and its marks are filled from the store's tables.
+// figure. A live one arrives blank, and its marks are filled from the store's tables. With
+// `changes`, the first figure becomes another that has the same marks, which is quicker than a new one.
 
 /** @import { Case, Loose, ScriptPane } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
@@ -40,6 +41,8 @@ export function figure(root, store, model) {
   let drawn = []
   /** @type {unknown[]} */
   let stood = []
+  /** @type {unknown[]} */
+  let changed = []
   root.append(head, frame.element, key)
 
   /**
@@ -73,6 +76,9 @@ export function figure(root, store, model) {
     head.className = `head ${content.headClass ?? ""}`
     write(head, (live?.head ? chosen && live.head(chosen, context) : content.head) ?? "")
     write(key, (content.key ?? "") + (chosen && live?.key?.(chosen, context) || ""))
+    const now = [frame.plots[0], content.changes]
+    if (now.every(Boolean) && !same(now, changed)) frame.plots[0].become(content.changes)
+    changed = now
     if (live && frame.plots.length) follow(frame.plots, live, chosen, context)
   }
   return draw

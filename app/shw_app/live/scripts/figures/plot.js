@@ -108,18 +108,30 @@ export class Plot {
    * Become a figure with the same marks. JSON has null for NaN, and a ribbon has three columns.
    * @param {object} other
    * @param {Record<string, (number | null)[][]>} other.marks
+   * @param {Record<string, string[]>} other.texts the words of the marks that have some
    * @param {string} other.title
    * @param {{range: Numbers, label: string}[]} other.axes
    */
-  become({ marks, title, axes: [x, y] }) {
+  become({ marks, texts, title, axes: [x, y] }) {
     for (const [name, sent] of Object.entries(marks)) {
       const columns = sent.map((column) => column.map((value) => value ?? NaN))
       if (columns.length === 3) this.ribbon(name, columns[0].map((_, at) => columns.map((line) => line[at])))
+      else if (name in texts) this.#write(name, columns, texts[name])
       else this.fill(name, ...columns)
     }
     this.figure.title.text = title
     this.axis("x", x.range, x.label)
     this.axis("y", y.range, y.label)
+  }
+
+  /**
+   * @param {string} name a mark of words
+   * @param {Numbers[]} places their x and y
+   * @param {string[]} words
+   */
+  #write(name, [x, y], words) {
+    const { glyph, data_source } = this.#mark(name)
+    data_source.data = { [glyph.x.field]: x, [glyph.y.field]: y, [glyph.text.field]: words }
   }
 
   /**
