@@ -144,7 +144,7 @@ class Limits:
         if standing.progress is None and not (standing.found and standing.is_current):
             self._end()
             self._may_simulate, self._answered = True, None
-            self._advance()
+            self._simulate(question_of(self._state))
 
     def cancel(self) -> None:
         if self._state.limits.progress is not None:
