@@ -53,6 +53,7 @@ class Abilities:
     maps: bool = False  # the page has every one of those maps
     profile: bool = False  # it is round, and has a cross-section at each scale
     dipole: bool = True  # a map's monopole and dipole may matter to it
+    relative: bool = False  # its variance is a ratio to the model's, and has no unit
     picture: bool = False  # each case has a picture
     floods: bool = False  # the picture is a smoothed map, which the page floods to a threshold by itself
     anomalies: bool = False  # the picture is one of the five in `plots/anomalies.py`
@@ -73,6 +74,7 @@ def abilities(family: shw.Family | None) -> Abilities:
         sums=cells and kind.measure is families.Haar.measure,
         coefficients=coefficients,
         maps=maps,
+        relative=isinstance(family, families.KSW),
         profile=isinstance(family, families.Isotropic) and dims == ["scale"],
         dipole=not isinstance(family, _REMOVE_THE_DIPOLE),
         picture=kind.picture is not shw.Family.picture or (coefficients and not maps),

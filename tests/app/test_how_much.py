@@ -184,7 +184,8 @@ def report_of(result, folder):
 
 def test_ksw_has_every_tab_its_plots_and_a_report_with_the_limits(cache, tmp_path):
     result = shw.analyse(SKY, family="ksw", n=200, progress=False)
-    assert "f_nl" in result._repr_html_()
+    assert "f_NL" in result._repr_html_()
+    assert "µK" not in result.plot.variances().dimensions()[1].label
     for name in ("distribution", "spectra", "heat_map", "variances", "spectrum"):
         assert b"<svg" in exports.figure_file(result, {}, name, "svg")
     board = Dashboard(State("wmap-masked", family="ksw", n_skies=200))

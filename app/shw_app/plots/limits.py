@@ -77,7 +77,7 @@ def intervals(found: shw.LimitResult, title: str = "", truth: float | None = Non
     if truth is not None:
         marks.append(_upright("truth", truth, rows, dims))
     if seen := [(limit.estimate, at) for limit, at in zip(limits, y, strict=True) if limit.sigma]:
-        x, at = np.transpose(seen)
+        x, at = np.array(seen).T
         marks.append(points("estimates", x, at, theme.DATA, size=10, label=texts.ESTIMATE, dims=dims))
     opened = [
         (edge + inward * np.ptp(edges), at)

@@ -49,6 +49,8 @@ def spectrum_axis(sky: shw.Sky) -> str:
 def variance_axis(result: shw.Result) -> str:
     """The title of the variances' axis. It has no unit for a family from outside shw, as that is unknown."""
     family = result.family
+    if abilities(family).relative:
+        return "power, over the model's"
     template = family.coefficient_unit if abilities(family).profile else "{unit}"
     unit = template.replace("{unit}", labels.map_unit(result.sky))
     return f"variance ({_squared(unit)})" if family.is_built_in() else "variance"

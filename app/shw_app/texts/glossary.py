@@ -98,7 +98,7 @@ GLOSSARY = {
     "rotation vector": "The axis about which the sky is turned, as (x, y, z), times the angle of the turn.",
     "average": "The mean of this statistic over all 90 angles, with its envelopes at the right of the plot.",
     "signal": "Adds a made-up feature to the map, to see whether the test notices.",
-    "amplitude": "The strength of the injected signal. Negative is cold.",
+    "amplitude": "The strength of the injected signal. A negative spot is cold.",
     "signal_place": "The injected signal's Galactic longitude l and latitude b.",
     "signal_size": "A spot's full width, or a string's length.",
     "cut": "Masks the band within this many degrees of the Galactic plane.",

@@ -12,7 +12,7 @@ from ..families import Case, abilities, labels_of
 from .glossary import GLOSSARY, term
 
 _HAARS = {"j": "Scale", "m": "Type of detail"}
-_NAMES = {"s_half": "S½", "north_variance": "northern variance"}  # of the anomalies
+_NAMES = {"s_half": "S½", "north_variance": "northern variance", "f_nl": "f_NL"}  # of shw's own families
 # What a scale means on the sky.
 _SIZES: dict[str, Callable[[Any], str]] = {
     "haar": lambda j: f"{sphere.cell_degrees(int(j)):.2g}° cells",
@@ -61,7 +61,7 @@ def axis_title(family: shw.Family, dim: str) -> str:
 
 
 def statistic(family: shw.Family, label: Any) -> str:
-    return _NAMES[label] if family.name == "anomalies" and label in _NAMES else _spaced(str(label))
+    return _NAMES[label] if family.is_built_in() and label in _NAMES else _spaced(str(label))
 
 
 def observed(sky: shw.Sky) -> str:

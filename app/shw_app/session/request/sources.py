@@ -146,8 +146,8 @@ class Settings:
     def opened(self) -> tuple[shw.Sky, shw.Model]:
         """Load the sky and make its model, as far as that has not been done."""
         if self.simulated_like is not None:
-            sky, model = replace(self, simulated_like=None).opened()
-            return shw.simulated_like(sky, model, seed=self.simulated_like), model
+            of_map = replace(self, simulated_like=None).opened()
+            return shw.simulated_like(*of_map, seed=self.simulated_like), of_map[1]
         own_sky = self.source if isinstance(self.source, OwnSky) else None
         if own_sky and not (self.of_sky or self.of_model):
             return own_sky.sky, own_sky.model
