@@ -58,11 +58,9 @@ class Belts:
     def __init__(self, prepared: Prepared, signal: Signal) -> None:
         request, sky, self.model, plan, _ = prepared
         self.signal, self.signed, self._footprint = signal, signal.kind in SIGNED, sky.footprint
-        asked = request.sampling.n
-        if asked == limits.AUTO:
-            raise ShwError("A limit has no verdict to stop at, so ", Option("n"), " must be a number here.")
+        asked = None if request.sampling.n == limits.AUTO else request.sampling.n  # a belt never stops early
         if self.model.simulations:  # half of the user's maps give the weights, and the others the belt
-            jobs = plan.jobs(sky, self.model, request.sampling)
+            jobs = plan.jobs(sky, self.model, replace(request.sampling, n=asked))
             first = self._gaussian = jobs[0].n // 2
             self.numbers = range(first, jobs[0].n)
         else:
@@ -229,7 +227,7 @@ class Belts:
             return UpperBelt(amplitudes, numbers), of_map
         # The response is measured again on these skies, since the weights favour those that gave them.
         zero = amplitudes.size // 2
-        slope = np.mean(numbers[zero + 1] - numbers[zero - 1]) / (2 * amplitudes[zero + 1])
+        slope = float(np.mean(numbers[zero + 1] - numbers[zero - 1]) / (2 * amplitudes[zero + 1]))
         belt = self._made.setdefault((name, widenings), NeymanBelt(amplitudes, numbers / slope))
         return belt, of_map / slope
 

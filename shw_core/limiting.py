@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -174,7 +174,7 @@ def limit(
     *,
     model: Model | None = None,
     family: Families | None = None,
-    n: int | None = None,
+    n: int | Literal["auto"] | None = None,
     angles: ArrayLike | None = None,
     orientations: "Rotations | None" = None,
     seed: int = 0,
@@ -202,7 +202,8 @@ def limit(
         modulation, or ``"haar"`` where they cannot run.
     n
         The number of skies in a belt, 1,000 by default. Of your own simulations it is the number to use in
-        all: half give the weights, and half the belt.
+        all: half give the weights, and half the belt. ``"auto"`` is the default's number, since only the
+        test that a map must first pass can stop early.
     angles, orientations, seed, workers, scheduler, progress, **options
         As in `analyse`.
 

@@ -54,7 +54,7 @@ def test_the_bundled_sky_meets_the_targets_and_haar_is_blind():
     assert low < ksw.interval_68[0] < ksw.estimate < ksw.interval_68[1] < high
     assert low < 0 < high
     assert (haar.blind, haar.interval_95, haar.belt) == (True, None, None)
-    assert numbers(found, "family-blind") == {"family": "haar", "signal": "fnl"}
+    assert numbers(found, "family-blind") == {"family": "haar", "signal": "fnl", "signed": True}
     assert found.table["high_95"].sel(family="ksw") == high
     assert np.interp(high, ksw.belt["amplitude"], ksw.belt["lower"].sel(level=95)) == pytest.approx(
         ksw.estimate
@@ -81,6 +81,10 @@ def test_the_intervals_follow_a_known_fnl_far_beyond_the_first_belt(amplitude):
     limit = ready(shw.inject(twin, "fnl", amplitude)).limits["ksw"]
     assert limit.interval_95[0] < amplitude < limit.interval_95[1]
     assert limit.excludes_zero
+
+
+def test_auto_takes_the_default_number_of_skies():
+    assert ready(shw.load_sky("wmap-masked"), sampling=Sampling("auto")).n_simulations == 1000
 
 
 def test_only_the_bundled_run_is_taken_from_the_package():
@@ -184,8 +188,7 @@ def test_a_warning_forbids_an_interval_that_leaves_out_zero(sky):
 
 
 def test_a_run_that_cannot_be_is_refused(sky):
-    for options, cause in (({"n": "auto"}, "must be a number"), ({"n": 30}, "at least 40")):
-        with pytest.raises(shw.ShwError, match=cause):
-            shw.limit(sky, "spot", progress=False, **options)
+    with pytest.raises(shw.ShwError, match="at least 40"):
+        shw.limit(sky, "spot", n=30, progress=False)
     with pytest.raises(shw.ShwError, match="takes a Sky"):
         shw.limit("wmap")

@@ -200,7 +200,7 @@ def _run_options(parser: argparse.ArgumentParser, *, of_belt: bool) -> None:
     )
     if of_belt:
         text = f"skies that carry the signal ({limits.BELT_SKIES}); or how many of your simulations to use"
-    add("-n", metavar="SKIES" if of_belt else "SKIES|auto", type=_skies, help=text)
+    add("-n", metavar="SKIES|auto", type=_skies, help=text)
     _angles_option(add)
     add("--seed", metavar="S", type=int, help="the simulations' seed (0)")
     add("--workers", metavar="N", type=int, help="threads (all cores, within the memory budget)")

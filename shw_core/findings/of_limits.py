@@ -31,11 +31,13 @@ def fnl_lacks_trispectrum() -> Sentence:
 
 
 @note
-def family_blind(family: str, signal: str) -> Sentence:
-    return (
-        f"The family {family} is blind to the signal {signal}: at no amplitude that makes sense does its "
-        "response stand out from its scatter. It gives no limit."
+def family_blind(family: str, signal: str, signed: bool) -> Sentence:
+    why = (
+        "any shift of its statistics in proportion to the amplitude is lost in their scatter"
+        if signed
+        else "it misses it in many skies even at the largest amplitude that is simulated"
     )
+    return f"The family {family} is blind to the signal {signal}, and gives no limit: {why}."
 
 
 @note

@@ -7,7 +7,7 @@ from ..findings import Finding, of_limits, of_results, of_runs
 from ..inference.belts import UpperBelt
 from ..inference.comparison import LEVEL, Conclusion, conclude
 from ..model.physical import PhysicalSkies
-from ..model.signals import Signal
+from ..model.signals import SIGNED, Signal
 from .limits import Limit
 from .result import Result
 
@@ -31,7 +31,7 @@ def limit_findings(verdict: Result, limits: Mapping[str, Limit], signal: Signal,
     """Gather the findings of a map's test that bear on its limits, and those of the limits themselves."""
     findings = [finding for finding in verdict.findings if not finding.is_a(*_OF_P_ALONE)]
     seeing = {name: limit for name, limit in limits.items() if limit.simulated}
-    findings += (of_limits.family_blind(name, signal.kind) for name in limits if name not in seeing)
+    findings += (of_limits.family_blind(name, signal.kind, signal.kind in SIGNED) for name in limits if name not in seeing)
     if not seeing:
         return findings
     failed = {verdict.family.name: verdict.global_p}
