@@ -10,8 +10,8 @@ LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 EACH = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
 
-def test_there_are_six_lessons():
-    assert len(LESSONS) == 6
+def test_there_are_seven_lessons():
+    assert len(LESSONS) == 7
 
 
 @EACH
