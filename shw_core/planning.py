@@ -80,6 +80,9 @@ class Plan:
         def measured(entry: Entry) -> Measurement:
             check_model(entry.family, model)
             table = testable(sky, entry.family, entry.orientations)
+            selected = slices.is_selected(entry.family, self.chosen.get(entry.family.name, {}))
+            if not (table["value"].notnull().values & selected).any():
+                raise ShwError(f"None of the selected {entry.family.title} statistics is defined.")
             about_pole = entry.average and not entry.orientations.is_set
             averaged = measure.averaged(sky, entry.family, table) if about_pole else None
             return Measurement(sky, model, entry.family, table, averaged)
@@ -212,6 +215,8 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
         several = wanted is not None or joint_null.is_joint(stored)
         plan = Plan(several, left_out=joint_null.left_out_of(stored))
         nulls, given = joint_null.split(stored), {}
+        for name in _lacking(nulls) if wanted else ():
+            plan.left_out.setdefault(name, "The null does not hold it. Simulate a new one to include it.")
     else:
         plan = Plan(families.is_several(wanted))
         given = {families.kind_of(asked).name: asked for asked in families.listed(wanted)}
@@ -239,6 +244,11 @@ def _planned_from_null(sky: Sky, request: Request, stored: xr.Dataset) -> Plan:
     if sampling.average and not any(entry.average for entry in plan.entries.values()):
         raise ShwError("The null has no averaged statistics. Simulate it with ", Option("average", True), ".")
     return plan
+
+
+def _lacking(nulls: dict[str, xr.Dataset]) -> list[str]:
+    """List those of shw's own families in "all" that a stored null does not hold."""
+    return [name for name in families.names() if name in families.BUILT_IN and name not in nulls]
 
 
 def _check_orientations(plan: Plan, asked: Orientations) -> None:

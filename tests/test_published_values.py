@@ -144,7 +144,7 @@ def near_percentile(expected, skies):
 
 @pytest.fixture(scope="module")
 def all_five():
-    return shw.analyse(shw.load_sky("wmap-masked"), family="all")
+    return shw.analyse(shw.load_sky("wmap-masked"), family="haar,hat,needlet,minkowski,anomalies")
 
 
 def test_the_minkowski_functionals_of_wmap_have_one_outlier(all_five):

@@ -167,7 +167,7 @@ def _simulations_options(parser: argparse.ArgumentParser) -> None:
 
 def _family_options(parser: argparse.ArgumentParser, *, beside_haar: bool) -> None:
     add = parser.add_argument_group("families of statistics").add_argument
-    names = "haar, hat, needlet, minkowski, anomalies, bandpowers, or an installed one"
+    names = "haar, hat, needlet, minkowski, anomalies, bispectrum, bandpowers, or an installed one"
     text = f"to set beside Haar: {names}" if beside_haar else f"{names}; several give a joint p (haar)"
     add("--family", metavar="NAME[,NAME...]|all", action=Names, help=text)
     add("--wavelet", metavar="NAME", action=Names, help="the older name of --family")

@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 Measured = Mapping[str, Array]
 Batch = Callable[[Array], tuple[Array, ...]]
 
-BUILT_IN = ("haar", "hat", "needlet", "minkowski", "anomalies")  # those of "all"
+RESERVED = ("haar", "hat", "needlet", "minkowski", "anomalies")  # a user's family may have any later name
+BUILT_IN = (*RESERVED, "bispectrum")  # those of "all"
 FAMILIES: dict[str, type["Family"]] = {}  # those that have been imported
+SHIPPED: dict[str, type["Family"]] = {}  # shw's own, even where a user's has taken the name
 _SHORT_CUTS = ("batch", "measure_turned", "scale_free")  # each holds only for the `measure` beside it
 
 
@@ -127,13 +129,15 @@ class Family(ABC):
         """
         defined = vars(cls)
         cls.name = defined.get("name", cls.__name__.lower())
-        if cls.name in BUILT_IN and not cls.is_built_in():
+        if cls.name in RESERVED and not cls.is_built_in():
             cls.name = f"own-{cls.name}"
         cls.title, cls.version = defined.get("title", cls.name), defined.get("version")
         for name in _SHORT_CUTS:
             if _owner(cls, name) > _owner(cls, "measure"):
                 setattr(cls, name, vars(Family)[name])
         FAMILIES[cls.name] = cls
+        if cls.is_built_in():
+            SHIPPED[cls.name] = cls
 
     @classmethod
     def is_built_in(cls) -> bool:

@@ -1,5 +1,6 @@
 """Finding a family by its name, and giving it its options."""
 
+import contextlib
 import dataclasses
 import inspect
 from collections.abc import Mapping, Sequence
@@ -8,16 +9,31 @@ from typing import Any
 
 from ..base.advice import Option, ShwError
 from . import validation
-from .family import BUILT_IN, FAMILIES, Family
+from .family import BUILT_IN, FAMILIES, RESERVED, SHIPPED, Family
 
 GROUP = "shw.families"
 ALL = "all"
 Wanted = str | type[Family] | Family
 
 
+def _installed() -> list[str]:
+    return sorted(point.name for point in entry_points(group=GROUP))
+
+
+def _is_users(name: str) -> bool:
+    return name in FAMILIES and not FAMILIES[name].is_built_in()
+
+
 def names() -> tuple[str, ...]:
-    """Return the names that "all" stands for: five of shw's own, and those of installed packages."""
-    return tuple(dict.fromkeys((*BUILT_IN, *sorted(point.name for point in entry_points(group=GROUP)))))
+    """Return the names that "all" stands for: those of `BUILT_IN`, and those of installed packages.
+
+    One of shw's own steps aside if a user's family has its name, which only loading a package can show.
+    """
+    installed = _installed()
+    for name in installed:
+        with contextlib.suppress(ShwError):  # whoever asks for that family is told
+            _named(name)
+    return tuple(dict.fromkeys((*(name for name in BUILT_IN if not _is_users(name)), *installed)))
 
 
 def _load(name: str) -> Any:
@@ -36,7 +52,7 @@ def _load(name: str) -> Any:
 def _named(name: str) -> Any:
     """Find the family of a name. A package keeps one that shw has since given to a family of its own."""
     known = FAMILIES.get(name)
-    return known if known and (name in BUILT_IN or not known.is_built_in()) else _load(name) or known
+    return known if known and (name in RESERVED or not known.is_built_in()) else _load(name) or known
 
 
 def kind_of(wanted: Wanted) -> type[Family]:
@@ -64,15 +80,18 @@ def kind_of(wanted: Wanted) -> type[Family]:
     return kind
 
 
-def for_stored(name: str) -> type[Family]:
-    """Return the class of the family that a null names, whose entry point may have another name."""
-    for point in () if name in FAMILIES else (name, *names()):
-        try:
-            if name not in FAMILIES:
+def for_stored(name: str, *, by_user: bool) -> type[Family]:
+    """Return the class of the family that a null names, whose entry point may have another name.
+
+    `by_user` tells a user's family from one of shw's own that has the same name.
+    """
+    if name in SHIPPED and (name in RESERVED or not by_user):
+        return SHIPPED[name]
+    for point in () if _is_users(name) else (name, *_installed()):
+        with contextlib.suppress(ShwError):
+            if not _is_users(name):
                 _load(point)
-        except ShwError:
-            continue
-    if name not in FAMILIES:
+    if not _is_users(name):
         raise ShwError(
             f"The null is of the family {name!r}. Install its package, or import the code that defines it "
             "first."
@@ -81,7 +100,7 @@ def for_stored(name: str) -> type[Family]:
 
 
 def _unused_option(kinds: Sequence[type[Family]], name: str) -> ShwError:
-    able = tuple(family for family in BUILT_IN if name in kind_of(family).option_names())
+    able = tuple(family for family in BUILT_IN if name in SHIPPED[family].option_names())
     others = (", or give ", Option("family", able)) if able else ()
     subject = f"The family {kinds[0].name} has" if len(kinds) == 1 else "These families have"
     return ShwError(f"{subject} no use for ", Option(name), ". Leave it out", *others, ".")

@@ -172,7 +172,9 @@ def build_null(
 
 def family_of(null: xr.Dataset, kind: type[Family] | None = None) -> Family:
     """Rebuild a null's family, with its options. `kind` is its class, if the caller has that."""
-    kind = kind or registry.for_stored(str(null.attrs["wavelet"]))
+    # A user's family has a probe. The formats that stored no steps had neither that nor any later name.
+    by_user = "probe" in null.attrs or null.attrs.get("steps", "null") == "null"
+    kind = kind or registry.for_stored(str(null.attrs["wavelet"]), by_user=by_user)
     try:
         options = settings.decoded(json.loads(null.attrs["wavelet_settings"]))
         return choose(kind, int(null.attrs["nside"]), **options)

@@ -12,6 +12,7 @@ import shw_core as shw
 from shw_core import families
 from shw_core.families.block import Layout
 from shw_core.results.rows import rows_of
+from support import codes, printed_by, strict_json
 
 DIMS = ("l1", "l2", "l3")
 RUN = {"family": "bispectrum", "n": 200, "progress": False}
@@ -70,3 +71,32 @@ def test_hot_sources_give_a_positive_bispectrum_and_fail_the_test():
     assert (plain.conclusion, plain.n_statistics, plain.warnings) == ("consistent", 25, ())
     assert spotted.conclusion == "inconsistent"
     assert spotted.outliers[0]["value"] > 0
+
+
+def test_wmap_is_consistent_and_has_the_models_variances(masked):
+    result = shw.analyse(masked, family="bispectrum")
+    assert (result.n_statistics, result.conclusion, result.warnings) == (36, "consistent", ())
+    assert 0.14 - 2 * result.global_p_error < result.global_p < 0.19 + 2 * result.global_p_error
+
+
+def test_the_variances_find_a_model_in_the_wrong_unit():
+    sky = shw.load_sky("gaussian", nside=16)
+    null = shw.simulate(sky, **RUN)
+    faint = shw.load_sky(sky.observed / 1000, ordering="nested", unit="uK")
+    assert "variance-unlike-model" in codes(shw.compare(faint, null))
+
+
+def test_a_selection_tests_only_its_defined_triples():
+    sky = shw.load_sky("gaussian", nside=16)
+    assert shw.analyse(sky, select={"l1": 2}, **RUN).n_statistics == 9
+    with pytest.raises(shw.ShwError, match="None of the selected"):
+        shw.analyse(sky, select={"l1": 32, "l2": 2}, **RUN)
+
+
+def test_the_command_line_has_a_row_for_each_triple(tmp_path):
+    rows = strict_json(printed_by("test", "wmap-masked", "--family", "bispectrum", "--json"))["rows"]
+    printed_by("stats", "wmap-masked", "--family", "bispectrum", "-o", tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open() as file:
+        written = list(csv.DictReader(line for line in file if not line.startswith("#")))
+    assert len(rows) == len(written) == 36
+    assert by_triple(written) == pytest.approx(by_triple(rows))

@@ -9,6 +9,7 @@ from scipy import stats
 import histories
 import shw_core as shw
 from shw_cli.main import main
+from shw_core.families import BUILT_IN
 from shw_core.inference import joint_null as families
 from shw_core.inference import p_values, tails
 from shw_core.simulation import runner
@@ -113,7 +114,7 @@ def test_the_bundled_skies_need_no_simulation(monkeypatch):
     monkeypatch.setattr(runner, "simulate_run", lambda *_, **__: pytest.fail("it simulated"))
     for name in ("wmap-masked", "wmap", "gaussian"):
         result = shw.analyse(sky := shw.load_sky(name), family="all")
-        assert (list(result.families), result.n_simulations) == ([*THREE, "minkowski", "anomalies"], 10_000)
+        assert (list(result.families), result.n_simulations) == (list(BUILT_IN), 10_000)
         assert shw.compare(sky, result.null).global_p == result.global_p
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shw_core as shw
-from support import ROOT
+from support import ROOT, numbers
 
 
 def sky(**steps):
@@ -44,3 +44,9 @@ def test_a_null_of_own_simulations_needs_their_files_no_more():
     result = shw.compare(sky(nside=8), stored("simulations"))
     assert (result.conclusion, bool(result.model.simulations)) == ("consistent", True)
     assert result.global_p == pytest.approx(30 / 61)
+
+
+def test_that_null_serves_all_and_says_which_family_it_lacks():
+    held, every = (shw.compare(sky(nside=16), stored("joint"), family=family) for family in (None, "all"))
+    assert (every.global_p, list(every.left_out), held.left_out) == (held.global_p, ["bispectrum"], {})
+    assert numbers(every, "family-left-out")["family"] == "bispectrum"

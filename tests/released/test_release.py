@@ -20,6 +20,8 @@ HERE = Path(__file__).parent
 SURFACES = [json.loads(path.read_text()) for path in sorted(HERE.glob("surface*.json"))]
 # A wrong result that a program quotes, and its correction. The error of p was too wide; p itself is the same.
 CORRECTED = {"0.050 ± 0.007": "0.050 ± 0.006"}
+# "all" has grown since a program quoted its joint p. That p is still held, for the families that it was of.
+LISTED = {"test wmap-masked --family all": "test wmap-masked --family haar,hat,needlet,minkowski,anomalies"}
 
 
 def recorded(part):
@@ -41,7 +43,7 @@ def test_a_program_written_against_the_release_still_runs(tmp_path, monkeypatch,
 def test_a_program_written_against_a_later_release_still_runs(release, tmp_path, cache):
     """In a process of its own, because it defines families."""
     program = (HERE / f"program_{release}.py").read_text()
-    for printed, corrected in CORRECTED.items():
+    for printed, corrected in (CORRECTED | LISTED).items():
         program = program.replace(printed, corrected)
     (tmp_path / "program.py").write_text(program)
     done = run("program.py", command=[sys.executable], cwd=tmp_path)

@@ -12,15 +12,16 @@ from ...sphere.footprint import Footprint
 from ...sphere.grid import Array
 from ..bandpowers import band_maps, octave_bands, octaves
 from ..family import Batch, Family, Measured, Orientation
+from ..filtering.bands import Band
 from .triples import DIMS, tabulated, triples
 
 if TYPE_CHECKING:
     from ..block import Layout
 
 
-def _standardised(values: Array, mask: Array) -> tuple[list[Array], Array]:
-    """Return each octave's observed pixels in RING order, with mean 0 and variance 1; and its variance."""
-    parts = band_maps(values, mask, octave_bands(mask))
+def _standardised(values: Array, mask: Array, bands: Sequence[Band]) -> tuple[list[Array], Array]:
+    """Return each band's observed pixels in RING order, with mean 0 and variance 1; and its variance."""
+    parts = band_maps(values, mask, bands)
     variances = np.array([part.var() for part in parts])
     for part, variance in zip(parts, variances, strict=True):
         part -= part.mean()
@@ -58,7 +59,7 @@ def binned_bispectrum(values: Array, mask: Array) -> tuple[Array, Array]:
     variances : numpy.ndarray
         :math:`\sigma_a^2` for each band, in the map's unit squared.
     """
-    parts, variances = _standardised(values, mask)
+    parts, variances = _standardised(values, mask, octave_bands(mask))
     products = [np.mean(parts[a] * parts[b] * parts[c]) for a, b, c in triples(grid.nside_of(mask.size))]
     return np.array(products), variances
 
@@ -113,9 +114,11 @@ class Bispectrum(Family):
 
     def factors(self, values: Array, footprint: Footprint, case: Mapping[str, Any]) -> list[Array]:
         """Make the standardised NESTED map of each band that a case names. It is NaN where it is masked."""
-        firsts, (parts, _) = list(octaves(self.nside)), _standardised(values, footprint.mask)
-        on_map = octave_bands(footprint.mask)[0].on_map
-        return [on_map(parts[firsts.index(case[dim])]) for dim in DIMS if dim in case]
+        bands = dict(zip(octaves(self.nside), octave_bands(footprint.mask), strict=True))
+        named = [int(case[dim]) for dim in DIMS if dim in case]
+        firsts = sorted(set(named))
+        parts, _ = _standardised(values, footprint.mask, [bands[first] for first in firsts])
+        return [bands[first].on_map(parts[firsts.index(first)]) for first in named]
 
     def coefficients(self, values: Array, footprint: Footprint, **labels: Any) -> Array:
         firsts = self.labels["l1"]

@@ -55,13 +55,12 @@ class BispectrumBatch(FilteredBatch):
         super().__init__(layout, bands)
         self._nside = layout.footprint.nside
         skies = len(layout.width) if self._nside <= TOGETHER_UP_TO else 1
-        self._shape = len(bands), layout.pixels.size, skies
         self._work = Work({"bands": len(bands) * layout.pixels.size * skies})
         self.thread_bytes = self._work.nbytes
 
     def measure(self, skies: Transformed) -> tuple[Array, ...]:
-        places, width, pixels = triples(self._nside), skies.layout.width, self._shape[1]
-        centred = self._work("bands", *self._shape)
+        places, width, pixels = triples(self._nside), skies.layout.width, skies.layout.pixels.size
+        centred = self._work("bands", len(self.bands), pixels, len(width))
         squares, totals = np.zeros((len(self.bands), len(width))), np.zeros((len(places), len(width)))
         for at, band in enumerate(progress.counted(self.bands)):
             kept = skies.filtered(band)

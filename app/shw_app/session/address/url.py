@@ -113,7 +113,7 @@ def _take_family(query: _Query, values: dict[str, Any], catalogue: Catalogue, so
 
 def _statistics(catalogue: Catalogue, labels: Labels) -> list[str]:
     """The statistics that a link may name: the shown family's, and those of every built-in family."""
-    families = (sample(catalogue.choices[name], 64) for name in BUILT_IN)
+    families = (sample(catalogue.choices[name], 64) for name in BUILT_IN if name in catalogue.choices)
     others = [statistic for family in families if family for statistic in family.labels["statistic"]]
     return [*labels.get("statistic", ()), *others]
 
