@@ -12,7 +12,13 @@ Case = dict[str, Any]  # one label for each dimension of a result's table
 Labels = dict[str, list[Any]]
 
 DEFAULT = "haar"
-_REMOVE_THE_DIPOLE = (families.Isotropic, families.Minkowski, families.Anomalies, families.BandPowers)
+_REMOVE_THE_DIPOLE = (
+    families.Isotropic,
+    families.Minkowski,
+    families.Anomalies,
+    families.BandPowers,
+    families.Bispectrum,
+)
 _MOST_MAPS = 64  # of coefficients, that a page is sent
 
 
@@ -31,6 +37,7 @@ _OPENINGS = {
     "hat": Opening({"statistic": "kurtosis", "scale": 300}),
     "needlet": Opening({"statistic": "kurtosis", "scale": 4}),
     "minkowski": Opening({"statistic": "genus", "scale": 320, "threshold": 1}),
+    "bispectrum": Opening({"l1": 4, "l2": 16, "l3": 16}),
 }
 
 
@@ -55,6 +62,7 @@ class Abilities:
     picture: bool = False  # each case has a picture
     floods: bool = False  # the picture is a smoothed map, which the page floods to a threshold by itself
     anomalies: bool = False  # the picture is one of the five in `plots/anomalies.py`
+    triples: bool = False  # the picture is three bands and their product, which the page works out by itself
     curves: tuple[str, ...] = ()  # the dimensions after "statistic" that have several labels
 
 
@@ -65,6 +73,8 @@ def abilities(family: shw.Family | None) -> Abilities:
     cells = kind.coefficients is families.Haar.coefficients and dims == ["j", "m"]
     coefficients = kind.coefficients is not shw.Family.coefficients
     floods = kind.measure is families.Minkowski.measure
+    triples = kind.measure is families.Bispectrum.measure
+    along = dims[:1] if triples else dims  # beside any two bands, only the first has more than two places
     maps = cells or floods or (coefficients and not kind.turns and len(dims) == 1 and sizes[0] <= _MOST_MAPS)
     return Abilities(
         turns=kind.turns,
@@ -77,7 +87,8 @@ def abilities(family: shw.Family | None) -> Abilities:
         picture=kind.picture is not shw.Family.picture or (coefficients and not maps),
         floods=floods,
         anomalies=kind.measure is families.Anomalies.measure,
-        curves=tuple(dim for dim, size in zip(dims, sizes, strict=True) if size > 1),
+        triples=triples,
+        curves=tuple(dim for dim, size in zip(along, sizes, strict=False) if size > 1),
     )
 
 

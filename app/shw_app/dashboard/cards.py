@@ -38,7 +38,7 @@ def rows_for(can: Abilities) -> list[Sequence[Card]]:
     upper_if = {
         Card(SkyMap, 13, 0, 0): True,
         Card(CoefficientMaps, 11, 1, 3): can.maps,
-        Card(Picture, 19 if can.anomalies else 13, 1, 3): can.picture,
+        Card(Picture, 19 if can.anomalies or can.triples else 13, 1, 3): can.picture,
         Card(Calculation, 6, 4, 4): can.cells,
         Card(Profile, 6, 4, 5): can.profile,
     }
@@ -49,7 +49,7 @@ def rows_for(can: Abilities) -> list[Sequence[Card]]:
     }
     upper, lower = ([card for card, suits in row.items() if suits] for row in (upper_if, lower_if))
     lower += [Card(ScaleCurve, 10, 3, 4, dim) for dim in can.curves if not can.cells]
-    if not (can.cells or can.profile):  # the family's own words stand in for those pictures
+    if not (can.cells or can.profile or can.triples):  # the family's own words stand in for those pictures
         min(upper, lower, key=len).append(Card(Statistics, 10, 4, 5))
     return _rows(upper) + _rows(lower)
 

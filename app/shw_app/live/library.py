@@ -13,7 +13,7 @@ from typing import Any
 from shw_core import families, sphere
 from shw_core.inference.ranks import LEVELS
 
-from ..plots import cases
+from ..plots import bispectrum, cases
 from ..session.background.tilts import SAME
 from ..session.request.keys import ROTATION, SELECTION, WITHIN
 from ..session.request.selection import LABELS
@@ -51,6 +51,7 @@ def shared() -> dict[str, Any]:
         "LEVELS": LEVELS,
         "HISTOGRAM_EDGES": cases.HISTOGRAM_EDGES.tolist(),
         "AVERAGE_AT": cases.AVERAGE_AT,
+        "BAND_SIGMAS": bispectrum.SIGMAS,
         "PER_SIGMA": payloads.PER_SIGMA,
         "DROPPED": payloads.DROPPED,
     }

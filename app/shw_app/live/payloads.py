@@ -95,7 +95,7 @@ def _sky(scene: Scene) -> str:
         "landmarks": landmarks(sky),
     }
     can = abilities(scene.family)
-    if can.maps and not can.cells:  # the page computes the Haar coefficients by itself
+    if can.triples or (can.maps and not can.cells):  # the page computes the Haar coefficients by itself
         content |= _coefficients(sky, scene.family)
     if can.profile:
         content |= _profiles(scene.family)

@@ -251,8 +251,8 @@ class ResultPlots:
     def picture(self, *, title: str | None = None, **labels: Label) -> hv.core.Dimensioned:
         """Draw the picture that explains one statistic.
 
-        That is a flooded map for a Minkowski functional, a map or a curve for an anomaly, and for a family of
-        your own whatever its `Family.picture` returns.
+        That is a flooded map for a Minkowski functional, a map or a curve for an anomaly, three bands and
+        their product for the bispectrum, and for a family of your own whatever its `Family.picture` returns.
 
         Parameters
         ----------

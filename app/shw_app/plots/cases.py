@@ -260,6 +260,10 @@ def spectra_panels(result: shw.Result) -> tuple[list[Case], int]:
     along = (longest_dim(family),) if abilities(family).curves else ()
     first = {result.tried.dim: list(result.tried.labels[:1])} if family.turns else {}
     every = _every(without(labels_of(family), *along) | first)
+    if abilities(family).triples:  # most pairs of bands belong to none
+        defined = result.table["value"].notnull().any(along).values.ravel()
+        every = [case for case, known in zip(every, defined, strict=True) if known]
+        return every, len(every)
     if len(every) <= MOST_PANELS:
         return every, len(every)
     scores = extremeness(result).sel(first).min(along).values.ravel()
@@ -286,5 +290,5 @@ def heat_rows(result: shw.Result) -> tuple[str, list[Case]]:
 def heat_bands(result: shw.Result) -> list[str]:
     """The dimensions that the heat map's axis names. Its key names any others."""
     _, rows = heat_rows(result)
-    dims = list(rows[0])[:2]
+    dims = list(rows[0])[1:] if abilities(result.family).triples else list(rows[0])[:2]
     return dims if len({tuple(row[dim] for dim in dims) for row in rows}) <= 30 else dims[:1]

@@ -110,7 +110,10 @@ def spectra(result: shw.Result, normalise: bool) -> list[Any]:
 
 def heat_key(result: shw.Result) -> list[str]:
     """A sentence for each dimension of the heat map's rows that its axis does not name."""
-    family, unnamed = result.family, list(cases.heat_rows(result)[1][0])[len(cases.heat_bands(result)) :]
+    family, named = result.family, cases.heat_bands(result)
+    if abilities(family).triples:
+        return [titles.NO_TRIPLE]
+    unnamed = [dim for dim in cases.heat_rows(result)[1][0] if dim not in named]
     return [
         titles.within_bands(dim, words.ticks(family, dim)) for dim in unnamed if len(family.labels[dim]) > 1
     ]

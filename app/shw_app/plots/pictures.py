@@ -13,7 +13,7 @@ from shw_core.sphere.orientations import Turn
 from ..families import Case, abilities
 from ..texts import figures as titles
 from ..texts import refusals
-from . import anomalies, cases, layers, maps, minkowski
+from . import anomalies, bispectrum, cases, layers, maps, minkowski
 from .maps import Marked, Picture
 from .wrapping import ems, wrapped
 
@@ -48,6 +48,8 @@ def picture_of(sky: shw.Sky, family: shw.Family, case: Case, null: xr.Dataset | 
     can = abilities(family)
     if can.floods:
         return minkowski.flooded(sky, family, case)
+    if can.triples:
+        return bispectrum.multiplied(sky, family, case)
     return (
         anomalies.picture(sky, family, case, null) if can.anomalies else _drawn_by_family(sky, family, case)
     )
@@ -58,9 +60,8 @@ def figure(picture: Picture, sky: shw.Sky, angle: Turn, title: str) -> Any:
     axes = maps.coordinates_of(sky, angle)
     title = titles.turned(*maps.whole_turn(sky, angle), title) if picture.maps else title
     if len(picture.maps) > 1:
-        return layers.panels(
-            [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps], 1, title
-        )
+        drawn = [maps.marked(shown, axes, shown.title, picture.about) for shown in picture.maps]
+        return layers.panels(drawn, len(drawn) // 2, title)
     if picture.maps:
         return maps.marked(picture.maps[0], axes, title, picture.about)
     title = wrapped(title, 45, ems)  # a family's own figure has none of our hooks

@@ -38,9 +38,10 @@ METHODS = {
     "needlet": ("#b87f00", "hex"),
     "minkowski": ("#5e3c99", "circle"),
     "anomalies": ("#8c510a", "square"),
+    "bispectrum": ("#4d7a00", "diamond"),
     "joint": ("#b3261e", "triangle"),
 }
-_SPARE = (("#01665e", "diamond"), ("#55616d", "star"), ("#6b8e00", "hex"), ("#c51b7d", "inverted_triangle"))
+_SPARE = (("#01665e", "diamond"), ("#55616d", "star"), ("#2b4a9b", "hex"), ("#c51b7d", "inverted_triangle"))
 MARKS = {
     "circle": "●",
     "square": "■",

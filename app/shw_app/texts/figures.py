@@ -24,6 +24,7 @@ WITH_AN_OUTLIER = "skies with an outlier (%)"
 FORMULA = "Gaussian formula"
 ANGLE = "angle of rotation (°)"
 MEAN = "simulations' mean"
+NO_TRIPLE = "Grey triples are out of order (l1 > l2), and are not tested."
 THE_MAP = "The map"
 BASE_PIXELS = "The twelve base pixels (j = 1), and the share of each that is observed"
 FACTORS = "Each coefficient is the sum of the four children times these factors. μ is the area of a child."
@@ -172,7 +173,8 @@ def coordinates(frame: str, angle: float = 0, axis: sphere.Axis = sphere.POLE) -
 def curve(family: shw.Family, fixed: Case) -> str:
     """The title of a curve. `fixed` has the labels that do not change along it."""
     name = labels.short(family, "statistic", fixed["statistic"])
-    return ", ".join([name, str(family.title), *labels.where(family, fixed)])
+    of_family = [] if name == labels.title(family) else [str(family.title)]
+    return ", ".join([name, *of_family, *labels.where(family, fixed)])
 
 
 def power(trials: int) -> str:

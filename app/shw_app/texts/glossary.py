@@ -35,6 +35,10 @@ GLOSSARY = {
         "Cold Spot."
     ),
     "needlet": "Needlets: round wavelets that each keep one band of angular sizes.",
+    "triple": (
+        "A band keeps one octave of multipoles l, which are sizes of about 180°/l. Three bands must be in "
+        "order and able to form a triangle, so choosing one may move the others."
+    ),
     "sky": (
         "The map to test. WMAP's is the real microwave background; the simulated one is Gaussian until you "
         "inject a signal."

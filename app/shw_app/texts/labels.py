@@ -12,6 +12,7 @@ from ..families import Case, abilities, labels_of
 from .glossary import GLOSSARY, term
 
 _HAARS = {"j": "Scale", "m": "Type of detail"}
+_BANDS = {"l1": "First band", "l2": "Second band", "l3": "Third band"}
 _NAMES = {"s_half": "S½", "north_variance": "northern variance"}  # of the anomalies
 # What a scale means on the sky.
 _SIZES: dict[str, Callable[[Any], str]] = {
@@ -39,6 +40,8 @@ def title(family: shw.Family | type[shw.Family]) -> str:
 
 def dimension(family: shw.Family, dim: str) -> str:
     """The label of a dimension's control."""
+    if abilities(family).triples:
+        return _BANDS.get(dim, capital(dim))
     return _HAARS[dim] if dim in _HAARS and abilities(family).cells else capital(_spaced(dim))
 
 
@@ -51,6 +54,8 @@ def dimension_tip(family: shw.Family, dim: str) -> str:
     can = abilities(family)
     if dim == "statistic" or can.cells or can.profile or (can.floods and dim == "threshold"):
         return GLOSSARY[dim]
+    if can.triples:
+        return GLOSSARY["triple"]
     return f"The {axis_title(family, dim)} of the selected statistic."
 
 

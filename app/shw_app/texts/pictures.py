@@ -23,6 +23,8 @@ ALIGNMENT = (
     "Small circles are the multipole vectors, and large ones the axes normal to each pair of them. The "
     "alignment is high if the axes of l = 3 lie near that of l = 2."
 )
+BISPECTRUM = "The sky in three bands of multipoles. The statistic is the mean of their product."
+PRODUCT = "Their product"
 ECLIPTIC, NORTH, MORE, LESS = "ecliptic", "ecliptic north", "varies most", "varies least"
 MULTIPOLES = {2: "Quadrupole, l = 2", 3: "Octopole, l = 3"}
 CURVE_KEY = THIS_SKY + BANDS

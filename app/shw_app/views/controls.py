@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import shw_core as shw
 from shw_core.datasets.named import available
+from shw_core.families.bispectrum.triples import triples
 from shw_core.results.extremes import most_extreme
 
 from ..families import abilities, labels_of
@@ -44,6 +45,12 @@ def _one_of(name: str, caption: Caption, options: list[fields.Field]) -> fields.
     return fields.field("choice" if few else "select", name, caption, options=options)
 
 
+def _triples(family: shw.Family) -> fields.Field:
+    """What a band's menu needs to keep the triple defined: the three menus' names, and the places allowed."""
+    names = [sent_labels(dim, known)[0] for dim, known in labels_of(family).items() if dim != "statistic"]
+    return {"together": names, "allowed": triples(family.nside).tolist()}
+
+
 def _dimension(family: shw.Family, dim: str, known: list[Any]) -> fields.Field:
     name, values = sent_labels(dim, known)
     caption = Caption(labels.dimension(family, dim), labels.dimension_tip(family, dim))
@@ -58,6 +65,8 @@ def _dimension(family: shw.Family, dim: str, known: list[Any]) -> fields.Field:
         return fields.field(
             "slider", name, caption, options=list(map(fields.option, values, map(Caption, words)))
         )
+    if dim != "statistic" and abilities(family).triples:
+        return fields.select(name, caption, dict(zip(values, words, strict=True))) | _triples(family)
     if dim != "statistic":
         return fields.select(name, caption, dict(zip(values, words, strict=True)))
     tips = (labels.explanation(family, label) or None for label in known)
@@ -129,7 +138,8 @@ class Controls(Form):
             return []
         known = labels_of(family)
         statistic, *others = known
-        controls = [_dimension(family, dim, known[dim]) for dim in (*others, statistic)]
+        dims = others if abilities(family).triples else [*others, statistic]  # it has but one statistic
+        controls = [_dimension(family, dim, known[dim]) for dim in dims]
         return [_angle(), *controls] if family.turns else controls
 
     def _case(self) -> list[fields.Field]:

@@ -64,8 +64,8 @@ def _content(scene: Scene, null: xr.Dataset | None, chosen: Iterable[Case]) -> d
 class Picture(View):
     """The picture that explains the selected statistic.
 
-    That is a flooded map for a Minkowski functional, a map or a curve for an anomaly, and for a family of
-    your own whatever its `Family.picture` returns.
+    That is a flooded map for a Minkowski functional, a map or a curve for an anomaly, three bands and their
+    product for the bispectrum, and for a family of your own whatever its `Family.picture` returns.
 
     Parameters
     ----------
@@ -103,7 +103,7 @@ class Picture(View):
         chosen = [case]
         if can.anomalies:  # they have five pictures in all, so the page gets them together
             chosen = [{"statistic": name} for name in scene.family.labels["statistic"]]
-        if scene is None or can.floods or self._asked == (scene, judged, chosen):
+        if scene is None or can.floods or can.triples or self._asked == (scene, judged, chosen):
             return
         self._asked = scene, judged, chosen
         if self._offline and result and can.picture and not can.anomalies:

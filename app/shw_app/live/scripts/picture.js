@@ -1,5 +1,6 @@
-// The picture of the selected statistic. A flooded map is drawn here. Any other comes from Python: the content
-// has the `cases` that it knows, by their index in the tables of one `scene`, and their `pictures`.
+// The picture of the selected statistic. A flooded map and a product of bands are drawn here. Any other comes
+// from Python: the content has the `cases` that it knows, by their index in the tables of one `scene`, and their
+// `pictures`.
 
 /** @import { Picture, ScriptPane } from "./types.d.ts" */
 /** @import { Store } from "./store.js" */
@@ -11,6 +12,7 @@ import { Frame } from "./figures/frame.js"
 import { MapCanvas } from "./maps/canvas.js"
 import { flooded } from "./maps/flood.js"
 import { circle } from "./maps/mollweide.js"
+import { multiplied } from "./maps/product.js"
 import { origin } from "./maps/turned.js"
 import { lonlat, vector } from "./maps/vectors.js"
 import { Zoom } from "./maps/zoom.js"
@@ -34,12 +36,15 @@ function captioned(store, zoom, grid) {
     },
   })
   const element = h("div", { class: "quarter" }, caption, map.element)
-  /** @param {NonNullable<Picture["maps"]>[0]} [shown] none hides it */
-  function show(shown) {
+  /**
+   * @param {NonNullable<Picture["maps"]>[0]} [shown] none hides it
+   * @param {boolean} [keyed]
+   */
+  function show(shown, keyed) {
     element.hidden = !shown
     if (!shown) return map.show(null)
     unit = shown.unit
-    caption.textContent = shown.title && texts.pictureCaption(shown)
+    caption.textContent = keyed ? shown.title : shown.title && texts.pictureCaption(shown)
     const lines = shown.circles.map(([lon, lat, radius, colour, words]) => ({
       line: circle(vector([lon, lat]), radius),
       colour,
@@ -53,20 +58,20 @@ function captioned(store, zoom, grid) {
 /** @type {ScriptPane} */
 export function picture(root, store, model) {
   const [zoom, head, key, frame] = [new Zoom(), h("div", { class: "head" }), h("span"), new Frame(model)]
-  const [single, ...pair] = /** @type {const} */ (["graticule", "none", "none"]).map((grid) =>
-    captioned(store, zoom, grid)
-  )
-  const maps = h("div", { class: "maps" }, ...[single, ...pair].map((map) => map.element))
+  const single = captioned(store, zoom, "graticule")
+  const several = Array.from({ length: 4 }, () => captioned(store, zoom, "none"))
+  const maps = h("div", { class: "maps" }, ...[single, ...several].map((map) => map.element))
   const buttons = zoom.buttons()
   root.append(head, maps, frame.element, h("div", { class: "foot" }, key, buttons))
 
   /** @param {Picture} shown */
-  function show({ maps: marked = [], figures = [], key: given }) {
+  function show({ maps: marked = [], figures = [], key: given, keyed }) {
     maps.hidden = buttons.hidden = !marked.length
     frame.element.hidden = !figures.length
     write(key, given || (marked.length === 1 ? texts.pictureKey(marked[0]) : ""))
     single.show(marked.length === 1 ? marked[0] : undefined)
-    pair.forEach((map, at) => map.show(marked.length > 1 ? marked[at] : undefined))
+    several.forEach((map, at) => map.show(marked.length > 1 ? marked[at] : undefined, keyed))
+    maps.classList.toggle("four", marked.length > 2)
     frame.show(figures, Math.min(figures.length, 2))
   }
 
@@ -74,11 +79,16 @@ export function picture(root, store, model) {
     const [content, chosen] = [contentOf(model), caseOf(store)]
     const entry = chosen && chosen.sky.scene === content.scene ? content.cases[chosen.index] : null
     // While the next picture is on its way, the last one stays, faded.
-    const waiting = Boolean(chosen && !entry && !chosen.can.floods && content.waits && !store.lost)
+    const drawnHere = chosen?.can.floods || chosen?.can.triples
+    const waiting = Boolean(chosen && !entry && !drawnHere && content.waits && !store.lost)
     root.classList.toggle("stale", waiting)
     if (chosen?.can.floods) {
       write(head, texts.floodHead(chosen))
       return show(flooded(store, chosen))
+    }
+    if (chosen?.can.triples) {
+      write(head, texts.productHead(chosen))
+      return show(multiplied(store, chosen))
     }
     const missing = texts.noPicture(store.lost ? texts.NEEDS_SERVER : content.missing)
     write(head, entry?.head ?? (chosen ? missing : ""))

@@ -25,7 +25,7 @@ export interface Sky {
   /** The longitude, latitude and radius of each injected feature. */
   marks: Numbers[]
   landmarks: Record<string, Numbers>
-  /** By scale, for a family that has maps but no cells. */
+  /** By scale, for a family that has triples, or maps but no cells. */
   coefficients?: Int16Array[]
   /** By scale, for a family that has a profile. */
   profiles?: { x: Numbers; y: Numbers; lobe: number }[]
@@ -40,6 +40,7 @@ export interface Abilities {
   profile: boolean
   picture: boolean
   floods: boolean
+  triples: boolean
 }
 
 export interface Dimension {
@@ -150,6 +151,8 @@ export interface Picture {
   }[]
   figures?: string[]
   key?: string
+  /** Whether the key gives the range of every map, so that no caption need. */
+  keyed?: boolean
 }
 
 /** A step of the tour. See `dashboard/shell.py`. */

@@ -3,11 +3,13 @@
 /** @import { Case, Numbers, Picture } from "../../live/scripts/types.d.ts" */
 import { THEME } from "#shared"
 import { degrees, digits, escaped, measured, term } from "./format.js"
+import { whyNoTriple } from "./statistic.js"
 
 export const SKY = "The sky in Mollweide projection"
 export const COEFFICIENTS = "The wavelet coefficients"
 export const PICTURE = "The family's picture of the statistic"
 export const NEEDS_SERVER = "This picture needs the server."
+export const PRODUCT = "Their product"
 export const INJECTED = "injected"
 export const ZOOM_IN = "Zoom in"
 export const ZOOM_OUT = "Zoom out"
@@ -77,6 +79,20 @@ const swatch = (colour, text) => `<span class="key"><i style="background: ${colo
 export const floodKey = () =>
   swatch(THEME.SEA[THEME.SEA.length - 1], "below u") + swatch(THEME.LAND[32], "above u") +
   swatch(THEME.MASK, term("mask", "masked"))
+
+/** @param {Case} chosen */
+export function productHead(chosen) {
+  const { test: { value }, sky, index } = chosen
+  const coarse = sky.whole ? "" : " These copies are coarser than the maps that were multiplied."
+  const about = Number.isNaN(value[index])
+    ? `This ${term("triple")} is not tested. ${whyNoTriple(chosen)}`
+    : `The statistic is the product's mean, <b>${value[index].toFixed(3)}</b>. ` +
+      `In a Gaussian sky its red and blue cancel, but for chance.${coarse}`
+  return `<h2>Three bands of the sky, multiplied</h2><p>${about}</p>`
+}
+
+/** @param {number} sigmas at each end */
+export const productKey = (sigmas) => colours(`−${sigmas}`, `${sigmas} ${term("σ")}`, term("mask", "masked"))
 
 /** @param {string} why */
 export const noPicture = (why) => `<h2>The picture</h2><p>${why}</p>`

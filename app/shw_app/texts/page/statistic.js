@@ -48,7 +48,17 @@ export const named = ({ test, places }) =>
   test.dimensions.map(({ name, short }) => escaped(short[places[name]]))
 
 /** @param {Case} chosen */
-function whyUndefined({ test, can, statistic, labels, at }) {
+export function whyNoTriple({ test: { dimensions }, places }) {
+  const [a, b, c] = dimensions.slice(1).map(({ name }) => places[name])
+  if (a > b || b > c) return "Order does not change a product, so pick l1 ≤ l2 ≤ l3."
+  if (c > b + 1) return "No triangle has these sides, as l3 exceeds l1 + l2. Pick a lower l3."
+  return "One of its bands does not vary."
+}
+
+/** @param {Case} chosen */
+function whyUndefined(chosen) {
+  const { test, can, statistic, labels, at } = chosen
+  if (can.triples) return whyNoTriple(chosen)
   if (!test.count || !(can.cells || can.profile)) return ""
   const kept = test.count[at({ statistic: 0 })]
   const few = `${kept} kept; ${test.fewest} are needed`
@@ -193,5 +203,8 @@ export const angleCurve = (chosen) =>
 export function curve(chosen, along) {
   if (!along) return "<p>These statistics have no scale.</p>"
   const noun = escaped(along.noun)
-  return `<h2>${named(chosen)[0]} at every ${noun}</h2><p>Each ${noun} is one more place to look.</p>`
+  const about = chosen.can.triples
+    ? `With ${named(chosen).slice(2).join(" and ")}. The first band can be no finer than the second.`
+    : `Each ${noun} is one more place to look.`
+  return `<h2>${named(chosen)[0]} at every ${noun}</h2><p>${about}</p>`
 }

@@ -1,8 +1,9 @@
 // Controls, built from the descriptions that `fields.py` sends.
 
-/** @import { Control, Field } from "../types.d.ts" */
+/** @import { Control, Field, Label } from "../types.d.ts" */
 /** @import { Store } from "../store.js" */
 import { escaped } from "../../../texts/page/format.js"
+import { caseOf } from "../case.js"
 import { h, write } from "../dom.js"
 import { angle } from "./angle.js"
 import { code } from "./code.js"
@@ -11,12 +12,42 @@ import { slider } from "./slider.js"
 
 /** @typedef {(store: Store, field: Field) => Control} Builder */
 
+/**
+ * The place of the option that a value picks. A value that is not among them picks the one that the views show.
+ * @type {(store: Store, field: Field, name: string) => number}
+ */
+function placeIn(store, field, name) {
+  const [place, chosen] = [
+    field.options.findIndex(({ value }) => value === store.values[name]),
+    caseOf(store),
+  ]
+  const dimension = chosen?.test.dimensions.find(({ key }) => key === name)
+  return place < 0 && chosen && dimension ? chosen.places[dimension.name] : place
+}
+
+/**
+ * The values to set when a menu picks an option. Menus that go `together` have the same options, and only some
+ * combinations of their places are `allowed`. The others then move as little as they can.
+ * @type {(store: Store, field: Field, place: number) => Record<string, Label>}
+ */
+function picking(store, field, place) {
+  /** @type {{together?: string[], allowed?: number[][]} & Field} */
+  const { name, options, together, allowed } = field
+  if (!together || !allowed) return { [name]: options[place].value }
+  const now = together.map((other) => placeIn(store, field, other))
+  /** @param {number[]} places */
+  const distance = (places) => places.reduce((sum, to, at) => sum + Math.abs(to - now[at]), 0)
+  const [best] = allowed.filter((places) => places[together.indexOf(name)] === place)
+    .sort((one, other) => distance(one) - distance(other))
+  return Object.fromEntries(together.map((other, at) => [other, options[best[at]].value]))
+}
+
 /** @type {Builder} */
 function select(store, field) {
   const menu = h("select", {}, ...field.options.map(({ label }) => h("option", {}, label)))
-  menu.onchange = () => store.set({ [field.name]: field.options[menu.selectedIndex].value })
+  menu.onchange = () => store.set(picking(store, field, menu.selectedIndex))
   function update() {
-    menu.selectedIndex = field.options.findIndex(({ value }) => value === store.values[field.name])
+    menu.selectedIndex = placeIn(store, field, field.name)
   }
   return { element: labelled(field, menu), update }
 }
