@@ -22,7 +22,6 @@ import shw_core as shw
 from engine import run_parts
 from shw_core import sequential
 from shw_core.checks.amplitude import check_amplitude
-from shw_core.families import BUILT_IN
 from shw_core.inference import p_values
 from shw_core.inference.joint_null import split
 from shw_core.inference.sets import set_test
@@ -77,6 +76,9 @@ def sets(count: int = 200, size: int = 20) -> None:
         print(f"{family}: {np.mean(p <= 0.05):.1%} of {p.size} Gaussian sets of {size} fail", flush=True)
 
 
+STOPPED = ["haar", "hat", "needlet", "minkowski", "anomalies"]  # the families of the manual's table
+
+
 def _p_by_family(values: dict[str, np.ndarray], nulls: dict[str, xr.Dataset]) -> list[float]:
     """Each family's global p, and then the joint p."""
     p = [p_values.global_p(values[name], null)[0] for name, null in nulls.items()]
@@ -86,15 +88,15 @@ def _p_by_family(values: dict[str, np.ndarray], nulls: dict[str, xr.Dataset]) ->
 
 def auto(maps: int = 600, seeds: int = 2, most: int = 4096) -> None:
     """Stop each family's test, and the joint one, by its own p."""
-    first, looks, names = next(skies(range(1), 16)), [*sequential.looks(most), most], [*BUILT_IN, "joint"]
+    first, looks, names = next(skies(range(1), 16)), [*sequential.looks(most), most], [*STOPPED, "joint"]
     nulls = [
-        [split(shw.simulate(first, model_for(first), n=n, seed=seed, family="all", **QUIET)) for n in looks]
+        [split(shw.simulate(first, model_for(first), n=n, seed=seed, family=STOPPED, **QUIET)) for n in looks]
         for seed in range(seeds)
     ]
     for quadratic, count in ((0.0, maps), (0.12, maps // 2)):
         by_map = []
         for at, sky in enumerate(skies(range(count), 16, quadratic)):
-            values = {name: shw.statistics(sky, family=name)["value"].values for name in BUILT_IN}
+            values = {name: shw.statistics(sky, family=name)["value"].values for name in STOPPED}
             by_map.append([_p_by_family(values, at_look) for at_look in nulls[at % seeds]])
         p = np.array(by_map)  # (map, look, family)
         stops = np.vectorize(sequential.is_settled)(p, np.array(looks)[:, None])

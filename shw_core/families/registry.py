@@ -31,7 +31,7 @@ def names() -> tuple[str, ...]:
     """
     installed = _installed()
     for name in installed:
-        with contextlib.suppress(ShwError):  # whoever asks for that family is told
+        with contextlib.suppress(ShwError, SystemExit):  # whoever asks for that family is told
             _named(name)
     return tuple(dict.fromkeys((*(name for name in BUILT_IN if not _is_users(name)), *installed)))
 

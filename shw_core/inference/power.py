@@ -36,7 +36,7 @@ METHODS = {
     "needlet": "needlets",
     "minkowski": "Minkowski functionals",
     "anomalies": "large-angle anomalies",
-    "bispectrum": "bispectrum",
+    "bispectrum": "binned bispectrum",
     "joint": "the joint test of Haar at the paper's three and the other families",
 }
 

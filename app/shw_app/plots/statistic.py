@@ -178,7 +178,8 @@ def scale_curve(
         return figure(marks, title, xlim=(-0.4, 0.4), ylim=(0, 1), xticks=[(0, "")])
     family, table = result.family, result.table.sel(cases.without(case, along))
     labels, dims = table[along].values.tolist(), axes_of(words.axis_title(family, along), _axis(result, case))
-    marks = _curve(np.arange(len(labels), dtype=float), table, dims, joined=is_ordered(labels), keyed=panel)
+    joined = is_ordered(labels) and int(table["value"].count()) != 1  # a lone point's ribbon has no width
+    marks = _curve(np.arange(len(labels), dtype=float), table, dims, joined=joined, keyed=panel)
     ends, spans = 0.4 if is_ordered(labels) else 0.5, cases.value_ranges(table, 0)[table["value"].notnull()]
     if abilities(family).floods and along == "threshold":
         at = cases.places(result.table, case | {along: labels[0]})[:-1]

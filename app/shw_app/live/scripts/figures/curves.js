@@ -122,7 +122,9 @@ export const curve = {
     const dimension = along(chosen, context)
     if (!dimension) return
     const { name, labels, ordered } = dimension
-    fillCurve(plot, chosen.test, labels.map((_, place) => [place, chosen.at({ [name]: place })]), ordered)
+    const stops = labels.map((_, place) => [place, chosen.at({ [name]: place })])
+    const lone = stops.filter(([, index]) => !Number.isNaN(chosen.test.value[index])).length === 1
+    fillCurve(plot, chosen.test, stops, ordered && !lone) // a lone point's ribbon has no width
     fillCursor(plot, chosen, chosen.places[name])
   },
   click(x, _y, chosen, context) {
