@@ -19,7 +19,7 @@ from ..texts import labels, refusals, status
 from ..texts.markup import Caption
 from .base import StateLike, View
 
-_MOST_BUTTONS, _MOST_LETTERS = 6, 18
+_MOST_BUTTONS, _MOST_FAMILIES, _MOST_LETTERS = 6, 9, 18
 
 
 class Form(View):
@@ -39,9 +39,11 @@ def _angle() -> fields.Field:
     return fields.field("angle", "angle", texts.ANGLE, options=named)
 
 
-def _one_of(name: str, caption: Caption, options: list[fields.Field]) -> fields.Field:
+def _one_of(
+    name: str, caption: Caption, options: list[fields.Field], most: int = _MOST_BUTTONS
+) -> fields.Field:
     """A control that picks one option: buttons if the options are few and short, or else a menu."""
-    few = len(options) <= _MOST_BUTTONS and all(len(option["label"]) <= _MOST_LETTERS for option in options)
+    few = len(options) <= most and all(len(option["label"]) <= _MOST_LETTERS for option in options)
     return fields.field("choice" if few else "select", name, caption, options=options)
 
 
@@ -129,7 +131,7 @@ class Controls(Form):
             fields.option(name, Caption(labels.title(choice.kind), labels.summary(choice.kind) or None))
             for name, choice in self.state.catalogue.choices.items()
         ]
-        return [_one_of("family", texts.FAMILY, options)]
+        return [_one_of("family", texts.FAMILY, options, _MOST_FAMILIES)]
 
     def _selection(self) -> list[fields.Field]:
         """The angle, a control for each of the family's dimensions, and its statistic last."""
