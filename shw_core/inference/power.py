@@ -35,6 +35,7 @@ METHODS = {
     "needlet": "needlets",
     "minkowski": "Minkowski functionals",
     "anomalies": "large-angle anomalies",
+    "bispectrum": "binned bispectrum",
     "joint": "the joint test of Haar at the paper's three and the other families",
 }
 
