@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import shw_core as shw
 from shw_core.datasets.named import available
+from shw_core.families.bispectrum.triples import triples
 from shw_core.results.extremes import most_extreme
 
 from ..families import abilities, labels_of
@@ -18,7 +19,7 @@ from ..texts import labels, refusals, status
 from ..texts.markup import Caption
 from .base import StateLike, View
 
-_MOST_BUTTONS, _MOST_LETTERS = 6, 18
+_MOST_BUTTONS, _MOST_FAMILIES, _MOST_LETTERS = 6, 9, 18
 
 
 class Form(View):
@@ -38,10 +39,18 @@ def _angle() -> fields.Field:
     return fields.field("angle", "angle", texts.ANGLE, options=named)
 
 
-def _one_of(name: str, caption: Caption, options: list[fields.Field]) -> fields.Field:
+def _one_of(
+    name: str, caption: Caption, options: list[fields.Field], most: int = _MOST_BUTTONS
+) -> fields.Field:
     """A control that picks one option: buttons if the options are few and short, or else a menu."""
-    few = len(options) <= _MOST_BUTTONS and all(len(option["label"]) <= _MOST_LETTERS for option in options)
+    few = len(options) <= most and all(len(option["label"]) <= _MOST_LETTERS for option in options)
     return fields.field("choice" if few else "select", name, caption, options=options)
+
+
+def _triples(family: shw.Family) -> fields.Field:
+    """What a band's menu needs to keep the triple defined: the three menus' names, and the places allowed."""
+    names = [sent_labels(dim, known)[0] for dim, known in labels_of(family).items() if dim != "statistic"]
+    return {"together": names, "allowed": triples(family.nside).tolist()}
 
 
 def _dimension(family: shw.Family, dim: str, known: list[Any]) -> fields.Field:
@@ -58,6 +67,8 @@ def _dimension(family: shw.Family, dim: str, known: list[Any]) -> fields.Field:
         return fields.field(
             "slider", name, caption, options=list(map(fields.option, values, map(Caption, words)))
         )
+    if dim != "statistic" and abilities(family).triples:
+        return fields.select(name, caption, dict(zip(values, words, strict=True))) | _triples(family)
     if dim != "statistic":
         return fields.select(name, caption, dict(zip(values, words, strict=True)))
     tips = (labels.explanation(family, label) or None for label in known)
@@ -120,7 +131,7 @@ class Controls(Form):
             fields.option(name, Caption(labels.title(choice.kind), labels.summary(choice.kind) or None))
             for name, choice in self.state.catalogue.choices.items()
         ]
-        return [_one_of("family", texts.FAMILY, options)]
+        return [_one_of("family", texts.FAMILY, options, _MOST_FAMILIES)]
 
     def _selection(self) -> list[fields.Field]:
         """The angle, a control for each of the family's dimensions, and its statistic last."""
@@ -129,7 +140,8 @@ class Controls(Form):
             return []
         known = labels_of(family)
         statistic, *others = known
-        controls = [_dimension(family, dim, known[dim]) for dim in (*others, statistic)]
+        dims = others if abilities(family).triples else [*others, statistic]  # it has but one statistic
+        controls = [_dimension(family, dim, known[dim]) for dim in dims]
         return [_angle(), *controls] if family.turns else controls
 
     def _case(self) -> list[fields.Field]:
