@@ -19,6 +19,7 @@ _REMOVE_THE_DIPOLE = (
     families.Anomalies,
     families.BandPowers,
     families.Bispectrum,
+    families.KSW,
 )
 _MOST_MAPS = 64  # of coefficients, that a page is sent
 

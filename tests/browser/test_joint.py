@@ -51,7 +51,7 @@ def test_the_report_of_several_families_floods_the_map_and_has_every_picture(vis
     expect(first).to_contain_text(joint.caveats)
     assert (
         tab.page.locator("img").evaluate_all("(all) => all.map((image) => image.naturalWidth > 0)")
-        == [True] * 5
+        == [True] * 7
     )
 
     tab.choose("Scale", "FWHM = 320′ (5.33°)")
