@@ -1,6 +1,6 @@
 """Limits on a signal: whether their intervals cover on skies that healpy made, and what they cost.
 
-python benchmarks/limits.py [coverage] [wmap] [speed] [memory]
+python benchmarks/limits.py [coverage] [quadratic] [wmap] [speed] [memory]
 """
 
 import math
@@ -28,7 +28,7 @@ from shw_core.model.signals import LOCAL_LMAX, SIGNED
 from shw_core.pipeline import prepare
 from shw_core.request import Execution, Request
 
-NSIDE, BEAM, NOISE = 16, 5.0, 5.0  # of the skies on which every signal is tried: degrees, and µK
+NOISE = 5.0  # µK
 Maker = Callable[[int], tuple[np.ndarray, np.ndarray]]  # a RING sky, and its signal at unit amplitude
 
 
@@ -48,13 +48,18 @@ def seen(alm: np.ndarray, beam: float, drawn_at: int, nside: int) -> np.ndarray:
     return np.asarray(healpy.ud_grade(healpy.alm2map(smoothed, drawn_at), nside))
 
 
+def beam_for(nside: int) -> float:
+    return 80 / nside
+
+
 def small_sky(kind: str, like: shw.Sky, model: shw.Model) -> Maker:
-    fine, lmax = 4 * NSIDE, 6 * NSIDE - 1
+    nside, beam = like.nside, beam_for(like.nside)
+    fine, lmax = 4 * nside, 6 * nside - 1
 
     def make(seed: int) -> tuple[np.ndarray, np.ndarray]:
         rng = np.random.default_rng([1, seed])
         alm = coefficients(rng, lmax, 0)
-        values = seen(alm, BEAM, fine, NSIDE) + NOISE * rng.standard_normal(like.mask.size)
+        values = seen(alm, beam, fine, nside) + NOISE * rng.standard_normal(like.mask.size)
         if kind == "fnl":
             term = local_term(alm, fine)
         elif kind == "quadratic":
@@ -67,7 +72,7 @@ def small_sky(kind: str, like: shw.Sky, model: shw.Model) -> Maker:
         else:  # a shape at a random place, which shw itself paints
             shape = shw.inject(like, kind, 1, model=model, seed=seed).values - like.values
             return values, healpy.reorder(shape, n2r=True)
-        return values, seen(term, BEAM, fine, NSIDE)
+        return values, seen(term, beam, fine, nside)
 
     return make
 
@@ -112,14 +117,22 @@ def holds(interval: tuple[float | None, float | None] | None, truth: float) -> b
     return (low is None or low <= truth) and (high is None or truth <= high)
 
 
-def coverage() -> None:
-    """Every signal with its default family, on 1,000 skies of Nside 16 with a 20° cut."""
-    values = seen(coefficients(np.random.default_rng(0), 95, 0), BEAM, 4 * NSIDE, NSIDE)
+def on_grid(nside: int, kind: str, families: Sequence[str]) -> None:
+    values = seen(coefficients(np.random.default_rng(0), 6 * nside - 1, 0), beam_for(nside), 4 * nside, nside)
     like = shw.load_sky(values, ordering="ring", unit="uK", cut=20, pixels="averaged")
-    model = shw.make_model(like, spectrum="lcdm", beam=BEAM, noise=NOISE)
+    model = shw.make_model(like, spectrum="lcdm", beam=beam_for(nside), noise=NOISE)
+    covers(like, model, kind, families, small_sky(kind, like, model), 1000)
+
+
+def coverage() -> None:
+    """Every signal with its default family, on 1,000 skies of Nside 16 with a 5° beam and a 20° cut."""
     for kind, family in SUITED.items():
-        families = [family, "bispectrum"] if kind == "fnl" else [family]
-        covers(like, model, kind, families, small_sky(kind, like, model), 1000)
+        on_grid(16, kind, [family, "bispectrum"] if kind == "fnl" else [family])
+
+
+def quadratic() -> None:
+    """The quadratic term at Nside 32, where the pixels are smaller beside its finest waves."""
+    on_grid(32, "quadratic", [SUITED["quadratic"]])
 
 
 def wmap() -> None:
@@ -171,4 +184,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (coverage, wmap, speed, memory)}, __doc__)
+    run_parts({part.__name__: part for part in (coverage, quadratic, wmap, speed, memory)}, __doc__)

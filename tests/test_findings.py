@@ -191,6 +191,7 @@ EXAMPLES = [
     ("fnl-lacks-trispectrum", (), "trispectrum|kurtosis", []),
     ("family-blind", ("haar", "fnl", True), "haar is blind to the signal fnl|in proportion", []),
     ("family-blind", ("hat", "string", False), "hat is blind to the signal string|largest", []),
+    ("quadratic-on-grid", (16,), "Nside 16|too near 0", []),
     ("interval-open", ("hat", 95, 8192.0), "95%|hat|8192", []),
     ("estimate-outside-belt", ("hat", 68, 2.0), "hat has no 68%|up to 2 ", []),
     ("few-skies-in-belt", (50, 400), "50 skies|400 or more", ["n=…"]),

@@ -183,7 +183,7 @@ def test_a_map_that_its_model_cannot_stand_for_gets_no_limit(trials):
 
 def test_a_warning_forbids_an_interval_that_leaves_out_zero(sky):
     doubted = replace(sky, findings=(shw.Finding("other-warning", "warning", {"text": "A doubt."}),))
-    assert shw.limit(doubted, "quadratic", **QUICK).limits
+    assert numbers(shw.limit(doubted, "quadratic", **QUICK), "quadratic-on-grid") == {"nside": 8}
     assert not shw.limit(shw.inject(doubted, "quadratic", 0.5), "quadratic", **QUICK).limits
 
 

@@ -7,7 +7,8 @@ from ..findings import Finding, of_limits, of_results, of_runs
 from ..inference.belts import UpperBelt
 from ..inference.comparison import LEVEL, Conclusion, conclude
 from ..model.physical import PhysicalSkies
-from ..model.signals import SIGNED, Signal
+from ..model.signals import LOCAL_LMAX, SIGNED, Signal
+from ..sphere.harmonics import band_limit
 from .limits import Limit
 from .result import Result
 
@@ -31,7 +32,11 @@ def limit_findings(verdict: Result, limits: Mapping[str, Limit], signal: Signal,
     """Gather the findings of a map's test that bear on its limits, and those of the limits themselves."""
     findings = [finding for finding in verdict.findings if not finding.is_a(*_OF_P_ALONE)]
     seeing = {name: limit for name, limit in limits.items() if limit.simulated}
-    findings += (of_limits.family_blind(name, signal.kind, signal.kind in SIGNED) for name in limits if name not in seeing)
+    findings += (
+        of_limits.family_blind(name, signal.kind, signal.kind in SIGNED)
+        for name in limits
+        if name not in seeing
+    )
     if not seeing:
         return findings
     failed = {verdict.family.name: verdict.global_p}
@@ -47,6 +52,8 @@ def limit_findings(verdict: Result, limits: Mapping[str, Limit], signal: Signal,
     findings += (of_limits.map_fails_test(name, p) for name, p in failed.items() if p <= LEVEL)
     if skies < _ENOUGH_SKIES:
         findings.append(of_limits.few_skies_in_belt(skies, _ENOUGH_SKIES))
+    if signal.kind == "quadratic" and band_limit(verdict.sky.nside) < LOCAL_LMAX:
+        findings.append(of_limits.quadratic_on_grid(verdict.sky.nside))
     if signal.kind == "fnl":
         findings += PhysicalSkies(verdict.model, verdict.sky.footprint).findings
         if not all(isinstance(limit.family, KSW | Bispectrum) for limit in seeing.values()):
