@@ -80,7 +80,7 @@ def small_sky(kind: str, like: shw.Sky, model: shw.Model) -> Maker:
 def covers(
     like: shw.Sky, model: shw.Model, kind: str, families: Sequence[str], make: Maker, skies: int
 ) -> None:
-    """Print how often each interval holds the truth: at 0, and at two amplitudes that suit the first family."""
+    """Print how often each interval holds the truth: at 0, and two amplitudes that suit the first family."""
     prepared, execution = prepare(Request(like, model, families), False), Execution(progress=False)
     belts = Belts(prepared, shw.Signal(kind))
     belts.calibrate(execution)
@@ -150,7 +150,7 @@ def wmap() -> None:
 
 
 def own_limit(nside: int, family: str, n: int | None, workers: int | None) -> tuple[float, float]:
-    """A whole limit on a map of a user's own, from an empty cache: the processor's seconds, and the peak MB."""
+    """A whole limit on a user's own map, from an empty cache: the processor's seconds, and the peak MB."""
     values = seen(coefficients(np.random.default_rng(0), 6 * nside - 1, 0), 0.25, 4 * nside, nside)
     with tempfile.TemporaryDirectory() as os.environ["SHW_CACHE"], threadpool_limits(1):
         start = time.process_time()

@@ -116,7 +116,9 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, own_families):
     assert "shw" in names
 
 
-@pytest.mark.parametrize("page", ["tutorial", "command-line", "minkowski", "anomalies", "bispectrum"])
+@pytest.mark.parametrize(
+    "page", ["tutorial", "command-line", "minkowski", "anomalies", "limits", "bispectrum"]
+)
 def test_the_command_lines_example_is_what_it_prints(page, capsys):
     (command, *shown) = blocks(f"docs/{page}.md", "console")[0].splitlines()
     assert main(shlex.split(command)[2:]) == 0

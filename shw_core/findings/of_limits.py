@@ -33,8 +33,8 @@ def fnl_lacks_trispectrum() -> Sentence:
 @note
 def quadratic_on_grid(nside: int) -> Sentence:
     return (
-        f"The quadratic term is squared on the map's own grid, and Nside {nside} is too coarse for its finest "
-        "waves. If the sky had such a term before it was put in pixels, f comes out too near 0."
+        f"The quadratic term is squared on the map's own grid, and Nside {nside} is too coarse for its "
+        "finest waves. If the sky had such a term before it was put in pixels, f comes out too near 0."
     )
 
 

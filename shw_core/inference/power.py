@@ -36,6 +36,7 @@ METHODS = {
     "minkowski": "Minkowski functionals",
     "anomalies": "large-angle anomalies",
     "bispectrum": "binned bispectrum",
+    "ksw": "the KSW estimator of f_NL",
     "joint": "the joint test of Haar at the paper's three and the other families",
 }
 
