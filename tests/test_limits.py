@@ -187,6 +187,12 @@ def test_a_warning_forbids_an_interval_that_leaves_out_zero(sky):
     assert not shw.limit(shw.inject(doubted, "quadratic", 0.5), "quadratic", **QUICK).limits
 
 
+def test_what_the_mask_hides_from_haar_is_noted_only_if_haar_is_asked():
+    sky = shw.load_sky("gaussian", nside=8, cut=35)
+    assert "few-cells" not in codes(shw.limit(sky, "quadratic", **QUICK))
+    assert "few-cells" in codes(shw.limit(sky, "quadratic", family="haar", **QUICK))
+
+
 def test_a_run_that_cannot_be_is_refused(sky):
     with pytest.raises(shw.ShwError, match="at least 40"):
         shw.limit(sky, "spot", n=30, progress=False)

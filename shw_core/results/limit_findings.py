@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..checks.visibility import check_coverage
 from ..families import KSW, Bispectrum
 from ..findings import Finding, of_limits, of_results, of_runs
 from ..inference.belts import UpperBelt
@@ -30,7 +31,12 @@ def bars_limit(verdict: Result, limits: Mapping[str, Limit]) -> bool:
 
 def limit_findings(verdict: Result, limits: Mapping[str, Limit], signal: Signal, skies: int) -> list[Finding]:
     """Gather the findings of a map's test that bear on its limits, and those of the limits themselves."""
-    findings = [finding for finding in verdict.findings if not finding.is_a(*_OF_P_ALONE)]
+    of_its_family = check_coverage(verdict.sky, verdict.table, verdict.family)
+    findings = [
+        finding
+        for finding in verdict.findings
+        if not (finding.is_a(*_OF_P_ALONE) or finding in of_its_family)
+    ]
     seeing = {name: limit for name, limit in limits.items() if limit.simulated}
     findings += (
         of_limits.family_blind(name, signal.kind, signal.kind in SIGNED)
