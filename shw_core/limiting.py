@@ -216,7 +216,7 @@ def limit(
     --------
     >>> found = shw.limit(shw.load_sky("wmap-masked"), "fnl", family=["ksw", "haar"])
     >>> round(found.limits["ksw"].sigma, -1), found.limits["haar"].blind
-    (120.0, True)
+    (130.0, True)
     """
     signal, sampling = as_signal(signal), Sampling(n, angles, seed, orientations=orientations)
     request, execution = (

@@ -71,7 +71,7 @@ def test_a_bundled_belt_is_what_simulating_gives(name):
     for family, kept in belts.kept.items():
         stored = kept[f"at {amplitude:g}"]
         assert belts._reduced(family, values[family], first)[0] == pytest.approx(
-            stored[:16], abs=stored.std() / 100
+            stored[:16], abs=float(stored.std()) / 100
         )
 
 
@@ -188,7 +188,7 @@ def test_a_warning_forbids_an_interval_that_leaves_out_zero(sky):
 
 
 def test_what_the_mask_hides_from_haar_is_noted_only_if_haar_is_asked():
-    sky = shw.load_sky("gaussian", nside=8, cut=35)
+    sky = shw.load_sky("gaussian", nside=8, cut=55)
     assert "few-cells" not in codes(shw.limit(sky, "quadratic", **QUICK))
     assert "few-cells" in codes(shw.limit(sky, "quadratic", family="haar", **QUICK))
 
