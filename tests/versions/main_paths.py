@@ -10,6 +10,7 @@ import xarray as xr
 import shw_core as shw
 from shw_app import State
 from shw_app.session import exports
+from shw_app.session.background.limits import Found
 from shw_app.texts.downloads import FIGURES
 from shw_cli.main import main
 
@@ -33,13 +34,17 @@ assert "global p = 0.41" in command("test wmap-masked --wavelet hat")
 assert command(f"power {SKY} -n 200 --inject spot --amplitudes 0,5000 --trials 16 --json")["rows"][-1][
     "power"
 ]
+assert command(f"limit {SKY} --signal fnl -n 48 --json")["limits"]["ksw"]["sigma"] > 0
 assert "Wrote" in command("report wmap -o report.html")
 
 results = {name: shw.analyse(shw.load_sky("wmap"), wavelet=name) for name in ("haar", "hat")}
 results["anomalies"] = shw.analyse(sky, family="anomalies", n=40, progress=False)
 joint = shw.analyse(shw.load_sky("wmap"), family="haar,hat")
 power = shw.power(sky, "spot", [0, 5000], trials=16, n=200, progress=False), shw.make_model(sky)
-for name in FIGURES:
+limits = Found(None, shw.limit(shw.load_sky("wmap"), "fnl"), None)
+for belt in (None, "ksw"):
+    assert b"<svg" in exports.limit_file(limits, belt, "svg")
+for name in FIGURES.keys() - {"intervals", "belt"}:
     result = results[{"profile": "hat", "picture": "anomalies"}.get(name, "haar")]
     assert b"<svg" in exports.figure_file(result, {}, name, "svg", power=power, joint=joint), name
 for ending, start in (("pdf", b"%PDF"), ("png", b"\x89PNG")):
