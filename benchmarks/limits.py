@@ -17,11 +17,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import shw_core as shw
-from engine import draw, run_parts
+from engine import run_parts
+from families import drawing
 from histories import coefficients
 from memory import peak_megabytes
 from shw_core.belts import Belts
 from shw_core.files import shipped
+from shw_core.inference.belts import holds
 from shw_core.limiting import SUITED
 from shw_core.model import primordial
 from shw_core.model.signals import LOCAL_LMAX, SIGNED
@@ -110,13 +112,6 @@ def covers(
             )
 
 
-def holds(interval: tuple[float | None, float | None] | None, truth: float) -> bool:
-    if interval is None:
-        return False
-    low, high = interval
-    return (low is None or low <= truth) and (high is None or truth <= high)
-
-
 def on_grid(nside: int, kind: str, families: Sequence[str]) -> None:
     values = seen(coefficients(np.random.default_rng(0), 6 * nside - 1, 0), beam_for(nside), 4 * nside, nside)
     like = shw.load_sky(values, ordering="ring", unit="uK", cut=20, pixels="averaged")
@@ -161,18 +156,12 @@ def own_limit(nside: int, family: str, n: int | None, workers: int | None) -> tu
         return time.process_time() - start, peak_megabytes()
 
 
-def drawing() -> float:
-    start = time.process_time()
-    draw(64, 500)
-    return (time.process_time() - start) / 500
-
-
 def speed() -> None:
     """Nside 32 on one core. The map has averaged pixels and a narrow beam, which is the dearest kind."""
     for family in ("bispectrum", "ksw"):
-        draws = [drawing() for _ in range(2)]
+        draws = [drawing(64, 500) for _ in range(2)]
         seconds = own_limit(32, family, None, 1)[0]
-        one_draw = median([*draws, drawing(), drawing()])
+        one_draw = median([*draws, drawing(64, 500), drawing(64, 500)]) / 1000
         print(f"{family}: {seconds:.0f} s, or {seconds / one_draw:,.0f} draws of {1000 * one_draw:.2f} ms")
 
 

@@ -13,6 +13,7 @@ from .base.advice import ShwError
 from .base.progress import share, shown
 from .belts import Belts
 from .checks.results import check_visibility
+from .families import Anomalies
 from .findings import distinct, of_runs
 from .inference.tuning import is_tuned
 from .inputs.keywords import SkyRequest
@@ -31,7 +32,7 @@ from .results.result import Result
 from .sky.sky import Sky, check_sky, sources_of
 from .sphere.orientations import Rotations
 
-# The family that needs the least amplitude to see each signal, by the manual's table of power.
+# The default family for a limit on each signal.
 SUITED = {
     "fnl": "ksw",
     "quadratic": "bispectrum",
@@ -59,7 +60,7 @@ def _prepared(request: Request, signal: Signal, execution: Execution) -> Prepare
     if request.family is not None:
         return prepare(request, progress)
     suited = SUITED[signal.kind]
-    if suited == "anomalies" and (model.fitted or sky.nside < 16):
+    if suited == "anomalies" and (model.fitted or sky.nside < Anomalies.min_nside):
         suited = "haar"
     return prepare(replace(request, family=suited), progress)
 

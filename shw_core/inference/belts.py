@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..sphere.grid import Array
+from .p_values import p_of
 
 LEVELS = (68, 95)
 SHARES = {68: math.erf(0.5**0.5), 95: 0.95}  # "68%" is the share within one standard deviation
@@ -16,6 +17,14 @@ _STEPS = 32  # of the belt, between two simulated amplitudes
 _QUIETEST, _FEWEST_QUIET = 0.2, 30
 
 Interval = tuple[float | None, float | None]  # an end is None where the belt does not close
+
+
+def holds(interval: Interval | None, amplitude: float) -> bool:
+    """Tell whether an amplitude lies in an interval. An open end holds all beyond it, and None holds none."""
+    if interval is None:
+        return False
+    low, high = interval
+    return (low is None or low <= amplitude) and (high is None or amplitude <= high)
 
 
 class Weights(NamedTuple):
@@ -129,7 +138,7 @@ class UpperBelt:
 
     def p(self, score: float) -> float:
         """Compute the share of skies with no signal, the map among them, that are at least as extreme."""
-        return (np.count_nonzero(self.scores[0] <= score) + 1) / (self.scores.shape[1] + 1)
+        return float(p_of(np.array(score), self.scores[0]))
 
     def interval(self, score: float, level: int) -> Interval:
         """Find the interval, from 0, of a map with this score."""

@@ -37,16 +37,23 @@ def _null(name: str) -> xr.Dataset:
     return null.assign_attrs(steps="[]")  # the bundled skies take none, though an older file does not say
 
 
+def _candidates(model: Model, footprint: Footprint) -> list[str]:
+    """List the bundled skies that have this mask. None has a step, or any maps of the user's."""
+    if footprint.steps or model.simulations or model.noise_simulations:
+        return []
+    return [sky for sky in SKIES if np.array_equal(presets.own_mask(sky), footprint.mask)]
+
+
+def _fits(null: xr.Dataset, model: Model, footprint: Footprint) -> bool:
+    return (
+        not mismatch(null, footprint) and holds_model(null, model) and model_of(null).pixels == model.pixels
+    )
+
+
 def sky_of(model: Model, footprint: Footprint) -> str | None:
     """Name the bundled sky that has this model and these steps, if there is one."""
-    if footprint.steps or model.simulations or model.noise_simulations:
-        return None
-    for sky in SKIES:
-        if np.array_equal(presets.own_mask(sky), footprint.mask):
-            null = _null(file_name(sky, "haar"))
-            same_model = holds_model(null, model) and model_of(null).pixels == model.pixels
-            return sky if same_model and not mismatch(null, footprint) else None
-    return None
+    skies = _candidates(model, footprint)
+    return next((sky for sky in skies if _fits(_null(file_name(sky, "haar")), model, footprint)), None)
 
 
 def matching_null(job: Job) -> xr.Dataset | None:
@@ -55,20 +62,9 @@ def matching_null(job: Job) -> xr.Dataset | None:
         return None
     if not set(angles := job.orientations.labels) <= set(limits.EVERY_DEGREE):
         return None
-    if job.footprint.steps or job.model.simulations or job.model.noise_simulations:
-        return None
-    names = [
-        file_name(sky, job.family.name)
-        for sky in SKIES
-        if np.array_equal(presets.own_mask(sky), job.footprint.mask)
-    ]
+    names = [file_name(sky, job.family.name) for sky in _candidates(job.model, job.footprint)]
     for null in (_null(name) for name in names if shipped.path(name).is_file()):
-        if (
-            family_of(null).same_as(job.family)
-            and not mismatch(null, job.footprint)
-            and holds_model(null, job.model)
-            and model_of(null).pixels == job.model.pixels
-        ):
+        if family_of(null).same_as(job.family) and _fits(null, job.model, job.footprint):
             if not job.average:
                 null = null.drop_vars([name for name in null.data_vars if str(name).startswith("average_")])
             if (mask := digest(job.footprint.mask)) not in _band_powers:

@@ -19,8 +19,6 @@ from typing import NamedTuple
 
 import ducc0
 import numpy as np
-from scipy.fft import next_fast_len
-from scipy.special import gammaln
 
 from ..files import shipped
 from ..sphere import grid, harmonics
@@ -89,6 +87,8 @@ def triangles(ell: int, size: int) -> Array:
     numpy.ndarray
         N by the second and the third multipole. It is 0 unless all three are at least 2.
     """
+    from scipy.special import gammaln  # every command imports this module, and few need that
+
     second, third = np.ogrid[:size, :size]
     half, odd = np.divmod(ell + second + third, 2)
     allowed = (odd == 0) & (half >= np.maximum(ell, np.maximum(second, third)))
@@ -163,7 +163,7 @@ def non_gaussian_part(functions: Transfers, alm: Array, spectrum: Array) -> Arra
     weighted = alm * np.divide(1, spectrum, out=np.zeros(lmax + 1), where=spectrum > 0)[degrees]
     # On this Gauss-Legendre grid the square does not alias into l ≤ lmax.
     rings = {"spin": 0, "lmax": lmax, "geometry": "GL"}
-    shape = {"ntheta": 3 * lmax // 2 + 2, "nphi": next_fast_len(3 * lmax + 1, real=True)}
+    shape = {"ntheta": 3 * lmax // 2 + 2, "nphi": ducc0.fft.good_size(3 * lmax + 1, True)}
     term = np.zeros_like(alm)
     for alpha, beta in zip(functions.alpha.T, functions.beta.T, strict=True):
         potential = ducc0.sht.synthesis_2d(alm=(weighted * beta[degrees])[None], **rings, **shape)

@@ -14,7 +14,7 @@ from ..base import display
 from ..base.provenance import PROVENANCE
 from ..families import Family
 from ..findings import Finding, HasFindings
-from ..inference.belts import LEVELS, Interval, NeymanBelt, UpperBelt
+from ..inference.belts import LEVELS, Interval, NeymanBelt, UpperBelt, holds
 from ..model.model import Model
 from ..model.signals import PURE_AMPLITUDES, SIGNED, Signal
 from ..sky.sky import Sky
@@ -72,8 +72,7 @@ class Limit:
     @property
     def excludes_zero(self) -> bool:
         """Whether the 95% interval leaves out a sky with no signal."""
-        low, high = self.interval_95 or (math.inf, math.inf)
-        return not self.blind and ((low or 0) > 0 or (high or 0) < 0)
+        return not (self.blind or holds(self.interval_95, 0))
 
     @property
     def belt(self) -> xr.Dataset | None:

@@ -16,7 +16,7 @@ from .sky import Injection, Sky, check_sky
 _latest: WeakKeyDictionary[Sky, tuple[Any, Template]] = WeakKeyDictionary()
 
 
-def _primordial(sky: Sky, signal: Signal) -> Template:
+def _primordial(sky: Sky) -> Template:
     """Make the signal fnl of a sky that shw drew, and take it through the steps that the sky took since."""
     drawn = sky.origin.drawn
     if drawn is None:
@@ -39,7 +39,7 @@ def _template(sky: Sky, signal: Signal, model: Model | None, seed: int) -> Templ
     arguments, template = _latest.get(sky, (None, None))
     if template is None or arguments != (signal, model, seed):
         if signal.kind == "fnl":
-            template = _primordial(sky, signal)
+            template = _primordial(sky)
         else:
             rng = generator(seed, SIGNAL_STREAM)
             template = Templates(signal, sky.footprint, model)(rng, sky.origin.alm, sky.observed)

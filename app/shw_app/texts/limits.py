@@ -3,7 +3,7 @@
 from html import escape
 
 import shw_core as shw
-from shw_core.inference.belts import LEVELS
+from shw_core.inference.belts import LEVELS, holds
 from shw_core.model.signals import DEFAULT_SIZES, SIGNED, amplitude_text
 from shw_core.results.limits import Limit
 
@@ -63,18 +63,11 @@ def head(found: shw.LimitResult) -> str:
     )
 
 
-def holds(limit: Limit, level: int, amplitude: float) -> bool:
-    if (interval := limit.intervals[level]) is None:
-        return False
-    low, high = interval
-    return (low is None or low <= amplitude) and (high is None or amplitude <= high)
-
-
 def covering(found: shw.LimitResult, truth: float | None) -> str:
     """How many of the intervals hold the true amplitude, if that is known."""
     if truth is None or not (seeing := [limit for limit in found.limits.values() if not limit.blind]):
         return ""
-    inner, outer = (sum(holds(limit, level, truth) for limit in seeing) for level in LEVELS)
+    inner, outer = (sum(holds(limit.intervals[level], truth) for limit in seeing) for level in LEVELS)
     return (
         f"The true value is {amplitude_text(found.signal.kind, truth).replace('-', '−')}. Of "
         f"{len(seeing)} intervals at each level, {inner} at 68% and {outer} at 95% hold it."

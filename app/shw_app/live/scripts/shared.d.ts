@@ -33,7 +33,7 @@ export const LEVELS: number[]
 export const HISTOGRAM_EDGES: number[]
 /** Where the orientation average stands on the angle axis. */
 export const AVERAGE_AT: number
-/** A sent coefficient is this many times its value in standard deviations, or else DROPPED. */
 export const BAND_SIGMAS: number
+/** A sent coefficient is this many times its value in standard deviations, or else DROPPED. */
 export const PER_SIGMA: number
 export const DROPPED: number
