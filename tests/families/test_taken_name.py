@@ -7,6 +7,7 @@ import pytest
 import shw_app
 import shw_core as shw
 from shw_app.session.address import url
+from shw_app.session.request import catalogue
 from shw_core import families
 
 QUIET = {"n": 40, "progress": False}
@@ -21,6 +22,13 @@ class Bispectrum(shw.Family):
         return {"value": [np.nanmean((values - np.nanmean(values)) ** 3)]}
 """
 pytestmark = pytest.mark.usefixtures("own_families", "cache")
+
+
+@pytest.fixture(autouse=True)
+def _no_catalogue_left_behind():
+    """The page lists its families once in a process, and would go on lacking shw's own bispectrum."""
+    yield
+    catalogue._installed.cache_clear()
 
 
 def defined():
